@@ -15,7 +15,7 @@ from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoin
 from starlette.requests import Request
 from starlette.responses import Response
 
-from pension_core._machine import (
+from pension_core.support.machine import (
     BROWSER_COOKIE,
     LOOPBACK,
     SHARED_WARNING,

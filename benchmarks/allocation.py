@@ -11,9 +11,9 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import change, load_study
-from pension_core.models._allocation.solve import optimise
-from pension_core.study._analyses.allocation import brief, optima, problem
-from pension_core.study._derived import market, stock_share
+from pension_core.analyses.allocation import brief, optima, problem
+from pension_core.basis.derived import market, stock_share
+from pension_core.models.allocation.solve import optimise
 
 
 def timed(posed, solver):

@@ -8,9 +8,9 @@ from dataclasses import replace
 from measure import seconds
 
 from pension_core import change, load_study
-from pension_core.models._corridor.solve import solve
-from pension_core.study._analyses.corridor import joint
-from pension_core.study._analyses.corridor_inputs import brief
+from pension_core.analyses.corridor import joint
+from pension_core.analyses.corridor_inputs import brief
+from pension_core.models.corridor.solve import solve
 
 FRICTIONS = {
     "illiquidity": {"price_impact": 2},

@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 import browser
 from pension_core import change, load_study, save_study
-from pension_core.study._file import example_names
+from pension_core.study.file import example_names
 
 ROUTES = ["", "allocation", "contributions", "duration", "outlook", "tracking", "compare", "stress", "compare", ""]
 SLIDERS = ["Funding ratio", "Long-term view", "Surplus target", "Funding ratio"]

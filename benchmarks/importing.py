@@ -6,8 +6,8 @@ python benchmarks/importing.py
 import numpy as np
 from measure import growth
 
-from pension_core.importing._questions import Dialogue
-from pension_core.importing._tables import read_table
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import read_table
 
 
 def content(rows):

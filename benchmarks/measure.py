@@ -5,8 +5,8 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from pension_core._machine import use_one_thread
-from pension_core._memo import forget
+from pension_core.support.machine import use_one_thread
+from pension_core.support.memo import forget
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))  # for their helpers
 use_one_thread()

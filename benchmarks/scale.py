@@ -6,10 +6,10 @@ python benchmarks/scale.py
 from measure import growth
 
 from pension_core import change, load_study
-from pension_core.reporting._catalogue import topic
-from pension_core.strategies._scorecard import score
-from pension_core.study._analyses.compare import ground
-from pension_core.study._rules import investment_rules
+from pension_core.analyses.compare import ground
+from pension_core.analyses.strategies import investment_rules
+from pension_core.reporting.catalogue import topic
+from pension_core.strategies.scorecard import score
 
 
 def job(paths, years):

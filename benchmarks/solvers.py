@@ -14,8 +14,8 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import DashboardError, SolverError
-from pension_core.models._allocation import solve
-from pension_core.study._analyses.allocation import brief, problem
+from pension_core.analyses.allocation import brief, problem
+from pension_core.models.allocation import solve
 
 
 def posed(seed):

@@ -9,8 +9,8 @@ from pages.parts.meeting import show_meeting
 from pages.parts.routes import MODELS, OVERVIEW, ROUTES
 from pages.parts.sidebar import show_sidebar
 from pension_core import DashboardError
-from pension_core._resources import app_root
-from pension_core.reporting._catalogue import topic
+from pension_core.reporting.catalogue import topic
+from pension_core.support.resources import app_root
 
 _ASSETS = app_root() / "assets"
 

@@ -8,9 +8,9 @@ from pages.parts.draw import halves
 from pages.parts.editors import asset_editor
 from pages.parts.layout import show_page
 from pages.parts.limits import group_limits
-from pension_core.reporting._topics.allocation import TOPIC
-from pension_core.study._limits import mix_limits
-from pension_core.study._world import sponsor_net_assets, world
+from pension_core.basis.limits import mix_limits
+from pension_core.basis.world import sponsor_net_assets, world
+from pension_core.reporting.topics.allocation import TOPIC
 
 
 def _inputs() -> None:

@@ -10,11 +10,11 @@ from pages.parts.draw import halves, plain
 from pages.parts.editors import list_editor, number_editor
 from pages.parts.layout import show_page
 from pension_core import Study
-from pension_core.reporting._looks import strategy_name
-from pension_core.reporting._topics.compare import MEASURE_NAMES, PAYMENT_NAMES, TOPIC
-from pension_core.study._analyses.compare import adopt, analyse, as_pinned, inputs, pin
-from pension_core.study._derived import by_asset, holdings, todays_mix
-from pension_core.study._sections.compare import RULES
+from pension_core.analyses.compare import adopt, analyse, as_pinned, inputs, pin
+from pension_core.basis.derived import by_asset, holdings, todays_mix
+from pension_core.reporting.looks import strategy_name
+from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, TOPIC
+from pension_core.study.sections.compare import RULES
 
 
 def _adopted(study: Study, key: str) -> Study:

@@ -8,9 +8,9 @@ from pages.parts import state
 from pages.parts.controls import edit, model_inputs, reset_button
 from pages.parts.editors import Rows, number_editor
 from pages.parts.layout import show_page
-from pension_core.reporting._topics.corridor import TOPIC
-from pension_core.study._analyses.corridor import inputs
-from pension_core.study._analyses.corridor_inputs import brief
+from pension_core.analyses.corridor import inputs
+from pension_core.analyses.corridor_inputs import brief
+from pension_core.reporting.topics.corridor import TOPIC
 
 _GROUPS = {
     "The sponsor": [

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts.controls import model_inputs, reset_button
 from pages.parts.layout import show_page
-from pension_core.reporting._topics.duration import TOPIC
-from pension_core.study._analyses.duration import inputs
-from pension_core.study._sections.duration import Duration
+from pension_core.analyses.duration import inputs
+from pension_core.reporting.topics.duration import TOPIC
+from pension_core.study.sections.duration import Duration
 
 
 def _inputs() -> None:

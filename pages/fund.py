@@ -7,9 +7,9 @@ from pages.parts.controls import controls, show_refusal, show_value
 from pages.parts.draw import halves, show_blocks
 from pages.parts.editors import asset_editor, list_editor
 from pages.parts.layout import show_headline, show_notes, show_question
-from pension_core.reporting._topics.fund import TOPIC
-from pension_core.study._derived import books
-from pension_core.study._editing import with_assets_worth
+from pension_core.basis.derived import books
+from pension_core.basis.editing import with_assets_worth
+from pension_core.reporting.topics.fund import TOPIC
 
 _BASES = {"cohorts": "Equal cohorts", "cash_flows": "Cash flows", "summary": "A few numbers"}
 

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.parts import fitting, market_editors, state
 from pages.parts.draw import show_blocks
 from pages.parts.layout import show_headline, show_notes, show_question
-from pension_core.reporting._topics.markets import TOPIC
+from pension_core.reporting.topics.markets import TOPIC
 
 show_question(TOPIC.question)
 answer = TOPIC.answer(state.study())

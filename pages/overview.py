@@ -6,9 +6,9 @@ from pages.parts import state
 from pages.parts.draw import halves, plain, show_blocks
 from pages.parts.layout import explained, show_headline, show_notes, show_question, show_tabs
 from pages.parts.routes import MODELS, OWN_FIGURES
-from pension_core.reporting._catalogue import finding, topic
-from pension_core.reporting._topics.allocation import what_to_hold
-from pension_core.reporting._topics.position import TOPIC
+from pension_core.reporting.catalogue import finding, topic
+from pension_core.reporting.topics.allocation import what_to_hold
+from pension_core.reporting.topics.position import TOPIC
 
 
 def _inputs() -> None:

@@ -6,10 +6,10 @@ from pages.parts import state
 from pages.parts.controls import edit, show_refusal, show_value
 from pages.parts.draw import cells, halves, plain, show_blocks, show_sentence
 from pages.parts.layout import explained, show_question
-from pension_core.reporting._pack.contents import TITLES, build_pack
-from pension_core.reporting._pack.formats import writer
-from pension_core.reporting._topics.position import TOPIC
-from pension_core.study._file import fingerprint
+from pension_core.reporting.pack.contents import TITLES, build_pack
+from pension_core.reporting.pack.formats import writer
+from pension_core.reporting.topics.position import TOPIC
+from pension_core.study.file import fingerprint
 
 _FILES = {".pptx": "Slides (PowerPoint)", ".html": "Document (HTML)", ".xlsx": "Numbers (Excel)"}
 

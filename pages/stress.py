@@ -5,8 +5,8 @@ import streamlit as st
 from pages.parts import fitting, state
 from pages.parts.controls import control, model_inputs
 from pages.parts.layout import show_page
-from pension_core.reporting._topics.stress import SHOCK_NAMES, TOPIC
-from pension_core.study._analyses.stress import inputs
+from pension_core.analyses.stress import inputs
+from pension_core.reporting.topics.stress import SHOCK_NAMES, TOPIC
 
 
 def _choices() -> None:

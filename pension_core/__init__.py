@@ -1,10 +1,10 @@
 """The compute core of the pension dashboard. The names below are its whole public interface."""
 
+from pension_core.analyses.catalogue import run
 from pension_core.errors import DashboardError, InfeasibleError, InputError, SolverError
-from pension_core.study._changes import change
-from pension_core.study._file import load_study, save_study
-from pension_core.study._run import run
-from pension_core.study._study import Study
+from pension_core.study.changes import change
+from pension_core.study.file import load_study, save_study
+from pension_core.study.record import Study
 
 __all__ = [
     "DashboardError",

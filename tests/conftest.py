@@ -46,4 +46,4 @@ def pytest_make_collect_report():
 def double_precision(monkeypatch):
     """Finite differences would otherwise measure the rounding of the allocation's single-precision steps."""
     for module in ("problem", "wealth", "responsive"):
-        monkeypatch.setattr(f"pension_core.models._allocation.{module}.single", lambda values: values)
+        monkeypatch.setattr(f"pension_core.models.allocation.{module}.single", lambda values: values)

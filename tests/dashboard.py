@@ -6,7 +6,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from pension_core import change, load_study
-from pension_core._resources import app_root
+from pension_core.support.resources import app_root
 
 
 def open_app(page="overview", study="japan-corporate", changes=None, tab=None):

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from pension_core._arrays import Floats
-from pension_core.models._corridor.problem import Problem
+from pension_core.models.corridor.problem import Problem
+from pension_core.support.arrays import Floats
 
 _SPACING = 1.2  # standard deviations of one step
 _REACH = 0.9  # in the log of the assets, each way

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pension_core.markets._sponsors import SECTORS
-from pension_core.study._validation import validate
+from pension_core.markets.sponsors import SECTORS
+from pension_core.study.validation import validate
 
 _VOLATILITIES = {"equity": (0.1, 0.35), "other": (0.05, 0.3), "bond": (0.01, 0.15), "cash": (0.0, 0.01)}
 

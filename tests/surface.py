@@ -9,16 +9,16 @@ import typing
 from pathlib import Path
 
 import typer
-from command import command
 
 import pension_core
+from command import command
 from pages.parts.routes import ROUTES
 from pension_core import Study, change, load_study, save_study
-from pension_core._resources import app_root
-from pension_core.cli._commands import _app
-from pension_core.study._fields import Section, bare_type, facts
-from pension_core.study._file import example_names
-from pension_core.study._run import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES
+from pension_core.cli.commands import _app
+from pension_core.study.fields import Section, bare_type, facts
+from pension_core.study.file import example_names
+from pension_core.support.resources import app_root
 
 RELEASES = Path(__file__).parent / "releases"
 FEW_PATHS = {"simulation.paths": 512}

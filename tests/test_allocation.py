@@ -7,15 +7,15 @@ from scipy.stats import norm
 
 from dashboard import charts, open_app, unescaped
 from pension_core import InfeasibleError, InputError, SolverError, change, load_study, run
-from pension_core.models._allocation import solve
-from pension_core.models._allocation.limits import Limits
-from pension_core.models._allocation.problem import Problem
-from pension_core.models._allocation.wealth import gradient, grow
-from pension_core.reporting._topics.allocation import TOPIC
-from pension_core.strategies._engine import project
-from pension_core.strategies._investment import Fixed
-from pension_core.study._analyses import allocation
-from pension_core.study._world import futures
+from pension_core.analyses import allocation
+from pension_core.basis.world import futures
+from pension_core.models.allocation import solve
+from pension_core.models.allocation.limits import Limits
+from pension_core.models.allocation.problem import Problem
+from pension_core.models.allocation.wealth import gradient, grow
+from pension_core.reporting.topics.allocation import TOPIC
+from pension_core.strategies.engine import project
+from pension_core.strategies.investment import Fixed
 from random_studies import random_study
 
 KEYS = [asset.key for asset in load_study().assets]
@@ -197,7 +197,7 @@ def test_the_first_trade_costs_what_it_should():
 
 def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
     monkeypatch.setattr(
-        "pension_core.models._allocation.direct.minimize",
+        "pension_core.models.allocation._direct.minimize",
         lambda _, start, *__, **___: OptimizeResult(x=start, fun=0.0, success=False, message="stuck"),
     )
     app = open_app("allocation", changes={"simulation.seed": 405})

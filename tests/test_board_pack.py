@@ -12,14 +12,14 @@ import browser
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import change, load_study, run, save_study
-from pension_core.reporting._blocks import Chart, Column, Table
-from pension_core.reporting._formats import percent
-from pension_core.reporting._pack import slides
-from pension_core.reporting._pack.contents import build_pack
-from pension_core.reporting._pack.formats import FORMATS, writer
-from pension_core.reporting._tables import table_csv
-from pension_core.study._analyses.compare import pin
-from pension_core.study._file import example_names, fingerprint
+from pension_core.analyses.compare import pin
+from pension_core.reporting.blocks import Chart, Column, Table
+from pension_core.reporting.formats import percent
+from pension_core.reporting.pack import slides
+from pension_core.reporting.pack.contents import build_pack
+from pension_core.reporting.pack.formats import FORMATS, writer
+from pension_core.reporting.tables import table_csv
+from pension_core.study.file import example_names, fingerprint
 
 AWKWARD = "=1+1 <b>x</b> ($m) ($m)"
 QUICK = {"simulation.paths": 512, "corridor.horizon": 4, "outlook.horizon": 12, "tracking.horizon": 5}
@@ -188,7 +188,7 @@ def test_only_the_chosen_sections_are_built_and_long_commentary_runs_on():
     assert re.findall(r"word\d+", text) == words.split() and text.count("Our commentary") > 1
 
 
-@pytest.mark.parametrize("failing", ["pension_core.reporting._pack.slides._fill", "os.fsync"])
+@pytest.mark.parametrize("failing", ["pension_core.reporting.pack.slides._fill", "os.fsync"])
 def test_a_failed_export_leaves_the_earlier_one_and_nothing_else(tmp_path, monkeypatch, failing):
     def fail(*_):
         raise KeyboardInterrupt

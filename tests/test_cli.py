@@ -2,7 +2,7 @@ import pytest
 
 from command import command
 from pension_core import change, load_study, run
-from pension_core.study._run import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)

@@ -7,20 +7,20 @@ from scipy.linalg import expm
 
 from lattice import solve_on_lattice
 from pension_core import InputError, change, load_study, run
-from pension_core.markets._continuous import generator_for
-from pension_core.markets._regimes import long_run_probabilities
-from pension_core.models._corridor.jumps import best_jumps
-from pension_core.models._corridor.problem import Clock, Economy, Problem, Terms, costs
-from pension_core.models._corridor.readings import call_chances, edges
-from pension_core.models._corridor.simulate import Start, simulate
-from pension_core.models._corridor.solve import solve
-from pension_core.reporting._topics.corridor import TOPIC
-from pension_core.strategies._engine import Opening, project
-from pension_core.strategies._investment import Fixed
-from pension_core.study._analyses.corridor import analyse, joint, schedules
-from pension_core.study._analyses.corridor_inputs import brief
-from pension_core.study._derived import todays_mix
-from pension_core.study._world import futures, world
+from pension_core.analyses.corridor import analyse, joint, schedules
+from pension_core.analyses.corridor_inputs import brief
+from pension_core.basis.derived import todays_mix
+from pension_core.basis.world import futures, world
+from pension_core.markets.continuous import generator_for
+from pension_core.markets.regimes import long_run_probabilities
+from pension_core.models.corridor.jumps import best_jumps
+from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
+from pension_core.models.corridor.readings import call_chances, edges
+from pension_core.models.corridor.simulate import Start, simulate
+from pension_core.models.corridor.solve import solve
+from pension_core.reporting.topics.corridor import TOPIC
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.investment import Fixed
 
 LIMITS = [
     {"price_impact": 2},

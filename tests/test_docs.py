@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from pension_core._resources import app_root
+from pension_core.support.resources import app_root
 
 PAGES = [app_root() / "README.md", *sorted((app_root() / "docs").glob("*.md"))]
 

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core import change, load_study, run
-from pension_core.models._duration.collateral import financing
-from pension_core.models._duration.foreign import Abroad, global_optimum
-from pension_core.models._duration.optimum import Limits, efficient, optimum, programmed
+from pension_core.models.duration.collateral import financing
+from pension_core.models.duration.foreign import Abroad, global_optimum
+from pension_core.models.duration.optimum import Limits, efficient, optimum, programmed
 from test_duration_model import CASE_2, random_problem
 
 WIDE = Limits(-1, 1, -50, 100, 5)

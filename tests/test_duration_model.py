@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core.errors import InputError
-from pension_core.models._duration.curves import fixed_duration_curve, frontier, funding_curve, hedging_curve
-from pension_core.models._duration.optimum import Limits, efficient, optimum
-from pension_core.models._duration.problem import Problem, after_costs, hold, smoothed
+from pension_core.models.duration.curves import fixed_duration_curve, frontier, funding_curve, hedging_curve
+from pension_core.models.duration.optimum import Limits, efficient, optimum
+from pension_core.models.duration.problem import Problem, after_costs, hold, smoothed
 
 CASE_2 = Problem(
     funding_ratio=1.25,

@@ -5,13 +5,13 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pension_core import InputError, change, load_study
-from pension_core._resources import app_root
-from pension_core.reporting._blocks import Chart
-from pension_core.reporting._plotly import figure
-from pension_core.reporting._topics.duration import TOPIC
-from pension_core.study._analyses import position
-from pension_core.study._analyses.duration import analyse, inputs, summary
-from pension_core.study._file import example_names
+from pension_core.analyses import position
+from pension_core.analyses.duration import analyse, inputs, summary
+from pension_core.reporting.blocks import Chart
+from pension_core.reporting.plotly import figure
+from pension_core.reporting.topics.duration import TOPIC
+from pension_core.study.file import example_names
+from pension_core.support.resources import app_root
 
 KEYS = ("domestic_stock", "domestic_bond", "foreign_stock", "foreign_bond", "cash")
 

@@ -6,11 +6,11 @@ import pytest
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InputError
-from pension_core._resources import app_root
-from pension_core.importing._history import History
-from pension_core.markets._fitting.calibration import forecast_levels
-from pension_core.study._calibration import calibrate
-from pension_core.study._evidence import duration, papers
+from pension_core.evidence import duration, papers
+from pension_core.evidence.calibration import calibrate
+from pension_core.importing.histories import History
+from pension_core.markets.fitting.calibration import forecast_levels
+from pension_core.support.resources import app_root
 
 RETURNS = app_root() / "assets" / "templates" / "returns.csv"
 

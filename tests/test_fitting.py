@@ -9,16 +9,16 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from command import command
 from pension_core import InputError, change, load_study, run
-from pension_core._resources import app_root
-from pension_core.importing._curves import CurveHistory
-from pension_core.importing._history import History
-from pension_core.markets._autoregression import VARIABLES
-from pension_core.markets._correlations import nearest_correlations
-from pension_core.markets._fitting.fit import fit_regimes, yearly_market
-from pension_core.study._derived import books, market
-from pension_core.study._editing import Basics, long_run_correlations, new_study, with_asset_classes, with_typed_market
-from pension_core.study._fits import Acceptance, accept_regimes, fit_history, liability_prices
-from pension_core.study._run import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
+from pension_core.basis.derived import books, market
+from pension_core.basis.editing import Basics, long_run_correlations, new_study, with_asset_classes, with_typed_market
+from pension_core.importing.histories import History
+from pension_core.importing.yield_curves import CurveHistory
+from pension_core.markets.autoregression import VARIABLES
+from pension_core.markets.correlations import nearest_correlations
+from pension_core.markets.fitting.fit import fit_regimes, yearly_market
+from pension_core.support.resources import app_root
 
 MEANS, VOLATILITIES = np.array([[0.012, 0.002], [-0.02, 0.006]]), np.array([[0.025, 0.01], [0.07, 0.018]])
 TRANSITION = np.array([[0.95, 0.05], [0.15, 0.85]])

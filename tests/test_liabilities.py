@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pension_core import change, load_study, run
-from pension_core.fund._cash_flows import cohort_cash_flows, value_cash_flows
-from pension_core.fund._curve import make_curve
+from pension_core.fund.cash_flows import cohort_cash_flows, value_cash_flows
+from pension_core.fund.curve import make_curve
 
 
 def equation_22(a, b, c, t):

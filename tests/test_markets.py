@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from pension_core import InputError, change, load_study
-from pension_core.markets._scenarios import Sampling, simulate
-from pension_core.markets._typed import typed_market
-from pension_core.markets._views import first_year_probabilities, seven_views
-from pension_core.study._derived import market
-from pension_core.study._world import world
+from pension_core.basis.derived import market
+from pension_core.basis.world import world
+from pension_core.markets.scenarios import Sampling, simulate
+from pension_core.markets.typed import typed_market
+from pension_core.markets.views import first_year_probabilities, seven_views
 
 
 @pytest.mark.parametrize("volatility", [0.16, 0.02, 0.0])

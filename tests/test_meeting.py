@@ -2,12 +2,12 @@ import pytest
 
 import browser
 from pension_core import change, load_study
-from pension_core.reporting._blocks import Chart
-from pension_core.reporting._catalogue import topic
-from pension_core.reporting._story import QUESTIONS, screen
-from pension_core.study._analyses import compare
-from pension_core.study._file import example_names
-from pension_core.study._run import ANALYSES
+from pension_core.analyses import compare
+from pension_core.analyses.catalogue import ANALYSES
+from pension_core.reporting.blocks import Chart
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.study.file import example_names
 
 STAND, TROUBLE, OPTIONS, MIX, PAYING, DECIDE = QUESTIONS
 

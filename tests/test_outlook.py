@@ -6,7 +6,10 @@ from scipy.stats import norm
 from statsmodels.tsa.api import VAR
 
 from pension_core import change, load_study
-from pension_core.markets._autoregression import (
+from pension_core.analyses.outlook import MODELS, analyse, band, brief, sensitivity
+from pension_core.basis.derived import todays_mix
+from pension_core.basis.world import futures, world
+from pension_core.markets.autoregression import (
     STOCK,
     Process,
     draw_parameters,
@@ -15,15 +18,12 @@ from pension_core.markets._autoregression import (
     surprises,
     volatility_by_horizon,
 )
-from pension_core.markets._scenarios import Sampling
-from pension_core.markets._us_estimates import PRINTED, REFIT
-from pension_core.models._outlook.funding import Fund, outlook
-from pension_core.models._outlook.returns import Autoregressive
-from pension_core.strategies._engine import Opening, project
-from pension_core.strategies._investment import Fixed
-from pension_core.study._analyses.outlook import MODELS, analyse, band, brief, sensitivity
-from pension_core.study._derived import todays_mix
-from pension_core.study._world import futures, world
+from pension_core.markets.scenarios import Sampling
+from pension_core.markets.us_estimates import PRINTED, REFIT
+from pension_core.models.outlook.funding import Fund, outlook
+from pension_core.models.outlook.returns import Autoregressive
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.investment import Fixed
 
 
 def asked(name="huang-mahieu", changes=None):

@@ -3,10 +3,10 @@ import pytest
 from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import MODELS, OVERVIEW, STRATEGIES
 from pension_core import change, load_study
-from pension_core.reporting._blocks import CONTROLS
-from pension_core.reporting._catalogue import topic
-from pension_core.reporting._plotly import figure
-from pension_core.study._file import example_names, study_text
+from pension_core.reporting.blocks import CONTROLS
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.plotly import figure
+from pension_core.study.file import example_names, study_text
 
 ANSWERING = [OVERVIEW, *MODELS, *STRATEGIES]
 MOVES = dict(zip(CONTROLS, [0.4, -0.02, 0.83, 0.012, "cyclical"], strict=True))

@@ -12,14 +12,14 @@ import pytest
 from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import ROUTES
 from pension_core import DashboardError, InfeasibleError, InputError, Study, change, load_study, run
-from pension_core.reporting._blocks import Chart, Table
-from pension_core.reporting._catalogue import topic
-from pension_core.reporting._plotly import figure
-from pension_core.reporting._story import QUESTIONS, screen
-from pension_core.study._fields import Section, bare_type, facts
-from pension_core.study._file import example_names
-from pension_core.study._limits import mix_limits
-from pension_core.study._run import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES
+from pension_core.basis.limits import mix_limits
+from pension_core.reporting.blocks import Chart, Table
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.plotly import figure
+from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.study.fields import Section, bare_type, facts
+from pension_core.study.file import example_names
 from random_studies import random_study
 
 QUICK = {

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from command import command
 from pension_core import InputError
-from pension_core.importing import _curves, _flows, _history
-from pension_core.importing._dates import readings
-from pension_core.importing._questions import Dialogue
-from pension_core.importing._tables import read_file, read_table
+from pension_core.importing import benefit_payments, histories, yield_curves
+from pension_core.importing.dates import readings
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import read_file, read_table
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 
@@ -112,7 +112,7 @@ def test_gaps_repeats_and_missing_values_are_reported_and_never_filled():
     assert np.isnan(table.columns["b"][0]) and len(table.keys) == 6
     assert all(word in " ".join(dialogue.notes) for word in ("missing", "repeat", "gaps"))
     with pytest.raises(InputError, match="two values of a for 2020-02-29"):
-        _history.levels(table, "a", dialogue)
+        histories.levels(table, "a", dialogue)
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_every_reference_file_loads(data_dir):
     for file in data_dir.glob("*.*s*"):
         assert len(read_file(file, Dialogue()).keys) >= 5, file.name
     dialogue = Dialogue({"sheet": "4. spot curve"})
-    quotes = _curves.curve(read_file(data_dir / "boe_GLC_nominal_current_month.xlsx", dialogue), None, dialogue)
+    quotes = yield_curves.curve(read_file(data_dir / "boe_GLC_nominal_current_month.xlsx", dialogue), None, dialogue)
     assert (quotes.terms[-1], quotes.rates[1]) == pytest.approx((40, 0.042164), abs=1e-6)
 
 
@@ -187,13 +187,13 @@ def test_an_actuarys_workbook_is_added_up_from_the_year_asked_for_with_a_warning
 )
 def test_cash_flows_across_the_page_or_from_year_0(content):
     table, dialogue = read(content)
-    assert _flows.cash_flows(table, list(table.columns), None, dialogue).tolist() == [4, 3, 2, 1]
+    assert benefit_payments.cash_flows(table, list(table.columns), None, dialogue).tolist() == [4, 3, 2, 1]
 
 
 def test_a_missing_year_is_not_taken_for_zero():
     table, dialogue = read("t,b\n1,4\n2,\n3,2")
     with pytest.raises(InputError, match="no payment for year 2"):
-        _flows.cash_flows(table, ["b"], None, dialogue)
+        benefit_payments.cash_flows(table, ["b"], None, dialogue)
 
 
 @pytest.mark.parametrize(
@@ -206,16 +206,16 @@ def test_a_missing_year_is_not_taken_for_zero():
 )
 def test_curves_in_several_layouts(content):
     table, dialogue = read(content)
-    quotes = _curves.curve(table, None, dialogue)
+    quotes = yield_curves.curve(table, None, dialogue)
     assert quotes.terms == pytest.approx([0.5, 1, 10]) and quotes.rates == pytest.approx([0.02, 0.025, 0.03])
 
 
 def test_daily_prices_and_monthly_returns_join_by_whole_quarters():
     days = np.arange("2020-01-15", "2021-02-10", dtype="datetime64[D]")
     months = np.arange("2020-02", "2021-03", dtype="datetime64[M]").astype("datetime64[D]")
-    prices = _history.Series("p", "prices", days, 1.001 ** np.arange(days.size), "daily")
-    joined = _history.join(
-        [prices, _history.Series("r", "returns", months, np.full(13, 0.01), "monthly")], Dialogue(), "quarterly"
+    prices = histories.Series("p", "prices", days, 1.001 ** np.arange(days.size), "daily")
+    joined = histories.join(
+        [prices, histories.Series("r", "returns", months, np.full(13, 0.01), "monthly")], Dialogue(), "quarterly"
     )
     assert [str(date) for date in joined.dates] == ["2020-06-30", "2020-09-30", "2020-12-31"]
     assert joined.values == pytest.approx(np.array([[1.001**length - 1, 1.01**3 - 1] for length in (91, 92, 92)]))

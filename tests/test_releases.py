@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+
 import surface
 
 RELEASES = sorted(path for path in surface.RELEASES.iterdir() if path.is_dir())

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from pension_core._memo import memo
-from pension_core._risk import FAN_LEVELS, cvar, cvar_influence, fan, standard_error, value_at_risk
+from pension_core.support.memo import memo
+from pension_core.support.risk import FAN_LEVELS, cvar, cvar_influence, fan, standard_error, value_at_risk
 
 
 def test_cvar_is_exact_for_a_fractional_tail():

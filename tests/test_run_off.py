@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from pension_core import InputError, change, load_study, run
-from pension_core.fund._cash_flows import cohort_cash_flows
-from pension_core.fund._projection import project_liabilities, run_off
-from pension_core.strategies._engine import Opening, project
-from pension_core.strategies._investment import Fixed
-from pension_core.study._derived import books, course, market, plan, todays_mix, yearly_moments
-from pension_core.study._world import futures, world
+from pension_core.basis.derived import books, course, market, plan, todays_mix, yearly_moments
+from pension_core.basis.world import futures, world
+from pension_core.fund.cash_flows import cohort_cash_flows
+from pension_core.fund.projection import project_liabilities, run_off
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.investment import Fixed
 
 CLOSED = {"liabilities.status": "closed", "fund.contributions": 0, "simulation.paths": 512}
 MATCHED = {f"assets.{asset.key}.weight": 0 for asset in load_study().assets} | {

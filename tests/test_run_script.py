@@ -8,9 +8,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import run
-from pension_core._resources import app_root
-from pension_core.cli._serve import serve
+from pension_core.cli.serve import serve
 from pension_core.errors import InputError
+from pension_core.support.resources import app_root
 
 
 @pytest.fixture

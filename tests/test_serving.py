@@ -8,10 +8,10 @@ import pytest
 
 import browser
 from pension_core import InputError, change, load_study, run
-from pension_core._machine import serves_others
-from pension_core._memo import forget
-from pension_core.cli._serve import flags
-from pension_core.study._recovery import MOST_COPIES, Keeper, folder
+from pension_core.cli.serve import flags
+from pension_core.study.recovery import MOST_COPIES, Keeper, folder
+from pension_core.support.machine import serves_others
+from pension_core.support.memo import forget
 
 SERVE = [sys.executable, "-c", "from pension_core.cli import main; main()", "serve", "--port={port}", "--headless"]
 

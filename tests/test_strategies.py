@@ -6,15 +6,15 @@ from scipy.optimize import approx_fprime
 
 from dashboard import charts, checked, open_app
 from pension_core import InputError, SolverError, change, load_study, run
-from pension_core._risk import cvar, quantile_influence, standard_error
-from pension_core.models._allocation.responsive import _Responding, optimise_responsive
-from pension_core.reporting._topics.compare import TOPIC
-from pension_core.strategies._engine import Past, project
-from pension_core.strategies._investment import GlidePath, Responding
-from pension_core.strategies._scorecard import lead
-from pension_core.study._analyses import allocation, compare
-from pension_core.study._derived import by_asset, chosen_mix, todays_mix
-from pension_core.study._world import futures
+from pension_core.analyses import allocation, compare
+from pension_core.basis.derived import by_asset, chosen_mix, todays_mix
+from pension_core.basis.world import futures
+from pension_core.models.allocation.responsive import _Responding, optimise_responsive
+from pension_core.reporting.topics.compare import TOPIC
+from pension_core.strategies.engine import Past, project
+from pension_core.strategies.investment import GlidePath, Responding
+from pension_core.strategies.scorecard import lead
+from pension_core.support.risk import cvar, quantile_influence, standard_error
 
 PLANS = ["regular", "recovery", "corridor"]
 
@@ -156,7 +156,7 @@ def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeyp
     def fail(*_, **__):
         raise SolverError("stopped")
 
-    monkeypatch.setattr("pension_core.models._allocation.responsive.safest_mixes", fail)
+    monkeypatch.setattr("pension_core.models.allocation.responsive.safest_mixes", fail)
     result = run("compare", study_with("japan-corporate", {"simulation.seed": 404}))
     assert "not an optimum" in result["notes"][-1]
     assert result["strategies"]["responsive"]["cvar"] == pytest.approx(result["strategies"]["dynamic"]["cvar"])

@@ -3,10 +3,10 @@ import pytest
 from scipy.stats import norm
 
 from pension_core import change, load_study, run
-from pension_core._risk import cvar, tail_parts, value_at_risk
-from pension_core.study._analyses import stress
-from pension_core.study._derived import books, market, todays_mix
-from pension_core.study._rules import opening
+from pension_core.analyses import stress
+from pension_core.analyses.strategies import opening
+from pension_core.basis.derived import books, market, todays_mix
+from pension_core.support.risk import cvar, tail_parts, value_at_risk
 
 OWN = {"stress.shock": "own", "stress.equities": 0, "stress.rates": 0}
 

@@ -6,9 +6,9 @@ import pytest
 from pydantic import ValidationError
 
 from pension_core import InputError, change, load_study, run, save_study
-from pension_core.study._changes import parse_changes
-from pension_core.study._file import example_names, read_study, study_text
-from pension_core.study._study import FORMAT
+from pension_core.study.changes import parse_changes
+from pension_core.study.file import example_names, read_study, study_text
+from pension_core.study.record import FORMAT
 
 SAMPLES = Path(__file__).parent / "studies"
 

@@ -3,9 +3,9 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
-from pension_core.models._tracking.limited import nearest_long_only
-from pension_core.study._analyses.tracking import analyse, rules
-from pension_core.study._derived import course
+from pension_core.analyses.tracking import analyse, rules
+from pension_core.basis.derived import course
+from pension_core.models.tracking.limited import nearest_long_only
 
 
 def study_with(name, changes):

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pension_core._risk import standard_error
-from pension_core.models._tracking.problem import Benchmark, Problem
-from pension_core.models._tracking.simulate import Sampling, costs, simulate
-from pension_core.models._tracking.solve import solve, value_matrix
+from pension_core.models.tracking.problem import Benchmark, Problem
+from pension_core.models.tracking.simulate import Sampling, costs, simulate
+from pension_core.models.tracking.solve import solve, value_matrix
+from pension_core.support.risk import standard_error
 
 
 def steady(years=80, rate=0.0, premium=0.06, growth=0.0, flow=0.0, fixed=0.0, proportional=0.0, correlation=0.0):

@@ -5,10 +5,10 @@ import pytest
 
 from command import command
 from pension_core import InputError, change, load_study
-from pension_core.reporting._plotly import figure
-from pension_core.reporting._topics.tracking import TOPIC
-from pension_core.study._analyses.tracking import analyse, current, notes, summary
-from pension_core.study._derived import books, market
+from pension_core.analyses.tracking import analyse, current, notes, summary
+from pension_core.basis.derived import books, market
+from pension_core.reporting.plotly import figure
+from pension_core.reporting.topics.tracking import TOPIC
 
 
 def fund(changes=None, example="japan-corporate"):

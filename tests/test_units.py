@@ -1,7 +1,7 @@
 import pytest
 
 from pension_core import change, load_study, run
-from pension_core.study._run import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES
 
 BILLION = 1e9
 

@@ -10,10 +10,10 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.draw import cells, plain, show_error
 from pension_core import DashboardError, Study, change
-from pension_core.reporting._formats import money
-from pension_core.study._changes import value_at
-from pension_core.study._fields import FieldFacts, Section
-from pension_core.study._validation import facts_at
+from pension_core.reporting.formats import money
+from pension_core.study.changes import value_at
+from pension_core.study.fields import FieldFacts, Section
+from pension_core.study.validation import facts_at
 
 Check = Callable[[Study], object]
 

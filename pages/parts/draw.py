@@ -10,9 +10,9 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pension_core.reporting._blocks import Block, Chart, Figure, Table
-from pension_core.reporting._plotly import Spec, figure
-from pension_core.reporting._tables import table_csv, table_html
+from pension_core.reporting.blocks import Block, Chart, Figure, Table
+from pension_core.reporting.plotly import Spec, figure
+from pension_core.reporting.tables import table_csv, table_html
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _WIDEST_HALF_TABLE = 5

@@ -8,10 +8,10 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import Check, edit, scale_of, show_refusal, unit_label
-from pension_core.study._changes import value_at
-from pension_core.study._derived import holdings, is_matching
-from pension_core.study._fields import facts
-from pension_core.study._sections.market import Asset, Holding
+from pension_core.basis.derived import holdings, is_matching
+from pension_core.study.changes import value_at
+from pension_core.study.fields import facts
+from pension_core.study.sections.market import Asset, Holding
 
 Rows = list[list[float | None]]
 

@@ -12,16 +12,16 @@ from pages.parts.draw import cells, halves, plain, show_blocks
 from pages.parts.fund_forms import quoting
 from pages.parts.uploads import KINDS, asking, shown_table, tables, template_button
 from pension_core import DashboardError
-from pension_core._memo import digest
-from pension_core.importing import _curves, _history
-from pension_core.importing._dates import PERIODS_A_YEAR
-from pension_core.importing._history import History, Series
-from pension_core.importing._tables import Table
-from pension_core.markets._autoregression import VARIABLES
-from pension_core.reporting import _calibration
-from pension_core.reporting import _fits as words
-from pension_core.study import _fits, _long_run_fit
-from pension_core.study._calibration import calibrate
+from pension_core.analyses import long_run_fit, regime_fit
+from pension_core.evidence.calibration import calibrate
+from pension_core.importing import histories, yield_curves
+from pension_core.importing.dates import PERIODS_A_YEAR
+from pension_core.importing.histories import History, Series
+from pension_core.importing.tables import Table
+from pension_core.markets.autoregression import VARIABLES
+from pension_core.reporting import calibration as calibration_words
+from pension_core.reporting import fits as words
+from pension_core.support.memo import digest
 
 _RAW = ("Stock prices or returns", "Bill rate", "Ten-year yield", "Dividend yield, or dividends", "Price index")
 
@@ -41,30 +41,30 @@ def regimes() -> None:
     liabilities: list[Series] = []
     if curves:
         with asking(curves.file_id) as dialogue:
-            past = _curves.curve_history(shown_table(curves, dialogue), dialogue)
-            liabilities.append(_fits.liability_prices(state.study(), past, **quoting("past", *st.columns(2))))
+            past = yield_curves.curve_history(shown_table(curves, dialogue), dialogue)
+            liabilities.append(regime_fit.liability_prices(state.study(), past, **quoting("past", *st.columns(2))))
         if not liabilities:
             return
     with asking(place) as dialogue:
         labels = _chosen_series("Series to fit", list(columns), place)
-        series = _history.investments(columns, labels, dialogue) + liabilities
+        series = histories.investments(columns, labels, dialogue) + liabilities
         count, dating, step, period = cells(4)
         number = count.selectbox("Regimes", range(2, 6), key="regime-count")
         dated_by = dating.selectbox("Date them from", labels, index=None, placeholder="All series together")
         frequency = step.selectbox("Frequency", list(PERIODS_A_YEAR), index=None, placeholder="As in the files")
-        history = _history.join(series, dialogue, frequency)
+        history = histories.join(series, dialogue, frequency)
         history = history.between(*_period(period, history, place))
         _fit_regimes(history, number, dated_by)
 
 
 def _columns(files: list[UploadedFile]) -> tuple[dict[str, tuple[Table, str]], str]:
     """Every column of the files, and a key for widgets that depend on them. There are none while a file is refused."""
-    columns = _history.column_labels(tables(files) or [])
+    columns = histories.column_labels(tables(files) or [])
     return columns, digest([file.file_id for file in files], list(columns)).hex()
 
 
 def _chosen_series(title: str, labels: list[str], place: str) -> list[str]:
-    return st.multiselect(title, labels, _history.likely_series(labels), key=f"series:{place}")
+    return st.multiselect(title, labels, histories.likely_series(labels), key=f"series:{place}")
 
 
 def _period(cell: DeltaGenerator, history: History, place: str) -> list[datetime.date | None]:
@@ -77,13 +77,13 @@ def _fit_regimes(history: History, count: int, dated_by: str | None) -> None:
     if not _asked_for("Fit the regimes", history, count, dated_by):
         return
     with st.spinner("Fitting from several starts", show_time=True):
-        fitted = _fits.fit_history(history, count, dated_by)
+        fitted = regime_fit.fit_history(history, count, dated_by)
     show_blocks([words.regimes_sentence(fitted), *words.regime_charts(fitted), *words.regime_tables(fitted)], "fit")
     if st.toggle("Compare two to five regimes"):
         fits, progress = [], st.progress(0.0)
         for number in range(2, 6):
             try:
-                fits.append(_fits.fit_history(history, number, dated_by))
+                fits.append(regime_fit.fit_history(history, number, dated_by))
             except DashboardError as error:
                 st.caption(plain(str(error)))
             progress.progress((number - 1) / 4)
@@ -92,8 +92,8 @@ def _fit_regimes(history: History, count: int, dated_by: str | None) -> None:
     _offer(fitted)
 
 
-def _offer(fitted: _fits.Fitted) -> None:
-    study, series = state.study(), [name for name in fitted.history.names if name != _fits.LIABILITIES]
+def _offer(fitted: regime_fit.Fitted) -> None:
+    study, series = state.study(), [name for name in fitted.history.names if name != regime_fit.LIABILITIES]
     st.markdown("**Put it in the study**")
     chosen = _assign(series, {asset.key: asset.name for asset in study.assets}, "A new asset")
     view = st.checkbox(f"Take today's chance of calm, {fitted.calm_next:.0%}, as the short-term view", True)
@@ -101,12 +101,12 @@ def _offer(fitted: _fits.Fitted) -> None:
     st.caption(
         "The fit sets the regimes and these series' volatilities. Other assets follow them, at today's correlations."
     )
-    choice = _fits.Acceptance(chosen, means, view)
+    choice = regime_fit.Acceptance(chosen, means, view)
     st.button(
         "Accept the fit",
         type="primary",
         on_click=state.act,
-        args=("fit", lambda study: _fits.accept_regimes(study, fitted, choice)),
+        args=("fit", lambda study: regime_fit.accept_regimes(study, fitted, choice)),
     )
     show_refusal("fit")
 
@@ -121,7 +121,7 @@ def long_run() -> None:
     with asking(place) as dialogue:
         first = next(iter(columns.values()))[0]
         if set(VARIABLES) <= {"_".join(name.casefold().split()) for name in first.columns}:
-            history = _long_run_fit.from_table(first, dialogue)
+            history = long_run_fit.from_table(first, dialogue)
         else:
             places = cells(6, 3)
             labels = [
@@ -134,14 +134,14 @@ def long_run() -> None:
             if None in labels:
                 st.caption("Choose a column for each of the five series.")
                 return
-            history = _long_run_fit.from_raw([columns[label] for label in (*labels, index) if label], dialogue)
-        fitted = _long_run_fit.fit_long_run(history.between(*_period(cells(1, 3)[0], history, place)))
+            history = long_run_fit.from_raw([columns[label] for label in (*labels, index) if label], dialogue)
+        fitted = long_run_fit.fit_long_run(history.between(*_period(cells(1, 3)[0], history, place)))
         show_blocks([words.long_run_sentence(fitted), *words.long_run_tables(fitted)], "long-run")
         st.button(
             "Accept these models",
             type="primary",
             on_click=state.act,
-            args=("long-run", lambda study: _long_run_fit.accept_long_run(study, fitted)),
+            args=("long-run", lambda study: long_run_fit.accept_long_run(study, fitted)),
         )
         show_refusal("long-run")
 
@@ -151,15 +151,15 @@ def history_to_replay() -> None:
     columns, place = _columns(files)
     if not columns:
         return
-    names = {_fits.LIABILITIES: _fits.LIABILITIES} | {asset.key: asset.name for asset in state.study().assets}
+    names = {regime_fit.LIABILITIES: regime_fit.LIABILITIES} | {asset.key: asset.name for asset in state.study().assets}
     with asking(place) as dialogue:
         chosen = _assign(list(columns)[:24], names, "Left out")
-        history = _history.join(_history.investments(columns, chosen, dialogue), dialogue)
+        history = histories.join(histories.investments(columns, chosen, dialogue), dialogue)
         st.button(
             "Keep this history",
             type="primary",
             on_click=state.act,
-            args=("replay", lambda study: _fits.keep_history(study, history, chosen)),
+            args=("replay", lambda study: regime_fit.keep_history(study, history, chosen)),
         )
         show_refusal("replay")
 
@@ -173,12 +173,12 @@ def calibration() -> None:
         return
     with asking(place) as dialogue:
         labels = _chosen_series("Series to check", list(columns), place)
-        history = _history.join(_history.investments(columns, labels, dialogue), dialogue)
+        history = histories.join(histories.investments(columns, labels, dialogue), dialogue)
         if _asked_for("Check the forecasts", history):
             bar = st.progress(0.0)
             found = calibrate(history, bar.progress)
             bar.empty()
-            show_blocks([_calibration.sentence(found), _calibration.table(found)], "calibration")
+            show_blocks([calibration_words.sentence(found), calibration_words.table(found)], "calibration")
 
 
 def _asked_for(label: str, *inputs: object) -> bool:
@@ -190,7 +190,7 @@ def _asked_for(label: str, *inputs: object) -> bool:
 
 def _assign(series: list[str], names: dict[str, str], otherwise: str) -> dict[str, str]:
     """Ask which asset each series describes."""
-    matched, chosen = _fits.matching_assets(state.study(), series), {}
+    matched, chosen = regime_fit.matching_assets(state.study(), series), {}
     for name, cell in zip(series, cells(len(series)), strict=True):
         index = list(names).index(matched[name]) if name in matched else None
         if key := cell.selectbox(plain(f"{name} is"), list(names), index, names.__getitem__, placeholder=otherwise):

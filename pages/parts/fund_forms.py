@@ -11,11 +11,11 @@ from pages.parts.controls import control, field_facts, show_refusal
 from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.fund._cash_flows import cut_short, value_cash_flows
-from pension_core.importing import _curves, _flows
-from pension_core.reporting._formats import money, percent, years
-from pension_core.study._derived import books
-from pension_core.study._editing import Basics, new_study, revalued
+from pension_core.basis.derived import books
+from pension_core.basis.editing import Basics, new_study, revalued
+from pension_core.fund.cash_flows import cut_short, value_cash_flows
+from pension_core.importing import benefit_payments, yield_curves
+from pension_core.reporting.formats import money, percent, years
 
 _PERCENTS = ("stocks", "bonds", "discount_rate")
 _NUMBERS = {
@@ -62,15 +62,18 @@ def cash_flows() -> None:
         return
     with asking(file.file_id, sought="benefit|cash.?flow|payment") as dialogue:
         table = shown_table(file, dialogue)
-        place, listed = f"{file.file_id}:{hash(tuple(table.columns))}", _flows.years_of(table).astype(int).tolist()
+        place, listed = (
+            f"{file.file_id}:{hash(tuple(table.columns))}",
+            benefit_payments.years_of(table).astype(int).tolist(),
+        )
         columns = st.multiselect(
-            "Columns to add up", list(table.columns), _flows.likely_columns(table), key=f"flows:{place}"
+            "Columns to add up", list(table.columns), benefit_payments.likely_columns(table), key=f"flows:{place}"
         )
         options = sorted(set(listed))
-        guess = options.index(_flows.likely_first_year(table, study.fund.date))
+        guess = options.index(benefit_payments.likely_first_year(table, study.fund.date))
         left, right = st.columns(2)
         first = left.selectbox("The year that is paid first", options, guess, key=f"first:{place}")
-        flows = _flows.cash_flows(table, columns, first, dialogue)
+        flows = benefit_payments.cash_flows(table, columns, first, dialogue)
         found = value_cash_flows(flows, books(study).curve)
         assets = right.number_input(
             "Assets today, in the same unit",
@@ -111,7 +114,7 @@ def curve() -> None:
                 days: list[datetime.date] = table.dates.tolist()
                 ours = max([day for day in days if day <= (state.study().fund.date or days[-1])], default=days[-1])
                 day = date.date_input("The curve of", ours, days[0], days[-1], key=f"day:{file.file_id}:{days[-1]}")
-            quotes = _curves.curve(table, day, dialogue)
+            quotes = yield_curves.curve(table, day, dialogue)
             chosen = {"terms": quotes.terms, "rates": quotes.rates, "source": quotes.source[:400]} | quoting(
                 "upload", kind, compounding
             )

@@ -9,7 +9,7 @@ from pages.parts import state
 from pages.parts.controls import edit
 from pages.parts.draw import plain, show_blocks, show_error, show_figures, show_sentence
 from pension_core import DashboardError, InfeasibleError
-from pension_core.reporting._blocks import SURPLUS_TARGET, Answer, Detail, Topic
+from pension_core.reporting.blocks import SURPLUS_TARGET, Answer, Detail, Topic
 
 
 def show_page(

@@ -7,8 +7,8 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.controls import controls, edit, show_refusal
 from pages.parts.draw import plain
-from pension_core.study._derived import holdings
-from pension_core.study._limits import mix_limits
+from pension_core.basis.derived import holdings
+from pension_core.basis.limits import mix_limits
 
 
 def group_limits() -> None:

@@ -8,11 +8,11 @@ from pages.parts import state
 from pages.parts.controls import controls, edit, field_facts, show_refusal, unit_label
 from pages.parts.draw import show_blocks
 from pages.parts.editors import Rows, edited_rows, number_editor
-from pension_core.markets._correlations import is_valid, mirrored, nearest_correlations
-from pension_core.reporting._fits import repair
-from pension_core.study._changes import value_at
-from pension_core.study._derived import market
-from pension_core.study._editing import with_asset_classes, with_typed_market
+from pension_core.basis.derived import market
+from pension_core.basis.editing import with_asset_classes, with_typed_market
+from pension_core.markets.correlations import is_valid, mirrored, nearest_correlations
+from pension_core.reporting.fits import repair
+from pension_core.study.changes import value_at
 
 _FLAGS = ("foreign", "emerging", "inflation_linked")
 _PERCENTS = ("mean", "volatility", "weight")

@@ -5,8 +5,8 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.draw import plain, show_chart, show_sentence
 from pages.parts.layout import explained
-from pension_core._resources import app_root
-from pension_core.reporting._story import QUESTIONS, screen
+from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.support.resources import app_root
 
 _SCREEN = "meeting-screen"
 

@@ -6,8 +6,8 @@ import streamlit as st
 
 from pages.parts.draw import plain
 from pension_core import DashboardError, Study
-from pension_core._machine import BROWSER_COOKIE, serves_others
-from pension_core.study._recovery import Keeper, folder
+from pension_core.study.recovery import Keeper, folder
+from pension_core.support.machine import BROWSER_COOKIE, serves_others
 
 _WRITER = ThreadPoolExecutor(1)  # one, so that copies are written in their order
 

@@ -10,18 +10,12 @@ from pages.parts.controls import control, controls, field_facts, show_refusal, s
 from pages.parts.draw import plain
 from pages.parts.editors import asset_editor
 from pension_core import load_study
-from pension_core.markets._views import VIEW_NAMES
-from pension_core.reporting._blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    SPONSOR_SECTOR,
-    SURPLUS_TARGET,
-)
-from pension_core.reporting._shared import SECTOR_NAMES, view_in_words
-from pension_core.study._analyses.compare import adopt
-from pension_core.study._derived import market
-from pension_core.study._file import example_names, read_study, study_text
+from pension_core.analyses.compare import adopt
+from pension_core.basis.derived import market
+from pension_core.markets.views import VIEW_NAMES
+from pension_core.reporting.blocks import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW, SPONSOR_SECTOR, SURPLUS_TARGET
+from pension_core.reporting.common import SECTOR_NAMES, view_in_words
+from pension_core.study.file import example_names, read_study, study_text
 
 
 def show_sidebar(bearing: Collection[str]) -> None:

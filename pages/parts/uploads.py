@@ -8,10 +8,10 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.parts.draw import plain, show_blocks, show_error
 from pension_core import DashboardError
-from pension_core._resources import app_root
-from pension_core.importing._questions import Dialogue
-from pension_core.importing._tables import Table, read_table
-from pension_core.reporting._fits import preview
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import Table, read_table
+from pension_core.reporting.fits import preview
+from pension_core.support.resources import app_root
 
 KINDS = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 

@@ -1,5 +1,5 @@
 """The `pension-dashboard` command."""
 
-from pension_core.cli._commands import main
+from pension_core.cli.commands import main
 
 __all__ = ["main"]

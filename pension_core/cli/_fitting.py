@@ -6,17 +6,18 @@ from typing import Annotated, Literal
 
 import typer
 
+from pension_core.analyses import long_run_fit, regime_fit
+from pension_core.cli._options import AsJson, print_json
 from pension_core.cli._questions import Block, Decimal, Encoding, Order, asking, option_for
-from pension_core.cli._shared import AsJson, print_json
 from pension_core.errors import InputError
-from pension_core.importing import _history
-from pension_core.importing._questions import Dialogue, pick
-from pension_core.importing._tables import Table, read_file
-from pension_core.reporting import _calibration as calibration_words
-from pension_core.reporting import _fits as words
-from pension_core.reporting._text import table_text
-from pension_core.study import _calibration, _fits, _long_run_fit
-from pension_core.study._file import load_study, save_study
+from pension_core.evidence import calibration
+from pension_core.importing import histories
+from pension_core.importing.questions import Dialogue, pick
+from pension_core.importing.tables import Table, read_file
+from pension_core.reporting import calibration as calibration_words
+from pension_core.reporting import fits as words
+from pension_core.reporting.text import table_text
+from pension_core.study.file import load_study, save_study
 
 fit = typer.Typer(help="Fit a market model to history.", rich_markup_mode=None)
 
@@ -51,14 +52,14 @@ class _Sources:
                 {**dialogue.answers, **({"sheet": sheet} if sheet else {})}, dialogue.questions, dialogue.notes
             )
             self.tables.append(read_file(file, own))
-        self.columns = _history.column_labels(self.tables)
+        self.columns = histories.column_labels(self.tables)
 
     def find(self, label: str) -> tuple[Table, str]:
         return self.columns[pick(label, list(self.columns), "The column")]
 
-    def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[_history.Series]:
+    def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[histories.Series]:
         chosen = [pick(label, list(self.columns), "--column") for label in labels or self.columns]
-        return _history.investments(self.columns, chosen, dialogue)
+        return histories.investments(self.columns, chosen, dialogue)
 
 
 @fit.command("regimes")
@@ -87,14 +88,17 @@ def _regimes(
     answers = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
     with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
-        history = _history.join(series, dialogue, frequency, start and start.date(), end and end.date())
+        history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     labels = list(history.names)
-    fitted = _fits.fit_history(history, regimes, dated_by and pick(dated_by, labels, "--dated-by"))
+    fitted = regime_fit.fit_history(history, regimes, dated_by and pick(dated_by, labels, "--dated-by"))
     if into and output:
         study = load_study(into)
-        save_study(_fits.accept_regimes(study, fitted, _fits.Acceptance(_fits.matching_assets(study, labels))), output)
+        save_study(
+            regime_fit.accept_regimes(study, fitted, regime_fit.Acceptance(regime_fit.matching_assets(study, labels))),
+            output,
+        )
     if as_json:
-        print_json(_fits.summary(fitted) | {"notes": notes})
+        print_json(regime_fit.summary(fitted) | {"notes": notes})
     else:
         print("\n\n".join([words.regimes_sentence(fitted), *map(table_text, words.regime_tables(fitted))]))
 
@@ -119,10 +123,10 @@ def calibrate(
     answers = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
     with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
-        history = _history.join(series, dialogue, frequency, start and start.date(), end and end.date())
-    found = _calibration.calibrate(history)
+        history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
+    found = calibration.calibrate(history)
     if as_json:
-        print_json(_calibration.summary(found) | {"notes": notes})
+        print_json(calibration.summary(found) | {"notes": notes})
     else:
         print(f"{calibration_words.sentence(found)}\n\n{table_text(calibration_words.table(found))}")
 
@@ -168,17 +172,17 @@ def _autoregression(
     with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
         sources = _Sources(files, sheets, dialogue)
         if not any(raw.values()):
-            history = _long_run_fit.from_table(sources.tables[0], dialogue)
+            history = long_run_fit.from_table(sources.tables[0], dialogue)
         elif missing := [f"--{option}" for option, label in raw.items() if not label]:
             raise InputError(f"A fit to raw series also needs {', '.join(missing)}. Name the column of each.")
         else:
             columns = [sources.find(label) for label in (*raw.values(), dividends_over) if label]
-            history = _long_run_fit.from_raw(columns, dialogue)
-    fitted = _long_run_fit.fit_long_run(history.between(start and start.date(), end and end.date()))
+            history = long_run_fit.from_raw(columns, dialogue)
+    fitted = long_run_fit.fit_long_run(history.between(start and start.date(), end and end.date()))
     if into and output:
-        save_study(_long_run_fit.accept_long_run(load_study(into), fitted), output)
+        save_study(long_run_fit.accept_long_run(load_study(into), fitted), output)
     if as_json:
-        print_json(_long_run_fit.summary(fitted) | {"notes": notes})
+        print_json(long_run_fit.summary(fitted) | {"notes": notes})
     else:
         print("\n\n".join([words.long_run_sentence(fitted), *map(table_text, words.long_run_tables(fitted))]))
 

@@ -8,17 +8,17 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from pension_core.cli._options import AsJson, print_json, print_notes
 from pension_core.cli._questions import Block, Decimal, Encoding, Order, Sheet, asking, option_for
-from pension_core.cli._shared import AsJson, print_json, print_notes
 from pension_core.errors import InputError
-from pension_core.fund._cash_flows import cut_short, value_cash_flows
-from pension_core.fund._curve import Compounding, CurveKind, make_curve
-from pension_core.importing import _curves, _flows
-from pension_core.importing._tables import read_file
-from pension_core.reporting import _fits as words
-from pension_core.reporting._text import table_text
-from pension_core.study._sections.fund import DiscountCurve
-from pension_core.study._validation import validate_section
+from pension_core.fund.cash_flows import cut_short, value_cash_flows
+from pension_core.fund.curve import Compounding, CurveKind, make_curve
+from pension_core.importing import benefit_payments, yield_curves
+from pension_core.importing.tables import read_file
+from pension_core.reporting import fits as words
+from pension_core.reporting.text import table_text
+from pension_core.study.sections.fund import DiscountCurve
+from pension_core.study.validation import validate_section
 
 
 def read(
@@ -82,13 +82,13 @@ def value(
                     f"{table.name} has several columns: {', '.join(columns)}. Name each one to add up with "
                     "--flows-column."
                 )
-            payments = _flows.cash_flows(table, columns, first_year, dialogue)
+            payments = benefit_payments.cash_flows(table, columns, first_year, dialogue)
     except InputError as error:
         raise InputError(str(error).replace("--sheet", "--flows-sheet")) from None
     quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding}
     if curve:
         with asking(shared | {"sheet": sheet, "table": block, "column": column, "units": units}, notes) as dialogue:
-            quotes = _curves.curve(read_file(curve, dialogue), date.date() if date else None, dialogue)
+            quotes = yield_curves.curve(read_file(curve, dialogue), date.date() if date else None, dialogue)
         quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type}
     elif not -0.1 <= (rate or 0) <= 0.5:
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")

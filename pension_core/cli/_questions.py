@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pension_core.cli._shared import print_notes
+from pension_core.cli._options import print_notes
 from pension_core.errors import InputError
-from pension_core.importing._questions import Dialogue
+from pension_core.importing.questions import Dialogue
 
 
 def option_for(text: str, *names: str) -> Any:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pension_core.errors import InputError
-from pension_core.importing._questions import Dialogue
+from pension_core.importing.questions import Dialogue
 
 MOST_BYTES, MOST_ROWS, MOST_COLUMNS = 25 * 2**20, 200_000, 500
 _MOST_UNPACKED, _MOST_CELLS, _ROOM_FOR_HEADINGS = 150 * 2**20, 10_000_000, 100

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from pension_core.errors import InputError
-from pension_core.importing._dates import Readings, readings
 from pension_core.importing._grids import Cell, Grid
 from pension_core.importing._numbers import Written, is_missing, term_in_years, tidy, written
-from pension_core.importing._questions import Dialogue
+from pension_core.importing.dates import Readings, readings
+from pension_core.importing.questions import Dialogue
 
 # None is an empty cell, or a mark for a missing value.
 Token = float | Written | Readings | str | None

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pension_core.importing._questions import Dialogue
+from pension_core.importing.questions import Dialogue
 
 _MISSING = {
     "", ".", "..", "...", "-", "--", "---", "–", "—", "―", "ー", ":", "?", "*", "na", "n/a", "n.a.", "n.a", "nan",

@@ -1,1 +1,1 @@
-"""The study, its file, each model's derived inputs and the analyses."""
+"""The record of a fund: its sections, validation, changes, file, migrations and recovery copies."""

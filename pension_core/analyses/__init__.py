@@ -1,0 +1,1 @@
+"""One question each: from a basis to a frozen result."""

@@ -1,0 +1,21 @@
+"""Any analysis by its name."""
+
+import importlib
+from typing import Any
+
+from pension_core.errors import InputError
+from pension_core.study.record import Study
+
+ANALYSES = ("position", "allocation", "corridor", "duration", "outlook", "tracking", "compare", "stress")
+
+
+def run(analysis: str, study: Study) -> dict[str, Any]:
+    """The result as plain data: what `pension-dashboard run ANALYSIS --json` prints."""
+    result: dict[str, Any] = importlib.import_module(f"pension_core.analyses.{known(analysis)}").summary(study)
+    return result
+
+
+def known(analysis: str) -> str:
+    if analysis not in ANALYSES:
+        raise InputError(f"There is no analysis called {analysis!r}. Choose from: {', '.join(ANALYSES)}.")
+    return analysis

@@ -1,0 +1,211 @@
+"""Every strategy on the same fresh futures."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.strategies import (
+    contribution_rule,
+    filled,
+    investment_rules,
+    opening,
+    required_ratio,
+    rule_notes,
+)
+from pension_core.basis.derived import books, by_asset, holdings, is_matching, market
+from pension_core.basis.limits import mix_limits
+from pension_core.basis.world import World, futures, world
+from pension_core.strategies.engine import Contribution, Investment, Opening, Projection, project
+from pension_core.strategies.frontier import frontier_mixes
+from pension_core.strategies.investment import Fixed
+from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead, score
+from pension_core.study.changes import change, value_at
+from pension_core.study.record import Study
+from pension_core.study.sections.compare import Compare, Scenario
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+from pension_core.support.risk import by_level, cvar, fan
+
+PINNED = {
+    "expansion_probability": "views.expansion_probability",
+    "equity_shift": "views.equity_shift",
+    "funding_ratio": "fund.funding_ratio",
+    "surplus_target": "objective.surplus_target",
+    "sector": "sponsor.sector",
+    "horizon": "objective.horizon",
+    "contributions": "compare.contributions",
+}
+FUTURES = {"bad": 0.05, "middling": 0.5, "good": 0.95}
+_FRONTIER_POINTS = 7
+_TARGET_SLACK = 0.002
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What all strategies share."""
+
+    world: World
+    opening: Opening
+    pay: Contribution | None
+    confidence: float
+    target: float
+
+    def run(self, rule: Investment, trades: bool = True) -> Projection:
+        return project(futures(self.world, True), self.opening, rule, self.pay, trades=trades)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`ranking` has the keys from best to worst. Among equals, the simpler strategy comes first.
+
+    `required` is the expected funding ratio that meets the surplus target.
+    """
+
+    ground: Ground
+    rules: dict[str, Investment]
+    cards: dict[str, Scorecard]
+    measure: str
+    required: float
+
+    @property
+    def ranking(self) -> list[str]:
+        return sorted(
+            self.cards, key=lambda key: round(self.cards[key][self.measure], 9), reverse=MEASURES[self.measure]
+        )
+
+    @property
+    def lead(self) -> Lead:
+        return lead(self.cards[self.ranking[0]], self.cards[self.ranking[1]], self.measure)
+
+    @property
+    def behind(self) -> list[str]:
+        """Those that clearly miss the surplus target."""
+        return [
+            key
+            for key, card in self.cards.items()
+            if self.required - card["expected_funding_ratio"]
+            > max(_TARGET_SLACK, 2 * card.error("expected_funding_ratio"))
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.ground.world.notes, *rule_notes(self.rules)]
+
+    def on_target(self) -> "Result":
+        """Without those that miss the target, unless that would leave nothing to compare."""
+        kept = {key: card for key, card in self.cards.items() if key not in self.behind}
+        return replace(self, cards=kept) if len(kept) > 1 else self
+
+
+def inputs(study: Study) -> Compare:
+    return filled(study)
+
+
+def ground(study: Study) -> Ground:
+    target = filled(study).target_funding_ratio or 1.0
+    return Ground(world(study), opening(study), contribution_rule(study), study.objective.confidence, target)
+
+
+@memo
+def analyse(study: Study) -> Result:
+    shared, rules = ground(study), investment_rules(study, study.objective.horizon)
+    cards = {key: _scored(shared, rule) for key, rule in rules.items()}
+    return Result(shared, rules, cards, study.compare.measure, required_ratio(study))
+
+
+@memo
+def _scored(shared: Ground, rule: Investment) -> Scorecard:
+    return score(shared.run(rule), shared.confidence, shared.target)
+
+
+def fans(result: Result) -> dict[str, Floats]:
+    """Of the funding ratio, by year."""
+    return {key: _fan(result.ground, rule) for key, rule in result.rules.items()}
+
+
+@memo
+def _fan(shared: Ground, rule: Investment) -> Floats:
+    return fan(shared.run(rule, trades=False).ratios)
+
+
+@memo
+def _risk_and_reward(shared: Ground, rule: Investment) -> Floats:
+    run = shared.run(rule, trades=False)
+    return np.array([cvar(run.losses, shared.confidence), run.expected_funding_ratio])
+
+
+def frontier(study: Study) -> Floats:
+    """CVaR and expected funding ratio, as (2, points), of fixed mixes along the surplus frontier."""
+    shared, mixes = ground(study), frontier_mixes(market(study).long_run, mix_limits(study), _FRONTIER_POINTS)
+    return np.array([_risk_and_reward(shared, Fixed(mix, mix)) for mix in mixes]).T
+
+
+def under_each_view(study: Study, result: Result) -> dict[str, Floats]:
+    """The same two, as (2, views), for the rules as chosen under the study's own view."""
+    grounds = [ground(change(study, {"views.expansion_probability": view})) for view in market(study).seven_views]
+    found = np.array([[_risk_and_reward(shared, rule) for rule in result.rules.values()] for shared in grounds])
+    return dict(zip(result.rules, found.transpose(1, 2, 0), strict=True))
+
+
+def one_future(result: Result, level: float) -> dict[str, Projection]:
+    """Every strategy on the path at this quantile of the outcomes of today's mix."""
+    shared = result.ground
+    order = np.argsort(-shared.run(result.rules["current"]).losses)
+    path = futures(shared.world, True).only([int(order[round(level * (order.size - 1))])])
+    return {key: project(path, shared.opening, rule, shared.pay) for key, rule in result.rules.items()}
+
+
+def pin(study: Study, name: str) -> Study:
+    settings = {field: value_at(study, key) for field, key in PINNED.items()}
+    return change(study, {"scenarios": [*study.scenarios, settings | {"name": name}]})
+
+
+def as_pinned(study: Study, scenario: Scenario) -> Study:
+    return change(study, {key: getattr(scenario, field) for field, key in PINNED.items()})
+
+
+def adopt(study: Study, name: str, mix: Floats | None) -> Study:
+    """With no mix, the pages go back to today's."""
+    assets = holdings(study)
+    keys = ["matching.adopted" if is_matching(study, asset) else f"assets.{asset.key}.adopted" for asset in assets]
+    weights = np.zeros(len(assets)) if mix is None else np.clip(mix, 0, 1)
+    return change(study, {"fund.adopted": name, **dict(zip(keys, weights.tolist(), strict=True))})
+
+
+def summary(study: Study) -> dict[str, Any]:
+    result, liabilities = analyse(study), books(study).liabilities
+    views, ratios = under_each_view(study, result), fans(result)
+
+    def scores(card: Scorecard) -> dict[str, Any]:
+        scales = {measure: liabilities if measure == "expected_payments" else 1 for measure in MEASURES}
+        return {
+            **{measure: scale * card[measure] for measure, scale in scales.items()},
+            **{f"{measure}_error": scale * card.error(measure) for measure, scale in scales.items()},
+            "bad_year_payment": card.bad_year_payment * liabilities,
+            "turnover": card.turnover,
+            "costs": card.costs * liabilities,
+            "exhausted": card.exhausted,
+        }
+
+    return {
+        "strategies": {
+            key: scores(card)
+            | {
+                "funding_ratio": by_level(ratios[key]),
+                "underfunding_by_year": card.underfunding.tolist(),
+                "mixes": [by_asset(study, mix) for mix in card.mixes],
+                "overlay": result.rules[key].overlay,
+                "cvar_by_view": views[key][0].tolist(),
+            }
+            for key, card in result.cards.items()
+        },
+        "ranking": result.ranking,
+        "lead": {"size": result.lead.size, "error": result.lead.error, "clear": result.lead.clear},
+        "scenarios": {
+            one.name: {key: scores(card) for key, card in analyse(as_pinned(study, one)).cards.items()}
+            for one in study.scenarios
+        },
+        "inputs": filled(study).model_dump(mode="json"),
+        "notes": result.notes,
+    }

@@ -1,0 +1,230 @@
+"""When the sponsor should pay, how much, and how likely a call is."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.corridor_inputs import Brief, brief, market_economy
+from pension_core.basis.derived import books, by_asset, chosen_mix, market
+from pension_core.basis.limits import mix_limits
+from pension_core.models.corridor.problem import Problem
+from pension_core.models.corridor.readings import Edges, call_chances, edges
+from pension_core.models.corridor.simulate import Paths, Start, simulate
+from pension_core.models.corridor.solve import Policy, solve
+from pension_core.strategies.contributions import level_instalments
+from pension_core.strategies.frontier import frontier_mixes
+from pension_core.study.record import Study
+from pension_core.study.sections.corridor import Corridor
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+from pension_core.support.risk import fan, standard_error
+
+_MENU = 5
+_EDGES = ("lower", "lower_arrival", "upper_arrival", "upper")
+
+
+@dataclass(frozen=True)
+class Result:
+    """Today's figures by regime. `payment` is a share of the liabilities; a refund is negative."""
+
+    brief: Brief
+    policy: Policy
+    edges: Edges
+    value: Floats
+    calls: Floats
+    payment: Floats
+    call_probability: Floats
+    payment_probability: Floats
+
+    @property
+    def likeliest(self) -> int:
+        return int(self.brief.start.regime_chances.argmax())
+
+    def blended(self, by_regime: Floats) -> float:
+        return float(self.brief.start.regime_chances @ by_regime)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """What a way of paying comes to, as shares of today's liabilities.
+
+    `bad_year_payment` is exceeded, in some year, on one path in twenty. `years_to_full_funding` is the median.
+    """
+
+    expected_total: float
+    total_error: float
+    bad_year_payment: float
+    years_to_full_funding: float | None
+    finally_funded: float
+    exhausted: float
+    yearly: Floats
+    ratios: Floats
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`mixes` runs along the frontier and ends with the chosen mix.
+
+    The values are today's, blended over the regimes.
+    """
+
+    mixes: Floats
+    policy: Policy
+    value: float
+    fixed_values: Floats
+
+    @property
+    def gain(self) -> float:
+        return self.value - float(self.fixed_values.max())
+
+
+def inputs(study: Study) -> Corridor:
+    return brief(study).settings
+
+
+def analyse(study: Study) -> Result:
+    return analyse_brief(brief(study))
+
+
+def analyse_brief(asked: Brief) -> Result:
+    problem, policy = asked.problem, solve(asked.problem)
+    regimes, ratios = np.arange(problem.regimes), np.full(problem.regimes, asked.start.funding_ratio)
+    nodes = policy.nodes(ratios)
+    calls = policy.calls[0, regimes, nodes].astype(float)
+    return Result(
+        brief=asked,
+        policy=policy,
+        edges=edges(problem),
+        value=_values(policy, asked.start),
+        calls=calls,
+        payment=np.abs(calls) * policy.change(0, regimes, ratios, 1.0) + 0.0,
+        call_probability=call_chances(problem, asked.call_horizon, False)[regimes, nodes],
+        payment_probability=call_chances(problem, asked.call_horizon, problem.terms.refunds)[regimes, nodes],
+    )
+
+
+def frictionless(asked: Brief) -> Brief:
+    terms = replace(asked.problem.terms, price_impact=0.0, mean_delay=0.0, published=False)
+    return replace(asked, problem=replace(asked.problem, terms=terms))
+
+
+def chances_by_horizon(result: Result) -> tuple[Floats, Floats]:
+    """Some horizons in years, and the chance of a call within each, as (horizons, regimes)."""
+    problem, clock = result.brief.problem, result.brief.problem.clock
+    last = min(clock.dates - 1, math.ceil(max(4 * result.brief.call_horizon, 1) * clock.decisions_per_year))
+    horizons = np.unique(np.round(last * np.linspace(0, 1, 9) ** 1.5)) / clock.decisions_per_year
+    node = result.policy.nodes(np.array(result.brief.start.funding_ratio))
+    return horizons, np.array([call_chances(problem, years, False)[:, node] for years in horizons.tolist()])
+
+
+@memo
+def schedules(problem: Problem, start: Start, recovery_years: int) -> dict[str, Schedule]:
+    """The corridor, and level instalments that would clear today's deficit if the assets kept pace with the
+    liabilities.
+    """
+    often = problem.clock.decisions_per_year
+    instalments = level_instalments(
+        1 - start.funding_ratio, np.repeat(problem.economy.growth, often) / often, recovery_years * often
+    )
+    return {
+        "corridor": _schedule(simulate(problem, start, solve(problem))),
+        "fixed": _schedule(simulate(problem, start, instalments)),
+    }
+
+
+def joint(study: Study) -> Joint:
+    """The menu's returns always come from the study's market, since an overriding drift describes no mix."""
+    asked = brief(study)
+    mixes = np.vstack([frontier_mixes(market(study).long_run, mix_limits(study), _MENU), chosen_mix(study)])
+    start = replace(asked.start, regime_chances=market(study).first_year)
+
+    def solved(menu: Floats) -> Policy:
+        return solve(replace(asked.problem, economy=market_economy(study, menu, asked.problem.clock.years)))
+
+    def worth(policy: Policy) -> float:
+        return float(start.regime_chances @ _values(policy, start))
+
+    together = solved(mixes)
+    return Joint(mixes, together, worth(together), np.array([worth(solved(mix[None])) for mix in mixes]))
+
+
+def summary(study: Study) -> dict[str, Any]:
+    result, liabilities = analyse(study), books(study).liabilities
+    asked, together = result.brief, joint(study)
+    plans = schedules(asked.problem, asked.start, asked.recovery_years)
+    horizons, chances = chances_by_horizon(result)
+    yearly = slice(None, None, asked.problem.clock.decisions_per_year)
+
+    def regimes(found: Result) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": name,
+                "probability": float(asked.start.regime_chances[place]),
+                **{edge: _plain(getattr(found.edges, edge)[0, place]) for edge in _EDGES},
+                "value": float(found.value[place]),
+                "call_probability": float(found.call_probability[place]),
+                "payment_probability": float(found.payment_probability[place]),
+                "payment": float(found.payment[place]) * liabilities,
+                "by_year": {edge: [_plain(x) for x in getattr(found.edges, edge)[yearly, place]] for edge in _EDGES},
+            }
+            for place, name in enumerate(asked.names)
+        ]
+
+    def in_money(plan: Schedule) -> dict[str, Any]:
+        amounts = {
+            key: getattr(plan, key) * liabilities for key in ("expected_total", "total_error", "bad_year_payment")
+        }
+        return (
+            asdict(plan) | amounts | {"yearly": (plan.yearly * liabilities).tolist(), "ratios": plan.ratios[2].tolist()}
+        )
+
+    return {
+        "payment": float(result.payment[result.likeliest]) * liabilities,
+        "call_probability": result.blended(result.call_probability),
+        "payment_probability": result.blended(result.payment_probability),
+        "regimes": regimes(result),
+        "frictionless": regimes(analyse_brief(frictionless(asked))),
+        "by_horizon": {"years": horizons.tolist(), "call_probability": (chances @ asked.start.regime_chances).tolist()},
+        "schedules": {name: in_money(plan) for name, plan in plans.items()},
+        "joint": {
+            "mixes": [by_asset(study, mix) for mix in together.mixes],
+            "value": together.value,
+            "fixed_values": together.fixed_values.tolist(),
+            "gain": together.gain,
+        },
+        "inputs": asked.settings.model_dump(mode="json"),
+        "notes": notes(result),
+    }
+
+
+def notes(result: Result) -> list[str]:
+    terms, found = result.brief.problem.terms, list(result.brief.notes)
+    if terms.published and (terms.price_impact or terms.mean_delay):
+        found.append("Illiquidity and delay are as the paper prints them, which wrongly makes the fund better off.")
+    if not terms.refunds and not terms.flat:
+        found.append("With no refunds, and a utility that also punishes a surplus, the model is reluctant to pay.")
+    return found
+
+
+def _values(policy: Policy, start: Start) -> Floats:
+    return np.array([np.interp(start.funding_ratio, policy.ratios, value) for value in policy.value])
+
+
+def _schedule(paths: Paths) -> Schedule:
+    totals, median = paths.payments.sum(axis=0), float(np.quantile(paths.first_funded, 0.5, method="higher"))
+    return Schedule(
+        expected_total=float(totals.mean()),
+        total_error=standard_error(totals),
+        bad_year_payment=float(np.quantile(paths.payments.max(axis=0), 0.95)),
+        years_to_full_funding=_plain(median),
+        finally_funded=float((paths.ratios[-1] >= 1 - 1e-9).mean()),
+        exhausted=float((paths.ratios == 0).any(axis=0).mean()),
+        yearly=paths.payments.mean(axis=1),
+        ratios=fan(paths.ratios),
+    )
+
+
+def _plain(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,150 @@
+"""The study as a problem of contributions."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis.derived import books, chosen_mix, course, market, regime_moments, without_short_term_view
+from pension_core.errors import InputError
+from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, relative_log_returns
+from pension_core.markets.regimes import long_run_probabilities
+from pension_core.markets.views import first_year_probabilities
+from pension_core.models.corridor.grid import funding_ratios
+from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
+from pension_core.models.corridor.simulate import Start
+from pension_core.study.record import Study
+from pension_core.study.sections.corridor import Corridor
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "fund": {"decisions_per_year": 4, "call_horizon": 1.0, "fixed_cost": 0.001, "cash_cost": 10.0}
+    | {"refunds": False, "flat_utility": True, "pays_benefits": True},
+    "paper": {"decisions_per_year": 60, "call_horizon": 0.25, "fixed_cost": 0.01, "cash_cost": 0.0}
+    | {"refunds": True, "flat_utility": False, "pays_benefits": False},
+}
+_HORIZONS = {"fund": 15, "paper": 5}
+_RECOVERY_YEARS = 10
+_AFFORDABLE = 0.04
+_MOST_CELLS = 60_000_000
+_MOST_PATHS = 8192
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`settings` is the study's section with its fields filled in; a `yearly_cap` still None means no cap."""
+
+    settings: Corridor
+    problem: Problem
+    start: Start
+    names: tuple[str, ...]
+    call_horizon: float
+    recovery_years: int
+    notes: tuple[str, ...]
+
+
+@memo
+def brief(study: Study) -> Brief:
+    own, viewed, liabilities = study.corridor, market(study), books(study).liabilities
+    settings = own._filled(**_DEFAULTS[own.defaults])
+    longest = course(without_short_term_view(study), _HORIZONS[own.defaults]).ratio_years
+    years = own.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[own.defaults])
+    economy = _with_overrides(market_economy(study, chosen_mix(study)[None], years), own)
+    settings = settings._filled(
+        horizon=years,
+        recovery_years=min(_RECOVERY_YEARS, years),
+        yearly_cap=_AFFORDABLE * liabilities if own.defaults == "fund" else None,
+        liability_growth=float(economy.growth[0]),
+        drift=tuple(economy.drift[0, 0].tolist()),
+        volatility=tuple(economy.volatility[0, 0].tolist()),
+        generator=tuple(map(tuple, economy.generator.tolist())),
+    )
+    values = settings.model_dump()
+    shared = ("penalty", "discount_rate", "fixed_cost", "proportional_cost", "cash_cost", "refunds", "floor")
+    terms = Terms(
+        **{key: values[key] for key in (*shared, "price_impact", "mean_delay")},
+        flat=values["flat_utility"],
+        yearly_cap=math.inf if settings.yearly_cap is None else settings.yearly_cap / liabilities,
+        published=own.frictions == "published",
+    )
+    problem = Problem(economy, terms, Clock(years, values["decisions_per_year"]), own.resolution)
+    _check(problem)
+
+    chances, names = viewed.first_year, viewed.names
+    if own.generator is not None:
+        chances = long_run_probabilities(problem.transition())
+        if study.views.expansion_probability is not None and chances[1:].sum() > 0:
+            chances = first_year_probabilities(chances, study.views.expansion_probability)
+    if problem.regimes != len(names):
+        names = tuple(f"Regime {number + 1}" for number in range(problem.regimes))
+    start = Start(study.fund.funding_ratio, chances, min(study.simulation.paths, _MOST_PATHS), study.simulation.seed)
+    notes = viewed.notes if own.drift is None or own.volatility is None else ()
+    return Brief(settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes)
+
+
+def market_economy(study: Study, mixes: Floats, years: int) -> Economy:
+    """Each mix's return relative to the liabilities, whose own expected growth is then added back."""
+    own, regimes = study.corridor, market(study).regimes
+    moments, path = regime_moments(study, years), course(without_short_term_view(study), years)
+    generator = generator_for(regimes.transition)
+    logs = [[relative_log_returns(each, mix) for each in moments] for mix in mixes]
+    drift, volatility = (
+        np.array([[getattr(each, field) for each in row] for row in logs]).transpose(2, 0, 1)
+        for field in ("drift", "volatility")
+    )
+    matched = match_yearly(LogReturns(drift, volatility), regimes.long_run, generator)
+    growth = np.log1p(path.returns) if own.liability_growth is None else np.full(years, own.liability_growth)
+    flowing = _DEFAULTS[own.defaults]["pays_benefits"] if own.pays_benefits is None else own.pays_benefits
+    return Economy(
+        drift=matched.drift + growth[:, None, None],
+        volatility=matched.volatility,
+        generator=generator,
+        growth=growth,
+        asset_flows=(path.contributions - path.benefits) * flowing,
+        liability_flows=(path.service_costs - path.benefits) * flowing,
+    )
+
+
+def _with_overrides(economy: Economy, own: Corridor) -> Economy:
+    generator = economy.generator if own.generator is None else _checked_generator(own.generator)
+    years, regimes = economy.growth.size, len(generator)
+    found = {}
+    for field in ("drift", "volatility"):
+        values = getattr(own, field)
+        found[field] = getattr(economy, field) if values is None else np.tile(values, (years, 1, 1))
+        if (count := found[field].shape[-1]) != regimes:
+            raise InputError(
+                f"corridor.{field} covers {count} regimes and corridor.generator {regimes}. "
+                "Set corridor.drift, corridor.volatility and corridor.generator together, for the same regimes."
+            )
+    return replace(economy, generator=generator, **found)
+
+
+def _checked_generator(rows: tuple[tuple[float, ...], ...]) -> Floats:
+    if any(len(row) != len(rows) for row in rows):
+        raise InputError(f"corridor.generator has {len(rows)} rows. Give each of them {len(rows)} rates.")
+    for number, row in enumerate(rows):
+        if any(rate < 0 for place, rate in enumerate(row) if place != number) or abs(sum(row)) > 1e-6:
+            raise InputError(
+                f"Row {number + 1} of corridor.generator cannot be {list(row)}. Make the rates of switching zero or "
+                "more, and the row's own entry minus their sum."
+            )
+    return np.array(rows)
+
+
+def _check(problem: Problem) -> None:
+    clock, owed = problem.clock, problem.liabilities() > 1e-3
+    if not owed.all():
+        most = (owed.argmin() - 1) // clock.steps_a_year
+        raise InputError(
+            f"corridor.horizon = {clock.years} reaches past the last benefit payments. "
+            + (f"Choose {most} or less." if most else "This model needs payments beyond one year.")
+        )
+    if clock.steps * problem.regimes * funding_ratios(problem.resolution).size > _MOST_CELLS:
+        raise InputError(
+            f"corridor.resolution = {problem.resolution:g} is too fine for corridor.horizon = {clock.years} and "
+            f"corridor.decisions_per_year = {clock.decisions_per_year}. Raise the first, or lower the others."
+        )
+    costs(problem)

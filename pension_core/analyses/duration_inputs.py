@@ -1,0 +1,188 @@
+"""The study's assets and liabilities, reduced to stocks, bonds and one interest-rate factor."""
+
+import math
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from pension_core.basis.derived import (
+    adoption_note,
+    books,
+    chosen_mix,
+    growth_assets,
+    holdings,
+    market,
+    plan,
+    weights_within,
+)
+from pension_core.errors import InputError
+from pension_core.markets.regimes import Moments
+from pension_core.models.duration.foreign import Abroad
+from pension_core.models.duration.optimum import Limits
+from pension_core.models.duration.problem import Problem
+from pension_core.study.record import Study
+from pension_core.study.sections.duration import Duration
+from pension_core.support.arrays import Flags
+
+_LONGEST_BONDS = 20.0  # a little under the 21 years of a 30-year government bond in the paper's Table 2
+_STAND_IN_VOLATILITY = 0.2
+_STAND_IN_CORRELATION = 0.7
+_LEAST_VOLATILITY = 0.01
+_CREDIBLE_RATE_VOLATILITY = (0.001, 0.05)
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`settings` is the study's section with every field filled in. `limits` is None when they are not applied."""
+
+    settings: Duration
+    problem: Problem
+    limits: Limits | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Several assets as one: in today's proportions, or in equal parts when none is held."""
+
+    share: float
+    mean: float
+    volatility: float
+    duration: float
+    minimum: float
+    maximum: float
+
+
+def brief(study: Study) -> Brief:
+    settings, notes = _derive(study)
+    values = settings.model_dump() | {"funding_ratio": study.fund.funding_ratio}
+    problem = Problem(**{field.name: values[field.name] for field in fields(Problem)})
+    if not settings.apply_limits:
+        return Brief(settings, problem, None, notes)
+    shares, durations = (
+        ("minimum_equity_share", "maximum_equity_share"),
+        ("shortest_bond_duration", "longest_bond_duration"),
+    )
+    for lower, upper in (shares, durations):
+        if values[lower] > values[upper]:
+            raise InputError(
+                f"duration.{lower} = {values[lower]:g} is above duration.{upper} = {values[upper]:g}. "
+                "Lower the one or raise the other."
+            )
+    limits = Limits(*(values[key] for key in (*shares, *durations, "leverage")))
+    return Brief(
+        settings, problem, replace(limits, lowest_share=limits.lowest_share or 0.0 - settings.short_sales), notes
+    )
+
+
+def home_and_abroad(asked: Brief) -> tuple[Problem, Abroad]:
+    values = asked.settings.model_dump()
+    home = replace(
+        asked.problem,
+        equity_premium=values["domestic_equity_premium"],
+        equity_volatility=values["domestic_equity_volatility"],
+    )
+    return home, Abroad(**{field.name: values[field.name] for field in fields(Abroad)})
+
+
+def _derive(study: Study) -> tuple[Duration, tuple[str, ...]]:
+    """Derived values come from the rest of the study and never from an override, so one override moves one input."""
+    assets, fund, viewed = holdings(study), books(study), market(study)
+    usual, notes = viewed.long_run, [*viewed.notes, *adoption_note(study)]
+    growth = growth_assets(study)
+    stocks, bonds = _group(study, usual, growth), _group(study, usual, ~growth)
+    cash = _group(study, usual, np.array([asset.kind == "cash" for asset in assets]))
+    cash_rate = cash.mean if cash else float(fund.curve.rate(1.0))
+    if stocks is None:
+        stocks = _Group(0.0, cash_rate, _STAND_IN_VOLATILITY, 0.0, 0.0, 0.0)
+        notes.append("The study has no stocks or other growth assets, so their figures here are stand-ins.")
+    if bonds is None:
+        bonds = _Group(0.0, cash_rate, 0.0, 0.0, 0.0, 1.0)
+    if others := [asset.name for asset in assets if asset.kind == "other"]:
+        notes.append(f"Counted with the stocks here: {', '.join(others)}.")
+
+    # The liabilities are a long bond, so their risk and reward give the factor's. Near-term ones say too little.
+    exposure, liability_volatility = fund.valuation.duration - 1, float(usual.volatility[0])
+    lowest, highest = _CREDIBLE_RATE_VOLATILITY
+    if exposure >= 1 and lowest <= liability_volatility / exposure <= highest:
+        rate_volatility, rate_premium = liability_volatility / exposure, (float(usual.mean[0]) - cash_rate) / exposure
+    else:
+        rate_volatility, rate_premium = study.market.rate_volatility, 0.0
+        if study.duration.rate_volatility is None or study.duration.rate_premium is None:
+            notes.append(
+                "The liabilities are too short, or their volatility too unlike a bond's, to show how rates behave. "
+                "Unless overridden, rates take the market's stated volatility and duration earns no reward."
+            )
+
+    durations = [asset.duration for asset, grows in zip(assets, growth, strict=True) if not grows]
+    least_stocks = min(max(stocks.minimum, 1 - bonds.maximum), 1.0)
+    settings = study.duration._filled(
+        liability_duration=fund.valuation.duration,
+        rate_volatility=rate_volatility,
+        rate_premium=rate_premium,
+        equity_premium=stocks.mean - cash_rate,
+        equity_volatility=stocks.volatility,
+        equity_duration=stocks.duration,
+        cash_rate=cash_rate,
+        current_equity_share=stocks.share,
+        current_bond_duration=bonds.duration,
+        bond_specific_premium=round(bonds.mean - cash_rate - (bonds.duration - 1) * rate_premium, 8),
+        bond_specific_volatility=_unexplained(bonds.volatility, (bonds.duration - 1) * rate_volatility),
+        liability_specific_volatility=_unexplained(liability_volatility, exposure * rate_volatility),
+        shortest_bond_duration=min([0.0, *durations]),
+        longest_bond_duration=max([_LONGEST_BONDS, *durations]),
+        minimum_equity_share=least_stocks,
+        maximum_equity_share=max(min(stocks.maximum, 1 - bonds.minimum), least_stocks),  # they cross only by rounding
+        wage_linked_share=plan(study).indexed_value,
+        foreign_rate_premium=rate_premium,
+        foreign_rate_volatility=max(rate_volatility, lowest),
+        **_stocks_by_place(study, usual, growth, stocks, cash_rate),
+    )
+    return settings, tuple(notes)
+
+
+def _stocks_by_place(
+    study: Study, usual: Moments, growth: Flags, together: _Group, cash_rate: float
+) -> dict[str, float]:
+    """Stocks that the study lacks are taken to be like those that it has. Its foreign ones include currency risk."""
+    foreign = np.array([asset.foreign for asset in holdings(study)])
+    home, abroad = _group(study, usual, growth & ~foreign), _group(study, usual, growth & foreign)
+    home_volatility = max((home or together).volatility, _LEAST_VOLATILITY)
+    hedged, correlation, premium = home_volatility, _STAND_IN_CORRELATION, (abroad or together).mean - cash_rate
+    if abroad:
+        hedged = _unexplained(abroad.volatility, study.duration.currency_volatility)
+        hedged = max(hedged, abroad.volatility / 2, _LEAST_VOLATILITY)
+        premium -= study.duration.currency_premium
+    if home and abroad:
+        covariance = (
+            weights_within(chosen_mix(study), growth & ~foreign)
+            @ usual.covariance[1:, 1:]
+            @ weights_within(chosen_mix(study), growth & foreign)
+        )
+        correlation = float(np.clip(covariance / home_volatility / hedged, -0.95, 0.95))
+    return {
+        "domestic_equity_premium": (home or together).mean - cash_rate,
+        "domestic_equity_volatility": home_volatility,
+        "foreign_equity_premium": premium,
+        "foreign_equity_volatility": hedged,
+        "foreign_equity_correlation": correlation,
+    }
+
+
+def _group(study: Study, usual: Moments, members: Flags) -> _Group | None:
+    if not members.any():
+        return None
+    assets, weights = holdings(study), weights_within(chosen_mix(study), members)
+    return _Group(
+        share=float(chosen_mix(study) @ members),
+        mean=float(weights @ usual.mean[1:]),
+        volatility=math.sqrt(max(float(weights @ usual.covariance[1:, 1:] @ weights), 0.0)),
+        duration=float(weights @ [asset.duration for asset in assets]),
+        minimum=float(members @ np.array([asset.minimum for asset in assets])),
+        maximum=float(members @ np.array([asset.maximum for asset in assets])),
+    )
+
+
+def _unexplained(volatility: float, explained: float) -> float:
+    variance = volatility**2 - explained**2
+    return math.sqrt(variance) if variance > 1e-14 else 0.0

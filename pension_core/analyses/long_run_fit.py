@@ -1,0 +1,147 @@
+"""The outlook's three autoregressive models, fitted to a user's history."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.importing.dates import gaps
+from pension_core.importing.histories import History, Series, investment, join, levels, rates
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import Table
+from pension_core.importing.units import as_fractions
+from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Process, least_squares, t_ratios
+from pension_core.markets.fitting.checks import check_sample
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
+
+_FEWEST_QUARTERS = 40
+_BOND_YEARS = 10
+
+
+@dataclass(frozen=True)
+class LongRunFit:
+    history: History
+    estimates: Estimates
+
+    @property
+    def largest_root(self) -> float:
+        return float(max(self.estimates.vector.largest_root, self.estimates.ar1.largest_root))
+
+
+def from_table(table: Table, dialogue: Dialogue) -> History:
+    """A table that already has the six variables, by quarter."""
+    found = {"_".join(name.casefold().split()): name for name in table.columns}
+    if missing := [variable for variable in VARIABLES if variable not in found]:
+        raise InputError(
+            f"{table.name} has no column called {', '.join(missing)}. Add them, or name the raw series instead: "
+            "--stock, --bill, --long-yield, --dividend-yield and --price-index."
+        )
+    series = [levels(table, found[variable], dialogue) for variable in VARIABLES]
+    if (other := next((one for one in series if one.frequency != "quarterly"), None)) is not None:
+        raise InputError(
+            f"{table.name} is {other.frequency}, and these models are quarterly. Name its raw series instead."
+        )
+    stock = series[1]
+    table = replace(table, columns={stock.name: stock.values})  # the spread is in points whatever the rest are in
+    scale = np.abs(as_fractions(table, stock.name, stock.values, 3.0, 0.3, dialogue)).sum() / (
+        np.abs(stock.values).sum() or 1
+    )
+    return join([*(replace(one, values=one.values * (scale or 1)) for one in series[:-1]), series[-1]], dialogue)
+
+
+def _dividend_yield(dividends: Series, index: Series, dialogue: Dialogue) -> Series:
+    both = join([dividends, index], dialogue)
+    if both.values[:, 1].min() <= 0:
+        raise InputError(
+            f"{index.name} has a value of {both.values[:, 1].min():g}. Choose the index's level, above zero."
+        )
+    return Series(dividends.name, "levels", both.dates, both.values[:, 0] / both.values[:, 1], both.frequency)
+
+
+def from_raw(columns: Sequence[tuple[Table, str]], dialogue: Dialogue) -> History:
+    """From the stock, bill rate, long yield, dividend yield and price index. With a sixth column, the stock index, the
+    fourth holds a year's dividends.
+
+    A quarter earns the bill rate of its start, and the log-linear return of a ten-year bond at par.
+    """
+    index, yields = levels(*columns[4], dialogue), [rates(*column, dialogue) for column in columns[1:3]]
+    if index.values.min() <= 0:
+        raise InputError(f"{index.name} has a value of {index.values.min():g}. Choose a level of consumer prices.")
+    if len(columns) > 5:
+        yields.append(_dividend_yield(levels(*columns[3], dialogue), levels(*columns[5], dialogue), dialogue))
+    else:
+        yields.append(rates(*columns[3], dialogue))
+    joined = join([investment(*columns[0], dialogue), *yields, index], dialogue, "quarterly")
+    _refuse_gaps(joined)
+    stock, bill, long_yield, dividends, prices = joined.values.T
+    duration = ((1 + long_yield[:-1, None]) ** -np.arange(_BOND_YEARS)).sum(axis=1)
+    bond = np.expm1(duration * np.log1p(long_yield[:-1]) - (duration - 1 / QUARTERS) * np.log1p(long_yield[1:]))
+    nominal, inflation = bill[:-1] / QUARTERS, prices[1:] / prices[:-1] - 1
+    values = np.array([nominal - inflation, stock[1:], bond, nominal, dividends[1:], 100 * (long_yield - bill)[1:]])
+    return History(VARIABLES, joined.dates[1:], values.T, "quarterly")
+
+
+def fit_long_run(history: History) -> LongRunFit:
+    check_sample(history.values, VARIABLES, _FEWEST_QUARTERS, "the vector autoregression")
+    _refuse_gaps(history)
+    return LongRunFit(history, least_squares(history.values))
+
+
+def _refuse_gaps(history: History) -> None:
+    if (found := gaps(history.dates, "quarterly")).size:
+        raise InputError(
+            f"A quarter is missing after {found[0]}, and each depends on the last. Add it, or start after it."
+        )
+
+
+def accept_long_run(study: Study, fitted: LongRunFit) -> Study:
+    if fitted.largest_root >= 1:
+        raise InputError(
+            f"The fit is explosive: its largest root is {fitted.largest_root:.4f}, and must be below 1. "
+            "Fit a longer history."
+        )
+    found, dates = fitted.estimates, fitted.history.dates
+    stored = {
+        "source": f"{dates[0]} to {dates[-1]}",
+        "observations": found.observations,
+        "start": found.vector.start,
+        "constants": found.vector.constants,
+        "coefficients": found.vector.coefficients,
+        "covariance": found.vector.covariance,
+        "ar1_constants": found.ar1.constants,
+        "ar1_slopes": np.diag(found.ar1.coefficients),
+        "ar1_variances": np.diag(found.ar1.covariance),
+        "lag_means": found.lag_means,
+        "lag_covariance": found.lag_covariance,
+    }
+    return change(study, {"outlook.fitted": stored, "outlook.estimates": "own"})
+
+
+def summary(fitted: LongRunFit) -> dict[str, Any]:
+    estimates = fitted.estimates
+
+    def by_name(rows: Floats) -> dict[str, dict[str, float]]:
+        return {
+            name: dict(zip(("constant", *VARIABLES), row, strict=True))
+            for name, row in zip(VARIABLES, rows.tolist(), strict=True)
+        }
+
+    def described(process: Process, ratios: Floats) -> dict[str, Any]:
+        return {
+            "coefficients": by_name(np.column_stack([process.constants, process.coefficients])),
+            "t_ratios": by_name(ratios),
+            "covariance": process.covariance.tolist(),
+            "largest_root": float(process.largest_root),
+            "stationary": bool(process.largest_root < 1),
+        }
+
+    return {
+        **described(estimates.vector, t_ratios(estimates, "vector")),
+        "separate": described(estimates.process("separate"), t_ratios(estimates, "separate")),
+        "ar1": described(estimates.ar1, t_ratios(estimates, "ar1")),
+        "rows": len(fitted.history.dates),
+    }

@@ -1,0 +1,79 @@
+"""Today's balance sheet, and how it answers to interest rates."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis.derived import books, by_asset, holdings, market, todays_mix
+from pension_core.fund.cash_flows import cut_short, pv01, single_rate
+from pension_core.study.record import Study
+
+
+@dataclass(frozen=True)
+class Position:
+    """Amounts are in the study's money. `hedge_ratio` is the assets' PV01 over the liabilities'."""
+
+    assets: float
+    liabilities: float
+    surplus: float
+    funding_ratio: float
+    discount_rate: float
+    asset_duration: float
+    liability_duration: float
+    asset_pv01: float
+    liability_pv01: float
+    hedge_ratio: float
+    benefits: float
+    contributions: float
+    service_cost: float
+    expected_asset_return: float
+    expected_liability_return: float
+
+
+def analyse(study: Study) -> Position:
+    fund, mix, means = books(study), todays_mix(study), market(study).long_run.mean
+    duration = float(mix @ [asset.duration for asset in holdings(study)])
+    asset_pv01 = pv01(fund.assets, duration, fund.valuation.rate)
+    return Position(
+        assets=fund.assets,
+        liabilities=fund.liabilities,
+        surplus=fund.assets - fund.liabilities,
+        funding_ratio=study.fund.funding_ratio,
+        discount_rate=fund.valuation.rate,
+        asset_duration=duration,
+        liability_duration=fund.valuation.duration,
+        asset_pv01=asset_pv01,
+        liability_pv01=fund.valuation.pv01,
+        hedge_ratio=asset_pv01 / fund.valuation.pv01,
+        benefits=fund.benefits,
+        contributions=fund.contributions,
+        service_cost=fund.service_cost,
+        expected_asset_return=float(mix @ means[1:]),
+        expected_liability_return=float(means[0]),
+    )
+
+
+def summary(study: Study) -> dict[str, Any]:
+    return {
+        **asdict(analyse(study)),
+        "mix": by_asset(study, todays_mix(study)),
+        "cash_flows": [0.0, *books(study).cash_flows.tolist()],
+        "actuary_rate": actuary_rate(study),
+        "notes": notes(study),
+    }
+
+
+def actuary_rate(study: Study) -> float | None:
+    """The flat rate at which our payments are worth the actuary's figure."""
+    flows, value = books(study).cash_flows, study.liabilities.actuary_value
+    if value is None or not 0.1 < value / books(study).liabilities < 10:
+        return None
+    return single_rate(flows, np.arange(1.0, flows.size + 1), value)
+
+
+def notes(study: Study) -> list[str]:
+    return [
+        *(cut_short(books(study).cash_flows) if study.liabilities.basis == "cash_flows" else []),
+        *market(study).notes,
+    ]

@@ -1,0 +1,31 @@
+"""Options and output that several commands share."""
+
+import json
+import sys
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from pension_core.study.changes import change, parse_changes
+from pension_core.study.file import load_study
+from pension_core.study.record import Study
+
+StudyName = Annotated[str, typer.Argument(help="A study file, or an example's name.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study. Can be repeated.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")]
+
+
+def open_study(name: str, settings: list[str] | None) -> Study:
+    return change(load_study(name), parse_changes(settings or []))
+
+
+def print_json(result: object) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

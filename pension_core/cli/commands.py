@@ -1,0 +1,127 @@
+"""The commands and their options."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pension_core.analyses.catalogue import ANALYSES, known, run
+from pension_core.cli import _fitting, _importing
+from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
+from pension_core.cli.serve import serve
+from pension_core.errors import DashboardError, InputError
+from pension_core.reporting.blocks import Table
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.pack.formats import writer
+from pension_core.reporting.text import answer_text, table_text
+from pension_core.study.file import DEFAULT_EXAMPLE, example_bytes, load_study
+from pension_core.support.files import write_whole
+from pension_core.support.machine import LOOPBACK, use_one_thread
+
+_app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_app.command("read")(_importing.read)
+_app.command("value")(_importing.value)
+_app.command("calibrate")(_fitting.calibrate)
+_app.add_typer(_fitting.fit, name="fit")
+
+
+def main() -> None:
+    """Run the command. A refusal goes to standard error, and exits with 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse most scripts
+    use_one_thread()
+    try:
+        _app(prog_name="pension-dashboard")
+    except DashboardError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+@_app.callback(invoke_without_command=True)
+def _default(context: typer.Context) -> None:
+    """A dashboard for the investment committees of pension funds. With no command, it opens in a browser."""
+    if context.invoked_subcommand is None:
+        _serve()
+
+
+@_app.command("serve")
+def _serve(
+    study: StudyName = DEFAULT_EXAMPLE,
+    port: Annotated[int | None, typer.Option(help="By default, the first free one from 8501.")] = None,
+    headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
+    host: Annotated[str, typer.Option(help="The address to listen on. Any other lets other machines in.")] = LOOPBACK,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--public-name", help="A name by which other machines reach it. Can be repeated."),
+    ] = None,
+) -> None:
+    """Open the dashboard, by default for this machine only."""
+    load_study(study)
+    serve(study, port, headless, host, names or [])
+
+
+@_app.command("run")
+def _run(
+    analysis: Annotated[str, typer.Argument(help=f"One of: {', '.join(ANALYSES)}.")],
+    study: StudyName = DEFAULT_EXAMPLE,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Answer one question about a study."""
+    opened = open_study(study, settings)
+    if as_json:
+        result = run(analysis, opened)
+        print_notes(result["notes"])
+        print_json(result)
+        return
+    found = topic(known(analysis))
+    answer = found.answer(opened)
+    tables = [table_text(block) for block in found.details[0].build(opened) if isinstance(block, Table)]
+    print_notes(answer.notes)
+    print("\n\n".join([answer_text(answer), *tables]))
+
+
+@_app.command("report")
+def _report(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .pptx, .html or .xlsx file to write.")],
+    study: StudyName = DEFAULT_EXAMPLE,
+    settings: Settings = None,
+) -> None:
+    """Write the board pack."""
+    from pension_core.reporting.pack.contents import build_pack
+
+    write = writer(output.suffix)
+    pack = build_pack(open_study(study, settings), lambda share, step: print(f"{share:4.0%} {step}", file=sys.stderr))
+    write_whole(output, write(pack))
+    print_notes([f"Wrote {output}."])
+
+
+@_app.command("validate")
+def _validate(as_json: AsJson = False) -> None:
+    """Compute the papers' figures again. A difference that has no stated reason exits with 1."""
+    from pension_core.evidence import papers
+    from pension_core.reporting.topics import validation
+
+    if as_json:
+        print_json(papers.summary())
+    else:
+        tables = [validation.group_table(paper, group) for paper in papers.papers() for group in paper.groups]
+        texts = map(table_text, [*tables, *validation.unchecked()])
+        print("\n\n".join([*texts, answer_text(validation.answer())]))
+    raise typer.Exit(1 if papers.unexplained() else 0)
+
+
+@_app.command("init")
+def _init(
+    example: Annotated[str, typer.Argument(help="An example's name.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write an example study, to edit."""
+    content = example_bytes(example)
+    if output.exists() and not force:
+        raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")
+    write_whole(output, content)
+    print_notes([f"Wrote {output}. Open it with: pension-dashboard serve {output}"])

@@ -1,0 +1,121 @@
+"""Huang and Mahieu (2007)."""
+
+import numpy as np
+
+from pension_core.analyses import outlook
+from pension_core.evidence.checks import Group, Paper, finding, number, table
+from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios, volatility_by_horizon
+from pension_core.markets.us_estimates import PRINTED, PRINTED_MEANS, REFIT
+from pension_core.study.file import example
+
+_NAMES = [name.replace("_", " ").capitalize() for name in VARIABLES]
+_DEVIATIONS = [0.007, 0.083, 0.039, 0.007, 0.011, 1.255]
+_T_RATIOS = [
+    [-0.50, 5.55, -0.42, -0.98, 3.67, -0.51, 1.30], [-1.11, 0.30, 0.16, 1.62, -1.06, 2.96, 1.20],
+    [-0.72, 0.72, -2.21, -1.41, 3.08, -0.11, 3.05], [4.41, 0.32, 0.58, -9.88, 45.09, -0.46, -5.19],
+    [2.07, -0.72, -0.26, -1.16, 1.47, 51.85, -1.34], [1.49, 0.11, -1.40, -0.40, 0.59, -0.43, 16.80],
+]  # fmt: skip
+_AR1_T_RATIOS = [7.33, 0.58, -0.19, 39.18, 56.59, 18.41]
+_R_SQUARED = [[0.258, 0.065, 0.101, 0.937, 0.941, 0.622], [0.204, 0.002, 0.000, 0.880, 0.938, 0.617]]
+_DATA = "The paper's own series are not published. Ours are rebuilt from public sources, for the same quarters."
+_REFIT = (
+    "Ours are the shipped least-squares estimates, since their data cannot be shipped. The tolerance is about one "
+    "standard error, plus the paper's rounding."
+)
+
+
+def paper() -> Paper:
+    return Paper(
+        "Outlook",
+        "Huang and Mahieu, Pension Fund Investment Management: An Analysis of the Funding Ratio (2007)",
+        [*_findings(), *_estimates()],
+        [
+            ("Table 1's medians, extremes, skewness and kurtosis", "They need the quarterly series themselves."),
+            ("The mean funding ratios in Figures 2 and 4", "Our copy has no figures, and we report quantiles."),
+            ("The curves in Figures 1 to 9", "Our copy has no figures. We check the numbers that the text quotes."),
+        ],
+    )
+
+
+def _findings() -> list[Group]:
+    asked, risk = outlook.brief(example("huang-mahieu")), 100 * volatility_by_horizon(REFIT.vector, 50)
+    chances = {model: outlook.chances(asked, model) for model in outlook.MODELS[1:]}
+    nominal = {model: 100 * curves["nominal"] for model, curves in chances.items()}
+    real = np.array([curves["real"][[1, 50]] for curves in chances.values()])
+    shares = {
+        (direction, basis): 100 * remedy.stock_share
+        for direction, remedies in outlook.sensitivity(asked).items()
+        for basis, remedy in remedies.items()
+    }
+    ends = nominal["vector"][50], nominal["ar1"][50]
+    checks = [
+        number("Largest root of the printed Table 2", 95.8, 100 * float(PRINTED.vector.largest_root), 0.5),
+        number("Stocks' volatility over a quarter", 16, risk[0, STOCK], 1),
+        number("Stocks' volatility over 50 years", 8, risk[-1, STOCK], 1),
+        finding(
+            "Long-run volatility of bonds",
+            "Below that of bills",
+            f"{risk[-1, BOND]:.1f}% against {risk[-1, BILL]:.1f}%",
+            risk[-1, BOND] < risk[-1, BILL],
+            _DATA,
+        ),
+        number("Underfunding at first", 45, nominal["vector"][1], 3),
+        finding(
+            "In 50 years: vector autoregression, AR(1)", "Under 3%", "{:.1f}%, {:.1f}%".format(*ends), max(ends) < 3
+        ),
+        number("In 50 years: independent shocks", 20, nominal["separate"][50], 3, _DATA),
+        finding(
+            "Real underfunding, from year 1 to 50",
+            "Rises in all three models",
+            ", ".join(f"{start:.0%} to {end:.0%}" for start, end in real),
+            (real[:, 1] > real[:, 0]).all(),
+            _DATA,
+        ),
+        number("Stocks that restore the nominal curve, lower constant", 10, shares["lower", "nominal"], 5.01, _DATA),
+        number("Stocks that restore the real curve, higher constant", 50, shares["higher", "real"], 5.01, _DATA),
+        number("Stocks that restore the real curve, lower constant", 70, shares["lower", "real"], 5.01, _DATA),
+    ]
+    basis = "From our estimates, as Table 2 is rounded too hard to simulate from. Its 1,000 paths allow about 3 points."
+    return [Group("Sections 4.2 to 5.3, in percent", 1, checks, basis)]
+
+
+def _estimates() -> list[Group]:
+    count, deviations = REFIT.observations, np.sqrt(np.diag(REFIT.lag_covariance))
+    terms = ["constant", *(f"lagged {name.lower()}" for name in _NAMES)]
+    theirs, ours = (np.column_stack([one.vector.constants, one.vector.coefficients]) for one in (PRINTED, REFIT))
+    ratios, own_ratios = t_ratios(REFIT, "vector"), np.diag(t_ratios(REFIT, "ar1")[:, 1:])
+    slopes, variances = np.diag(REFIT.ar1.coefficients), 1e4 * np.diag(REFIT.ar1.covariance)
+    shocks, spread = 1e4 * REFIT.vector.covariance, np.sqrt(2 / count)
+    lower = np.where(np.tri(6), 1e4 * PRINTED.vector.covariance, np.nan)
+    fits = ((REFIT.vector, 7), (REFIT.ar1, 2))  # with the unknowns in each equation
+    explained = [1 - np.diag(one.covariance) * (count - lost) / count / deviations**2 for one, lost in fits]
+    tables = {
+        "Table 1": table(
+            _NAMES,
+            ["mean", "standard deviation"],
+            np.array([PRINTED_MEANS, _DEVIATIONS]).T,
+            np.array([REFIT.lag_means, deviations]).T,
+            np.outer(deviations / np.sqrt(count), [1, 0.5**0.5]) + np.array([0.00005, 0.0005]),
+            _DATA,
+        ),
+        "Table 2, coefficients": table(_NAMES, terms, theirs, ours, ours / ratios + 0.0005, _DATA),
+        "Table 2, t-ratios": table(_NAMES, terms, _T_RATIOS, ratios, np.hypot(1, ratios / np.sqrt(2 * count)), _DATA),
+        "Table 3, times 10,000": table(
+            _NAMES,
+            [name.lower() for name in _NAMES],
+            lower,
+            shocks,
+            np.sqrt((np.outer(np.diag(shocks), np.diag(shocks)) + shocks**2) / count) + 0.005,
+            _DATA,
+        ),
+        "Table 4": table(
+            _NAMES,
+            ["slope", "t-ratio", "variance times 10,000"],
+            np.array([np.diag(PRINTED.ar1.coefficients), _AR1_T_RATIOS, 1e4 * np.diag(PRINTED.ar1.covariance)]).T,
+            np.array([slopes, own_ratios, variances]).T,
+            np.array([slopes / own_ratios, np.hypot(1, own_ratios / np.sqrt(2 * count)), spread * variances]).T,
+            _DATA,
+        ),
+        "R squared": table(_NAMES, ["Table 2", "Table 4"], np.array(_R_SQUARED).T, np.array(explained).T, 0.03, _DATA),
+    }
+    return [Group(title, 4, checks, _REFIT) for title, checks in tables.items()]

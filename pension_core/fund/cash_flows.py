@@ -1,0 +1,97 @@
+"""Benefit cash flows and their value. Payments fall at the end of years 1, 2, and so on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.fund.curve import Curve
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+_BASIS_POINT = 1e-4
+_SHAPED_YEARS = 90
+_RUN_OFF = 0.1
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """`duration` is Macaulay's. `rate` is the single yearly rate that gives the same value as the curve."""
+
+    present_value: float
+    duration: float
+    rate: float
+
+    @property
+    def pv01(self) -> float:
+        return pv01(self.present_value, self.duration, self.rate)
+
+
+def pv01(value: float, duration: float, rate: float) -> float:
+    """The rise in a value when rates fall by one basis point."""
+    return value * duration / (1 + rate) * _BASIS_POINT
+
+
+def cohort_cash_flows(entry_age: int, retirement_age: int, final_age: int) -> Floats:
+    """Benefits already earned, when each year's cohort is the same size and retires with one unit.
+
+    A cohort that has served k of its n years has earned k / n, paid in equal parts from retirement to the final age.
+    This equals equation 22 of Kawaguchi and Hibiki (2014), and holds for ages that their equation does not cover.
+    """
+    working, retired = retirement_age - entry_age, final_age - retirement_age
+    earned = np.concatenate([np.ones(retired), np.arange(working - 1, 0, -1) / working, np.zeros(retired - 1)])
+    return np.convolve(earned, np.full(retired, 1 / retired), mode="valid")
+
+
+@memo
+def shaped_cash_flows(value: float, duration: float, benefits: float, curve: Curve) -> Floats:
+    """Smooth payments with this first payment, value and duration: benefits (1 + s / 10)^a e^(-b s), s years later."""
+    from scipy.optimize import brentq
+    from scipy.special import logsumexp
+
+    later = np.arange(float(_SHAPED_YEARS))
+    prices = np.log(benefits / value * curve.discount(later + 1))
+
+    def logs(rise: float) -> Floats:
+        shape = rise * np.log1p(later / 10)
+        return np.asarray(shape - later * brentq(lambda fall: logsumexp(prices + shape - fall * later), -20, 40))
+
+    try:
+        rise = brentq(lambda rise: np.exp(prices + logs(rise)) @ (later + 1) - duration, -30, 80)
+    except ValueError:
+        raise InputError(
+            f"liabilities.summary: no smooth payments start at {benefits:g} a year and have a value of {value:g} and a "
+            f"duration of {duration:g}. Check that the amounts are in the same unit, or give the cash flows."
+        ) from None
+    flows = benefits * np.exp(logs(rise))
+    return np.asarray(flows[: np.flatnonzero(flows > 1e-7 * flows.max())[-1] + 1])
+
+
+def cut_short(cash_flows: Floats) -> list[str]:
+    """A warning, if the payments stop while they are still large."""
+    if (share := cash_flows[-1] / cash_flows.max()) < _RUN_OFF:
+        return []
+    return [
+        f"The payments stop in year {cash_flows.size} at {share:.0%} of their peak. If benefits go on after that, "
+        "the liabilities and their duration are understated. Ask for the full projection."
+    ]
+
+
+def value_cash_flows(cash_flows: Floats, curve: Curve, times: Floats | None = None) -> Valuation:
+    """Value the payments, made at `times` if those are not the years' ends."""
+    years = np.arange(1.0, cash_flows.size + 1) if times is None else times
+    values = cash_flows * curve.discount(years)
+    total = float(values.sum())
+    return Valuation(total, round(float(years @ values) / total, 10), single_rate(cash_flows, years, total))
+
+
+def single_rate(cash_flows: Floats, years: Floats, value: float) -> float:
+    """Newton's method on the log of the value, which is convex and falling in the continuous rate."""
+    rate = 0.0
+    for _ in range(50):
+        values = cash_flows * np.exp(-rate * years)
+        step = float(np.log(values.sum() / value) * values.sum() / (years @ values))
+        rate += step
+        if abs(step) < 1e-14:
+            break
+    return round(float(np.expm1(rate)), 12)

@@ -1,0 +1,197 @@
+"""Dates as people write them. A month, a quarter or a year is dated by its last day."""
+
+import calendar
+import datetime
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pension_core.importing.questions import Dialogue
+from pension_core.support.arrays import Floats
+
+Dates = NDArray[np.datetime64]
+PERIODS_A_YEAR = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "yearly": 1}
+
+# English, French, German, Spanish, Italian, Portuguese and Dutch, without accents.
+_MONTH_NAMES = (
+    "january janvier januar janner enero gennaio janeiro januari",
+    "february fevrier februar febrero febbraio fevereiro februari",
+    "march mars marz maerz mrz marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juin juni junio giugno junho",
+    "july juillet juli julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october octobre oktober octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dezember diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLERS = re.compile(
+    r"\b(?:de|del|of|(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?)\b|(?<=\d)(?:st|nd|rd|th|er)\b"
+)
+_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?\d\d)?$")
+_ERAS = {
+    "m": 1867,
+    "明治": 1867,
+    "t": 1911,
+    "大正": 1911,
+    "s": 1925,
+    "昭和": 1925,
+    "h": 1988,
+    "平成": 1988,
+    "r": 2018,
+    "令和": 2018,
+}
+_ERA = re.compile(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)[./年](\d\d?)[./月](\d\d?)日?")
+_CENTURY_ENDS = 50  # of two-digit years: 49 is 2049, and 50 is 1950
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The date with the day first and with the month first. They are the same where the text leaves no doubt."""
+
+    day_first: datetime.date | None
+    month_first: datetime.date | None
+    short_year: bool = False
+
+
+def readings(text: str) -> Readings | None:
+    """None if the text is no date. A bare number is not taken for one here."""
+    if len(text) > 48:
+        return None
+    text = _TIME.sub("", text.casefold())
+    if found := _ERA.fullmatch(text):
+        return _certain(_ERAS[found[1]] + (1 if found[2] == "元" else int(found[2])), int(found[3]), int(found[4]))
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", re.sub("[年月日년월일]", "-", text))
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if re.search(r"[^a-z0-9 ,./:'-]", text):
+        return None
+    parts = re.findall(r"[a-z]+|[0-9]+", _FILLERS.sub(" ", text))
+    words, digits = [part for part in parts if part.isalpha()], [part for part in parts if part.isdigit()]
+    if len(words) > 1 or not digits or any(len(part) not in (1, 2, 4) for part in digits):
+        return None
+    return _with_word(words[0], digits) if words else _numeric(digits, text)
+
+
+def _numeric(digits: list[str], text: str) -> Readings | None:
+    numbers = [int(part) for part in digits]
+    if len(digits) == 2 and re.search("[-/]", text.lstrip("-")) and 4 in map(len, digits):
+        year, month = numbers if len(digits[0]) == 4 else numbers[::-1]
+        return _certain(year + 1, 12) if month > 12 and month % 100 == (year + 1) % 100 else _certain(year, month)
+    if len(digits) != 3:
+        return None
+    if len(digits[0]) == 4:
+        return _certain(numbers[0], numbers[1], numbers[2])
+    year = _year(digits[2])
+    day_first, month_first = _date(year, numbers[1], numbers[0]), _date(year, numbers[0], numbers[1])
+    if not (day_first or month_first) or len(digits[2]) == 1:
+        return None
+    return Readings(day_first, day_first if "." in text and day_first else month_first, len(digits[2]) == 2)
+
+
+def _with_word(word: str, digits: list[str]) -> Readings | None:
+    year, *rest = digits if len(digits[0]) == 4 else digits[::-1]
+    short = len(year) == 2
+    if word in _MONTHS and len(rest) < 2 and len(year) > 1:
+        return _certain(_year(year), _MONTHS[word], int(rest[0]) if rest else None, short)
+    if word in ("q", "t", "m") and len(rest) == 1 and len(year) > 1:
+        return _certain(_year(year), int(rest[0]) * (1 if word == "m" else 3), short_year=short)
+    return _certain(_year(year), 12, short_year=short) if word in ("fy", "fye") and not rest else None
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) > 2 else year + (2000 if year < _CENTURY_ENDS else 1900)
+
+
+def _date(year: int, month: int, day: int | None = None) -> datetime.date | None:
+    if not (1600 <= year <= 2400 and 1 <= month <= 12):
+        return None
+    last = calendar.monthrange(year, month)[1]
+    return datetime.date(year, month, day or last) if day is None or 1 <= day <= last else None
+
+
+def _certain(year: int, month: int, day: int | None = None, short_year: bool = False) -> Readings | None:
+    date = _date(year, month, day)
+    return Readings(date, date, short_year) if date else None
+
+
+def settle(found: Sequence[Readings], example: str, dialogue: Dialogue) -> list[datetime.date | None]:
+    """One order for the whole column. A date that does not exist in that order is None."""
+    orders = {"day-first": [one.day_first for one in found], "month-first": [one.month_first for one in found]}
+    if any(one.short_year for one in found):
+        dialogue.note(f"Two-digit years are read as {1900 + _CENTURY_ENDS} to {1999 + _CENTURY_ENDS}.")
+    if orders["day-first"] == orders["month-first"]:
+        return orders["day-first"]
+    failures = {name: dates.count(None) for name, dates in orders.items()}
+    if any(failures.values()) and not dialogue.given("date-order"):
+        return orders[min(failures, key=failures.__getitem__)]
+    # Read the wrong way round, evenly spaced dates bunch together.
+    unevenness = {name: _unevenness([date for date in dates if date]) for name, dates in orders.items()}
+    guess, doubtful = (
+        min(unevenness, key=unevenness.__getitem__),
+        max(unevenness.values()) < 20 * min(unevenness.values()),
+    )
+    return orders[
+        dialogue.ask(
+            "date-order", f"Does the day or the month come first in {example}?", tuple(orders), guess, doubtful
+        )
+    ]
+
+
+def _unevenness(dates: list[datetime.date]) -> float:
+    steps = np.diff(np.unique(np.array(dates, dtype="datetime64[D]"))).astype(float)
+    return float(steps.max() / np.median(steps)) if steps.size else 1.0
+
+
+def from_numbers(numbers: Floats, heading: str) -> list[datetime.date | None] | None:
+    """A column of years, of YYYYQ, YYYYMM or YYYYMMDD, or of a spreadsheet's day numbers.
+
+    None if it is none of them.
+    """
+    if (numbers != np.floor(numbers)).any() or numbers.min() < 1600 or numbers.max() > 24001231:
+        return None
+    whole = numbers.astype(int).tolist()
+    for dates in (
+        (_date(number, 12) for number in whole),
+        (_date(number // 10, number % 10 * 3) for number in whole),
+        (_date(number // 100, number % 100) for number in whole),
+        (_date(number // 10_000, number // 100 % 100, number % 100) for number in whole),
+    ):
+        if all(found := list(dates)):
+            return found
+    if re.search("dat|fecha|日", heading, re.IGNORECASE) and numbers.max() < 100_000:
+        return [datetime.date(1899, 12, 30) + datetime.timedelta(number) for number in whole]
+    return None
+
+
+def frequency(dates: Dates) -> str | None:
+    steps = np.diff(np.unique(dates)).astype(float)
+    usual = float(np.median(steps)) if steps.size else 0
+    spans = zip(PERIODS_A_YEAR, ((1, 4), (5, 9), (26, 35), (85, 97), (355, 375)), strict=True)
+    return next((name for name, (shortest, longest) in spans if shortest <= usual <= longest), None)
+
+
+def periods(dates: Dates, name: str) -> NDArray[np.int64]:
+    """Numbers the days, weeks, months, quarters or years, so that each follows the last by one."""
+    if name in ("daily", "weekly"):
+        return np.asarray((dates.astype(np.int64) + 3) // (1 if name == "daily" else 7))
+    return np.asarray(dates.astype("datetime64[M]").astype(np.int64) // (12 // PERIODS_A_YEAR[name]))
+
+
+def gaps(dates: Dates, name: str) -> Dates:
+    """The dates that a gap follows. Up to a week without a daily value is a holiday."""
+    return dates[:-1][np.diff(periods(dates, name)) > (7 if name == "daily" else 1)]

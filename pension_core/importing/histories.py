@@ -1,0 +1,202 @@
+"""Columns as series of returns or levels, and several series joined by date."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.importing import dates as dating
+from pension_core.importing.dates import PERIODS_A_YEAR, Dates
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import Table
+from pension_core.importing.units import as_fractions
+from pension_core.support.arrays import Flags, Floats
+
+_LAST_DAYS = np.timedelta64(5, "D")
+_SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Series:
+    """`kind` is prices, returns (simple, as fractions) or levels, such as a yield."""
+
+    name: str
+    kind: str
+    dates: Dates
+    values: Floats
+    frequency: str
+
+    def called(self, name: str) -> "Series":
+        return replace(self, name=name)
+
+
+@dataclass(frozen=True)
+class History:
+    """`values` is (periods, series): simple returns, or levels at each period's end."""
+
+    names: tuple[str, ...]
+    dates: Dates
+    values: Floats
+    frequency: str
+
+    @property
+    def periods_a_year(self) -> int:
+        """A daily history that has weekends has 365."""
+        weekends = self.frequency == "daily" and (~np.is_busday(self.dates)).mean() > 0.2
+        return 365 if weekends else PERIODS_A_YEAR[self.frequency]
+
+    def between(self, start: datetime.date | None, end: datetime.date | None) -> "History":
+        kept = _within(self.dates, start, end)
+        return replace(self, dates=self.dates[kept], values=self.values[kept])
+
+
+def column_labels(tables: Sequence[Table]) -> dict[str, tuple[Table, str]]:
+    """Every column of several tables. A name that more than one has becomes FILE:COLUMN."""
+    counts = Counter(name for table in tables for name in table.columns)
+    return {
+        name if counts[name] == 1 else f"{table.name}:{name}": (table, name)
+        for table in tables
+        for name in table.columns
+    }
+
+
+def investments(columns: Mapping[str, tuple[Table, str]], labels: Iterable[str], dialogue: Dialogue) -> list[Series]:
+    return [investment(*columns[label], dialogue).called(label) for label in labels]
+
+
+def likely_series(labels: Sequence[str]) -> list[str]:
+    """Of a download with opening, high, low and closing prices, only the close."""
+    kept = [label for label in labels if not re.search(r"(^|:)(open|high|low|vol|change)", label, re.IGNORECASE)]
+    return [label for label in kept if label.replace("Close", "Adj Close") not in set(kept) - {label}][:20]
+
+
+def levels(table: Table, column: str, dialogue: Dialogue) -> Series:
+    """A column as it stands, without its missing values."""
+    name = table.column(column)
+    if table.dates is None:
+        raise InputError(f"{table.name} has no dates. Put a date in the first column of each row.")
+    present = ~np.isnan(table.columns[name])
+    dates, values = table.dates[present], table.columns[name][present]
+    repeats = np.flatnonzero(dates[1:] == dates[:-1]) + 1
+    if (clashes := repeats[values[repeats] != values[repeats - 1]]).size:
+        raise InputError(f"{table.name} has two values of {name} for {dates[clashes[0]]}. Keep one of them.")
+    if repeats.size:
+        dialogue.note(f"{table.name}: rows that are repeated exactly count once.")
+    dates, values = np.delete(dates, repeats), np.delete(values, repeats)
+    if (frequency := dating.frequency(dates)) is None:
+        raise InputError(
+            f"{table.name}: {name} is not {', '.join(PERIODS_A_YEAR)}. Give regular dates, and more of them."
+        )
+    return Series(name, "levels", dates, values, frequency)
+
+
+def rates(table: Table, column: str, dialogue: Dialogue) -> Series:
+    found = levels(table, column, dialogue)
+    return replace(found, values=as_fractions(table, found.name, found.values, 0.5, 0.12, dialogue))
+
+
+def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
+    """A column of prices or of returns."""
+    found = levels(table, column, dialogue)
+    values, option = found.values, f"as:{found.name}"
+    kind = "returns"
+    if dialogue.given(option) or (values.min() > 0 and found.name not in table.fractions):
+        guess = "prices" if np.median(values) > 5 or _SAYS_PRICE.search(found.name) else "returns"
+        text = f"Does {found.name} hold prices or returns?"
+        kind = dialogue.ask(option, text, ("prices", "returns"), guess, doubtful=bool(np.median(values) < 20))
+    if kind == "returns":
+        usual = 0.6 / PERIODS_A_YEAR[found.frequency] ** 0.5  # the mean size of a very volatile asset's returns
+        values = as_fractions(table, found.name, values, 3.0, usual, dialogue)
+    if (bad := np.flatnonzero(values <= (0 if kind == "prices" else -1))).size:
+        raise InputError(
+            f"{table.name}: as {kind}, {found.name} cannot be {found.values[bad[0]]:g} on {found.dates[bad[0]]}. "
+            "Correct it, or check whether the column holds prices or returns, in percent or fractions."
+        )
+    return replace(found, kind=kind, values=values)
+
+
+def join(
+    series: Sequence[Series],
+    dialogue: Dialogue,
+    frequency: str | None = None,
+    start: datetime.date | None = None,
+    end: datetime.date | None = None,
+) -> History:
+    """At the coarsest of their frequencies, or a coarser one, over the periods that all of them have."""
+    if not series:
+        raise InputError("No column is chosen. Choose at least one.")
+    order = list(PERIODS_A_YEAR)
+    coarsest = max((one.frequency for one in series), key=order.index)
+    if frequency and order.index(frequency) < order.index(coarsest):
+        raise InputError(
+            f"--frequency cannot be {frequency}, since a series is {coarsest}. Choose that, or a coarser one."
+        )
+    frequency = frequency or coarsest
+    within = [_part(one, _within(one.dates, start, end)) for one in series]
+    if frequency == "daily":  # markets close on different days, and a return must span the same days for all
+        shared = _shared([one.dates for one in within])
+        within = [_on_days(one, shared) for one in within]
+    sampled = [_sampled(one, frequency) for one in within]
+    shared = _shared([dating.periods(one.dates, frequency) for one in sampled])
+    if not shared.size:
+        spans = "; ".join(f"{one.name} has {one.dates[0]} to {one.dates[-1]}" for one in series)
+        raise InputError(
+            f"No {frequency} period is in every series and within the dates asked for ({spans}). Widen them."
+        )
+    parts = [_part(one, np.isin(dating.periods(one.dates, frequency), shared)) for one in sampled]
+    dates = np.max([part.dates for part in parts], axis=0)
+    if (found := dating.gaps(dates, frequency)).size:
+        dialogue.note(
+            f"The history has {found.size} gaps, the first after {found[0]}. They are passed over, not filled."
+        )
+    if len({one.frequency for one in series} | {frequency}) > 1:
+        dialogue.note(f"The series are joined as {frequency} ones, from {dates[0]} to {dates[-1]}.")
+    return History(tuple(one.name for one in series), dates, np.array([part.values for part in parts]).T, frequency)
+
+
+def _within(dates: Dates, start: datetime.date | None, end: datetime.date | None) -> Flags:
+    return (dates >= np.datetime64(start or datetime.date.min)) & (dates <= np.datetime64(end or datetime.date.max))
+
+
+def _shared(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    values, counts = np.unique(np.concatenate(arrays), return_counts=True)
+    return np.asarray(values[counts == len(arrays)])
+
+
+def _part(series: Series, kept: np.ndarray) -> Series:
+    return replace(series, dates=series.dates[kept], values=series.values[kept])
+
+
+def _on_days(series: Series, days: Dates) -> Series:
+    kept = np.isin(series.dates, days)
+    if series.kind != "returns" or not kept.any():
+        return _part(series, kept)
+    totals, first = np.cumsum(np.log1p(series.values)), int(kept.argmax())
+    before = totals[first] - np.log1p(series.values[first])
+    return replace(series, dates=days, values=np.expm1(np.diff(totals[kept], prepend=before)))
+
+
+def _sampled(series: Series, frequency: str) -> Series:
+    """Returns are compounded over whole periods only, and prices become returns between neighbouring periods."""
+    if not series.dates.size:
+        return series
+    numbers = dating.periods(series.dates, frequency)
+    ends = np.flatnonzero(np.append(np.diff(numbers) > 0, True))
+    dates, values, whole = series.dates[ends], series.values[ends], np.ones(ends.size, dtype=bool)
+    if series.frequency != frequency:
+        slack = _LAST_DAYS + np.timedelta64(2 * (series.frequency == "weekly"), "D")
+        if series.frequency not in ("daily", "weekly"):  # a month may be dated by its first day
+            slack = np.timedelta64(366 // PERIODS_A_YEAR[series.frequency] + 1, "D")
+        whole = dating.periods(dates + slack, frequency) > numbers[ends]
+    if series.kind == "returns":
+        counts, expected = np.diff(ends, prepend=-1), PERIODS_A_YEAR[series.frequency] / PERIODS_A_YEAR[frequency]
+        whole &= counts >= expected * (0.75 if series.frequency in ("daily", "weekly") else 1)
+        values = np.expm1(np.add.reduceat(np.log1p(series.values), ends - counts + 1))
+    elif series.kind == "prices":
+        neighbours = np.diff(numbers[ends]) <= (14 if frequency == "daily" else 1)
+        dates, values, whole = dates[1:], values[1:] / values[:-1] - 1, whole[1:] & whole[:-1] & neighbours
+    return replace(series, dates=dates[whole], values=values[whole], frequency=frequency)

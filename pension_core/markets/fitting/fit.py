@@ -1,0 +1,107 @@
+"""Fit regimes to log returns, and turn them into a yearly market."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.markets.fitting._em import maximise
+from pension_core.markets.fitting._hamilton import Parameters, infer
+from pension_core.markets.fitting._precision import Errors, standard_errors
+from pension_core.markets.fitting.checks import check_sample
+from pension_core.markets.regimes import RegimeMarket
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+_MOST_SERIES, _MOST_VALUES = 21, 250_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """For one period, calmest regime first. With `dated_by`, the likelihood is that series' alone."""
+
+    means: Floats
+    covariances: Floats
+    transition: Floats
+    errors: Errors
+    filtered: Floats
+    smoothed: Floats
+    log_likelihood: float
+    unknowns: int
+
+    @property
+    def volatilities(self) -> Floats:
+        return np.asarray(np.sqrt(np.diagonal(self.covariances, axis1=1, axis2=2)))
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.unknowns - self.log_likelihood)
+
+    @property
+    def bic(self) -> float:
+        return self.unknowns * math.log(len(self.filtered)) - 2 * self.log_likelihood
+
+
+@memo
+def fit_regimes(returns: Floats, names: Sequence[str], count: int, dated_by: int | None = None, seed: int = 0) -> Fit:
+    """`dated_by` takes Kawaguchi and Hibiki's way: one series dates the regimes, and all are estimated within them."""
+    series = returns.shape[1]
+    if not 2 <= count <= 5:
+        raise InputError(f"--regimes cannot be {count}. Choose from 2 to 5.")
+    if series > _MOST_SERIES or returns.size > _MOST_VALUES:
+        raise InputError(
+            f"{series} series of {len(returns):,} rows are too many: the most is {_MOST_SERIES} series and "
+            f"{_MOST_VALUES:,} values. Choose fewer, or a monthly frequency."
+        )
+    check_sample(returns, names, count * (4 * series + 12), f"a fit of {count} regimes to {series} series")
+    dating = returns if dated_by is None else returns[:, [dated_by]]
+    best = maximise(dating, count, seed)
+    found, errors, size = infer(dating, best), standard_errors(dating, best), dating.shape[1]
+    if dated_by is not None:
+        best, errors = _within(returns, found.smoothed[0].argmax(axis=1), best, errors)
+    return Fit(
+        means=best.means[0],
+        covariances=best.covariances[0],
+        transition=best.transition[0],
+        errors=errors,
+        filtered=found.filtered[0],
+        smoothed=found.smoothed[0],
+        log_likelihood=float(found.log_likelihood[0]),
+        unknowns=count * (size * (size + 3) // 2 + count - 1),
+    )
+
+
+def _within(returns: Floats, regimes: np.ndarray, dating: Parameters, errors: Errors) -> tuple[Parameters, Errors]:
+    groups = [returns[regimes == regime] for regime in range(dating.means.shape[1])]
+    sizes = np.array([[len(group)] for group in groups])
+    if sizes.min() < returns.shape[1] + 3:
+        raise InputError(
+            f"Regime {sizes.argmin() + 1} holds {sizes.min()} rows, and {returns.shape[1]} series need at least "
+            f"{returns.shape[1] + 3} in each. Choose fewer regimes or series, or give a longer history."
+        )
+    floor = 1e-4 * np.diag(returns.var(axis=0))
+    covariances = np.array([np.atleast_2d(np.cov(group.T)) + floor for group in groups])
+    volatilities = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+    means = np.array([group.mean(axis=0) for group in groups])
+    within = Errors(volatilities / np.sqrt(sizes), volatilities / np.sqrt(2 * (sizes - 1)), errors.transition)
+    return Parameters(means[None], covariances[None], dating.transition), within
+
+
+def yearly_market(fit: Fit, periods: int) -> RegimeMarket:
+    """A yearly regime is a year that starts in that regime, with any switches within it.
+
+    Its log return has the exact mean and covariance of the fitted chain, and is then taken as normal.
+    """
+    means, squares = np.zeros(fit.means.shape), np.zeros(fit.covariances.shape)
+    own = fit.covariances + fit.means[:, :, None] * fit.means[:, None, :]
+    for _ in range(periods):  # one more period in front of the rest
+        later = fit.transition @ means
+        cross = fit.means[:, :, None] * later[:, None, :]
+        squares = own + cross + cross.transpose(0, 2, 1) + np.tensordot(fit.transition, squares, 1)
+        means = fit.means + later
+    logs = squares - means[:, :, None] * means[:, None, :]
+    growth = np.exp(means + np.diagonal(logs, axis1=1, axis2=2) / 2)
+    covariances = growth[:, :, None] * growth[:, None, :] * np.expm1(logs)
+    return RegimeMarket.of(growth - 1, covariances, np.linalg.matrix_power(fit.transition, periods))

@@ -1,0 +1,93 @@
+"""A market that moves between regimes once a year, with normal simple returns within each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Means and covariances of one year's returns, with any leading axes that the probabilities had."""
+
+    mean: Floats
+    covariance: Floats
+
+    @property
+    def volatility(self) -> Floats:
+        return np.sqrt(np.maximum(np.diagonal(self.covariance, axis1=-2, axis2=-1), 0))
+
+
+@dataclass(frozen=True)
+class RegimeMarket:
+    """Regimes run along the first axis, calmest first, and series along the others."""
+
+    means: Floats
+    volatilities: Floats
+    correlations: Floats
+    transition: Floats
+
+    @classmethod
+    def of(cls, means: Floats, covariances: Floats, transition: Floats) -> "RegimeMarket":
+        """Two series that are the same are kept just apart, so that the correlations can be factored."""
+        covariances = (covariances + covariances.transpose(0, 2, 1)) / 2
+        volatilities = np.sqrt(np.maximum(np.diagonal(covariances, axis1=1, axis2=2), 0))
+        scale, apart = np.maximum(volatilities, 1e-12), np.eye(means.shape[1])
+        correlations = (1 - 1e-7) * (1 - apart) * covariances / (scale[:, :, None] * scale[:, None, :]) + apart
+        return cls(means, volatilities, correlations, transition)
+
+    @property
+    def covariances(self) -> Floats:
+        """Within each regime."""
+        return self.correlations * self.volatilities[:, :, None] * self.volatilities[:, None, :]
+
+    @property
+    def long_run(self) -> Floats:
+        return long_run_probabilities(self.transition)
+
+    def probabilities(self, first_year: Floats, years: int) -> Floats:
+        """The chance of each regime in each year, as (years, regimes)."""
+        rows = [first_year]
+        for _ in range(years - 1):
+            rows.append(rows[-1] @ self.transition)
+        return np.array(rows)
+
+    def moments(self, probabilities: Floats) -> Moments:
+        """Of a year whose regime is unknown: the mean covariance within regimes, plus that between their means."""
+        mean = probabilities @ self.means
+        gaps = self.means - mean[..., None, :]
+        spread = self.covariances + gaps[..., :, None] * gaps[..., None, :]
+        return Moments(mean, np.einsum("...k,...kij->...ij", probabilities, spread))
+
+
+def with_follower(market: RegimeMarket, leader: int, spread: float, noise: float) -> RegimeMarket:
+    """The market with one more series: the leader, plus a spread and independent noise."""
+    order = [*range(market.means.shape[1]), leader]
+    means, volatilities = market.means[:, order], market.volatilities[:, order]
+    means[:, -1] += spread
+    volatilities[:, -1] = total = np.hypot(volatilities[:, leader], noise)
+    shared = np.divide(volatilities[:, leader], total, out=np.zeros_like(total), where=total > 0)
+    correlations = market.correlations[:, order][:, :, order]
+    correlations[:, -1, :-1] *= shared[:, None]
+    correlations[:, :-1, -1] *= shared[:, None]
+    return RegimeMarket(means, volatilities, correlations, market.transition)
+
+
+def combine(market: RegimeMarket, weights: Floats) -> RegimeMarket:
+    """The market of some portfolios of its series, one to a row."""
+    return RegimeMarket.of(market.means @ weights.T, weights @ market.covariances @ weights.T, market.transition)
+
+
+def long_run_probabilities(transition: Floats) -> Floats:
+    """The p with p Q = p. For two regimes the first is q21 / (q12 + q21)."""
+    count = len(transition)
+    equations = np.vstack([transition.T - np.eye(count), np.ones(count)])
+    solution = np.maximum(np.linalg.lstsq(equations, np.eye(count + 1)[-1])[0], 0)
+    return np.asarray(solution / solution.sum())
+
+
+def all_regimes_recur(transition: Floats) -> bool:
+    """Whether every regime can be reached, in time, from every other."""
+    count = len(transition)
+    return bool(np.linalg.matrix_power((transition > 0) + np.eye(count), count).all())

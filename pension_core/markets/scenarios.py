@@ -1,0 +1,84 @@
+"""Yearly returns drawn from a regime market. The draws depend on the seed alone, so results move smoothly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from pension_core.markets.regimes import RegimeMarket
+from pension_core.support.arrays import Floats, Integers
+from pension_core.support.memo import memo
+
+WORST_RETURN = -0.99  # a normal return could otherwise lose more than everything
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Which paths to draw. `fresh` paths are independent of those that a strategy is fitted to."""
+
+    paths: int
+    years: int
+    seed: int
+    fresh: bool
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """`regimes` is (years, paths) and `returns` is (years, series, paths)."""
+
+    regimes: Integers
+    returns: Floats
+
+
+@dataclass(frozen=True)
+class _Draws:
+    uniforms: Floats
+    normals: Floats
+
+
+def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling) -> Scenarios:
+    """The first year's regime follows `first_year`, and later ones the market's transitions."""
+    draws = _draws(sampling, market.means.shape[1])
+    factors = market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations)
+    thresholds = np.cumsum(market.transition, axis=1)[:, :-1].T
+    regimes = np.empty((sampling.years, sampling.paths), dtype=np.intp)
+    returns = np.empty(draws.normals.shape)
+    for year, (uniforms, normals) in enumerate(zip(draws.uniforms, draws.normals, strict=True)):
+        bounds = thresholds.take(regimes[year - 1], axis=1) if year else np.cumsum(first_year)[:-1, None]
+        regimes[year] = (uniforms >= bounds).sum(axis=0)
+        np.matmul(factors[0], normals, out=returns[year])
+        returns[year] += market.means[0, :, None]
+        for regime in range(1, len(factors)):
+            chosen = np.flatnonzero(regimes[year] == regime)
+            within = factors[regime] @ normals.take(chosen, axis=1) + market.means[regime, :, None]
+            for row, values in zip(returns[year], within, strict=True):  # several times faster than all rows at once
+                row[chosen] = values
+        if returns[year].min() < WORST_RETURN:
+            np.maximum(returns[year], WORST_RETURN, out=returns[year])
+    return Scenarios(regimes, returns)
+
+
+@memo
+def noise(sampling: Sampling, stream: int) -> Floats:
+    """Standard normals, as (years, paths), independent of the market and of every other stream."""
+    random = np.random.default_rng([sampling.seed, sampling.fresh, stream + 1])
+    return random.standard_normal((sampling.years, sampling.paths))
+
+
+@memo
+def _draws(sampling: Sampling, series: int) -> _Draws:
+    """Scrambled Sobol points.
+
+    Their first coordinates are the most even, so those go to what matters most: the regimes, then each series' total
+    over the years, then the first year against the rest, and so on. The rotation leaves the normals independent.
+    """
+    from scipy.linalg import helmert
+    from scipy.stats import qmc
+
+    years, paths = sampling.years, sampling.paths
+    sobol = qmc.Sobol(years * (series + 1), rng=np.random.default_rng([sampling.seed, sampling.fresh]))
+    first = 2 ** (paths.bit_length() - 1)
+    points = np.concatenate([sobol.random(first), sobol.random(paths - first)]).T + 2.0**-31
+    rotation = helmert(years, full=True)[[0, *range(years - 1, 0, -1)], ::-1]
+    normals = rotation.T @ ndtri(points[years:]).reshape(years, -1)
+    return _Draws(points[:years].copy(), normals.reshape(years, series, paths))

@@ -1,0 +1,125 @@
+"""The paper's repeated linear programme (equations 7 to 21, after Hibiki, 2006).
+
+Holding shares of an unknown wealth is not linear. So each round holds shares of the last round's wealth, and the
+safest asset takes up the difference. The first round buys fixed numbers of units. Rounds go on until the mixes settle.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.errors import SolverError
+from pension_core.models.allocation.problem import Problem, Solution
+from pension_core.models.allocation.wealth import Wealth, cost_slopes, grow, judge
+from pension_core.support.arrays import Floats
+
+_MOST_ROUNDS = 30
+_FULL_STEPS = 4
+_SETTLED = 1e-4
+_SAME_RISK = 1e-7
+_TARGET_TOLERANCE = 1e-5
+
+
+def repeat_programme(problem: Problem, rows: int, reachable: Solution) -> Solution:
+    """`reachable` meets the target. Its wealth restarts the rounds if fixed units cannot."""
+    safe_returns = problem.returns[:, problem.returns.std(axis=2).mean(axis=0).argmin()]
+    mixes = _solve(problem, _with_fixed_units(problem, rows, safe_returns))
+    if mixes is None:
+        mixes = np.array([reachable.first_year, reachable.later])[:rows]
+    best = None
+    for number in range(_MOST_ROUNDS):
+        found = _solve(problem, _around(problem, grow(problem, mixes), safe_returns))
+        if found is None:
+            break
+        solution = judge(problem, found)
+        if solution.yearly_gain > problem.target - _TARGET_TOLERANCE:
+            if np.abs(found - mixes).max() < _SETTLED:
+                return solution
+            if best and abs(solution.cvar - best.cvar) < _SAME_RISK:
+                return min(best, solution, key=lambda each: each.cvar)
+            best = solution
+        # Rounds can swing between two answers. Ever shorter steps bring them together.
+        mixes = mixes + (found - mixes) / max(number - _FULL_STEPS, 1)
+    raise SolverError(
+        "The repeated linear programme did not settle on an answer. "
+        "Lower objective.surplus_target, or change simulation.seed or allocation.solver."
+    )
+
+
+@dataclass(frozen=True)
+class _Linear:
+    """Final assets = fixed + the mixes times their `slopes` - the first trade's cost times `first_stake`.
+
+    These are the budget equations, substituted into one another.
+    """
+
+    fixed: Floats
+    slopes: Floats
+    first_stake: Floats
+
+
+def _with_fixed_units(problem: Problem, rows: int, safe_returns: Floats) -> _Linear:
+    prices = np.cumprod(1 + problem.returns, axis=0) / (1 + problem.returns)
+    return _substitute(problem, rows, problem.opening_assets * prices, safe_returns)
+
+
+def _around(problem: Problem, wealth: Wealth, safe_returns: Floats) -> _Linear:
+    """With the last round's wealth, and with later trading costs linear in the mixes about the last round's."""
+    safe_returns = safe_returns * (wealth.invested > 0)
+    linear = _substitute(problem, len(wealth.mixes), (wealth.invested * wealth.kept)[:, None], safe_returns)
+    if not problem.costly:
+        return linear
+    slopes = linear.slopes.copy()
+    for year in range(1, problem.years):
+        stake = wealth.invested[year] * (1 + safe_returns[year:]).prod(axis=0)
+        by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, slice(None))
+        slopes[-1 if year > 1 else 0] -= stake * by_earlier
+        slopes[-1] -= stake * by_later
+    exact = linear.first_stake * (1 - wealth.kept[0]) + wealth.final
+    return _Linear(exact - np.einsum("ra,rap->p", wealth.mixes, slopes), slopes, linear.first_stake)
+
+
+def _substitute(problem: Problem, rows: int, amounts: Floats, safe_returns: Floats) -> _Linear:
+    """A weight of one holds the `amounts`, and the rest of the fund earns the safe return."""
+    years, assets, paths = problem.returns.shape
+    fixed, slopes = np.full(paths, problem.opening_assets), np.zeros((rows, assets, paths))
+    for year in range(years):
+        fixed = fixed * (1 + safe_returns[year]) + problem.flows[year]
+        slopes *= 1 + safe_returns[year]
+        slopes[-1 if year else 0] += amounts[year] * (problem.returns[year] - safe_returns[year])
+    return _Linear(fixed, slopes, problem.opening_assets * (1 + safe_returns).prod(axis=0))
+
+
+def _solve(problem: Problem, linear: _Linear) -> Floats | None:
+    """One programme. None if it has no solution."""
+    import cvxpy as cp
+
+    limits, (rows, assets, paths) = problem.limits, linear.slopes.shape
+    with_changes = problem.costly or limits.counts_changes
+    point = cp.Variable((rows, assets * (1 + with_changes)))
+    mixes = point[:, :assets]
+    weights, slopes = mixes.flatten(order="C"), linear.slopes.reshape(-1, paths)
+    gains, mean_gain = slopes.T @ weights, slopes.mean(axis=1) @ weights
+    if problem.costly:
+        cost = problem.costs @ point[0, assets:]
+        gains, mean_gain = gains - linear.first_stake * cost, mean_gain - linear.first_stake.mean() * cost
+    boundary, excess = cp.Variable(), cp.Variable(paths, nonneg=True)
+    sums, most = limits.inequalities(with_changes)
+    programme = cp.Problem(
+        cp.Minimize(boundary + excess.sum() / ((1 - problem.confidence) * paths)),
+        [
+            excess >= problem.losses(linear.fixed) - gains - boundary,
+            linear.fixed.mean() + mean_gain >= problem.required_assets,
+            mixes @ np.ones(assets) == 1,
+            weights >= np.tile(limits.lower, rows),
+            weights <= np.tile(limits.upper, rows),
+            *(point[row] @ sums.T <= most for row in range(rows) if most.size),
+        ],
+    )
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # the status says as much
+            programme.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
+    except cp.SolverError:
+        return None
+    return np.asarray(mixes.value) if programme.status == cp.OPTIMAL else None

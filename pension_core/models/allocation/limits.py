@@ -1,0 +1,78 @@
+"""Limits on a mix, as linear inequalities that both solvers share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+
+from pension_core.errors import InfeasibleError
+from pension_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Limit:
+    """weights'w + changes'|w - today| <= most. `label` names it to the user."""
+
+    label: str
+    weights: Floats
+    changes: Floats
+    most: float
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Every mix adds up to one, lies between `lower` and `upper`, and meets the `shared` limits."""
+
+    lower: Floats
+    upper: Floats
+    today: Floats
+    shared: tuple[Limit, ...] = ()
+
+    @property
+    def middle(self) -> Floats:
+        """A mix within the bounds, as far from each as they allow."""
+        room = self.upper - self.lower
+        return np.asarray(self.lower + room * (1 - self.lower.sum()) / max(room.sum(), 1e-12))
+
+    def boldest(self, means: Floats) -> Floats:
+        """Within the bounds, the mix that fills up on the highest means first."""
+        order, mix = np.argsort(-means), self.lower.copy()
+        mix[order] += np.diff(np.minimum(np.cumsum((self.upper - self.lower)[order]), 1 - mix.sum()), prepend=0)
+        return mix
+
+    @property
+    def counts_changes(self) -> bool:
+        return any(limit.changes.any() for limit in self.shared)
+
+    def inequalities(self, with_changes: bool) -> tuple[Floats, Floats]:
+        """A and b of A x <= b, where x is a mix followed, `with_changes`, by amounts no less than its changes."""
+        size = self.today.size
+        rows = np.array([[*limit.weights, *limit.changes] for limit in self.shared]).reshape(-1, 2 * size)
+        most = np.array([limit.most for limit in self.shared])
+        if not with_changes:
+            return rows[:, :size], most
+        one = np.eye(size)
+        return np.block([[rows], [one, -one], [-one, -one]]), np.concatenate([most, self.today, -self.today])
+
+
+def refuse_clash(limits: list[Limit], today: Floats) -> None:
+    """If no mix meets all the limits, name a set of them that clash and from which none can be spared."""
+    if _can_hold(limits, today):
+        return
+    clashing = list(limits)
+    for limit in limits:
+        others = [other for other in clashing if other is not limit]
+        if not _can_hold(others, today):
+            clashing = others
+    raise InfeasibleError(
+        f"No fully invested mix meets these limits together: {'; '.join(limit.label for limit in clashing)}. "
+        "Loosen one of them."
+    )
+
+
+def _can_hold(limits: list[Limit], today: Floats) -> bool:
+    size = today.size
+    rows, most = Limits(np.zeros(size), np.ones(size), today, tuple(limits)).inequalities(with_changes=True)
+    total = [np.repeat([1.0, 0.0], size)]
+    tight = {"primal_feasibility_tolerance": 1e-9}
+    return bool(linprog(np.zeros(2 * size), rows, most, total, [1.0], bounds=(0, 1), options=tight).success)

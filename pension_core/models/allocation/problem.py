@@ -1,0 +1,77 @@
+"""The allocation problem on simulated paths. Money is a share of the opening liabilities.
+
+minimise    CVaR[(A_0 - 1) - (A_T - L_T) - sponsor's gain]
+subject to  (E[A_T] / E[L_T] - A_0) / T >= target, and the limits on each mix.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pension_core.models.allocation.limits import Limits
+from pension_core.support.arrays import Floats, single
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`returns` is (years, assets, paths). `flows`, paid in at each year's end, is (years, paths).
+
+    `liabilities` is (years + 1, paths).
+    """
+
+    returns: Floats
+    flows: Floats
+    opening_assets: float
+    liabilities: Floats
+    sponsor_gain: Floats
+    confidence: float
+    target: float
+    limits: Limits
+    costs: Floats
+
+    @cached_property
+    def costly(self) -> bool:
+        return bool(self.costs.any())
+
+    @property
+    def final_liabilities(self) -> Floats:
+        return np.asarray(self.liabilities[-1])
+
+    @property
+    def years(self) -> int:
+        return len(self.returns)
+
+    @property
+    def paths(self) -> int:
+        return int(self.flows.shape[1])
+
+    @cached_property
+    def short_returns(self) -> Floats:
+        """In single precision, which halves the work on slopes and trading costs and is ample for both."""
+        return single(self.returns)
+
+    def losses(self, final_assets: Floats) -> Floats:
+        return self._to_break_even - final_assets
+
+    @cached_property
+    def _to_break_even(self) -> Floats:
+        return self.opening_assets - 1 + self.final_liabilities - self.sponsor_gain
+
+    def yearly_gain(self, mean_final_assets: float) -> float:
+        return (mean_final_assets / float(self.final_liabilities.mean()) - self.opening_assets) / self.years
+
+    @property
+    def required_assets(self) -> float:
+        """The mean final assets that just meet the target."""
+        return (self.opening_assets + self.target * self.years) * float(self.final_liabilities.mean())
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The mixes, with their CVaR and yearly gain on the paths that they were fitted to."""
+
+    first_year: Floats
+    later: Floats
+    cvar: float
+    yearly_gain: float

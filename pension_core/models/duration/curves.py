@@ -1,0 +1,54 @@
+"""Families of portfolios to draw: the surplus frontier, and what one decision does while the other is held."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.models.duration.optimum import Limits, efficient
+from pension_core.models.duration.problem import Portfolio, Problem, evaluate, hold
+from pension_core.support.arrays import Floats
+
+# Risk tolerances, from immunisation to far beyond any fund's, so that a limited frontier reaches its last corner.
+_TOLERANCES = (0.0, *np.geomspace(0.005, 2, 70).tolist(), 5.0, 20.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Locus:
+    """The fields of `Portfolio`, along a curve."""
+
+    equity_share: Floats
+    portfolio_duration: Floats
+    hedge_ratio: Floats
+    expected_gain: Floats
+    risk: Floats
+
+
+def frontier(problem: Problem, limits: Limits | None = None) -> Locus:
+    """The highest expected gain at each risk (Figure 2). It passes through the optimum."""
+    tolerances = sorted({*_TOLERANCES, 1 / problem.risk_aversion})
+    return _locus(efficient(problem, tolerance, limits) for tolerance in tolerances)
+
+
+def fixed_duration_curve(problem: Problem, bond_duration: float) -> Locus:
+    """From no stocks to all stocks, with bonds of one duration."""
+    return _locus(hold(problem, share, bond_duration) for share in np.linspace(0, 1, 51).tolist())
+
+
+def hedging_curve(problem: Problem, equity_share: float, hedge_ratios: Floats) -> Locus:
+    """One stock share at each hedge ratio, whether or not bonds alone can reach it."""
+    durations = hedge_ratios * problem.liability_duration / problem.funding_ratio
+    return _locus(evaluate(problem, equity_share, duration) for duration in durations.tolist())
+
+
+def funding_curve(problem: Problem, funding_ratios: Floats, limits: Limits | None = None) -> Locus:
+    """The optimum at each funding ratio."""
+    funds = (replace(problem, funding_ratio=ratio) for ratio in funding_ratios.tolist())
+    return _locus(efficient(fund, 1 / problem.risk_aversion, limits) for fund in funds)
+
+
+def _locus(portfolios: Iterable[Portfolio]) -> Locus:
+    rows = [
+        (one.equity_share, one.portfolio_duration, one.hedge_ratio, one.expected_gain, one.risk) for one in portfolios
+    ]
+    return Locus(*np.array(rows).T)

@@ -1,0 +1,86 @@
+"""How far the curves depend on the estimates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.markets.autoregression import STOCK, Estimates, Form, draw_parameters
+from pension_core.models.outlook.funding import Fund, underfunding
+from pension_core.models.outlook.returns import Autoregressive, Source, Switching
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+DRAWS = 160
+_PATHS_A_DRAW = 256
+_SEARCH_PATHS = 2048
+
+
+@dataclass(frozen=True)
+class Band:
+    """The 5th and 95th percentiles of the chance of underfunding, as (2, years + 1)."""
+
+    nominal: Floats
+    real: Floats
+    explosive: int
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Underfunding curves: as estimated, with the constant shifted, and with the stock share that comes closest."""
+
+    original: Floats
+    shifted: Floats
+    restored: Floats
+    stock_share: float
+
+    @property
+    def gap(self) -> float:
+        """What is left between the curves, as a root mean square."""
+        return float(np.sqrt(np.mean((self.restored - self.original) ** 2)))
+
+
+@memo
+def autoregressive_band(source: Autoregressive, fund: Fund, estimates: Estimates, form: Form) -> Band:
+    draws, few = draw_parameters(estimates, form, DRAWS, source.sampling.seed), _with_paths(source, _PATHS_A_DRAW)
+    assert isinstance(few, Autoregressive)
+    return _band(source, few, replace(few, process=draws.process), fund, draws.explosive)
+
+
+@memo
+def switching_band(source: Switching, fund: Fund, history_years: float) -> Band:
+    """A mean estimated from n years has the covariance of one year's returns, over n."""
+    few, random = _with_paths(source, _PATHS_A_DRAW), np.random.default_rng([source.sampling.seed, 7])
+    assert isinstance(few, Switching)
+    covariance = source.market.moments(source.market.long_run).covariance / history_years
+    errors = random.multivariate_normal(np.zeros(3), covariance, DRAWS, method="eigh", check_valid="ignore")
+    # A plan that runs off earns its own yield in the end, so only the assets' returns against it are in doubt.
+    return _band(source, few, replace(few, mean_errors=errors - errors[:, :1]), fund, 0)
+
+
+@memo
+def sensitivity(source: Autoregressive, fund: Fund, shift: float) -> dict[str, Remedy]:
+    """The paper's section 5.3. A positive `shift` raises the stock constant by that share of its size."""
+    few = _with_paths(source, min(source.sampling.paths, _SEARCH_PATHS))
+    assert isinstance(few, Autoregressive)
+    constants = source.process.constants.copy()
+    constants[STOCK] += shift * abs(constants[STOCK])
+    moved = replace(few, process=replace(few.process, constants=constants))
+    shares = np.append(fund.stock_share, np.linspace(0, 1 - fund.matching_share, 21))
+    original = underfunding(few, fund)
+    tried = np.array([underfunding(moved, replace(fund, stock_share=share)) for share in shares.tolist()])
+    closest = ((tried - original) ** 2).sum(axis=(2, 3)).argmin(axis=0)
+    return {
+        basis: Remedy(original[place, :, 0], tried[0, place, :, 0], tried[best, place, :, 0], float(shares[best]))
+        for place, (basis, best) in enumerate(zip(("nominal", "real"), closest, strict=True))
+    }
+
+
+def _with_paths(source: Source, paths: int) -> Source:
+    return replace(source, sampling=replace(source.sampling, paths=paths))
+
+
+def _band(full: Source, few: Source, drawn: Source, fund: Fund, explosive: int) -> Band:
+    """Every draw meets the same few shocks. Their error shows on the estimates themselves, and is taken out."""
+    error = underfunding(few, fund) - underfunding(full, fund)
+    ends = np.clip(np.quantile(underfunding(drawn, fund) - error, [0.05, 0.95], axis=-1), 0, 1)
+    return Band(ends[:, 0], ends[:, 1], explosive)

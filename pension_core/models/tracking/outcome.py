@@ -1,0 +1,75 @@
+"""How closely simulated wealth followed its benchmark."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.models.tracking.simulate import Paths, Sampling, costs
+from pension_core.support.arrays import Floats, single
+from pension_core.support.risk import fan, standard_error
+
+
+@dataclass(frozen=True)
+class Gist:
+    """The last date's relative error, its standard error, and the leverage: all that one sentence needs."""
+
+    error: float
+    standard_error: float
+    leverage: Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """By date, with a fan's five levels first. `error` is the mean of |wealth - benchmark|, and `gap` keeps the sign.
+
+    `leverage` is the long positions over wealth, among paths that have any wealth, and 0 when none has.
+    `depleted` is the share of paths that have reached zero. `shortfall` is the mean gap, counting a surplus as none.
+    """
+
+    wealth: Floats
+    benchmark: Floats
+    mean_benchmark: Floats
+    gap: Floats
+    error: Floats
+    shortfall: Floats
+    error_fan: Floats
+    holdings: Floats
+    gist: Gist
+    depleted: Floats
+    cost: float
+    cost_standard_error: float
+
+    @property
+    def relative_error(self) -> Floats:
+        """Over the mean benchmark: a single path's benchmark can be near zero."""
+        return self.error / self.mean_benchmark
+
+    @property
+    def leverage(self) -> Floats:
+        return self.gist.leverage
+
+
+def gist(paths: Paths) -> Gist:
+    errors, solvent = np.abs(paths.wealth[-1] - paths.benchmark[-1]) / paths.benchmark[-1].mean(), paths.wealth[:-1] > 0
+    geared = single(paths.invested / np.where(solvent, paths.wealth[:-1], np.nan))
+    return Gist(float(errors.mean()), standard_error(errors), np.nan_to_num(fan(geared, solvent.sum(axis=1))))
+
+
+def measure(paths: Paths, sampling: Sampling, terminal_weight: float) -> Outcome:
+    gap, cost = paths.wealth - paths.benchmark, costs(paths, sampling, terminal_weight)
+    error, solvent = np.abs(gap), paths.wealth > 0
+    errors, emptied = error.mean(axis=1), ~solvent[:, ~solvent.all(axis=0)]
+    return Outcome(
+        wealth=fan(paths.wealth),
+        benchmark=fan(paths.benchmark),
+        mean_benchmark=paths.benchmark.mean(axis=1),
+        gap=fan(single(gap)),
+        error=errors,
+        shortfall=np.maximum(errors - gap.mean(axis=1), 0) / 2,
+        error_fan=fan(single(error)),
+        holdings=paths.holdings,
+        gist=gist(paths),
+        depleted=np.logical_or.accumulate(emptied).sum(axis=1) / sampling.paths,
+        cost=float(cost.mean()),
+        cost_standard_error=standard_error(cost),
+    )

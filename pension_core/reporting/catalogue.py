@@ -1,0 +1,32 @@
+"""The topics, by name. One that shows an analysis has its name."""
+
+import importlib
+
+from pension_core.errors import DashboardError, InfeasibleError
+from pension_core.reporting.blocks import Topic
+from pension_core.reporting.formats import percent
+from pension_core.study.record import Study
+
+
+def topic(name: str) -> Topic:
+    found: Topic = importlib.import_module(f"pension_core.reporting.topics.{name}").TOPIC
+    return found
+
+
+def finding(study: Study, name: str) -> str:
+    """A topic's finding, or the reason why it has none."""
+    try:
+        return topic(name).finding(study)
+    except InfeasibleError as error:
+        return out_of_reach(study, error)
+    except DashboardError as error:
+        return str(error)
+
+
+def out_of_reach(study: Study, error: InfeasibleError) -> str:
+    if error.best_target is None:
+        return str(error)
+    return (
+        f"Our target, a gain in funding of {percent(1)(study.objective.surplus_target)} a year, is out of reach: "
+        f"the most that a fixed mix can be expected to give is {percent(2)(error.best_target)}."
+    )

@@ -1,0 +1,79 @@
+"""Words and charts that several topics use."""
+
+from collections.abc import Mapping
+
+from pension_core.basis.derived import holdings, market
+from pension_core.markets.views import VIEW_NAMES
+from pension_core.reporting.blocks import Axis, Chart, Series
+from pension_core.reporting.formats import counted, percent
+from pension_core.reporting.looks import Look, asset_look
+from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
+
+SECTOR_NAMES = {
+    "none": "None: the fund alone",
+    "high-tech": "High-tech",
+    "cyclical": "Cyclical",
+    "domestic-demand": "Domestic demand",
+    "defensive": "Defensive",
+    "real-estate": "Real estate",
+    "custom": "Our own figures",
+}
+_MOODS = ("Very gloomy", "Gloomy", "A little gloomy", "Neutral", "A little hopeful", "Hopeful", "Very hopeful")
+
+
+def view_in_words(study: Study) -> str:
+    viewed = market(study)
+    if len(viewed.names) == 1:
+        return "This market has one regime, so every year is alike."
+    chance, views = float(viewed.first_year[0]), viewed.seven_views
+    nearest = min(range(7), key=lambda place: abs(views[place] - chance))
+    name = f" (view {VIEW_NAMES[nearest]})" if abs(views[nearest] - chance) < 0.0041 else ""
+    return f"{_MOODS[nearest]}{name}: the chance of a good year is {chance:.0%}, against a usual {views[3]:.0%}."
+
+
+def bad_case(study: Study) -> str:
+    objective = study.objective
+    return f"mean of the worst {100 - 100 * objective.confidence:.3g}% over {counted(objective.horizon, 'year')}"
+
+
+def mix_chart(study: Study, title: str, mixes: Mapping[str, Floats | None], caption: str = "") -> Chart:
+    """One stacked bar for each named mix. None leaves its bar empty."""
+    series = [
+        Series(
+            asset.name,
+            list(mixes),
+            [None if mix is None else mix[place] for mix in mixes.values()],
+            asset_look(place),
+            "bar",
+        )
+        for place, asset in enumerate(holdings(study))
+    ]
+    return Chart(
+        title,
+        Axis(),
+        Axis("Share of the fund", percent(), (0, 1.005)),  # a bar that rounding takes past the end loses its label
+        series,
+        stacked=True,
+        sideways=True,
+        caption=caption,
+    )
+
+
+def ratio_axis(low: float, high: float) -> Axis:
+    """Logarithmic, so that halving and doubling look alike.
+
+    It takes in both ends, in steps coarse enough to stay put.
+    """
+    bottom, top = 0.5 if low > 0.6 else 0.25, next((top for top in (2.0, 4.0, 8.0) if 1.25 * high < top), 16.0)
+    steps = (0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16)
+    return Axis("Funding ratio", percent(), (bottom, top), log=True, ticks=[(step, percent()(step)) for step in steps])
+
+
+def fan_series(times: Floats, fan: Floats, look: Look, middle: str = "Middle future") -> list[Series]:
+    """Two bands and the median, from the five quantiles that `risk.fan` gives."""
+    return [
+        Series("9 in 10 futures", times, fan[4], look, "band", low=fan[0], opacity=0.16),
+        Series("Half of futures", times, fan[3], look, "band", low=fan[1], opacity=0.3),
+        Series(middle, times, fan[2], look),
+    ]

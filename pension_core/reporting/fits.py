@@ -1,0 +1,169 @@
+"""Files and fits, as they are shown before the user accepts them."""
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from pension_core.analyses.long_run_fit import LongRunFit
+from pension_core.analyses.regime_fit import Fitted
+from pension_core.fund.cash_flows import Valuation
+from pension_core.importing import tables
+from pension_core.markets.autoregression import VARIABLES, t_ratios
+from pension_core.markets.regimes import long_run_probabilities
+from pension_core.reporting.blocks import Axis, Cell, Chart, Column, Series, Table, measures_table
+from pension_core.reporting.formats import Format, number, percent, years
+from pension_core.reporting.looks import Look, asset_look, series_look
+from pension_core.support.arrays import Floats
+
+_MOST_POINTS = 1500
+_VARIABLES = [name.replace("_", " ").capitalize() for name in VARIABLES]
+
+
+def preview(table: tables.Table) -> Table:
+    keys, names = table.keys, list(table.columns)[:6]
+    places = sorted({*range(min(3, len(keys))), *range(max(len(keys) - 2, 0), len(keys))})
+    rows = [[_short(keys[place]), *(_short(table.columns[name][place]) for name in names)] for place in places]
+    more = f", of which the first {len(names)} are shown" * (len(table.columns) > len(names))
+    caption = (
+        f"The first and last of {len(keys):,} {table.frequency or ''} rows, in {len(table.columns)} columns{more}."
+    )
+    return Table(
+        f"{table.name}, as it is understood", [Column(name) for name in (table.key, *names)], rows, caption=caption
+    )
+
+
+def _short(value: float | str) -> str | None:
+    return value if isinstance(value, str) else None if np.isnan(value) else f"{value:,.7g}"
+
+
+def repair(names: Sequence[str], typed: Floats, nearest: Floats) -> Table:
+    """The largest changes that would make some correlations valid."""
+    pairs = sorted(
+        combinations_with_replacement(range(len(names)), 2), key=lambda pair: -abs(typed[pair] - nearest[pair])
+    )
+    changed = [pair for pair in pairs if abs(typed[pair] - nearest[pair]) >= 1e-4]
+    rows = [[f"{names[pair[0]]} and {names[pair[1]]}", typed[pair], nearest[pair]] for pair in changed[:10]]
+    columns = [Column("Pair"), Column("Typed", number(3)), Column("Nearest valid", number(3))]
+    return Table(
+        "The nearest valid correlations", columns, rows, caption=f"{len(changed)} would change; the largest are shown."
+    )
+
+
+def valuation(found: Valuation) -> Table:
+    amount = number(max(5 - int(np.log10(found.present_value)), 0))
+    rows: list[tuple[str, Format, Sequence[Cell]]] = [
+        ("Present value", amount, [found.present_value]),
+        ("Duration (Macaulay)", years(2), [found.duration]),
+        ("PV01", number(amount.decimals + 2), [found.pv01]),
+        ("Equivalent flat rate", percent(3), [found.rate]),
+    ]
+    return measures_table("The cash flows' value", ["Value"], rows)
+
+
+def regimes_sentence(fitted: Fitted) -> str:
+    history, now = fitted.history, fitted.fit.filtered[-1]
+    return (
+        f"Over {len(history.dates):,} {history.frequency} returns to {history.dates[-1]}, the market ends most likely "
+        f"{fitted.names[now.argmax()].lower()} ({percent()(now.max())}); the chance that it is calm next is "
+        f"{percent()(fitted.calm_next)}."
+    )
+
+
+def _with_error(value: float, error: float) -> str:
+    return percent(1)(value) + ("" if np.isnan(error) else f" ± {100 * error:.1f}")
+
+
+def regime_tables(fitted: Fitted) -> list[Table]:
+    fit, year, regimes = fitted.fit, fitted.history.periods_a_year, range(len(fitted.names))
+    measures = (
+        ("return", year, fit.means, fit.errors.means),
+        ("volatility", year**0.5, fit.volatilities, fit.errors.volatilities),
+    )
+    estimates: list[tuple[str, Format, Sequence[Cell]]] = [
+        (
+            f"{name}: {measure}",
+            percent(),
+            [_with_error(scale * values[k, place], scale * errors[k, place]) for k in regimes],
+        )
+        for place, name in enumerate(fitted.history.names)
+        for measure, scale, values, errors in measures
+    ]
+    chances: list[tuple[str, Format, Sequence[Cell]]] = [
+        ("In the long run", percent(), long_run_probabilities(fit.transition).tolist()),
+        ("At the last date", percent(), fit.filtered[-1].tolist()),
+        *(
+            (f"One period after {name}", percent(), list(map(_with_error, fit.transition[k], fit.errors.transition[k])))
+            for k, name in enumerate(fitted.names)
+        ),
+    ]
+    return [
+        measures_table("The regimes", fitted.names, estimates, "Log returns at yearly rates, with one standard error."),
+        measures_table("The chance of each regime", fitted.names, chances),
+        criteria([fitted]),
+    ]
+
+
+def criteria(fits: Sequence[Fitted]) -> Table:
+    rows: list[list[Cell]] = [[str(len(one.names)), one.fit.log_likelihood, one.fit.aic, one.fit.bic] for one in fits]
+    columns = [Column("Regimes"), *(Column(title, number(1)) for title in ("Log-likelihood", "AIC", "BIC"))]
+    return Table("How well it fits", columns, rows, caption="A lower AIC or BIC is better. BIC is the stricter.")
+
+
+def regime_charts(fitted: Fitted) -> list[Chart]:
+    history, fit = fitted.history, fitted.fit
+    shown = slice(None, None, -(-len(history.dates) // _MOST_POINTS))
+    times, across = 1970 + history.dates[shown].astype(float) / 365.2425, Axis("Year", Format(1, grouped=False))
+    totals = np.cumsum(np.log1p(history.values), axis=0)[shown]
+    growth = [
+        Series(name, times, np.exp(totals[:, place]), asset_look(place)) for place, name in enumerate(history.names[:6])
+    ]
+    line = Series(
+        f"{history.names[0]}, rescaled",
+        times,
+        (totals[:, 0] - totals[:, 0].min()) / np.ptp(totals[:, 0]),
+        Look("#222222"),
+    )
+
+    def chances(title: str, values: Floats) -> Chart:
+        areas = [Series(name, times, values[shown, k], series_look(k), "area") for k, name in enumerate(fitted.names)]
+        return Chart(title, across, Axis("Chance of each regime", percent(), (0, 1)), [*areas, line])
+
+    return [
+        chances("The regimes, with hindsight (smoothed)", fit.smoothed),
+        chances("The regimes, as seen at the time (filtered)", fit.filtered),
+        Chart("What one unit grew to", across, Axis("", number(2), log=True), growth),
+    ]
+
+
+def long_run_sentence(fitted: LongRunFit) -> str:
+    dates, root = fitted.history.dates, fitted.largest_root
+    verdict = "stationary, and so can be projected" if root < 1 else "explosive, and cannot be projected"
+    span = f"{len(dates)} quarters from {dates[0]} to {dates[-1]}"
+    return f"Fitted to {span}, the models are {verdict}: the largest root is {root:.4f}."
+
+
+def long_run_tables(fitted: LongRunFit) -> list[Table]:
+    found = fitted.estimates
+    full, own = np.column_stack([found.vector.constants, found.vector.coefficients]), t_ratios(found, "ar1")
+
+    def cell(value: float, ratio: float) -> str:
+        return f"{number(4)(value)} ({number(1)(ratio)})"
+
+    rows = [
+        [name, *map(cell, values, ratios)]
+        for name, values, ratios in zip(_VARIABLES, full, t_ratios(found, "vector"), strict=True)
+    ]
+    slopes = [
+        [name, cell(found.ar1.constants[k], own[k, 0]), cell(found.ar1.coefficients[k, k], own[k, k + 1])]
+        for k, name in enumerate(_VARIABLES)
+    ]
+    return [
+        Table(
+            "The vector autoregression",
+            [Column(title) for title in ("Equation", "Constant", *_VARIABLES)],
+            rows,
+            caption="On last quarter's values, with t-ratios in brackets. Independent shocks has the same equations.",
+        ),
+        Table("AR(1)", [Column(title) for title in ("Equation", "Constant", "Its last value")], slopes),
+    ]

@@ -1,0 +1,87 @@
+"""How numbers are written. The same format serves a sentence, an axis and a table."""
+
+import math
+from dataclasses import dataclass, replace
+
+from pension_core.basis.derived import books
+from pension_core.study.record import Study
+
+_SYMBOLS = {"JPY": "¥", "USD": "$", "EUR": "€", "GBP": "£"}
+_UNITS = {"one": "", "thousand": "k", "million": "m", "billion": "bn", "trillion": "tn"}
+
+
+@dataclass(frozen=True)
+class Format:
+    """Call it to write a value. Negative `decimals` round to tens, hundreds and so on."""
+
+    decimals: int = 0
+    scale: float = 1.0
+    prefix: str = ""
+    suffix: str = ""
+    signed: bool = False
+    grouped: bool = True
+
+    def __call__(self, value: float | str | None) -> str:
+        if value is None or isinstance(value, str):
+            return "–" if value is None else value
+        rounded = round(float(value) * self.scale, self.decimals)
+        sign = "−" if rounded < 0 else "+" if self.signed and rounded > 0 else ""
+        return f"{sign}{self.prefix}{abs(rounded):{',' * self.grouped}.{max(self.decimals, 0)}f}{self.suffix}"
+
+    @property
+    def unit(self) -> str:
+        return (self.prefix + self.suffix).strip()
+
+    def within(self, error: float) -> "Format":
+        """With no digit finer than the first digit of a sampling error."""
+        if error <= 0:
+            return self
+        return replace(self, decimals=min(self.decimals, -math.floor(math.log10(error * self.scale))))
+
+
+TEXT = Format()
+
+
+def number(decimals: int = 2) -> Format:
+    return Format(decimals)
+
+
+def percent(decimals: int = 0, signed: bool = False) -> Format:
+    return Format(decimals, 100, suffix="%", signed=signed)
+
+
+def points(decimals: int = 1, signed: bool = False) -> Format:
+    """A difference between two percentages."""
+    return Format(decimals, 100, suffix=" points", signed=signed)
+
+
+def years(decimals: int = 1) -> Format:
+    return Format(decimals, suffix=" years")
+
+
+def money(study: Study, size: float | None = None) -> Format:
+    """In the study's currency and unit, with three digits for an amount of `size` (by default, the liabilities)."""
+    code = study.fund.currency
+    prefix = _SYMBOLS.get(code.upper(), f"{code} " if code[-1:].isalpha() else code)
+    decimals = 2 - math.floor(math.log10(abs(size or books(study).liabilities)))
+    return Format(min(max(decimals, 0), 12), prefix=prefix, suffix=_UNITS[study.fund.unit])
+
+
+def chance(probability: float) -> str:
+    """A simulated probability in a sentence, which never claims certainty."""
+    return "under 1%" if probability < 0.005 else "over 99%" if probability > 0.995 else percent()(probability)
+
+
+def counted(count: float, noun: str) -> str:
+    """'1 year', '5 years'."""
+    return f"{count:g} {noun}{'' if count == 1 else 's'}"
+
+
+def period(length: float) -> str:
+    """A length of time in years, as '3 months' or '2 years'."""
+    return counted(round(12 * length, 1), "month") if length < 1 else counted(round(length, 2), "year")
+
+
+def listed(words: list[str]) -> str:
+    """'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

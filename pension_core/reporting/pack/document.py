@@ -1,0 +1,57 @@
+"""The pack as one HTML file, which asks for nothing from outside and prints to A4."""
+
+import json
+from html import escape
+
+from plotly.offline import get_plotlyjs
+
+from pension_core.reporting.blocks import Block, Chart
+from pension_core.reporting.pack._model import Pack, Page
+from pension_core.reporting.plotly import Spec, figure
+from pension_core.reporting.tables import table_html
+from pension_core.support.resources import app_root
+
+_WIDTH, _HEIGHT = 680, 290
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+_DRAW = """charts.forEach((chart, n) =>
+    Plotly.newPlot("chart" + n, chart.data, chart.layout, {staticPlot: true, showSendToCloud: false}));"""
+
+
+def write(pack: Pack) -> bytes:
+    charts: list[Spec] = []
+    body = f"<header><h1>{escape(pack.fund)}</h1><p>{escape(pack.subtitle)}</p></header>"
+    for chapter in pack.chapters:
+        pages = [_page(page, charts) for page in chapter.pages]
+        body += f"<section><h2>{escape(chapter.title)}</h2>{''.join(pages)}</section>"
+    style = (app_root() / "assets" / "report.css").read_text(encoding="utf-8")
+    data = json.dumps(charts, allow_nan=False).replace("<", "\\u003c")
+    return (
+        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(pack.fund)}</title>'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style></head>'
+        f"<body>{body}<footer>{escape(pack.stamp)}</footer>"
+        f"<script>{get_plotlyjs()}</script><script>const charts = {data};{_DRAW}</script></body></html>"
+    ).encode()
+
+
+def _page(page: Page, charts: list[Spec]) -> str:
+    figures = "".join(
+        f"<div><span>{escape(item.label)}</span><b>{escape(item.format(item.value))}</b>"
+        f"<small>{escape(item.detail)}</small></div>"
+        for item in page.figures
+    )
+    blocks = "".join(_block(block, charts) for block in page.blocks)
+    notes = "".join(f"<p class='note'>{escape(note)}</p>" for note in page.notes)
+    return f"<article><h3>{escape(page.finding)}</h3><div class='headline'>{figures}</div>{blocks}{notes}</article>"
+
+
+def _block(block: Block, charts: list[Spec]) -> str:
+    if isinstance(block, str):
+        return f"<p>{escape(block)}</p>"
+    if isinstance(block, Chart):
+        spec = figure(block, _HEIGHT, 12, _WIDTH)
+        spec["layout"] |= {"width": _WIDTH}
+        content = f"<div id='chart{len(charts)}' role='img' aria-label='{escape(block.title)}'></div>"
+        charts.append(spec)
+    else:
+        content = table_html(block)
+    return f"<figure><h4>{escape(block.title)}</h4>{content}<figcaption>{escape(block.caption)}</figcaption></figure>"

@@ -1,0 +1,18 @@
+"""The pack's formats, by the ending of their files."""
+
+import importlib
+from collections.abc import Callable
+
+from pension_core.errors import InputError
+from pension_core.reporting.pack._model import Pack
+
+FORMATS = {".pptx": "slides", ".html": "document", ".xlsx": "workbook"}
+
+
+def writer(ending: str) -> Callable[[Pack], bytes]:
+    if ending.lower() not in FORMATS:
+        raise InputError(f"--output cannot end in {ending!r}. End its name in one of: {', '.join(FORMATS)}.")
+    write: Callable[[Pack], bytes] = importlib.import_module(
+        f"pension_core.reporting.pack.{FORMATS[ending.lower()]}"
+    ).write
+    return write

@@ -1,0 +1,100 @@
+"""The pack as an Excel workbook: the inputs, and the numbers behind every figure, table and chart."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from pension_core.reporting.blocks import Cell, Chart, Column, Table
+from pension_core.reporting.formats import TEXT, Format
+from pension_core.reporting.pack._model import Pack, Page
+from pension_core.reporting.pack._sheets import WORKBOOK_OPTIONS, number_format, stored
+
+
+class _Sheet:
+    def __init__(self, book: Any, name: str, pack: Pack) -> None:
+        self._book, self._sheet, self._row = book, book.add_worksheet(name), 0
+        self._styles: dict[tuple[str, bool], Any] = {}
+        self._sheet.set_column(0, 0, 44)
+        self._sheet.set_column(1, 200, 20)
+        self.line([pack.fund], bold=True)
+        self.line([pack.stamp])
+        self.line([])
+
+    def line(self, cells: Sequence[object], formats: Sequence[Format] = (), bold: bool = False) -> None:
+        for column, cell in enumerate(cells):
+            form = formats[column] if formats else TEXT
+            if isinstance(cell, str | bool):
+                self._sheet.write_string(
+                    self._row, column, cell if isinstance(cell, str) else str(cell).lower(), self._style("@", bold)
+                )
+            elif isinstance(cell, int | float) and math.isfinite(cell):
+                style = self._style("General" if form == TEXT else number_format(form), bold)
+                self._sheet.write_number(self._row, column, stored(cell, form), style)
+        self._row += 1
+
+    def table(self, table: Table) -> None:
+        self.line([table.title], bold=True)
+        self.line([column.title for column in table.columns], bold=True)
+        for place, row in enumerate(table.rows):
+            cells = [cell if cell is None or isinstance(cell, str) else float(cell) for cell in row]
+            self.line(cells, [table.format_at(place, column) for column in range(len(row))])
+        self.line([table.caption])
+        self.line([])
+
+    def _style(self, code: str, bold: bool) -> Any:
+        if (code, bold) not in self._styles:
+            self._styles[code, bold] = self._book.add_format(
+                {"num_format": "General" if code == "@" else code, "bold": bold}
+            )
+        return self._styles[code, bold]
+
+
+def write(pack: Pack) -> bytes:
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, WORKBOOK_OPTIONS) as book:
+        for chapter in pack.chapters:
+            sheet = _Sheet(book, chapter.title, pack)
+            for page in chapter.pages:
+                _page(sheet, page)
+        sheet = _Sheet(book, "Inputs", pack)
+        sheet.line(["Key", "Input", "Value"], bold=True)
+        for key, title, value, form in pack.inputs:
+            values = list(value) if isinstance(value, tuple) else [value]
+            sheet.line([key, title, *values], [form] * (len(values) + 2))
+    return stream.getvalue()
+
+
+def _page(sheet: _Sheet, page: Page) -> None:
+    sheet.line([page.finding], bold=True)
+    for item in page.figures:
+        sheet.line([item.label, item.value, item.detail], [item.format] * 3)
+    for note in page.notes:
+        sheet.line([note])
+    sheet.line([])
+    for block in page.blocks:
+        if isinstance(block, str):
+            sheet.line([block])
+        else:
+            sheet.table(chart_table(block) if isinstance(block, Chart) else block)
+
+
+def chart_table(chart: Chart) -> Table:
+    """One row for each place on the first axis, and one column for each line, bar or edge of a band."""
+    lines: list[tuple[str, dict[Cell, Cell]]] = []
+    for series in chart.series:
+        ends = [("", series.y)] if series.low is None else [(", from", series.low), (", to", series.y)]
+        lines += [(series.name + label, dict(zip(series.x, values, strict=True))) for label, values in ends]
+    places = list(dict.fromkeys(place for _, points in lines for place in points))
+    if not isinstance(places[0], str):
+        places.sort()
+    title = f"{chart.title}: {chart.y.title.lower()}" if chart.y.title else chart.title
+    columns = [Column(chart.x.title, chart.x.format), *(Column(name, chart.y.format) for name, _ in lines)]
+    return Table(
+        title,
+        columns,
+        [[place, *(points.get(place) for _, points in lines)] for place in places],
+        caption=chart.caption,
+    )

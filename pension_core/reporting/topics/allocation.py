@@ -1,0 +1,181 @@
+"""What the fund should hold."""
+
+from pension_core.analyses.allocation import Outcome, Result, analyse
+from pension_core.basis.derived import books, holdings, stock_share
+from pension_core.reporting.blocks import (
+    CONTROLS,
+    Answer,
+    Axis,
+    Block,
+    Chart,
+    Column,
+    Detail,
+    Figure,
+    Guide,
+    Series,
+    Table,
+    Topic,
+    measures_table,
+    steady_range,
+)
+from pension_core.reporting.common import bad_case, mix_chart
+from pension_core.reporting.formats import Format, chance, counted, money, percent, points
+from pension_core.reporting.looks import STRATEGIES, STRATEGY_NAMES
+from pension_core.reporting.topics import allocation_sweeps as sweeps
+from pension_core.study.record import Study
+
+
+def _finding(study: Study) -> str:
+    result, liabilities = analyse(study), books(study).liabilities
+    first, later, fixed = (
+        percent()(stock_share(study, mix))
+        for mix in (result.dynamic.first_year, result.dynamic.later, result.static.later)
+    )
+    if not result.dynamic_is_better:
+        return (
+            f"A fixed mix with {fixed} in stocks meets the target with the least risk: "
+            "changing it after the first year brings no clear gain."
+        )
+    plan = f"hold {first} in stocks this year and {later} after it"
+    if first == later:
+        plan = f"hold {first} in stocks, and change the rest of the mix after this year"
+    saving = money(study, result.saving * liabilities).within(result.saving_error * liabilities)
+    gain = saving(result.saving * liabilities)
+    return (
+        f"To meet the target with the least risk, {plan}: "
+        f"in a bad case that leaves us {gain} better off than the best fixed mix."
+    )
+
+
+def what_to_hold(study: Study) -> Chart:
+    result = analyse(study)
+    mixes = {
+        STRATEGY_NAMES["current"]: result.current.later,
+        "Static, every year": result.static.later,
+        "Dynamic, this year": result.dynamic.first_year,
+        "Dynamic, later years": result.dynamic.later,
+    }
+    return mix_chart(study, "What to hold", mixes)
+
+
+def _answer(study: Study) -> Answer:
+    result = analyse(study)
+    figures = [_risk_figure(study, key, outcome) for key, outcome in result.outcomes.items()]
+    figures.append(
+        Figure(
+            "Expected funding ratio",
+            result.dynamic.expected_funding_ratio,
+            percent(1),
+            f"After {counted(study.objective.horizon, 'year')}; "
+            f"{percent(1)(result.current.expected_funding_ratio)} with today's mix",
+            "Expected assets over expected liabilities, under the dynamic strategy.",
+        )
+    )
+    notes = list(result.notes)
+    if result.dynamic.exhausted:
+        notes.append(
+            f"Under the dynamic strategy the assets run out in {chance(result.dynamic.exhausted)} of futures. "
+            "The sponsor then pays the benefits, and those payments count as losses."
+        )
+    return Answer(_finding(study), figures, [what_to_hold(study), _surplus_chart(study, result)], notes)
+
+
+def _risk_format(study: Study, outcome: Outcome) -> Format:
+    return money(study).within(outcome.cvar_error * books(study).liabilities)
+
+
+def _risk_figure(study: Study, key: str, outcome: Outcome) -> Figure:
+    liabilities, amount = books(study).liabilities, _risk_format(study, outcome)
+    whose = "the surplus" if study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"
+    return Figure(
+        f"{STRATEGY_NAMES[key]}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
+        abs(outcome.cvar) * liabilities,
+        amount,
+        f"±{amount(outcome.cvar_error * liabilities)}; {bad_case(study)}",
+        f"CVaR at {100 * study.objective.confidence:g}%: the mean change in {whose} in the worst futures, "
+        f"here {percent(1)(abs(outcome.cvar))} of today's liabilities. The ± is one standard error of the simulation.",
+    )
+
+
+def _surplus_chart(study: Study, result: Result) -> Chart:
+    liabilities, amount, outcomes = books(study).liabilities, money(study), result.outcomes
+    series = [
+        Series(STRATEGY_NAMES[key], outcome.surplus_levels * liabilities, outcome.surplus_chances, STRATEGIES[key])
+        for key, outcome in outcomes.items()
+    ]
+    likely = [
+        level for o in outcomes.values() for level in o.surplus_levels[o.surplus_chances > o.surplus_chances.max() / 40]
+    ]
+    span = steady_range(min(likely) * liabilities, max(likely) * liabilities, 10 * result.surplus_band * liabilities)
+    highest = max(outcome.surplus_chances.max() for outcome in outcomes.values())
+    return Chart(
+        f"Where the surplus could be after {counted(study.objective.horizon, 'year')}",
+        Axis("Surplus or deficit", amount, span),
+        Axis(
+            f"Chance, per {amount(result.surplus_band * liabilities)} step", percent(1), steady_range(0, highest, 0.1)
+        ),
+        series,
+        [Guide("x", 0, "Fully funded")],
+    )
+
+
+def _tables(study: Study) -> list[Block]:
+    result, liabilities = analyse(study), books(study).liabilities
+    outcomes, amount = list(result.outcomes.values()), _risk_format(study, result.static)
+    mixes = {
+        STRATEGY_NAMES["current"]: result.current.later,
+        "Static": result.static.later,
+        "Dynamic, this year": result.dynamic.first_year,
+        "Dynamic, later": result.dynamic.later,
+    }
+    rows = [
+        ("Bad-case loss (CVaR)", amount, [o.cvar * liabilities for o in outcomes]),
+        ("The same, as a share of the liabilities", percent(1), [o.cvar for o in outcomes]),
+        ("Its sampling error", points(1), [o.cvar_error for o in outcomes]),
+        ("Smallest bad-case loss (VaR)", amount, [o.value_at_risk * liabilities for o in outcomes]),
+        ("Expected yearly gain in funding ratio", points(2), [o.yearly_gain for o in outcomes]),
+        ("Chance of ending in deficit", percent(), [o.underfunding for o in outcomes]),
+        ("Chance that the assets run out", percent(1), [o.exhausted for o in outcomes]),
+    ]
+    return [
+        Table(
+            "The mixes",
+            [Column("Asset"), *(Column(name, percent()) for name in mixes)],
+            [[asset.name, *(mix[place] for mix in mixes.values())] for place, asset in enumerate(holdings(study))],
+        ),
+        measures_table(
+            "Risk and reward",
+            [STRATEGY_NAMES[key] for key in result.outcomes],
+            rows,
+            f"A bad case is the {bad_case(study)}; a negative loss is a gain. Measured on {study.simulation.paths:,} "
+            "futures that the strategies were not fitted to.",
+        ),
+    ]
+
+
+TOPIC = Topic(
+    title="Allocation",
+    question="What should we hold this year, and after it?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Figures", _tables),
+        Detail("By view", sweeps.by_view),
+        Detail("By target", sweeps.by_target),
+        Detail("By funding ratio", sweeps.by_funding_ratio),
+        Detail("By sponsor", sweeps.by_sector),
+        Detail("How firm is the mix?", sweeps.by_seed),
+    ],
+    controls=CONTROLS,
+    method=[
+        "Markets move between good and bad years, called regimes. The long-term view sets each asset's average across "
+        "them. The short-term view sets the chance that the coming year is a good one.",
+        "We look for the mix with the smallest bad-case loss among those expected to meet the surplus target. A static "
+        "strategy holds one mix throughout. A dynamic one holds one mix this year and another after it. Neither is "
+        "told which regime has come. With a sponsor, the change in its net assets is added to the fund's.",
+        "The model is that of Kawaguchi and Hibiki, Multi-Period Investment Policy for Corporate Pension Fund with "
+        "Sponsoring Company (2014). We correct its misprinted long-run probability and the direction of its target, "
+        "and forbid borrowing in later years too. The paper does not say how benefits change the liabilities: we pay "
+        "them from both sides. That gives fewer stocks under a hopeful view than the paper reports.",
+    ],
+)

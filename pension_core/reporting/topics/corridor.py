@@ -1,0 +1,128 @@
+"""When the sponsor should pay."""
+
+import numpy as np
+
+from pension_core.analyses.corridor import Result, analyse, notes
+from pension_core.basis.derived import books
+from pension_core.reporting.blocks import (
+    FUNDING_RATIO,
+    LONG_TERM_VIEW,
+    SHORT_TERM_VIEW,
+    Answer,
+    Block,
+    Detail,
+    Figure,
+    Topic,
+    measures_table,
+)
+from pension_core.reporting.formats import chance, percent, period
+from pension_core.reporting.topics import corridor_charts as charts
+from pension_core.reporting.topics import corridor_plans as plans
+from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
+
+
+def _instruction(study: Study, result: Result, regime: int) -> str:
+    amount = float(result.payment[regime]) * books(study).liabilities
+    if not result.calls[regime]:
+        return "Do nothing"
+    if not amount:
+        return "Give notice" if result.brief.problem.arrival_chance < 1 else "Do nothing"
+    return f"{'Pay' if amount > 0 else 'Refund'} {charts.payment_format(study)(abs(amount))}"
+
+
+def _finding(study: Study) -> str:
+    result = analyse(study)
+    instruction, terms = _instruction(study, result, result.likeliest), result.brief.problem.terms
+    lower, ratio = result.edges.lower[0, result.likeliest], study.fund.funding_ratio
+    if instruction == "Do nothing":
+        what = "a payment or refund" if terms.refunds else "a call on the sponsor"
+        odds = chance(result.blended(result.call_probability))
+        acting = [name for name, call in zip(result.brief.names, result.calls, strict=True) if call]
+        unless = f", unless the economy is in {' or '.join(acting)}" if acting else ""
+        return f"Do nothing today{unless}: the chance of {what} within {period(result.brief.call_horizon)} is {odds}."
+    if instruction == "Give notice":
+        return "Give the sponsor notice of a call today, and settle the amount when the money can arrive."
+    if result.calls[result.likeliest] < 0:
+        return f"{instruction} to the sponsor today: at {ratio:.0%} funded, the fund is above its corridor."
+    capped = ", the most allowed at one time" if result.payment[result.likeliest] >= result.brief.problem.cap else ""
+    return (
+        f"The sponsor should {instruction[0].lower()}{instruction[1:]} today{capped}: at {ratio:.0%} funded, the fund "
+        f"is below the {percent(1)(lower)} at which a payment is due."
+    )
+
+
+def _answer(study: Study) -> Answer:
+    result = analyse(study)
+    regime, terms = result.likeliest, result.brief.problem.terms
+    name, odds = result.brief.names[regime], result.brief.start.regime_chances[regime]
+
+    def edge(levels: Floats) -> float | str:
+        return "Never" if np.isnan(levels[0, regime]) else float(levels[0, regime])
+
+    figures = [
+        Figure(
+            "Today",
+            _instruction(study, result, regime),
+            percent(),
+            f"In the likeliest regime: {name} ({odds:.0%})",
+            "Beyond the regular contributions. The table below has the instruction for each regime.",
+        ),
+        Figure("Pay when funding is below", edge(result.edges.lower), percent(1), "The corridor's lower edge, today"),
+        Figure("Pay towards", edge(result.edges.lower_arrival), percent(1), "The arrival level, today"),
+        Figure(
+            f"Chance of a {'payment or refund' if terms.refunds else 'call'}",
+            "Certain" if result.calls.all() else chance(result.blended(result.call_probability)).capitalize(),
+            percent(),
+            f"Within {period(result.brief.call_horizon)}, counting today",
+            "The impulse probability, with the regimes weighted by the short-term view.",
+        ),
+    ]
+    drawn = [charts.corridor(result, regime), charts.calls_by_funding_ratio(result)]
+    return Answer(_finding(study), figures, drawn, notes(result))
+
+
+def _figures(study: Study) -> list[Block]:
+    result = analyse(study)
+    within, refunds = period(result.brief.call_horizon), result.brief.problem.terms.refunds
+    rows = [
+        ("Chance that this is today's regime", percent(), result.brief.start.regime_chances.tolist()),
+        ("Instruction today", percent(), [_instruction(study, result, regime) for regime in range(result.calls.size)]),
+        *plans.edge_rows([(result, regime) for regime in range(result.calls.size)]),
+        (
+            f"Chance of {'a payment or refund' if refunds else 'a call'} within {within}",
+            percent(),
+            result.call_probability.tolist(),
+        ),
+    ]
+    if refunds:
+        rows.append(("Chance that a payment comes first", percent(), result.payment_probability.tolist()))
+    return [measures_table("Today, in each regime", result.brief.names, rows)]
+
+
+TOPIC = Topic(
+    title="Contributions",
+    question="When should the sponsor pay, how much, and how likely is a call?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Figures", _figures),
+        Detail("Each regime", charts.every_regime),
+        Detail("Against a fixed plan", plans.against_fixed_plan),
+        Detail("Illiquidity and delay", plans.frictions),
+        Detail("Mix and payments together", plans.joint_choice),
+    ],
+    controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
+    method=[
+        "A deficit is costly, but so is every call on the sponsor. Between the two lies a corridor of funding ratios "
+        "in which doing nothing is best. Below it the sponsor pays towards an arrival level, up to its cap. If "
+        "refunds are allowed, the corridor has an upper edge too. It is worked out backwards from the horizon, for "
+        "each regime.",
+        "The fund holds its chosen mix, and what counts is that mix's return against the liabilities, so a hedged fund "
+        "calls less often. The model takes the regime to be known, which in practice it is not: the short-term view "
+        "says how likely each is today. The dislike of deficits and of paying are judgements. Try others under Inputs.",
+        "The model is that of Hainaut, Impulse control of pension fund contributions, in a regime switching economy "
+        "(2014). Its sponsor takes refunds, can pay any amount and does not mind paying; for a real fund we drop all "
+        "three. As printed, illiquidity and late payment make the fund better off. We treat both as costs.",
+    ],
+)

@@ -1,0 +1,127 @@
+"""How likely underfunding is over the long run."""
+
+import numpy as np
+
+from pension_core.analyses.outlook import MODELS, analyse, brief, chances
+from pension_core.reporting.blocks import (
+    FUNDING_RATIO,
+    LONG_TERM_VIEW,
+    SHORT_TERM_VIEW,
+    Answer,
+    Block,
+    Column,
+    Detail,
+    Figure,
+    Table,
+    Topic,
+)
+from pension_core.reporting.formats import chance, counted, percent
+from pension_core.reporting.topics import outlook_charts as charts
+from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
+
+
+def _dates(curve: Floats) -> tuple[int, int]:
+    """A near year and the last."""
+    last = curve.size - 1
+    return (10 if last >= 15 else max(last // 3, 1)), last
+
+
+def _finding(study: Study) -> str:
+    nominal, real = chances(brief(study)).values()
+    near, last = _dates(nominal)
+    later = f" and {chance(nominal[last])} in {last}" if last > near else ""
+    return (
+        f"The chance of a deficit is {chance(nominal[near])} in {counted(near, 'year')}{later}; "
+        f"if pensions are to keep their purchasing power, it is {chance(real[last])} by then."
+    )
+
+
+def _answer(study: Study) -> Answer:
+    asked = brief(study)
+    result, notes = analyse(asked), list(asked.notes)
+    (near, last), nominal = _dates(result.exhausted), result.nominal
+    error = f"±{100 / np.sqrt(asked.vector.sampling.paths):.1f} points"
+    figures = [
+        Figure(
+            f"Deficit in {counted(near, 'year')}",
+            chance(nominal.underfunding[near]).capitalize(),
+            percent(),
+            f"The chance, {error}",
+            "The nominal underfunding probability. The ± is two standard errors of the simulation, at most.",
+        ),
+        Figure(
+            "Deficit at any time by then",
+            chance(nominal.ever[near]).capitalize(),
+            percent(),
+            "At a year's end, or today",
+        ),
+        Figure(
+            f"Deficit in {counted(last, 'year')}",
+            chance(nominal.underfunding[last]).capitalize(),
+            percent(),
+            f"Model: {charts.MODEL_NAMES[asked.settings.model]}",
+        ),
+        Figure(
+            "The same, in purchasing power",
+            chance(result.real.underfunding[last]).capitalize(),
+            percent(),
+            "If all pensions followed prices",
+            "The real underfunding probability: the benefits still owed are raised by the rise in prices so far.",
+        ),
+    ]
+    if asked.fund.plan:
+        notes.insert(
+            0, "The mix never changes here, and the sponsor neither repairs a deficit nor takes back a surplus."
+        )
+    if result.exhausted[-1] >= 0.005:
+        notes.append(
+            f"So the assets run out in {chance(result.exhausted[-1])} of futures, and the sponsor then pays the "
+            "benefits."
+        )
+    drawn = [charts.ratio_fan(result.nominal, "in money"), charts.chances(asked, "nominal")]
+    return Answer(_finding(study), figures, drawn, [" ".join(notes)] if notes else [])
+
+
+def _figures(study: Study) -> list[Block]:
+    asked = brief(study)
+    results = [chances(asked, model) for model in MODELS]
+    last = _dates(results[0]["nominal"])[1]
+    dates = [year for year in (1, 5, 10, 20, 30, 40) if year < last] + [last]
+    return [
+        Table(
+            f"The chance of a deficit {words}",
+            [Column("Year"), *(Column(charts.MODEL_NAMES[model], percent()) for model in MODELS)],
+            [[str(year), *(result[basis][year] for result in results)] for year in dates],
+        )
+        for basis, words in charts.BASES.items()
+    ]
+
+
+TOPIC = Topic(
+    title="Outlook",
+    question="How likely is underfunding, in money and in purchasing power?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Figures", _figures),
+        Detail("Purchasing power", charts.purchasing_power),
+        Detail("At any time", charts.at_any_time),
+        Detail("Surplus", charts.surplus),
+        Detail("How sure are we?", charts.bands),
+        Detail("Risk by horizon", charts.by_horizon),
+        Detail("Sensitivity", charts.sensitivity),
+    ],
+    controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
+    method=[
+        "We hold the chosen mix for decades and count the futures in which the assets fall short of the liabilities. "
+        "In purchasing power, the benefits still owed are first raised by the rise in prices so far.",
+        "The answer depends on how returns are modelled, so we show four ways. Our own market is the one that the "
+        "other pages use. In the vector autoregression, each quarter's returns depend on the last quarter's returns, "
+        "interest rates and dividend yield, and stocks tend to recover from falls. Independent shocks keeps those "
+        "equations but loses that recovery. In AR(1), each series depends only on its own past.",
+        "Those three are from Huang and Mahieu, Pension Fund Investment Management: An Analysis of the Funding Ratio "
+        "(2007), estimated again on US data because its tables are rounded too hard. Its liabilities are a ten-year "
+        "bond with no payments. For our fund we use its own duration and cash flows, with the US returns over cash.",
+    ],
+)

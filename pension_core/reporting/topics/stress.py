@@ -1,0 +1,264 @@
+"""What if it goes wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pension_core.analyses import stress
+from pension_core.analyses.stress import HAWAII, Result, analyse
+from pension_core.basis.derived import books
+from pension_core.reporting.blocks import (
+    CONTROLS,
+    Answer,
+    Axis,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Detail,
+    Figure,
+    Guide,
+    Numbers,
+    Series,
+    Table,
+    Topic,
+    measures_table,
+)
+from pension_core.reporting.formats import Format, listed, money, percent, points, years
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, strategy_name
+from pension_core.reporting.topics.compare_charts import along_one_path
+from pension_core.strategies.shocks import PRESETS, SOURCES, Shock
+from pension_core.study.record import Study
+
+SHOCK_NAMES = {key: shock.name for key, shock in PRESETS.items()} | {"own": "Our own shock"}
+_RISK_NAMES = ("Stocks", "Other growth assets", "Foreign bonds and cash", "Interest rates", "Flows and costs")
+_PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in stress.PATHS[1:]}
+_STEPS = (("Surplus or deficit", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
+_HAWAII = (
+    "Every asset loses 20% in the first year, and then earns two points less than expected for twenty years, as in "
+    "Hawaii Revised Statutes 88-105.5 (2017)."
+)
+
+
+def shock_in_words(shock: Shock) -> str:
+    def moved(what: str, size: float, form: Format) -> list[str]:
+        return [f"{what} {'fell' if size < 0 else 'rose'} {form(abs(size))}"] * bool(size)
+
+    scaled = shock.rate_factors[-1] - 1
+    parts = [
+        *moved("stocks", shock.equities, percent()),
+        *moved("foreign currencies", shock.currency, percent()),
+        *moved("long interest rates", scaled, Format(0, 100, "by ", "% of their level")),
+        *moved("interest rates", shock.rates, points()),
+        *moved("inflation", shock.inflation, points()),
+        *moved("life expectancy", shock.longevity, years()),
+    ]
+    return listed(parts) or "nothing moved"
+
+
+def _finding(study: Study) -> str:
+    result, shock = analyse(study, everyone=False), study.stress.shock
+    change = float(result.waterfall(shock).sum()) * books(study).liabilities
+    return (
+        f"Under the shock “{SHOCK_NAMES[shock]}”, today's mix goes from {percent()(result.assets)} to "
+        f"{percent()(result.ratio_after(shock))} funded, a {'gain' if change > 0 else 'loss'} of "
+        f"{money(study)(abs(change))}."
+    )
+
+
+def _fall(result: Result, source: str, key: str = "current") -> Cell:
+    fall = result.breaking_point(source, key)
+    return "No fall would" if fall is None else fall or "Already there"
+
+
+def _matters(study: Study, amounts: Numbers) -> bool:
+    return bool(np.abs(np.array(amounts)).max() > 1e-9 * books(study).liabilities)
+
+
+def _answer(study: Study) -> Answer:
+    result, amount = analyse(study, everyone=False), money(study)
+    parts = stress.one_year(study, result.candidates["current"]) * books(study).liabilities
+    at_risk, tail = parts.sum(axis=1).tolist()
+    reached = f"That takes us to {percent()(result.breaking_ratio)} funded"
+    figures = [
+        Figure(
+            "A bad year's extra deficit",
+            at_risk,
+            amount,
+            "1 year in 20 is worse",
+            "One-year VaR at 95%. A negative one is a gain.",
+        ),
+        Figure("In those worse years", tail, amount, "The mean of the worst 5%, over 1 year", "One-year CVaR at 95%."),
+        Figure(
+            "The fall in equities",
+            _fall(result, "equities"),
+            percent(),
+            reached,
+            "A reverse stress test, with nothing else moving.",
+        ),
+        Figure(
+            "The fall in rates",
+            _fall(result, "rates"),
+            points(),
+            reached,
+            "A reverse stress test, with nothing else moving.",
+        ),
+    ]
+    shown = [place for place in range(len(_RISK_NAMES)) if _matters(study, parts[:, place])]
+    names = [_RISK_NAMES[place] for place in shown]
+    bars = [
+        Series(name, names, row[shown], look, "bar")
+        for name, row, look in zip(("1 year in 20", "Mean of the worst 5%"), parts, (ASSETS, LIABILITIES), strict=True)
+    ]
+    split = Chart(
+        "Where a bad year's extra deficit comes from", Axis(), Axis("Extra deficit", amount), bars, sideways=True
+    )
+    return Answer(_finding(study), figures, [waterfall(study, result, "current"), split])
+
+
+def waterfall(study: Study, result: Result, key: str) -> Chart:
+    liabilities, shock = books(study).liabilities, study.stress.shock
+    steps = result.waterfall(shock, key) * liabilities
+    moved = np.flatnonzero(np.abs(steps) > 1e-9 * liabilities)
+    levels = (result.assets - 1) * liabilities + np.cumsum([0, *steps[moved]])
+    names = ["Today", *(SOURCES[place].capitalize() for place in moved), "After"]
+    low, high = np.array([0, *levels[:-1], 0]), np.array([*levels, levels[-1]])
+    kinds = np.array([0, *np.sign(steps[moved]), 0])
+    series = [
+        Series(name, names, np.where(kinds == sign, high, np.nan), look, "bar", np.where(kinds == sign, low, np.nan))
+        for name, sign, look in _STEPS
+        if (kinds == sign).any()
+    ]
+    title = f"{strategy_name(key)}: from today's surplus to the stressed one"
+    return Chart(
+        title,
+        Axis(),
+        Axis("Surplus or deficit", money(study)),
+        series,
+        [Guide("y", 0)],
+        caption=result.shocks[shock].source,
+    )
+
+
+def every_shock(study: Study) -> list[Block]:
+    result = analyse(study)
+    columns = [Column("Shock"), *(Column(strategy_name(key), percent()) for key in result.candidates)]
+    rows: list[list[Cell]] = [
+        [shock.name, *(result.ratio_after(name, key) for key in result.candidates)]
+        for name, shock in result.shocks.items()
+    ]
+    caption = f"From {percent()(result.assets)} today, with each strategy's mix for this year."
+    return [*result.notes, Table("The funding ratio after each shock", columns, rows, caption=caption)]
+
+
+def _shocks(study: Study) -> list[Block]:
+    columns = [
+        Column("Shock"),
+        *(Column(name, percent()) for name in ("Equities", "Emerging", "Currency")),
+        Column("Rates"),
+        Column("Inflation", points(1, True)),
+        Column("Years of life", Format(1)),
+        Column("Source"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            one.name,
+            one.equities,
+            one.emerging,
+            one.currency,
+            points(1, True)(one.rates)
+            if set(one.rate_factors) == {1}
+            else f"×{one.rate_factors[0]} at 1 year to ×{one.rate_factors[-1]} at 16",
+            one.inflation,
+            one.longevity,
+            one.source,
+        ]
+        for one in analyse(study, everyone=False).shocks.values()
+    ]
+    return [Table("The shocks", columns, rows)]
+
+
+def _waterfalls(study: Study) -> list[Block]:
+    result = analyse(study)
+    return [waterfall(study, result, key) for key in list(result.candidates)[1:]]
+
+
+def bad_year(study: Study) -> list[Block]:
+    result, amount = analyse(study), money(study)
+    keys = list(result.candidates)
+    parts = np.array([stress.one_year(study, one) for one in result.candidates.values()]) * books(study).liabilities
+    reverse: list[tuple[str, Format, Sequence[Cell]]] = [
+        (f"Fall in {source}", form, [_fall(result, source, key) for key in keys])
+        for source, form in (("equities", percent()), ("rates", points()))
+    ]
+    headings = [strategy_name(key) for key in keys]
+    tables = [
+        measures_table(
+            title,
+            headings,
+            [
+                *(
+                    (name, amount, row)
+                    for name, row in zip(_RISK_NAMES, values.tolist(), strict=True)
+                    if _matters(study, row)
+                ),
+                ("In all", amount, values.sum(axis=0).tolist()),
+            ],
+        )
+        for title, values in zip(
+            ("Extra deficit in 1 year of 20 (VaR)", "Its mean in the worst 5% of years (CVaR)"),
+            parts.transpose(1, 2, 0),
+            strict=True,
+        )
+    ]
+    return [
+        *tables,
+        measures_table(f"What would take us to {percent()(result.breaking_ratio)} funded", headings, reverse),
+    ]
+
+
+def bad_decades(study: Study, name: str = HAWAII) -> list[Block]:
+    words = (
+        _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
+    )
+    return [words, *along_one_path(study, stress.path(study, name), _PATH_NAMES[name])]
+
+
+def replay(study: Study) -> list[Block]:
+    if not (runs := stress.replay(study)):
+        return ["The study holds no history yet. Upload one under Inputs, or accept a fit on the Markets page."]
+    missing = ["the liabilities"] * (not study.market.liability_history) + [
+        asset.name for asset in study.assets if not asset.history
+    ]
+    implied = f" Without a history of their own, these follow the others as expected: {', '.join(missing)}." * bool(
+        missing
+    )
+    words = (
+        "Today's fund goes through the past years' returns, and each decision uses only earlier years. If our "
+        f"assumptions were fitted to this history, they have still seen it.{implied}"
+    )
+    return [words, *along_one_path(study, runs, "History, replayed", study.market.history_start or 0)]
+
+
+TOPIC = Topic(
+    title="Stress",
+    question="What if it goes wrong?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("The shocks", _shocks),
+        Detail("Each strategy", every_shock),
+        Detail("Waterfalls", _waterfalls),
+        Detail("A bad year", bad_year),
+        Detail("Bad decades", bad_decades, tuple(_PATH_NAMES.items())),
+        Detail("Replay", replay),
+    ],
+    controls=CONTROLS,
+    method=[
+        "A shock strikes at once, and moves the assets and the liabilities together. The liabilities are valued "
+        "again, payment by payment. Each asset moves by its duration, its currency and its kind; property and other "
+        "growth assets fall with equities. The waterfall applies the parts in the order shown.",
+        "A bad year comes from the simulated market instead. Interest rates there are the liabilities' move less that "
+        "of the domestic bonds, cash and any hedge. The parts add up to the whole, and a negative part is a help.",
+    ],
+)

@@ -1,0 +1,215 @@
+"""How closely the assets can follow the liabilities."""
+
+from collections.abc import Mapping
+
+from pension_core.analyses.tracking import Result, analyse, current, notes, rules, solutions
+from pension_core.basis.derived import chosen_mix
+from pension_core.models.tracking.outcome import Gist, Outcome
+from pension_core.reporting.blocks import (
+    FUNDING_RATIO,
+    LONG_TERM_VIEW,
+    SHORT_TERM_VIEW,
+    Answer,
+    Block,
+    Cell,
+    Column,
+    Detail,
+    Figure,
+    Table,
+    Topic,
+    measures_table,
+)
+from pension_core.reporting.formats import Format, chance, counted, money, percent
+from pension_core.reporting.looks import STRATEGIES, STRATEGY_NAMES, Look, series_look
+from pension_core.reporting.topics import tracking_charts as charts
+from pension_core.reporting.topics.tracking_charts import TIMES, target
+from pension_core.study.record import Study
+
+RULE_NAMES = {"free": "Free", "long_only": "No borrowing or short sales", "shortfall_only": "Minds only a deficit"}
+
+
+def _final_error(gist: Gist) -> str:
+    return percent(1).within(gist.standard_error)(gist.error)
+
+
+def _sentence(result: Result, gist: Gist) -> str:
+    today, later = gist.leverage[2, 0], gist.leverage[2].max()
+    if today >= 1.05:
+        means = f"but only by borrowing to invest {today:.1f} times the fund today"
+    else:
+        means = "with little or no borrowing" + (" today, but more later" if later >= 1.05 else "")
+    return (
+        f"After {counted(result.brief.sampling.years, 'year')} the tracking rule leaves the assets "
+        f"{_final_error(gist)} from the {target(result)} on average, {means}."
+    )
+
+
+def _finding(study: Study) -> str:
+    result = analyse(study)
+    return _sentence(result, result.gist)
+
+
+def _answer(study: Study) -> Answer:
+    result = analyse(study)
+    outcome, scale, years = result.outcome, result.brief.scale, result.brief.sampling.years
+    amount = money(study, scale / 10).within(outcome.gist.standard_error * outcome.mean_benchmark[-1] * scale)
+    behind = float(-outcome.gap[0, -1] * scale)
+    figures = [
+        Figure(
+            f"Average gap in year {years}",
+            outcome.gist.error,
+            percent(1).within(outcome.gist.standard_error),
+            f"{amount(outcome.error[-1] * scale)}, above or below",
+            f"The mean absolute hedging error, as a share of the expected {target(result)}.",
+        ),
+        Figure(
+            f"{'Behind' if behind >= 0 else 'Ahead'} in a bad future",
+            abs(behind),
+            money(study, scale),
+            f"In year {years}; 1 future in 20 is worse",
+            f"The 5th percentile of the assets less the {target(result)}.",
+        ),
+        Figure(
+            "Leverage today",
+            result.leverage_today,
+            TIMES,
+            f"Later up to {TIMES(outcome.leverage[4].max())} in 19 futures of 20",
+            "All that is held, over the fund's own assets. Above 1×, the rest is borrowed or raised by selling short.",
+        ),
+        Figure(
+            "Chance the assets run out",
+            chance(float(outcome.depleted[-1])).capitalize(),
+            percent(),
+            f"Within {counted(years, 'year')}; {round(outcome.depleted[-1] * result.brief.sampling.paths):,} of "
+            f"{result.brief.sampling.paths:,} futures",
+            "The share of simulated futures in which the assets reach zero.",
+        ),
+    ]
+    drawn = [
+        charts.wealth(study, result),
+        charts.error(study, result, in_money=False),
+        charts.mean_holdings(study, result),
+        charts.leverage(result),
+    ]
+    return Answer(_sentence(result, outcome.gist), figures, drawn, notes(result))
+
+
+def _figures(study: Study) -> list[Block]:
+    result = analyse(study)
+    outcome, scale, sampling = result.outcome, result.brief.scale, result.brief.sampling
+    amount, small = money(study, scale), money(study, scale / 10)
+    rows: list[list[Cell]] = []
+    for year in sorted({0, 1, *range(5, sampling.years, 5), sampling.years}):
+        date = year * sampling.steps_per_year
+        values = scale * outcome.benchmark[2, date], scale * outcome.wealth[2, date], scale * outcome.error[date]
+        leverage = outcome.leverage[2, date] if year < sampling.years else None
+        rows.append([str(year), *values, outcome.relative_error[date], leverage or None])
+    columns = [
+        Column("Year"),
+        Column(target(result).capitalize(), amount),
+        Column("Assets", amount),
+        Column("Average gap", small),
+        Column("As a share", percent(1)),
+        Column("Leverage", TIMES),
+    ]
+    now = chosen_mix(study)[result.brief.risky]
+    held: list[list[Cell]] = [
+        [name, share * result.wealth * scale, share, today]
+        for (name, _), share, today in zip(
+            charts.positions(study, result), result.mix_today, [*now, 1 - now.sum()], strict=True
+        )
+    ]
+    return [
+        Table("Year by year", columns, rows, caption="Values and leverage are those of the middle future."),
+        Table(
+            "What the rule would hold today",
+            [Column("Asset"), Column("Amount", amount), Column("Share", percent()), Column("Today's mix", percent())],
+            held,
+            caption="A negative amount is borrowed, or sold short.",
+        ),
+    ]
+
+
+def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> list[Block]:
+    shown, years = [outcome for outcome, _ in named.values()], result.brief.sampling.years
+    rows: list[tuple[str, Format, list[Cell]]] = [
+        (f"Average gap in year {years}", percent(1), [_final_error(one.gist) for one in shown]),
+        ("Average gap over all years", percent(1), [one.relative_error.mean() for one in shown]),
+        (f"Average deficit in year {years}", percent(1), [one.shortfall[-1] / one.mean_benchmark[-1] for one in shown]),
+        ("Highest leverage in the middle future", TIMES, [one.leverage[2].max() for one in shown]),
+        ("Chance the assets run out", percent(1), [chance(one.depleted[-1]) for one in shown]),
+    ]
+    return [charts.rivals(result, title, named), measures_table("On the same futures", list(named), rows)]
+
+
+def _against_today(study: Study) -> list[Block]:
+    result = analyse(study)
+    today = current(study, result)
+    named = {
+        STRATEGY_NAMES["tracking"]: (result.outcome, STRATEGIES["tracking"]),
+        STRATEGY_NAMES["current"]: (today, STRATEGIES["current"]),
+    }
+    ahead = today.gap[2, -1] * result.brief.scale
+    return [
+        f"A gap counts whether it is a deficit or a surplus. In the middle future, today's mix ends "
+        f"{money(study, result.brief.scale)(abs(ahead))} {'ahead of' if ahead >= 0 else 'behind'} the "
+        f"{target(result)}.",
+        *_comparison(result, "The tracking rule against today's mix", named),
+    ]
+
+
+def _rules(study: Study) -> list[Block]:
+    found = rules(study)
+    looks = (charts.RULE, series_look(1), series_look(2))
+    named = {RULE_NAMES[name]: (one.outcome, look) for (name, one), look in zip(found.items(), looks, strict=True)}
+    return [
+        "The free rule is optimal for the squared gap, given continuous trading. The other two are heuristics, and "
+        "better ones may exist. One holds the nearest mix that neither borrows nor sells short. The other minds only "
+        "a deficit: it follows the free rule when behind, and keeps just the hedge when ahead.",
+        *_comparison(found["free"], "The three rules", named),
+    ]
+
+
+def _solutions(study: Study) -> list[Block]:
+    found = solutions(study)
+    remedy = f"As printed, planned to year {found['long_horizon'].problem.years}"
+    named = {
+        "Corrected": (found["corrected"].outcome, charts.RULE),
+        "As printed": (found["published"].outcome, series_look(1)),
+        remedy: (found["long_horizon"].outcome, series_look(0)),
+    }
+    return [
+        "As printed in the paper, the rule aims at twice its target on the last day, and so strays near the end. "
+        "The paper's remedy is to plan for a later day than the real one. The corrected rule needs no remedy.",
+        *_comparison(found["corrected"], "The three solutions", named),
+    ]
+
+
+TOPIC = Topic(
+    title="Tracking",
+    question="How closely can the assets follow the liabilities?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Figures", _figures),
+        Detail("Limited rules", _rules),
+        Detail("The gap in money", lambda study: [charts.error(study, analyse(study), in_money=True)]),
+        Detail("Against today's mix", _against_today),
+        Detail("The paper's solutions", _solutions),
+    ],
+    controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
+    method=[
+        "The tracking rule resets the holdings at each trading date, to keep the assets as close as it can to the "
+        "value of the liabilities while benefits are paid. It minimises the squared gap over all the years, so a "
+        "surplus counts against it as much as a deficit.",
+        "It holds two things. A hedge copies the liabilities' moves as well as the assets on offer allow: where the "
+        "bonds are shorter than the liabilities, that takes borrowing. A growth mix is bought in proportion to how far "
+        "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
+        "The free rule borrows at the cash rate and sells short without limit or cost, and it trusts the expected "
+        "returns fully. It shows how close tracking could be, and is not a policy to adopt. Returns are normal, with "
+        "each year's mean and risk from the study's views. The flows follow the plan's expected course.",
+        "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "
+        "Pension Funds (2013). We correct its final condition and a term for random liabilities. Its wealth follows a "
+        "year's shortfall of income and never pays it; that version can be chosen under Inputs.",
+    ],
+)

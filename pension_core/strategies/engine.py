@@ -1,0 +1,139 @@
+"""The one engine: any investment rule, with any contribution rule, through shared futures.
+
+Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix, earns its
+returns, and then has its regular flows. Assets stop at zero, and the sponsor then pays the benefits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from pension_core.fund.trading import drifted, trading_cost
+from pension_core.strategies.futures import Futures
+from pension_core.support.arrays import Flags, Floats, single
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Past:
+    """All that a rule may know. By path: `highest_ratio` is the highest funding ratio so far, today's included."""
+
+    year: int
+    assets: Floats
+    liabilities: Floats
+    highest_ratio: Floats
+
+    @property
+    def ratio(self) -> Floats:
+        return funding_ratio(self.assets, self.liabilities)
+
+
+class Investment(Protocol):
+    @property
+    def overlay(self) -> float:
+        """The share of the assets held, beyond the mix, in a swap of cash for the liabilities' return."""
+
+    def mix(self, past: Past) -> Floats:
+        """As (assets, paths), or as (assets, 1) for all paths."""
+
+
+Contribution = Callable[[Past], Floats | float]
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The fund today: its assets, its mix, and what each asset costs to trade."""
+
+    assets: float
+    mix: Floats
+    costs: Floats
+
+
+@dataclass(frozen=True)
+class Projection:
+    """`assets` is (years + 1, paths), and the amounts are (years, paths).
+
+    `payments` are the contribution rule's, and `top_ups` are benefits paid for an empty fund. `mixes` and `turnover`
+    are means over the paths, by year.
+    """
+
+    assets: Floats
+    payments: Floats
+    costs: Floats
+    earnings: Floats
+    top_ups: Floats
+    mixes: Floats
+    turnover: Floats
+    futures: Futures
+
+    @cached_property
+    def ratios(self) -> Floats:
+        return funding_ratio(self.assets, self.futures.liabilities.values)
+
+    @cached_property
+    def final_surplus(self) -> Floats:
+        """Net of the top-ups, so that running out of money is never a way to limit a loss."""
+        return np.asarray(self.assets[-1] - self.top_ups.sum(axis=0) - self.futures.liabilities.values[-1])
+
+    @cached_property
+    def losses(self) -> Floats:
+        """The fall in the surplus, and in the sponsor's net assets where they count. Extra payments are no gain."""
+        return np.asarray(
+            self.assets[0] - 1 - self.final_surplus + self.payments.sum(axis=0) - self.futures.sponsor_gain
+        )
+
+    @property
+    def short(self) -> Flags:
+        """Whether the fund is in deficit, by year and path."""
+        return np.asarray(self.assets < self.futures.liabilities.values - _ROUNDING)
+
+    @property
+    def expected_funding_ratio(self) -> float:
+        """Expected assets, net of the top-ups, over expected liabilities."""
+        return 1 + float(self.final_surplus.mean() / self.futures.liabilities.values[-1].mean())
+
+    @property
+    def exhausted(self) -> float:
+        """The share of paths on which the assets ran out."""
+        return float((self.top_ups.sum(axis=0) > _ROUNDING).mean())
+
+
+def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
+    return np.asarray(assets / np.maximum(liabilities, _ROUNDING))
+
+
+def project(
+    futures: Futures, opening: Opening, rule: Investment, pay: Contribution | None = None, *, trades: bool = True
+) -> Projection:
+    """Without `trades` the turnover is NaN, which halves the work when trading is free."""
+    flows, owed = futures.net_flows, futures.liabilities.values
+    assets = np.empty(owed.shape)
+    assets[0] = opening.assets
+    payments, costs, earnings, top_ups = np.zeros((4, *flows.shape))
+    mixes, turnover = np.empty(futures.returns.shape[:2]), np.full(len(flows), np.nan)
+    rates, last = single(np.array([opening.costs, np.ones(opening.costs.size)])), single(opening.mix[:, None])
+    highest = np.zeros(owed.shape[1])
+    for year, returns in enumerate(futures.returns):
+        if pay:
+            payments[year] = np.maximum(pay(Past(year, assets[year], owed[year], highest)), -assets[year])
+        invested = assets[year] + payments[year] if pay else assets[year]
+        highest = np.maximum(highest, funding_ratio(invested, owed[year]))
+        mix = rule.mix(Past(year, invested, owed[year], highest))
+        mixes[year] = mix.mean(axis=1)
+        if trades or opening.costs.any():
+            held = drifted(last, futures.short_returns[year - 1]) if year else last
+            last = single(mix)
+            cost, traded = trading_cost(rates, held, last)
+            turnover[year], costs[year] = traded.mean() / 2, invested * cost
+            invested = invested - costs[year]
+        earned = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
+        np.multiply(
+            invested, earned + rule.overlay * futures.swap[year] if rule.overlay else earned, out=earnings[year]
+        )
+        left = invested + earnings[year] + flows[year]
+        np.subtract(np.maximum(left, 0, out=assets[year + 1]), left, out=top_ups[year])
+    return Projection(assets, payments, costs, earnings, top_ups, mixes, turnover, futures)

@@ -1,0 +1,86 @@
+"""How a strategy fared. Money is a share of the opening liabilities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.strategies.engine import Projection, funding_ratio
+from pension_core.support.arrays import Floats
+from pension_core.support.risk import cvar_influence, quantile_influence, share, standard_error
+
+# Whether more is better.
+MEASURES = {
+    "cvar": False,
+    "underfunding": False,
+    "ever_underfunded": False,
+    "expected_funding_ratio": True,
+    "bad_case_funding_ratio": True,
+    "target_probability": True,
+    "expected_payments": False,
+}
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """`samples` has a value on each path for each measure, whose mean is that measure.
+
+    Strategies share their paths, so the difference of two such samples gives the error of a difference.
+    """
+
+    samples: dict[str, Floats]
+    means: dict[str, float]
+    errors: dict[str, float]
+    bad_year_payment: float
+    turnover: float
+    costs: float
+    exhausted: float
+    underfunding: Floats
+    mixes: Floats
+
+    def __getitem__(self, measure: str) -> float:
+        return self.means[measure]
+
+    def error(self, measure: str) -> float:
+        return self.errors[measure]
+
+
+@dataclass(frozen=True)
+class Lead:
+    """By how much one strategy does better than another."""
+
+    size: float
+    error: float
+
+    @property
+    def clear(self) -> bool:
+        return self.size > max(2 * self.error, 1e-4)
+
+
+def score(run: Projection, confidence: float, target: float) -> Scorecard:
+    owed, paid, short = run.futures.liabilities.values[-1], run.payments + run.top_ups, run.short
+    expected, ratios = run.expected_funding_ratio, funding_ratio(run.assets[-1], owed)
+    samples = {
+        "cvar": cvar_influence(run.losses, confidence),
+        "underfunding": short[-1].astype(float),
+        "ever_underfunded": short[1:].any(axis=0).astype(float),
+        "expected_funding_ratio": expected + (run.final_surplus - (expected - 1) * owed) / owed.mean(),
+        "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
+        "target_probability": (ratios >= target - 1e-9).astype(float),
+        "expected_payments": paid.sum(axis=0),
+    }
+    return Scorecard(
+        samples=samples,
+        means={measure: float(values.mean()) for measure, values in samples.items()},
+        errors={measure: standard_error(values) for measure, values in samples.items()},
+        bad_year_payment=float(np.quantile(paid.max(axis=0), confidence)) if paid.any() else 0.0,
+        turnover=float(run.turnover.mean()),
+        costs=float(run.costs.sum(axis=0).mean()),
+        exhausted=run.exhausted,
+        underfunding=share(short),
+        mixes=run.mixes,
+    )
+
+
+def lead(first: Scorecard, second: Scorecard, measure: str) -> Lead:
+    gaps = (first.samples[measure] - second.samples[measure]) * (1 if MEASURES[measure] else -1)
+    return Lead(float(gaps.mean()), standard_error(gaps))

@@ -1,0 +1,65 @@
+"""Read and change a study by dotted keys, such as `fund.funding_ratio` or `assets.cash.maximum`."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pension_core.errors import InputError
+from pension_core.study.fields import Section
+from pension_core.study.record import Study
+from pension_core.study.validation import facts_at, unknown_key, validate
+
+
+def change(study: Study, changes: Mapping[str, Any]) -> Study:
+    """A new study with all the changes made, checked together. None restores a key's default."""
+    data = study.model_dump(mode="json", exclude_none=True)
+    for key, value in changes.items():
+        *steps, last = key.split(".")
+        holder: Any = data
+        for step in steps:
+            place = _place(holder, step, key)
+            holder = holder.setdefault(place, {}) if isinstance(holder, dict) else holder[place]
+        place = _place(holder, last, key)
+        if value is None and isinstance(holder, dict) and facts_at([*steps, last]):
+            holder.pop(place, None)
+        else:
+            holder[place] = value
+    return validate(data)
+
+
+def value_at(study: Study, key: str) -> Any:
+    found: Any = study
+    for step in key.split("."):
+        found = getattr(found, step) if isinstance(found, Section) else found[_place(found, step, key)]
+    return found
+
+
+def parse_changes(settings: Iterable[str]) -> dict[str, Any]:
+    """Read KEY=VALUE settings. A value is TOML, and a bare word is text."""
+    changes: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {setting} needs a key and a value. Write it like --set fund.funding_ratio=0.9.")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        field = facts_at(key.split("."))
+        changes[key] = text if field and field.kind is str and not isinstance(value, str) else value
+    return changes
+
+
+def _place(holder: Any, step: str, key: str) -> Any:
+    """An item of a list is found by its key, or by its place from 0."""
+    if isinstance(holder, dict):
+        return step
+    if not isinstance(holder, list | tuple):
+        raise InputError(f"{key} is not part of a study: what comes before {step} is a single value. Set that instead.")
+    keys = [item.get("key") if isinstance(item, dict) else getattr(item, "key", None) for item in holder]
+    names = [name or str(number) for number, name in enumerate(keys)]
+    if step in names:
+        return names.index(step)
+    if step.isascii() and step.isdigit() and int(step) < len(holder):
+        return int(step)
+    raise InputError(unknown_key(key[: key.index(f".{step}") + len(step) + 1], names))

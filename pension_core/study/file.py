@@ -1,0 +1,92 @@
+"""Studies as TOML files, and the examples that ship as such files."""
+
+import codecs
+import hashlib
+import os
+import re
+import tomllib
+from pathlib import Path
+
+import tomli_w
+
+from pension_core.errors import InputError
+from pension_core.study.record import Study
+from pension_core.study.validation import validate
+from pension_core.support.files import write_whole
+from pension_core.support.resources import app_root
+
+DEFAULT_EXAMPLE = "japan-corporate"
+MOST_BYTES = 2_000_000
+
+_LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+
+
+def example_names() -> list[str]:
+    """The default first."""
+    names = sorted(path.stem for path in _examples().glob("*.toml"))
+    return sorted(names, key=lambda name: name != DEFAULT_EXAMPLE)
+
+
+def example_bytes(name: str) -> bytes:
+    if name not in example_names():
+        raise InputError(f"There is no example called {name!r}. Choose from: {', '.join(example_names())}.")
+    return (_examples() / f"{name}.toml").read_bytes()
+
+
+def example(name: str) -> Study:
+    return read_study(example_bytes(name), name)
+
+
+def load_study(source: str | os.PathLike[str] = DEFAULT_EXAMPLE) -> Study:
+    """Open a study file, or an example by its name."""
+    name = os.fspath(source)
+    if name in example_names() and not Path(name).is_file():
+        return example(name)
+    try:
+        with Path(name).open("rb") as stream:
+            content = stream.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"The study {name} cannot be opened: {error.strerror}. "
+            f"Give a study file, or one of the examples: {', '.join(example_names())}."
+        ) from None
+    return read_study(content, name)
+
+
+def read_study(content: bytes, name: str) -> Study:
+    """A study from a file's bytes: UTF-8, or UTF-16 with its byte-order mark."""
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{name} is over {MOST_BYTES / 1e6:g} MB, which is too large for a study. Check the file.")
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        data = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{name} is not UTF-8 or UTF-16 text. Save it again as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{name} is damaged, or is not TOML: {error}. Mend it there, or use an earlier copy."
+        ) from None
+    try:
+        return validate(data)
+    except InputError as error:
+        raise InputError(f"{name} is not a valid study.\n{error}") from None
+
+
+def study_text(study: Study) -> str:
+    """The study as TOML. Defaults are written out, so that a change of default cannot alter a saved study."""
+    text = tomli_w.dumps(study.model_dump(exclude_none=True))
+    return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", text)
+
+
+def fingerprint(study: Study) -> str:
+    """The start of the SHA-256 of the study's saved file."""
+    return hashlib.sha256(study_text(study).encode()).hexdigest()[:16]
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write the study to a TOML file, replacing any that is there."""
+    write_whole(path, study_text(study).encode())
+
+
+def _examples() -> Path:
+    return app_root() / "assets" / "examples"

@@ -1,0 +1,133 @@
+"""The study: everything that is known or assumed about one fund."""
+
+from collections import Counter
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension_core.fund.cash_flows import shaped_cash_flows
+from pension_core.fund.curve import make_curve
+from pension_core.study.fields import Section
+from pension_core.study.sections.compare import RULES, Compare, Scenario
+from pension_core.study.sections.corridor import Corridor
+from pension_core.study.sections.duration import Duration
+from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities
+from pension_core.study.sections.goals import Allocation, Objective, Simulation, Sponsor
+from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
+from pension_core.study.sections.market import Asset, Holding, Market, Views
+from pension_core.study.sections.outlook import Outlook
+from pension_core.study.sections.report import Report
+from pension_core.study.sections.stress import Stress
+from pension_core.study.sections.tracking import Tracking
+
+FORMAT = 1
+_ROUNDING = 1e-6
+
+
+class Study(Section):
+    """One validated, immutable record. Its attributes are the keys of the study file."""
+
+    format: Literal[1]
+    fund: Fund
+    liabilities: Liabilities = Liabilities()
+    curve: DiscountCurve
+    assets: Annotated[tuple[Asset, ...], Field(min_length=1, max_length=20)]
+    matching: Matching = Matching()
+    market: Market
+    views: Views = Views()
+    sponsor: Sponsor = Sponsor()
+    objective: Objective = Objective()
+    limits: Limits = Limits()
+    simulation: Simulation = Simulation()
+    allocation: Allocation = Allocation()
+    corridor: Corridor = Corridor()
+    duration: Duration = Duration()
+    outlook: Outlook = Outlook()
+    tracking: Tracking = Tracking()
+    compare: Compare = Compare()
+    stress: Stress = Stress()
+    report: Report = Report()
+    scenarios: Annotated[tuple[Scenario, ...], Field(max_length=8)] = ()
+
+    @model_validator(mode="after")
+    def _assets_agree(self) -> Self:
+        for field, reserved in (("key", MATCHING_KEY), ("name", MATCHING_NAME)):
+            taken = [getattr(asset, field) for asset in self.assets] + [reserved] * self.matching.enabled
+            value, count = Counter(taken).most_common(1)[0]
+            if count > 1:
+                raise ValueError(f"assets: {count} have the {field} {value!r}. Give each its own.")
+        if abs(self._total("weight") - 1) > _ROUNDING:
+            raise ValueError(f"assets: {self._listed('weight', 0)}. Make today's weights add up to 100%.")
+        if self._total("minimum") > 1 + _ROUNDING:
+            raise ValueError(f"assets: the limits clash, as {self._listed('minimum', 0)}. Lower one of them.")
+        if self._total("maximum") < 1 - _ROUNDING:
+            raise ValueError(f"assets: the limits clash, as {self._listed('maximum', 1)}. Raise one of them.")
+        return self
+
+    @model_validator(mode="after")
+    def _market_covers_assets(self) -> Self:
+        sizes = {} if self.market.correlations is None else {"correlations": len(self.market.correlations)}
+        for number, regime in enumerate(self.market.regimes):
+            for field in ("means", "volatilities", "correlations"):
+                sizes[f"regimes.{number}.{field}"] = len(getattr(regime, field))
+        for key, size in sizes.items():
+            if size != len(self.assets) + 1:
+                raise ValueError(
+                    f"market.{key} covers {size} series. Give it {len(self.assets) + 1}: "
+                    "the liabilities, and then each asset."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.liabilities.basis == "summary" and (given := self.liabilities.summary):
+            curve = make_curve(self.curve.terms, self.curve.rates, self.curve.kind, self.curve.compounding)
+            shaped_cash_flows(given.value, given.duration, given.benefits, curve)
+        lengths = {len(self.market.liability_history), *(len(asset.history) for asset in self.assets)} - {0}
+        if len(lengths) > 1:
+            raise ValueError(f"assets: their histories have {sorted(lengths)} years. Give all of them the same years.")
+        return self
+
+    @model_validator(mode="after")
+    def _groups_name_assets(self) -> Self:
+        keys = [*(asset.key for asset in self.assets), MATCHING_KEY]
+        for group in self.limits.groups:
+            for key in group.assets:
+                if key not in keys:
+                    raise ValueError(
+                        f"limits.groups: {group.name} has no asset {key!r}. Choose from: {', '.join(keys)}."
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _mixes_are_whole(self) -> Self:
+        keys = [asset.key for asset in self.assets] + [MATCHING_KEY] * self.matching.enabled
+        for mix in self.compare.mixes:
+            if strangers := [key for key, weight in mix.weights.items() if weight and key not in keys]:
+                raise ValueError(
+                    f"compare.mixes: {mix.name} holds {strangers[0]!r}, which is no asset. Change that mix."
+                )
+        for section, names in (
+            ("compare.mixes", [*RULES, *(mix.name for mix in self.compare.mixes)]),
+            ("scenarios", [one.name for one in self.scenarios]),
+        ):
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f"{section}: the name {repeated[0]!r} is taken. Choose another.")
+        if self.fund.adopted and abs(self._total("adopted") - 1) > _ROUNDING:
+            raise ValueError(
+                f"fund.adopted: the adopted weights add up to {self._total('adopted'):.0%}. Go back to today's mix, "
+                "or mend them."
+            )
+        return self
+
+    def _held(self) -> dict[str, Holding]:
+        held: dict[str, Holding] = {asset.name: asset for asset in self.assets}
+        return held | ({MATCHING_NAME: self.matching} if self.matching.enabled else {})
+
+    def _total(self, field: str) -> float:
+        return float(sum(getattr(asset, field) for asset in self._held().values()))
+
+    def _listed(self, field: str, usual: float) -> str:
+        values = {name: getattr(asset, field) for name, asset in self._held().items()}
+        parts = [f"{name} {100 * value:g}%" for name, value in values.items() if value != usual]
+        return f"the {field}s add up to {100 * self._total(field):g}%" + (f" ({', '.join(parts)})" if parts else "")

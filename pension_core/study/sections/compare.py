@@ -1,0 +1,82 @@
+"""The strategies to compare, and pinned scenarios."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pension_core.study.fields import FrozenTable, Section, about
+from pension_core.study.sections.goals import Sector
+from pension_core.study.sections.market import Share
+
+RULES = ("current", "static", "dynamic", "responsive", "glide_path", "hedged", "tracking")
+
+Measure = Literal[
+    "cvar",
+    "underfunding",
+    "ever_underfunded",
+    "expected_funding_ratio",
+    "bad_case_funding_ratio",
+    "target_probability",
+    "expected_payments",
+]
+Payments = Literal["regular", "recovery", "corridor"]
+Name = Annotated[str, about("Name", "What it is called on screen.", min_length=1, max_length=60)]
+Ratio = Annotated[float, Field(ge=0.05, le=5)]
+
+
+class OwnMix(Section):
+    name: Name
+    weights: Annotated[dict[str, Share], AfterValidator(FrozenTable)]
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if abs(sum(self.weights.values()) - 1) > 1e-6:
+            raise ValueError(
+                f"the weights of {self.name} add up to {100 * sum(self.weights.values()):g}%. Make that 100%."
+            )
+        return self
+
+
+class Compare(Section):
+    measure: Annotated[Measure, about("Judge by", "The measure on which the best strategy is named.")] = "cvar"
+    contributions: Annotated[
+        Payments, about("The sponsor pays", "The plan and the corridor are those of the Contributions page.")
+    ] = "regular"
+    target_funding_ratio: Annotated[
+        Ratio | None, about("Funding target", "By default the surplus target's, or 100% if that is more.", "percent")
+    ] = None
+    triggers: Annotated[
+        tuple[Ratio, ...] | None, about("Triggers", "The glide path's rising funding ratios.", "percent", max_length=20)
+    ] = None
+    growth_shares: Annotated[
+        tuple[Share, ...] | None,
+        about("Growth assets", "Their share once each trigger is reached.", "percent", max_length=20),
+    ] = None
+    re_risk: Annotated[bool, about("Add risk back after a fall", "Otherwise the glide path only ever de-risks.")] = (
+        False
+    )
+    mixes: Annotated[tuple[OwnMix, ...], Field(max_length=4)] = ()
+
+    @model_validator(mode="after")
+    def _glide_path_is_whole(self) -> Self:
+        if (self.triggers is None) != (self.growth_shares is None) or len(self.triggers or ()) != len(
+            self.growth_shares or ()
+        ):
+            raise ValueError("triggers and growth_shares go together. Give one share for each trigger.")
+        if any(later <= earlier for earlier, later in pairwise(self.triggers or ())):
+            raise ValueError(f"triggers = {list(self.triggers or ())} must rise. Put the lowest first.")
+        return self
+
+
+class Scenario(Section):
+    """Pinned settings, applied to the fund as it now is."""
+
+    name: Name
+    expansion_probability: Share | None = None
+    equity_shift: Annotated[float, Field(ge=-0.05, le=0.05)]
+    funding_ratio: Annotated[float, Field(ge=0.2, le=2.5)]
+    surplus_target: Annotated[float, Field(ge=-0.25, le=0.25)]
+    sector: Sector
+    horizon: Annotated[int, Field(ge=1, le=30)]
+    contributions: Payments

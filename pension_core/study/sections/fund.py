@@ -1,0 +1,146 @@
+"""The fund, its liabilities and the curve that values them."""
+
+import datetime
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pension_core.fund.curve import Compounding, CurveKind, make_curve
+from pension_core.fund.plan import Status
+from pension_core.study.fields import Section, about
+
+MOST_MONEY = 1e24
+Amount = Annotated[float, Field(ge=0, le=MOST_MONEY)]
+
+
+class Fund(Section):
+    name: Annotated[str, about("Name", "What the fund is called.", min_length=1, max_length=120)]
+    description: Annotated[str, about("Description", "Where the study's figures come from.", max_length=4000)] = ""
+    currency: Annotated[str, about("Currency", "A code such as JPY, or a symbol.", max_length=8)] = ""
+    unit: Annotated[
+        Literal["one", "thousand", "million", "billion", "trillion"],
+        about("Unit of money", "Every amount in the study is counted in this."),
+    ] = "million"
+    date: Annotated[datetime.date | None, about("Valuation date", "The day that the figures describe.")] = None
+    funding_ratio: Annotated[
+        float,
+        about(
+            "Funding ratio", "Assets over liabilities today. Moving it changes the assets.", "percent", ge=0.2, le=2.5
+        ),
+    ] = 1.0
+    contributions: Annotated[Amount, about("Regular contributions", "Paid in at the end of each year.", "money")] = 0.0
+    adopted: Annotated[
+        str, about("Adopted strategy", "Names the mix that the pages analyse in place of today's.", max_length=60)
+    ] = ""
+    contribution_years: Annotated[
+        int | None,
+        about("Contributions last for", "By default, for as long as the plan does.", "years", ge=1, le=150),
+    ] = None
+
+
+class Cohorts(Section):
+    """A population in which each year's cohort is the same size."""
+
+    entry_age: Annotated[int, about("Entry age", "When members join.", "years", ge=0, le=100)] = 20
+    retirement_age: Annotated[int, about("Retirement age", "When pensions start.", "years", ge=1, le=110)] = 60
+    final_age: Annotated[int, about("Final age", "When pensions stop.", "years", ge=2, le=120)] = 80
+    benefits: Annotated[
+        float, about("Yearly benefits", "Paid to all pensioners in a year.", "money", gt=0, le=MOST_MONEY)
+    ] = 1.0
+
+    @model_validator(mode="after")
+    def _ages_rise(self) -> Self:
+        if not self.entry_age < self.retirement_age < self.final_age:
+            raise ValueError(
+                f"entry_age ({self.entry_age}), retirement_age ({self.retirement_age}) and final_age "
+                f"({self.final_age}) must rise in that order. Change one of them."
+            )
+        return self
+
+
+class Summary(Section):
+    """Three figures from the actuary's report, from which smooth cash flows are shaped."""
+
+    value: Annotated[float, about("Liabilities", "Their value today.", "money", gt=0, le=MOST_MONEY)]
+    duration: Annotated[float, about("Their duration", "The average wait for a payment.", "years", ge=1.5, le=50)]
+    benefits: Annotated[float, about("Yearly benefits", "To be paid in the coming year.", "money", gt=0, le=MOST_MONEY)]
+
+
+class Liabilities(Section):
+    basis: Annotated[
+        Literal["cohorts", "cash_flows", "summary"], about("Basis", "Where the benefit payments come from.")
+    ] = "cohorts"
+    cohorts: Cohorts = Cohorts()
+    summary: Summary | None = None
+    actuary_value: Annotated[
+        float | None,
+        about("The actuary's figure", "For the liabilities, to reconcile ours with.", "money", gt=0, le=MOST_MONEY),
+    ] = None
+    cash_flows: Annotated[
+        tuple[Amount, ...],
+        about("Benefit payments", "Benefits earned so far, paid at the end of years 1, 2...", "money", max_length=150),
+    ] = ()
+    service_cost: Annotated[
+        Amount | None,
+        about("Service cost", "The value of the benefits earned in a year. By default, the contributions.", "money"),
+    ] = None
+
+    status: Annotated[
+        Status,
+        about(
+            "The plan is",
+            "Open: new members keep it from ageing. Maturing: nobody joins. Closed: nobody earns more benefits.",
+        ),
+    ] = "open"
+    accrual_years: Annotated[
+        int, about("Members stop earning within", "For a maturing plan, at an even pace.", "years", ge=1, le=60)
+    ] = 20
+    indexed_share: Annotated[
+        float, about("Share that follows prices", "Of the benefits, in today's prices.", "percent", ge=0, le=1)
+    ] = 0.0
+    inflation: Annotated[
+        float,
+        about("Expected inflation", "Set 0 if the payments already include increases.", "percent", ge=-0.02, le=0.15),
+    ] = 0.02
+    inflation_volatility: Annotated[
+        float, about("Volatility of inflation", "The size of a year's surprise.", "percent", ge=0, le=0.1)
+    ] = 0.01
+
+    @model_validator(mode="after")
+    def _has_payments(self) -> Self:
+        if self.status == "closed" and self.service_cost:
+            raise ValueError(
+                f"service_cost = {self.service_cost:g}, but nobody earns benefits in a closed plan. "
+                'Clear it, or set status = "maturing".'
+            )
+        if self.basis == "summary" and self.summary is None:
+            raise ValueError("summary is missing. Give its value, duration and benefits, or choose another basis.")
+        if self.basis == "cash_flows" and not any(self.cash_flows):
+            raise ValueError('cash_flows holds no payment. List the yearly benefits, or set basis = "cohorts".')
+        return self
+
+
+class DiscountCurve(Section):
+    """One term and one rate make a flat curve."""
+
+    terms: Annotated[
+        tuple[Annotated[float, Field(gt=0, le=200)], ...],
+        about("Terms", "Years to each quoted rate.", "years", min_length=1, max_length=500),
+    ] = (1.0,)
+    rates: Annotated[
+        tuple[Annotated[float, Field(ge=-0.1, le=0.5)], ...],
+        about("Rates", "The yearly rate at each term.", "percent", min_length=1, max_length=500),
+    ]
+    kind: Annotated[CurveKind, about("Kind of rate", "Zero-coupon rates, or the yields of bonds at par.")] = "zero"
+    compounding: Annotated[Compounding, about("Compounding", "How the rates are quoted.")] = "annual"
+    source: Annotated[str, about("Source", "Where the rates come from.", max_length=400)] = ""
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if len(self.terms) != len(self.rates):
+            raise ValueError(f"terms has {len(self.terms)} values and rates {len(self.rates)}. Give one rate a term.")
+        if any(later <= earlier for earlier, later in pairwise(self.terms)):
+            raise ValueError(f"terms = {list(self.terms)} must rise. Put the shortest first, and each once.")
+        make_curve(self.terms, self.rates, self.kind, self.compounding)
+        return self

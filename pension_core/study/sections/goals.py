@@ -1,0 +1,62 @@
+"""Whose risk counts, what the committee aims for, and how finely it is computed."""
+
+from typing import Annotated, Literal
+
+from pension_core.study.fields import Section, about
+from pension_core.study.sections.fund import MOST_MONEY
+from pension_core.study.sections.market import Correlation, Mean, Volatility
+
+Sector = Literal["none", "high-tech", "cyclical", "domestic-demand", "defensive", "real-estate", "custom"]
+
+
+class Sponsor(Section):
+    sector: Annotated[
+        Sector, about("Sponsor sector", "Counts the risk of the sponsor's own business together with the fund's.")
+    ] = "none"
+    net_assets: Annotated[
+        float | None,
+        about(
+            "Sponsor's net assets",
+            "By default the liabilities are 32.8% of them, as for Japanese listed companies in 2013.",
+            "money",
+            gt=0,
+            le=MOST_MONEY,
+        ),
+    ] = None
+    mean: Annotated[Mean, about("Sponsor's return on equity", "Its yearly mean.", "percent")] = 0.05
+    volatility: Annotated[Volatility, about("Sponsor's volatility", "Of its return on equity.", "percent")] = 0.03
+    liability_correlation: Annotated[
+        Correlation, about("Correlation with liabilities", "Of the sponsor's return on equity.")
+    ] = 0.0
+
+
+class Objective(Section):
+    surplus_target: Annotated[
+        float,
+        about(
+            "Surplus target",
+            "The least that the funding ratio should be expected to gain each year, in points.",
+            "percent",
+            ge=-0.25,
+            le=0.25,
+        ),
+    ] = 0.005
+    horizon: Annotated[int, about("Horizon", "The years over which risk is measured.", "years", ge=1, le=30)] = 5
+    confidence: Annotated[
+        float,
+        about("Confidence", "At 95%, risk is the mean loss in the worst 5% of futures.", "percent", ge=0.5, le=0.995),
+    ] = 0.95
+
+
+class Allocation(Section):
+    solver: Annotated[
+        Literal["direct", "programme"],
+        about("Solver", "The direct solver is fast. The paper's repeated linear programme takes seconds."),
+    ] = "direct"
+
+
+class Simulation(Section):
+    paths: Annotated[
+        int, about("Simulated futures", "Four times as many halve the sampling error.", ge=200, le=500_000)
+    ] = 16_384
+    seed: Annotated[int, about("Random seed", "The same seed gives the same futures.", ge=0, le=2**32 - 1)] = 1

@@ -1,0 +1,32 @@
+"""The stress tests' settings."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pension_core.study.fields import Section, about
+
+_Move = Annotated[float, Field(ge=-1, le=1)]
+_Points = Annotated[float, Field(ge=-0.1, le=0.1)]
+
+
+class Stress(Section):
+    shock: Annotated[
+        Literal["ftk_rates_down", "ftk_rates_up", "rates_down", "rates_up", "inflation", "longevity", "own"],
+        about("Shock", "The one that the headline and the waterfall show."),
+    ] = "ftk_rates_down"
+    equities: Annotated[_Move, about("Our shock: equities", "A fall is negative.", "percent")] = -0.2
+    rates: Annotated[_Points, about("Our shock: rates", "Added to the whole curve.", "percent")] = -0.005
+    inflation: Annotated[_Points, about("Our shock: inflation", "Added to every year's, for good.", "percent")] = 0.0
+    currency: Annotated[_Move, about("Our shock: currency", "The move in foreign currencies.", "percent")] = 0.0
+    longevity: Annotated[float, about("Our shock: longer lives", "Extra years of life.", "years", ge=-10, le=10)] = 0.0
+    breaking_ratio: Annotated[
+        float | None,
+        about(
+            "Breaking point",
+            "The funding ratio to be feared. By default, nine tenths of today's.",
+            "percent",
+            gt=0,
+            le=2.5,
+        ),
+    ] = None

@@ -1,0 +1,128 @@
+"""Plain data into a study, or into a message that names the field, the value and a remedy."""
+
+import difflib
+import json
+import typing
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from pension_core.errors import InputError
+from pension_core.study.fields import FieldFacts, Section, bare_type, facts
+from pension_core.study.record import FORMAT, Study
+
+_Kind = TypeVar("_Kind", bound=Section)
+_MOST_FAULTS = 5
+_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_REMEDIES = {
+    "float_type": "Give a number.",
+    "finite_number": "Give a finite number.",
+    "int_type": "Give a whole number.",
+    "bool_type": "Give true or false.",
+    "string_type": "Give text, in quotes.",
+    "tuple_type": "Give a list, in square brackets.",
+    "model_type": "Give a table of keys and values.",
+    "date_type": "Give a date such as 2025-12-31.",
+    "date_parsing": "Give a date such as 2025-12-31.",
+    "string_pattern_mismatch": "Start with a letter, and use only letters, digits and underscores.",
+}
+
+
+def validate(data: Mapping[str, Any]) -> Study:
+    """Check all of a study. Going through JSON lets lists stand for tuples while `true` or "7" is still no number."""
+    version = data.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"format = {version}: this study was saved by a newer release, and this one reads formats up to {FORMAT}. "
+            "Upgrade the dashboard to open it."
+        )
+    try:
+        return Study.model_validate_json(json.dumps(data, default=_plain), strict=True)
+    except ValidationError as error:
+        faults = error.errors()
+        # A list whose items fail is also reported as too short, which would mislead.
+        faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
+        raise InputError("\n".join(_explain(fault, data) for fault in faults[:_MOST_FAULTS])) from None
+
+
+def validate_section(kind: type[_Kind], name: str, data: Mapping[str, Any]) -> _Kind:
+    """One section on its own, with the messages that it would have within a study."""
+    try:
+        return kind.model_validate_json(json.dumps(data, default=_plain), strict=True)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        fault["loc"] = (name, *fault["loc"])
+        raise InputError(_explain(fault, {})) from None
+
+
+def section_at(path: Sequence[str | int]) -> type[Section] | None:
+    """The kind of section at a path of keys, in which an item of a list has a step of its own."""
+    kind: Any = Study
+    for step in path:
+        if typing.get_origin(kind) is tuple:
+            kind = bare_type(typing.get_args(kind)[0])
+        elif step in getattr(kind, "model_fields", ()):
+            kind = bare_type(kind.model_fields[step].annotation)
+        else:
+            return None
+    return kind if isinstance(kind, type) and issubclass(kind, Section) else None
+
+
+def facts_at(path: Sequence[str | int]) -> FieldFacts | None:
+    """Of the field at a path, or of the list that holds the number there."""
+    if path and isinstance(path[-1], int):
+        return facts_at(path[:-1])
+    section = section_at(path[:-1])
+    return facts(section, str(path[-1])) if path and section and path[-1] in section.model_fields else None
+
+
+def unknown_key(key: str, known: Sequence[str]) -> str:
+    close = difflib.get_close_matches(key.rpartition(".")[2], known, n=1)
+    remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}." if known else "Remove it."
+    return f"{key} is not part of a study. {remedy}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Section):
+        return value.model_dump(exclude_none=True)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _explain(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
+    path, kind, context = fault["loc"], fault["type"], fault.get("ctx", {})
+    key = _dotted(path, data)
+    if kind == "extra_forbidden":
+        section = section_at(path[:-1])
+        return unknown_key(key, list(section.model_fields) if section else [])
+    if kind == "missing":
+        return f"{key} is missing. Add it; `pension-dashboard init` writes a complete study to compare with."
+    if kind == "value_error":
+        message = str(context["error"])
+        return message if message.startswith(key) else f"{key}: {message}"
+
+    field, value = facts_at(path), fault["input"]
+    percent = field is not None and field.unit == "percent"
+    remedy = _REMEDIES.get(kind, f"{fault['msg'].replace('Tuple', 'The list').replace(' after validation', '')}.")
+    if kind == "literal_error":
+        remedy = f"Choose {context['expected']}."
+    for bound in _BOUNDS.keys() & context.keys():
+        remedy = f"Give a value that is {_BOUNDS[bound]} {_shown(context[bound], percent)}."
+    title = f" ({field.title})" if field and field.description else ""
+    return f"{key}{title} cannot be {_shown(value, percent)}. {remedy}"
+
+
+def _dotted(path: Sequence[str | int], data: Mapping[str, Any]) -> str:
+    """An asset goes by its key rather than its place."""
+    steps = [str(step) for step in path]
+    if len(path) > 1 and path[0] == "assets" and isinstance(asset := data["assets"][path[1]], Mapping):
+        steps[1] = str(asset.get("key", path[1]))[:60]
+    return ".".join(steps)
+
+
+def _shown(value: Any, percent: bool) -> str:
+    if isinstance(value, float) or (type(value) is int and abs(value) < 1e15):
+        return f"{value:.12g} ({100 * value:.10g}%)" if percent and 0 < abs(value) < 1e6 else f"{value:.12g}"
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,1 @@
+"""Risk measures, the cache, array types, files and the machine."""

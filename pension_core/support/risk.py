@@ -1,0 +1,100 @@
+"""Risk measures of equally likely outcomes, and their sampling errors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pension_core.support.arrays import Flags, Floats, Integers
+
+FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The worst outcomes: their positions, and weights that add up to one. The first lies on the boundary."""
+
+    positions: Integers
+    weights: Floats
+
+
+def tail(losses: Floats, confidence: float) -> Tail:
+    """The worst 1 - confidence of the losses. The outcome on the boundary counts for the fraction that fits."""
+    size = (1 - confidence) * losses.size
+    count = min(max(math.ceil(size - 1e-9), 1), losses.size)
+    weights = np.full(count, 1 / size)
+    weights[0] = 1 - (count - 1) / size
+    return Tail(np.argpartition(losses, -count)[-count:], weights)
+
+
+def cvar(losses: Floats, confidence: float) -> float:
+    """The mean loss in the tail. Ten losses of 1 to 10 give 9.2 at 75%."""
+    worst = tail(losses, confidence)
+    return float(worst.weights @ losses[worst.positions])
+
+
+def value_at_risk(losses: Floats, confidence: float) -> float:
+    """The smallest loss in the tail."""
+    return float(losses[tail(losses, confidence).positions[0]])
+
+
+def cvar_influence(losses: Floats, confidence: float) -> Floats:
+    """VaR + max(loss - VaR, 0) / (1 - confidence) for each path.
+
+    Its mean is the CVaR and its `standard_error` is the CVaR's. The difference of two, on the same paths, gives the
+    error of a difference in CVaR.
+    """
+    boundary = value_at_risk(losses, confidence)
+    return boundary + np.maximum(losses - boundary, 0) / (1 - confidence)
+
+
+def standard_error(samples: Floats) -> float:
+    """Of a mean of independent samples. For evenly spread (Sobol) paths it errs on the high side."""
+    gaps = samples - samples.mean()
+    return math.sqrt(gaps @ gaps / (samples.size - 1) / samples.size)
+
+
+def share(flags: Flags) -> Floats:
+    """Of the paths, along the last axis. Counting bits is many times faster than a mean."""
+    return np.asarray(np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1) / flags.shape[-1])
+
+
+def fan(paths: NDArray[np.floating], counts: Integers | None = None) -> Floats:
+    """The `FAN_LEVELS` quantiles of an array whose last axis is the paths. The levels become the first axis.
+
+    Where some are NaN, `counts` gives the number of the others in each row.
+    """
+    ordered = np.sort(paths, axis=-1)  # several times faster than numpy.quantile's repeated partitions
+    sizes = np.full(paths.shape[:-1], paths.shape[-1]) if counts is None else np.maximum(counts, 1)
+    place = np.array(FAN_LEVELS) * (sizes[..., None] - 1)
+    below, above = (np.take_along_axis(ordered, end(place).astype(int), axis=-1) for end in (np.floor, np.ceil))
+    return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
+
+
+def by_level(quantiles: Floats) -> dict[str, list[float]]:
+    """A `fan` as plain data, from p5 to p95."""
+    return {f"p{100 * level:.0f}": row for level, row in zip(FAN_LEVELS, quantiles.tolist(), strict=True)}
+
+
+def quantile_influence(samples: Floats, level: float) -> Floats:
+    """Values whose mean is a quantile and whose `standard_error` is its error, from the density near it."""
+    step = min(level, 1 - level) / 2
+    low, middle, high = np.interp(
+        (level + step * np.array([-1, 0, 1])) * (samples.size - 1), np.arange(samples.size), np.sort(samples)
+    )
+    below = samples <= middle
+    return np.asarray(middle + (below.mean() - below) * (high - low) / (2 * step))
+
+
+def tail_parts(parts: Floats, confidence: float) -> Floats:
+    """Split the VaR and the CVaR of a sum of losses, as (2, parts). Each row adds up exactly.
+
+    A part's share of the CVaR is its mean in the tail. Of the VaR, it is its regression on the total, near the VaR.
+    """
+    total = parts.sum(axis=0)
+    worst = tail(total, confidence)
+    gaps = total - total[worst.positions[0]]
+    near = np.argsort(np.abs(gaps))[: max(worst.positions.size // 2, 10)]
+    lines = np.linalg.lstsq(np.column_stack([np.ones(near.size), gaps[near]]), parts[:, near].T)[0]
+    return np.array([lines[0], parts[:, worst.positions] @ worst.weights])
