@@ -11,8 +11,8 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import change, load_study
-from pension_core.analyses.allocation import brief, optima, problem
-from pension_core.basis.derived import market, stock_share
+from pension_core.analyses.allocation import optima, prepare, problem
+from pension_core.basis import Basis
 from pension_core.models.allocation.solve import optimise
 
 
@@ -37,8 +37,8 @@ def main():
     use_one_thread()
     study = load_study("japan-corporate")
     ratios, gaps = [], []
-    for view in market(study).seven_views:
-        posed = problem(brief(change(study, {"simulation.paths": 5000, "views.expansion_probability": view})))
+    for view in Basis(study).market.seven_views:
+        posed = problem(prepare(Basis(change(study, {"simulation.paths": 5000, "views.expansion_probability": view}))))
         if not ratios:
             optimise(posed, "programme")  # so that importing cvxpy is not counted against it
         (direct, ours), (programme, theirs) = timed(posed, "direct"), timed(posed, "programme")
@@ -52,8 +52,8 @@ def main():
     print(f"At 50,000 paths the whole command takes {direct:.1f} s, against {programme:.1f} s by the programme")
     print(f"Ratio {programme / direct:.1f} (wanted: 8 or more)")
 
-    mixes = [optima(brief(change(study, {"simulation.seed": seed}))).dynamic.first_year for seed in range(20)]
-    spread = np.std([stock_share(study, mix) for mix in mixes], ddof=1)
+    mixes = [optima(prepare(Basis(change(study, {"simulation.seed": seed})))).dynamic.first_year for seed in range(20)]
+    spread = np.std([Basis(study).stock_share(mix) for mix in mixes], ddof=1)
     print(f"First year's stocks over 20 seeds: standard deviation {100 * spread:.2f} points (wanted: 0.8 or less)")
 
 

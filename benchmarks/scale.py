@@ -6,21 +6,22 @@ python benchmarks/scale.py
 from measure import growth
 
 from pension_core import change, load_study
-from pension_core.analyses.compare import ground
+from pension_core.analyses.compare import common_conditions
 from pension_core.analyses.strategies import investment_rules
+from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.strategies.scorecard import score
 
 
 def job(paths, years):
     study = change(load_study("japan-corporate"), {"objective.horizon": years, "compare.contributions": "corridor"})
-    rules = investment_rules(change(study, {"simulation.paths": 1024}), years)
-    return ground(change(study, {"simulation.paths": paths})), rules
+    rules = investment_rules(Basis(change(study, {"simulation.paths": 1024})), years)
+    return common_conditions(Basis(change(study, {"simulation.paths": paths}))), rules
 
 
 def project_all(given):
-    shared, rules = given
-    return [score(shared.run(rule), shared.confidence, shared.target) for rule in rules.values()]
+    conditions, rules = given
+    return [score(conditions.run(rule), conditions.confidence, conditions.target) for rule in rules.values()]
 
 
 JOBS = [

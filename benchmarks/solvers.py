@@ -14,14 +14,15 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import DashboardError, SolverError
-from pension_core.analyses.allocation import brief, problem
+from pension_core.analyses.allocation import prepare, problem
+from pension_core.basis import Basis
 from pension_core.models.allocation import solve
 
 
 def posed(seed):
     from random_studies import random_study
 
-    free = replace(problem(brief(random_study(seed, paths=1024))), target=-10.0)
+    free = replace(problem(prepare(Basis(random_study(seed, paths=1024)))), target=-10.0)
     ends = solve.optimise(free)
     share = np.random.default_rng(seed).uniform(-0.1, 0.9)
     return replace(free, target=ends.static.yearly_gain + share * (ends.best_target - ends.static.yearly_gain))

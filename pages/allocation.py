@@ -8,8 +8,6 @@ from pages.parts.draw import halves
 from pages.parts.editors import asset_editor
 from pages.parts.layout import show_page
 from pages.parts.limits import group_limits
-from pension_core.basis.limits import mix_limits
-from pension_core.basis.world import sponsor_net_assets, world
 from pension_core.reporting.topics.allocation import TOPIC
 
 
@@ -22,15 +20,15 @@ def _inputs() -> None:
     if study.sponsor.sector == "custom":
         keys += ["sponsor.mean", "sponsor.volatility", "sponsor.liability_correlation"]
         fields.append("sponsor_correlation")
-    controls(keys, {"sponsor.net_assets": sponsor_net_assets(study)}, world)
+    controls(keys, {"sponsor.net_assets": state.basis().books.sponsor_net_assets}, lambda basis: basis.world)
     views, limits = halves()
     with views:
         st.markdown("**Long-term views**")
-        asset_editor("returns", fields, world)
+        asset_editor("returns", fields, lambda basis: basis.world)
     with limits:
         st.markdown("**Limits and costs**")
-        asset_editor("limits", ["minimum", "maximum", "trading_cost"], mix_limits)
-    controls(["limits.largest_change", "limits.largest_turnover"], check=mix_limits)
+        asset_editor("limits", ["minimum", "maximum", "trading_cost"], lambda basis: basis.limits)
+    controls(["limits.largest_change", "limits.largest_turnover"], check=lambda basis: basis.limits)
     group_limits()
     controls(["matching.enabled", *(["matching.basis_risk", "matching.spread"] if study.matching.enabled else [])])
 

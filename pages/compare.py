@@ -5,24 +5,22 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import control, controls, edit, reset_button, show_refusal
+from pages.parts.controls import action_button, control, controls, edit, reset_button, show_refusal
 from pages.parts.draw import halves, plain
 from pages.parts.editors import list_editor, number_editor
 from pages.parts.layout import show_page
 from pension_core import Study
 from pension_core.analyses.compare import adopt, analyse, as_pinned, inputs, pin
-from pension_core.basis.derived import by_asset, holdings, todays_mix
-from pension_core.reporting.looks import strategy_name
+from pension_core.analyses.strategies import STRATEGIES, own_mixes
+from pension_core.basis import Basis
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, TOPIC
-from pension_core.study.sections.compare import RULES
 
 
 def _adopted(study: Study, key: str) -> Study:
-    return (
-        adopt(study, "", None)
-        if key == "current"
-        else adopt(study, strategy_name(key), analyse(study).cards[key].mixes[0])
-    )
+    if key == "current":
+        return adopt(study, "", None)
+    return adopt(study, strategy_name(key), analyse(Basis(study)).cards[key].mixes[0])
 
 
 def _choices() -> None:
@@ -47,11 +45,8 @@ def _pinning() -> None:
     for place, scenario in enumerate(study.scenarios):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(scenario.name))
-            st.button(
-                "Go back to it",
-                key=f"restore:{place}",
-                on_click=state.act,
-                args=("pin", partial(as_pinned, scenario=scenario)),
+            action_button(
+                "Go back to it", "pin", partial(as_pinned, scenario=scenario), key=f"restore:{place}", type="secondary"
             )
             others = {"scenarios": [one for one in study.scenarios if one is not scenario]}
             st.button("Remove", key=f"unpin:{place}", on_click=edit, args=("pin", others))
@@ -60,13 +55,14 @@ def _pinning() -> None:
 def _adopting() -> None:
     study = state.study()
     st.caption("The other pages then analyse its mix for this year, in the study's own assets.")
-    for key in (*RULES, *(mix.name for mix in study.compare.mixes)):
-        st.button(
+    for key in (*STRATEGIES, *(mix.name for mix in study.compare.mixes)):
+        action_button(
             plain(strategy_name(key)),
+            "adopt",
+            partial(_adopted, key=key),
             key=f"adopt:{key}",
             width="stretch",
-            on_click=state.act,
-            args=("adopt", partial(_adopted, key=key)),
+            type="secondary",
         )
     show_refusal("adopt")
 
@@ -78,7 +74,7 @@ def _pin(name: str) -> None:
 
 def _inputs() -> None:
     study = state.study()
-    settings, assets = inputs(study), holdings(study)
+    settings, assets = inputs(state.basis()), state.basis().holdings
     reset_button("compare")
     controls(
         ["compare.target_funding_ratio", "objective.confidence", "compare.re_risk"],
@@ -106,8 +102,8 @@ def _inputs() -> None:
                 },
                 [100] * len(mixes),
             )
-            controls([f"compare.mixes.{place}.name" for place in range(len(mixes))])
-        added = {"name": f"Our mix {len(mixes) + 1}", "weights": by_asset(study, todays_mix(study))}
+            controls([f"compare.mixes.{place}.name" for place in range(len(mixes))], check=own_mixes)
+        added = {"name": f"Our mix {len(mixes) + 1}", "weights": state.basis().by_asset(state.basis().todays_mix)}
         with st.container(horizontal=True):
             st.button("Add a mix", on_click=edit, args=("mixes", {"compare.mixes": [*mixes, added]}))
             st.button(

@@ -9,20 +9,12 @@ from pages.parts.controls import edit, model_inputs, reset_button
 from pages.parts.editors import Rows, number_editor
 from pages.parts.layout import show_page
 from pension_core.analyses.corridor import inputs
-from pension_core.analyses.corridor_inputs import brief
+from pension_core.analyses.corridor_inputs import prepare
 from pension_core.reporting.topics.corridor import TOPIC
 
 _GROUPS = {
-    "The sponsor": [
-        "yearly_cap",
-        "floor",
-        "decisions_per_year",
-        "refunds",
-        "horizon",
-        "recovery_years",
-        "call_horizon",
-        "defaults",
-    ],
+    "The sponsor": ["yearly_cap", "floor", "decisions_per_year", "refunds"],
+    "The period": ["horizon", "recovery_years", "call_horizon", "defaults"],
     "Dislikes and costs": ["penalty", "cash_cost", "fixed_cost", "proportional_cost", "discount_rate", "flat_utility"],
     "Frictions": ["price_impact", "mean_delay", "frictions"],
     "The economy": ["liability_growth", "resolution", "pays_benefits"],
@@ -42,8 +34,8 @@ def _changes(rows: Rows) -> dict[str, Any]:
 
 
 def _regimes() -> None:
-    asked = brief(state.study())
-    economy = asked.problem.economy
+    setup = prepare(state.basis())
+    economy = setup.problem.economy
     rows: Rows = [
         [drift, volatility, *(None if to == place else rate for to, rate in enumerate(rates))]
         for place, (drift, volatility, rates) in enumerate(
@@ -52,8 +44,8 @@ def _regimes() -> None:
             )
         )
     ]
-    columns = ["Drift (%)", "Volatility (%)", *(f"Yearly switches to {name}" for name in asked.names)]
-    number_editor("regimes", rows, asked.names, columns, _changes, [100, 100, *[1] * len(rows)], inputs)
+    columns = ["Drift (%)", "Volatility (%)", *(f"Yearly switches to {name}" for name in setup.names)]
+    number_editor("regimes", rows, setup.names, columns, _changes, [100, 100, *[1] * len(rows)], inputs)
     more: Rows = [*([*row, 1.0] for row in rows), [*rows[-1][:2], *[1.0] * len(rows), None]]
     with st.container(horizontal=True):
         st.button("Add a regime", disabled=len(rows) == 5, on_click=edit, args=("regimes", _changes(more), inputs))

@@ -7,7 +7,6 @@ from pages.parts.controls import controls, show_refusal, show_value
 from pages.parts.draw import halves, show_blocks
 from pages.parts.editors import asset_editor, list_editor
 from pages.parts.layout import show_headline, show_notes, show_question
-from pension_core.basis.derived import books
 from pension_core.basis.editing import with_assets_worth
 from pension_core.reporting.topics.fund import TOPIC
 
@@ -15,12 +14,11 @@ _BASES = {"cohorts": "Equal cohorts", "cash_flows": "Cash flows", "summary": "A 
 
 
 def _details() -> None:
-    study = state.study()
     controls(
         ["fund.name", "fund.currency", "fund.unit", "fund.date", "fund.contributions", "fund.contribution_years"],
         across=3,
     )
-    show_value("assets-today", float(f"{books(study).assets:.8g}"))
+    show_value("assets-today", float(f"{state.basis().books.assets:.8g}"))
     st.number_input("Assets today", format="%.12g", step=1.0, key="assets-today", on_change=_set_assets)
     show_refusal("assets-today")
     st.markdown("**Today's mix**")
@@ -39,16 +37,16 @@ def _liabilities() -> None:
         "cohorts": [f"cohorts.{key}" for key in ("benefits", "entry_age", "retirement_age", "final_age")],
         "summary": [f"summary.{key}" for key in ("value", "duration", "benefits")],
     }.get(own.basis, [])
-    fields += ["service_cost"] * (own.status != "closed") + ["accrual_years"] * (own.status == "maturing")
+    fields += {"open": ["service_cost"], "maturing": ["service_cost", "accrual_years"], "closed": []}[own.status]
     fields += ["indexed_share", "inflation", "inflation_volatility"]
-    derived = {"liabilities.service_cost": books(study).service_cost}
+    derived = {"liabilities.service_cost": state.basis().books.service_cost}
     controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_BASES)
     if own.basis == "cash_flows":
         list_editor("payments", {"liabilities.cash_flows": "Benefits paid"}, first_year=1)
 
 
 show_question(TOPIC.question)
-answer = TOPIC.answer(state.study())
+answer = TOPIC.answer(state.basis())
 show_headline(answer)
 show_notes(answer)
 forms, charts = halves()

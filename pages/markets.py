@@ -10,7 +10,7 @@ from pages.parts.layout import show_headline, show_notes, show_question
 from pension_core.reporting.topics.markets import TOPIC
 
 show_question(TOPIC.question)
-answer = TOPIC.answer(state.study())
+answer = TOPIC.answer(state.basis())
 show_headline(answer)
 show_blocks(answer.charts, "answer")
 show_notes(answer)
@@ -19,7 +19,7 @@ parts: dict[str, Callable[[], None]] = {
     "Correlations": market_editors.correlations,
     "Fit regimes": fitting.regimes,
     "Fit the long-run models": fitting.long_run,
-    "Assumptions": lambda: show_blocks(TOPIC.details[0].build(state.study()), "assumptions"),
+    "Assumptions": lambda: show_blocks(TOPIC.details[0].build(state.basis()), "assumptions"),
 }
 for tab, draw in zip(st.tabs(list(parts), key="tab:Markets"), parts.values(), strict=True):
     with tab:

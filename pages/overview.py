@@ -18,7 +18,7 @@ def _inputs() -> None:
 
 study = state.study()
 show_question(TOPIC.question)
-answer = TOPIC.answer(study)
+answer = TOPIC.answer(state.basis())
 show_headline(answer)
 
 balance, models = halves()
@@ -26,7 +26,7 @@ with balance:
     show_blocks(answer.charts, "answer")
 with models.container(gap="xsmall"):
     with st.spinner("Asking the five models"):
-        findings = {route: finding(study, route.topic) for route in MODELS}
+        findings = {route: finding(state.basis(), route.topic) for route in MODELS}
     for route, text in findings.items():
         with st.container(horizontal=True, wrap=False, gap="xsmall"):
             st.page_link(route.script, label=f":primary[**{route.title}**]", width=112)
@@ -34,5 +34,5 @@ with models.container(gap="xsmall"):
 
 show_notes(answer)
 with st.container(), explained("mixes"):
-    show_blocks([what_to_hold(study)], "mixes")
+    show_blocks([what_to_hold(state.basis())], "mixes")
 show_tabs(TOPIC, _inputs)

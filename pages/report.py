@@ -21,14 +21,14 @@ def _choose() -> None:
 def _comment(part: str) -> None:
     others = [comment for comment in state.study().report.commentary if comment.section != part]
     text = st.session_state[f"comment:{part}"]
-    edit("commentary", {"report.commentary": others + [{"section": part, "text": text}] * bool(text.strip())})
+    edit("commentary", {"report.commentary": [*others, {"section": part, "text": text}] if text.strip() else others})
 
 
 def _exports() -> None:
     study = state.study()
     if st.button("Build the board pack", type="primary"):
         bar = st.progress(0.0)
-        pack = build_pack(study, bar.progress)
+        pack = build_pack(state.basis(), bar.progress)
         st.session_state.pack = (study, {ending: writer(ending)(pack) for ending in _FILES})
         bar.empty()
     built_from, files = st.session_state.get("pack", (None, {}))
@@ -42,7 +42,7 @@ def _exports() -> None:
 
 study = state.study()
 show_question("What shall we send to the trustees?")
-show_sentence(TOPIC.finding(study))
+show_sentence(TOPIC.finding(state.basis()))
 choices, preview = halves()
 with choices:
     with st.container(), explained("pack"):
@@ -62,4 +62,4 @@ with choices:
     show_refusal("commentary")
     st.caption(f"Sections and commentary are saved with the study, whose fingerprint is {fingerprint(study)}.")
 with preview:
-    show_blocks(TOPIC.answer(study).charts, "preview")
+    show_blocks(TOPIC.answer(state.basis()).charts, "preview")

@@ -45,5 +45,5 @@ def pytest_make_collect_report():
 @pytest.fixture
 def double_precision(monkeypatch):
     """Finite differences would otherwise measure the rounding of the allocation's single-precision steps."""
-    for module in ("problem", "wealth", "responsive"):
-        monkeypatch.setattr(f"pension_core.models.allocation.{module}.single", lambda values: values)
+    for module in ("fund.trading", "models.allocation.wealth", "models.allocation.responsive"):
+        monkeypatch.setattr(f"pension_core.{module}.single", lambda values: values)

@@ -8,6 +8,7 @@ from scipy.stats import norm
 from dashboard import charts, open_app, unescaped
 from pension_core import InfeasibleError, InputError, SolverError, change, load_study, run
 from pension_core.analyses import allocation
+from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.models.allocation import solve
 from pension_core.models.allocation.limits import Limits
@@ -28,7 +29,7 @@ def study_with(changes=None, paths=2048):
 
 
 def problem_with(changes=None, paths=1024):
-    return allocation.problem(allocation.brief(study_with(changes, paths)))
+    return allocation.problem(allocation.prepare(Basis(study_with(changes, paths))))
 
 
 @pytest.mark.parametrize(
@@ -79,31 +80,31 @@ def test_the_backward_pass_is_the_numerical_gradient_even_where_assets_run_out(c
 
 
 def test_the_engine_and_the_optimiser_agree_on_every_path():
-    brief = allocation.brief(
-        study_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "sponsor.sector": "defensive", **COSTS})
+    setup = allocation.prepare(
+        Basis(study_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "sponsor.sector": "defensive", **COSTS}))
     )
     mixes = np.random.default_rng(1).dirichlet(np.ones(5), 2)
-    problem, projected = allocation.problem(brief), project(futures(brief.world, False), brief.opening, Fixed(*mixes))
+    problem, projected = allocation.problem(setup), project(futures(setup.world, False), setup.opening, Fixed(*mixes))
     assert projected.exhausted > 0 and projected.assets.min() == 0
     assert projected.losses == pytest.approx(problem.losses(grow(problem, mixes).final))
 
 
 def test_the_example_opens_where_dynamic_beats_static_and_they_tie_at_the_neutral_view():
-    assert allocation.analyse(load_study()).dynamic_is_better
+    assert allocation.analyse(Basis(load_study())).dynamic_is_better
     neutral = change(load_study(), {"views.expansion_probability": None})
-    assert not allocation.analyse(neutral).dynamic_is_better
-    assert "no clear gain" in TOPIC.finding(neutral)
+    assert not allocation.analyse(Basis(neutral)).dynamic_is_better
+    assert "no clear gain" in TOPIC.finding(Basis(neutral))
 
 
 def test_risk_is_reported_on_fresh_paths_within_its_error():
-    result, fitted = allocation.analyse(study_with()), allocation.optima(allocation.brief(study_with()))
+    result, fitted = allocation.analyse(Basis(study_with())), allocation.optima(allocation.prepare(Basis(study_with())))
     assert 0 < abs(result.static.cvar - fitted.static.cvar) < 3 * result.static.cvar_error
     assert result.static.surplus_chances.sum() == pytest.approx(1, abs=0.002)
 
 
 def test_the_first_years_stock_weight_hardly_depends_on_the_seed():
-    briefs = [allocation.brief(change(load_study(), {"simulation.seed": seed})) for seed in range(20)]
-    assert np.std([allocation.optima(brief).dynamic.first_year[[0, 2]].sum() for brief in briefs], ddof=1) <= 0.008
+    setups = [allocation.prepare(Basis(change(load_study(), {"simulation.seed": seed}))) for seed in range(20)]
+    assert np.std([allocation.optima(setup).dynamic.first_year[[0, 2]].sum() for setup in setups], ddof=1) <= 0.008
 
 
 def test_risk_never_falls_as_the_target_rises():
@@ -146,7 +147,7 @@ def test_the_programme_takes_over_when_the_direct_solver_fails(monkeypatch):
 
 
 def test_a_negative_cvar_is_called_a_gain():
-    figures = TOPIC.answer(study_with({"sponsor.sector": "defensive"})).figures
+    figures = TOPIC.answer(Basis(study_with({"sponsor.sector": "defensive"}))).figures
     assert "gain" in figures[2].label and figures[2].value > 0
 
 
@@ -188,11 +189,11 @@ def test_only_the_limits_that_clash_are_named():
 
 
 def test_the_first_trade_costs_what_it_should():
-    brief = allocation.brief(study_with({"objective.horizon": 1, **COSTS}))
-    drawn, cash = futures(brief.world, True), np.eye(5)[4]
+    setup = allocation.prepare(Basis(study_with({"objective.horizon": 1, **COSTS})))
+    drawn, cash = futures(setup.world, True), np.eye(5)[4]
     cost = 0.15 * 0.01 + 0.5 * 0.003 + 0.15 * 0.012 + 0.15 * 0.005
     expected = (1 - cost) * (1 + drawn.returns[0, 4]) + drawn.net_flows[0]
-    assert project(drawn, brief.opening, Fixed(cash, cash)).assets[1] == pytest.approx(expected)
+    assert project(drawn, setup.opening, Fixed(cash, cash)).assets[1] == pytest.approx(expected)
 
 
 def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
@@ -206,7 +207,7 @@ def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_two_solvers_agree_on_a_random_study(seed):
-    posed = allocation.problem(allocation.brief(change(random_study(seed), {"objective.horizon": 3})))
+    posed = allocation.problem(allocation.prepare(Basis(change(random_study(seed), {"objective.horizon": 3}))))
     problem = replace(posed, target=-10.0, costs=0 * posed.costs)  # with costs, the programme often fails to settle
     ours, theirs = solve.optimise(problem), solve.optimise(problem, "programme")
     assert ours.static.cvar < theirs.static.cvar + 1e-4 and ours.dynamic.cvar < theirs.dynamic.cvar + 1e-4

@@ -8,9 +8,9 @@ from scipy.linalg import expm
 from lattice import solve_on_lattice
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.corridor import analyse, joint, schedules
-from pension_core.analyses.corridor_inputs import brief
-from pension_core.basis.derived import todays_mix
-from pension_core.basis.world import futures, world
+from pension_core.analyses.corridor_inputs import prepare
+from pension_core.basis import Basis
+from pension_core.basis.world import futures
 from pension_core.markets.continuous import generator_for
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.models.corridor.jumps import best_jumps
@@ -131,27 +131,27 @@ def test_a_year_of_the_chain_has_the_mean_and_variance_of_the_studys_market(name
     study = change(
         load_study(name), {"views": {}, "objective.horizon": 1, "corridor.horizon": 1, "fund.funding_ratio": 1}
     )
-    mix, asked = todays_mix(study), brief(study)
-    yearly = project(futures(world(study), True), Opening(1.0, mix, 0 * mix), Fixed(mix, mix))
+    mix, setup = Basis(study).todays_mix, prepare(Basis(study))
+    yearly = project(futures(Basis(study).world, True), Opening(1.0, mix, 0 * mix), Fixed(mix, mix))
     wanted = np.log(yearly.assets[1] / yearly.futures.liabilities.values[1])
-    found = np.log(simulate(asked.problem, replace(asked.start, paths=40_000), np.zeros(4)).ratios[1])
+    found = np.log(simulate(setup.problem, replace(setup.start, paths=40_000), np.zeros(4)).ratios[1])
     assert found.mean() == pytest.approx(wanted.mean(), abs=0.003)
     assert found.std() == pytest.approx(wanted.std(), rel=0.05)
 
 
 @pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])
-def test_the_joint_choice_beats_every_fixed_mix_and_simulates_to_its_value(name):
+def test_the_joint_choice_beats_every_FixedMix_and_simulates_to_its_value(name):
     study = change(load_study(name), {"corridor.horizon": 5, "corridor.mean_delay": 0.2, "corridor.resolution": 0.002})
-    found = joint(study)
+    found = joint(Basis(study))
     assert found.gain > 0 and len(np.unique(found.policy.mixes)) > 2
-    values = simulate(found.policy.problem, brief(study).start, found.policy).values
+    values = simulate(found.policy.problem, prepare(Basis(study)).start, found.policy).values
     assert values.mean() == pytest.approx(found.value, abs=3.5 * values.std() / values.size**0.5)
 
 
 def test_a_fund_in_deficit_gets_an_affordable_schedule_beside_a_fixed_plan():
     study = change(load_study(), {"fund.funding_ratio": 0.67, "corridor.yearly_cap": 0.8, "simulation.paths": 2000})
     result = run("corridor", study)
-    assert result["payment"] == pytest.approx(0.2) and "pay ¥0.20bn today" in TOPIC.finding(study)
+    assert result["payment"] == pytest.approx(0.2) and "pay ¥0.20bn today" in TOPIC.finding(Basis(study))
     assert result["regimes"][0]["upper"] is None
     assert result["schedules"]["corridor"]["bad_year_payment"] == pytest.approx(0.8)
     assert 3 < result["schedules"]["corridor"]["years_to_full_funding"] < 12
@@ -166,7 +166,11 @@ def test_the_fixed_plan_clears_the_deficit_when_assets_keep_pace():
 def test_a_hedged_fund_calls_less_often():
     study = change(load_study(), {"fund.funding_ratio": 1.05})
     hedged = {f"assets.{asset.key}.weight": 0 for asset in study.assets} | {"matching": {"enabled": True, "weight": 1}}
-    assert analyse(change(study, hedged)).call_probability.max() < 0.01 < analyse(study).call_probability.min()
+    assert (
+        analyse(Basis(change(study, hedged))).call_probability.max()
+        < 0.01
+        < analyse(Basis(study)).call_probability.min()
+    )
 
 
 @pytest.mark.parametrize(
@@ -180,4 +184,4 @@ def test_a_hedged_fund_calls_less_often():
 )
 def test_bad_inputs_are_named(changes, named):
     with pytest.raises(InputError, match=named):
-        brief(change(load_study("hainaut"), changes))
+        prepare(Basis(change(load_study("hainaut"), changes)))

@@ -6,7 +6,7 @@ import pytest
 
 from pension_core.support.resources import app_root
 
-PAGES = [app_root() / "README.md", *sorted((app_root() / "docs").glob("*.md"))]
+PAGES = [app_root() / "README.md", *sorted((app_root() / "docs").rglob("*.md"))]
 
 
 def test_the_python_examples_run(tmp_path):

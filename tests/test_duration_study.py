@@ -7,7 +7,8 @@ from streamlit.testing.v1 import AppTest
 from pension_core import InputError, change, load_study
 from pension_core.analyses import position
 from pension_core.analyses.duration import analyse, inputs, summary
-from pension_core.reporting.blocks import Chart
+from pension_core.basis import Basis
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.plotly import figure
 from pension_core.reporting.topics.duration import TOPIC
 from pension_core.study.file import example_names
@@ -26,7 +27,7 @@ def only(held):
 
 def test_the_example_derives_the_papers_inputs_and_answer():
     study = load_study("omori")
-    derived, best = inputs(study), analyse(study).best
+    derived, best = inputs(Basis(study)), analyse(Basis(study)).best
     expected = {
         "equity_premium": 0.05,
         "equity_volatility": 0.2,
@@ -45,49 +46,52 @@ def test_the_example_derives_the_papers_inputs_and_answer():
 def test_one_override_moves_one_input():
     study = load_study("omori")
     changed = change(study, {"duration.liability_duration": 11})
-    assert inputs(changed).model_dump() == inputs(study).model_dump() | {"liability_duration": 11}
-    assert analyse(changed).best.bond_duration == pytest.approx(13.93, abs=0.005)  # Table 1, case 3
+    assert inputs(Basis(changed)).model_dump() == inputs(Basis(study)).model_dump() | {"liability_duration": 11}
+    assert analyse(Basis(changed)).best.bond_duration == pytest.approx(13.93, abs=0.005)  # Table 1, case 3
 
 
 @pytest.mark.parametrize("name", example_names())
 @pytest.mark.parametrize("funded", [0.2, 1.0, 2.5])
 def test_today_agrees_with_the_position(name, funded):
     study = change(load_study(name), {"fund.funding_ratio": funded, "duration": {}})
-    result, today = analyse(study), position.analyse(study)
+    result, today = analyse(Basis(study)), position.analyse(Basis(study))
     assert result.current.hedge_ratio == pytest.approx(today.hedge_ratio)
     assert result.rate_fall_loss(result.current) == pytest.approx(100 * (today.liability_pv01 - today.asset_pv01))
-    if not any("no reward" in note for note in result.brief.notes):
+    if not any("no reward" in note for note in result.setup.notes):
         gain = funded * today.expected_asset_return - today.expected_liability_return
         assert result.current.expected_gain == pytest.approx(gain, abs=1e-7)
 
 
 def test_a_deficit_stays_within_the_limits_and_says_what_is_out_of_reach():
     study = japan({"fund.funding_ratio": 0.6678})
-    result = analyse(study)
+    result = analyse(Basis(study))
     assert result.best.bond_duration == pytest.approx(20)
     assert result.current.hedge_ratio < result.best.hedge_ratio < 1 < result.unlimited.hedge_ratio
     assert result.best.risk < result.current.risk
-    assert "swaps or borrowing" in TOPIC.answer(study).notes[0]
+    assert "swaps or borrowing" in TOPIC.answer(Basis(study)).notes[0]
 
 
 def test_the_assets_limits_bound_the_stocks():
-    assert analyse(japan({"assets.domestic_bond.minimum": 0.9})).best.equity_share == pytest.approx(0.1)
-    assert analyse(japan({"assets.foreign_stock.minimum": 0.6})).best.equity_share == pytest.approx(0.6)
+    assert analyse(Basis(japan({"assets.domestic_bond.minimum": 0.9}))).best.equity_share == pytest.approx(0.1)
+    assert analyse(Basis(japan({"assets.foreign_stock.minimum": 0.6}))).best.equity_share == pytest.approx(0.6)
 
 
 def test_a_higher_view_of_stocks_holds_more_of_them():
-    assert analyse(japan({"views.equity_shift": 0.02})).best.equity_share > analyse(japan()).best.equity_share + 0.05
+    assert (
+        analyse(Basis(japan({"views.equity_shift": 0.02}))).best.equity_share
+        > analyse(Basis(japan())).best.equity_share + 0.05
+    )
 
 
 def test_smoothing_hides_risk():
-    result = analyse(load_study("omori"))
+    result = analyse(Basis(load_study("omori")))
     assert result.smoothed.hedge_ratio < result.best.hedge_ratio
     assert result.smoothed.risk > result.smoothed_reported_risk
     assert result.after_costs.bond_duration == pytest.approx(18.72, abs=0.005)  # Table 1, case 8
 
 
 def test_the_unit_of_money_changes_no_decision():
-    small, large = analyse(japan()), analyse(japan({"liabilities.cohorts.benefits": 1e9}))
+    small, large = analyse(Basis(japan())), analyse(Basis(japan({"liabilities.cohorts.benefits": 1e9})))
     assert vars(large.best) == pytest.approx(vars(small.best))
     assert large.rate_fall_loss(large.best) == pytest.approx(1e9 * small.rate_fall_loss(small.best))
 
@@ -104,7 +108,7 @@ def test_the_unit_of_money_changes_no_decision():
 )
 def test_bad_inputs_are_named(changes, named):
     with pytest.raises(InputError, match=named):
-        inputs(japan(changes))
+        inputs(Basis(japan(changes)))
 
 
 @pytest.mark.parametrize(
@@ -130,10 +134,10 @@ def test_bad_inputs_are_named(changes, named):
 )
 def test_unusual_funds_get_finite_answers_and_whole_pages(changes):
     study = japan(changes)
-    json.dumps(summary(study), allow_nan=False)
-    answer = TOPIC.answer(study)
-    assert answer.sentence == TOPIC.finding(study)
-    blocks = [*answer.charts, *(block for detail in TOPIC.details for block in detail.build(study))]
+    json.dumps(summary(Basis(study)), allow_nan=False)
+    answer = TOPIC.answer(Basis(study))
+    assert answer.sentence == TOPIC.finding(Basis(study))
+    blocks = [*answer.charts, *(block for detail in TOPIC.details for block in detail.build(Basis(study)))]
     for chart in (block for block in blocks if isinstance(block, Chart)):
         json.dumps(figure(chart), allow_nan=False)
         assert all(np.isfinite(series.y).all() for series in chart.series)

@@ -6,7 +6,7 @@ import pytest
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InputError
-from pension_core.evidence import duration, papers
+from pension_core.evidence import _duration, papers
 from pension_core.evidence.calibration import calibrate
 from pension_core.importing.histories import History
 from pension_core.markets.fitting.calibration import forecast_levels
@@ -35,9 +35,9 @@ def test_the_page_shows_what_the_command_does():
 
 
 def test_a_fault_in_a_model_is_found_and_is_not_explained_away(monkeypatch):
-    right = duration.optimum
-    monkeypatch.setattr(duration, "optimum", lambda problem: right(replace(problem, risk_aversion=5.1)))
-    monkeypatch.setattr(papers, "papers", lambda: [duration.paper()])
+    right = _duration.optimum
+    monkeypatch.setattr(_duration, "optimum", lambda problem: right(replace(problem, risk_aversion=5.1)))
+    monkeypatch.setattr(papers, "papers", lambda: [_duration.paper()])
     outcome = command("validate", "--json")
     assert outcome.code == 1 and '"unexplained": 0' not in outcome.out
 

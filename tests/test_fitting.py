@@ -11,7 +11,7 @@ from command import command
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
-from pension_core.basis.derived import books, market
+from pension_core.basis import Basis
 from pension_core.basis.editing import Basics, long_run_correlations, new_study, with_asset_classes, with_typed_market
 from pension_core.importing.histories import History
 from pension_core.importing.yield_curves import CurveHistory
@@ -110,7 +110,7 @@ def test_accepting_a_fit_sets_its_series_and_keeps_the_others_views():
     study, fitted = load_study(), fit_history(monthly(simulated(600), ("Equities", "Gilts")), 2)
     accepted = accept_regimes(study, fitted, Acceptance({"Equities": "foreign_stock"}))
     assert [asset.key for asset in accepted.assets][-2:] == ["cash", "gilts"] and accepted.assets[-1].kind == "bond"
-    assert market(accepted).long_run.mean[:6] == pytest.approx(market(study).long_run.mean)
+    assert Basis(accepted).market.long_run.mean[:6] == pytest.approx(Basis(study).market.long_run.mean)
     assert accepted.assets[2].volatility == pytest.approx(0.17, abs=0.03) and accepted.assets[0] == study.assets[0]
     assert long_run_correlations(accepted)[0, 2] > 0.85
     assert accepted.views.expansion_probability == pytest.approx(fitted.calm_next, abs=0.001)
@@ -165,7 +165,7 @@ def test_the_templates_work(tmp_path):
 
 def test_six_numbers_give_a_fund_that_every_model_answers():
     study = change(new_study(BASICS), {"simulation.paths": 512, "outlook.horizon": 10})
-    fund = books(study)
+    fund = Basis(study).books
     assert (fund.assets, fund.liabilities, fund.valuation.duration, fund.benefits) == pytest.approx(
         (1000, 1250, 14, 55)
     )

@@ -4,8 +4,9 @@ import browser
 from pension_core import change, load_study
 from pension_core.analyses import compare
 from pension_core.analyses.catalogue import ANALYSES
-from pension_core.reporting.blocks import Chart
+from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.story import QUESTIONS, screen
 from pension_core.study.file import example_names
 
@@ -31,21 +32,21 @@ def study_with(changes=None, name="japan-corporate"):
     ],
 )
 def test_the_sentences_stay_true(changes, question, words):
-    assert words in screen(study_with(changes), question).sentence
+    assert words in screen(Basis(study_with(changes)), question).sentence
 
 
 def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
     study = study_with({"simulation.paths": 4096}, "us-closed-plan")
-    result = compare.analyse(study)
+    result = compare.analyse(Basis(study))
     assert result.ranking[0] == "tracking" and result.behind == ["tracking"]
-    assert "misses the surplus target" in topic("compare").finding(study)
-    assert "Tracking" not in screen(study, DECIDE).sentence
+    assert "misses the surplus target" in topic("compare").finding(Basis(study))
+    assert "Tracking" not in screen(Basis(study), DECIDE).sentence
 
 
 @pytest.mark.parametrize("example", example_names())
 def test_every_screen_is_one_short_sentence_without_jargon(example):
     for question in QUESTIONS:
-        sentence = screen(study_with(name=example), question).sentence
+        sentence = screen(Basis(study_with(name=example)), question).sentence
         assert len(sentence) < 250 and ". " not in sentence
         assert not any(term in sentence for term in ("VaR", "PV01", "volatility", "quantile", "surplus_"))
 
@@ -53,7 +54,10 @@ def test_every_screen_is_one_short_sentence_without_jargon(example):
 @pytest.mark.parametrize("name", ANALYSES)
 def test_no_two_series_differ_by_colour_alone(name):
     study, found = study_with(name="us-closed-plan"), topic(name)
-    blocks = [*found.answer(study).charts, *(block for one in found.details[:3] for block in one.build(study))]
+    blocks = [
+        *found.answer(Basis(study)).charts,
+        *(block for one in found.details[:3] for block in one.build(Basis(study))),
+    ]
     for chart in (block for block in blocks if isinstance(block, Chart)):
         marks = [
             {"line": one.look.dash, "points": one.look.marker, "marked line": one.look.marker, "band": one.opacity}.get(

@@ -6,9 +6,9 @@ from scipy.stats import norm
 from statsmodels.tsa.api import VAR
 
 from pension_core import change, load_study
-from pension_core.analyses.outlook import MODELS, analyse, band, brief, sensitivity
-from pension_core.basis.derived import todays_mix
-from pension_core.basis.world import futures, world
+from pension_core.analyses.outlook import MODELS, analyse, band, prepare, sensitivity
+from pension_core.basis import Basis
+from pension_core.basis.world import futures
 from pension_core.markets.autoregression import (
     STOCK,
     Process,
@@ -26,8 +26,8 @@ from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import Fixed
 
 
-def asked(name="huang-mahieu", changes=None):
-    return brief(change(load_study(name), {"outlook.paths": 2048, **(changes or {})}))
+def setup(name="huang-mahieu", changes=None):
+    return prepare(Basis(change(load_study(name), {"outlook.paths": 2048, **(changes or {})})))
 
 
 def test_the_shipped_estimates_are_the_least_squares_fit(data_dir):
@@ -44,7 +44,7 @@ def test_the_shipped_estimates_are_the_least_squares_fit(data_dir):
 
 
 def test_the_papers_findings_hold_on_the_refit_and_not_on_its_printed_table():
-    result = analyse(asked(changes={"outlook.paths": 8192}))
+    result = analyse(setup(changes={"outlook.paths": 8192}))
     assert result.nominal.underfunding[[1, 50]] == pytest.approx([0.44, 0.015], abs=0.015)
     assert result.real.underfunding[50] == pytest.approx(0.95, abs=0.015)
     assert volatility_by_horizon(REFIT.vector, 50)[[0, -1], STOCK] == pytest.approx([0.15, 0.08], abs=0.01)
@@ -68,7 +68,7 @@ def test_independent_returns_give_the_lognormal_chance():
 
 
 def test_without_stocks_the_papers_fund_never_moves():
-    result = analyse(asked(changes={"outlook.equity_share": 0, "fund.funding_ratio": 1}))
+    result = analyse(setup(changes={"outlook.equity_share": 0, "fund.funding_ratio": 1}))
     assert result.nominal.ratios == pytest.approx(1, abs=1e-5) and not result.nominal.ever.any()
 
 
@@ -76,13 +76,13 @@ def test_without_stocks_the_papers_fund_never_moves():
 def test_a_matched_closed_plan_stays_fully_funded_in_every_model(model):
     matched = {f"assets.{asset.key}.weight": 0 for asset in load_study("us-closed-plan").assets}
     matched |= {"matching.weight": 1, "matching.basis_risk": 0, "fund.contributions": 0, "fund.funding_ratio": 1}
-    result = analyse(asked("us-closed-plan", matched), model)
+    result = analyse(setup("us-closed-plan", matched), model)
     assert result.nominal.ratios == pytest.approx(1, abs=1e-4) and not result.nominal.ever.any()
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_curves_are_ordered_and_plausible(model):
-    base, hopeful = asked("us-closed-plan"), asked("us-closed-plan", {"views.equity_shift": 0.01})
+    base, hopeful = setup("us-closed-plan"), setup("us-closed-plan", {"views.equity_shift": 0.01})
     result = analyse(base, model)
     assert (result.nominal.ever >= result.nominal.underfunding).all() and (np.diff(result.nominal.ever) >= 0).all()
     assert (analyse(hopeful, model).nominal.underfunding <= result.nominal.underfunding).all()
@@ -92,9 +92,11 @@ def test_curves_are_ordered_and_plausible(model):
 @pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])
 def test_our_own_market_agrees_with_the_projection_engine(name):
     study = load_study(name)
-    mix = todays_mix(study)
-    engine = project(futures(world(study), True), Opening(study.fund.funding_ratio, mix, 0 * mix), Fixed(mix, mix))
-    assert analyse(brief(study), "regimes").nominal.underfunding[5] == pytest.approx(
+    mix = Basis(study).todays_mix
+    engine = project(
+        futures(Basis(study).world, True), Opening(study.fund.funding_ratio, mix, 0 * mix), Fixed(mix, mix)
+    )
+    assert analyse(prepare(Basis(study)), "regimes").nominal.underfunding[5] == pytest.approx(
         (engine.final_surplus < 0).mean(), abs=0.02
     )
 
@@ -102,7 +104,7 @@ def test_our_own_market_agrees_with_the_projection_engine(name):
 def test_longer_liabilities_against_the_same_bonds_are_riskier():
     def width(duration):
         ratios = analyse(
-            asked("japan-corporate", {"outlook.bond_duration": duration, "outlook.equity_share": 0}), "vector"
+            setup("japan-corporate", {"outlook.bond_duration": duration, "outlook.equity_share": 0}), "vector"
         ).nominal.ratios
         return ratios[4, 1] - ratios[0, 1]
 
@@ -110,7 +112,7 @@ def test_longer_liabilities_against_the_same_bonds_are_riskier():
 
 
 def test_the_band_holds_the_curve_counts_explosive_draws_and_closes_with_more_data():
-    usual = asked(changes={"outlook.horizon": 20})
+    usual = setup(changes={"outlook.horizon": 20})
     found, curve = band(usual, "vector"), analyse(usual).nominal.underfunding
     assert (found.nominal[0] <= curve).all() and (curve <= found.nominal[1]).all()
     assert found.explosive > 0 and np.ptp(found.nominal[:, -1]) > 0.3
@@ -120,7 +122,7 @@ def test_the_band_holds_the_curve_counts_explosive_draws_and_closes_with_more_da
 
 
 def test_the_sensitivity_test_finds_what_the_paper_does():
-    found = sensitivity(asked())
+    found = sensitivity(setup())
     higher, lower = found["higher"]["real"], found["lower"]["real"]
     assert higher.shifted[20] < higher.original[20] < lower.shifted[20]
     assert (higher.stock_share, lower.stock_share) == pytest.approx((0.5, 0.7), abs=0.051)

@@ -3,8 +3,9 @@ import pytest
 from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import MODELS, OVERVIEW, STRATEGIES
 from pension_core import change, load_study
-from pension_core.reporting.blocks import CONTROLS
+from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
+from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.plotly import figure
 from pension_core.study.file import example_names, study_text
 
@@ -37,7 +38,7 @@ def test_a_control_is_said_to_have_no_effect_only_where_it_has_none(route):
     found, study = topic(route.topic), change(load_study(), {"simulation.paths": 512})
 
     def drawn(study):
-        answer = found.answer(study)
+        answer = found.answer(Basis(study))
         return answer.sentence, answer.figures, [figure(chart) for chart in answer.charts]
 
     assert {key for key, value in MOVES.items() if drawn(change(study, {key: value})) != drawn(study)} <= set(

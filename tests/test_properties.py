@@ -13,9 +13,10 @@ from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import ROUTES
 from pension_core import DashboardError, InfeasibleError, InputError, Study, change, load_study, run
 from pension_core.analyses.catalogue import ANALYSES
-from pension_core.basis.limits import mix_limits
-from pension_core.reporting.blocks import Chart, Table
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Table
 from pension_core.reporting.catalogue import topic
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.plotly import figure
 from pension_core.reporting.story import QUESTIONS, screen
 from pension_core.study.fields import Section, bare_type, facts
@@ -53,15 +54,15 @@ def assert_readable(blocks):
 
 def assert_answers(study, name):
     with answered_or_refused():
-        answer = topic(name).answer(study)
+        answer = topic(name).answer(Basis(study))
         figures = [f"{one.format(one.value)} {one.detail}" for one in answer.figures]
         assert_readable(
-            [answer.sentence, *figures, *answer.charts, *answer.notes, *topic(name).details[0].build(study)]
+            [answer.sentence, *figures, *answer.charts, *answer.notes, *topic(name).details[0].build(Basis(study))]
         )
 
 
 def assert_within_limits(study, result):
-    limits = mix_limits(study)
+    limits = Basis(study).limits
     for mix in (result[key][when] for key in ("static", "dynamic") for when in ("first_year", "later")):
         weights = np.array(list(mix.values()))
         assert weights.sum() == pytest.approx(1)
@@ -81,7 +82,7 @@ def check_random_study(seed):
                 assert_within_limits(study, result)
     for question in QUESTIONS:
         with answered_or_refused():
-            shown = screen(study, question)
+            shown = screen(Basis(study), question)
             assert_readable([shown.sentence, shown.chart])
 
 
@@ -156,7 +157,10 @@ def test_both_ends_of_every_slider_on_every_page(example):
 @pytest.mark.parametrize("name", ANALYSES)
 def test_every_chart_is_one_that_plotly_accepts(name):
     study, found = change(load_study("us-closed-plan"), QUICK), topic(name)
-    blocks = [*found.answer(study).charts, *(block for detail in found.details for block in detail.build(study))]
+    blocks = [
+        *found.answer(Basis(study)).charts,
+        *(block for detail in found.details for block in detail.build(Basis(study))),
+    ]
     drawn = [go.Figure(figure(block)) for block in blocks if isinstance(block, Chart)]
     assert drawn and all(one.data for one in drawn)
 

@@ -7,7 +7,7 @@ from scipy.optimize import approx_fprime
 from dashboard import charts, checked, open_app
 from pension_core import InputError, SolverError, change, load_study, run
 from pension_core.analyses import allocation, compare
-from pension_core.basis.derived import by_asset, chosen_mix, todays_mix
+from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.models.allocation.responsive import _Responding, optimise_responsive
 from pension_core.reporting.topics.compare import TOPIC
@@ -33,22 +33,24 @@ def test_allocation_and_compare_give_the_same_figures(name):
 
 def test_a_strategy_compared_with_itself_differs_by_exactly_zero_and_that_is_a_tie():
     study = study_with("japan-corporate", {"compare.measure": "expected_payments"})
-    study = change(study, {"compare.mixes": [{"name": "Same", "weights": by_asset(study, todays_mix(study))}]})
-    cards = compare.analyse(study).cards
+    study = change(
+        study, {"compare.mixes": [{"name": "Same", "weights": Basis(study).by_asset(Basis(study).todays_mix)}]}
+    )
+    cards = compare.analyse(Basis(study)).cards
     for measure in cards["current"].samples:
         assert vars(lead(cards["Same"], cards["current"], measure)) == {"size": 0, "error": 0}
-    assert "within sampling error" in TOPIC.finding(study)
+    assert "within sampling error" in TOPIC.finding(Basis(study))
 
 
 @pytest.mark.parametrize("plan", PLANS)
 def test_changing_the_future_changes_no_earlier_decision(plan):
-    result = compare.analyse(study_with(changes={"compare.contributions": plan}))
-    shared, seen = result.ground, futures(result.ground.world, True)
+    result = compare.analyse(Basis(study_with(changes={"compare.contributions": plan})))
+    conditions, seen = result.conditions, futures(result.conditions.world, True)
     returns, values = seen.returns.copy(), seen.liabilities.values.copy()
     returns[2:], values[3:] = -returns[2:], 1.3 * values[3:]
     other = replace(seen, returns=returns, liabilities=replace(seen.liabilities, values=values))
     for rule in result.rules.values():
-        first, second = (project(each, shared.opening, rule, shared.pay) for each in (seen, other))
+        first, second = (project(each, conditions.opening, rule, conditions.pay) for each in (seen, other))
         for field in ("mixes", "payments", "costs", "assets"):
             assert np.array_equal(getattr(first, field)[:3], getattr(second, field)[:3])
         assert not np.array_equal(first.assets[3], second.assets[3])
@@ -62,29 +64,29 @@ def test_assets_reconcile_on_every_path(plan):
         "objective.surplus_target": -0.1,
         "objective.horizon": 8,
     }
-    result = compare.analyse(study_with(changes=changes))
+    result = compare.analyse(Basis(study_with(changes=changes)))
     for rule in result.rules.values():
-        one = result.ground.run(rule)
+        one = result.conditions.run(rule)
         inflows = one.earnings + one.payments + one.top_ups + one.futures.contributions[:, None]
         assert np.diff(one.assets, axis=0) == pytest.approx(inflows - one.futures.liabilities.benefits - one.costs)
         assert one.assets.min() >= 0 and one.mixes.min() >= 0 and one.mixes.sum(axis=1) == pytest.approx(1)
         assert plan != "corridor" or one.payments.max() == pytest.approx(0.04)
-    today = result.ground.run(result.rules["current"])
+    today = result.conditions.run(result.rules["current"])
     invested = today.assets[:-1] + today.payments - today.costs
-    assert today.earnings == pytest.approx(invested * (result.ground.opening.mix @ today.futures.returns))
+    assert today.earnings == pytest.approx(invested * (result.conditions.opening.mix @ today.futures.returns))
 
 
 @pytest.mark.usefixtures("double_precision")
 @pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])
 def test_the_responsive_gradient_is_the_numerical_one(name):
-    measures = _Responding(allocation.problem(allocation.brief(study_with(name))), np.linspace(0.75, 1.2, 4))
+    measures = _Responding(allocation.problem(allocation.prepare(Basis(study_with(name)))), np.linspace(0.75, 1.2, 4))
     point = np.random.default_rng(0).dirichlet(np.ones(measures.assets), 5).ravel()
     assert measures.mean_slope(point) == pytest.approx(approx_fprime(point, measures.mean, 1e-7), abs=1e-5)
 
 
 def test_single_precision_leaves_that_gradient_as_it_is(request):
     def slope():
-        posed = allocation.problem(allocation.brief(study_with("japan-corporate")))
+        posed = allocation.problem(allocation.prepare(Basis(study_with("japan-corporate"))))
         point = np.random.default_rng(0).dirichlet(np.ones(5), 5).ravel()
         return _Responding(posed, np.linspace(0.85, 1.2, 4)).mean_slope(point)
 
@@ -95,7 +97,7 @@ def test_single_precision_leaves_that_gradient_as_it_is(request):
 
 @pytest.mark.parametrize(("view", "ratio"), [(0.584, 0.92), (0.728, 0.96)])
 def test_responsive_beats_static_on_fresh_paths_and_meets_the_target(view, ratio):
-    cards = compare.analyse(change(load_study(), {"views.expansion_probability": view})).cards
+    cards = compare.analyse(Basis(change(load_study(), {"views.expansion_probability": view}))).cards
     assert cards["responsive"]["cvar"] < ratio * cards["static"]["cvar"]
     assert cards["responsive"]["expected_funding_ratio"] == pytest.approx(1.025, abs=0.002)
 
@@ -109,7 +111,8 @@ def test_a_glide_path_adds_risk_back_only_if_asked():
 
 def test_extra_payments_raise_funding_but_are_no_gain():
     regular, recovery = (
-        compare.analyse(study_with(changes={"compare.contributions": plan})).cards["static"] for plan in PLANS[:2]
+        compare.analyse(Basis(study_with(changes={"compare.contributions": plan}))).cards["static"]
+        for plan in PLANS[:2]
     )
     assert recovery["expected_funding_ratio"] > regular["expected_funding_ratio"] + 0.05
     assert recovery["cvar"] == pytest.approx(regular["cvar"], abs=0.02) and recovery["expected_payments"] > 0.05
@@ -142,13 +145,15 @@ def test_pinning_keeps_the_before_and_adopting_moves_the_other_pages():
     app.session_state["menu:Adopt"] = True
     app = checked(checked(app.switch_page("compare.py")).button(key="adopt:static").click())
     study = app.session_state.study
-    assert chosen_mix(study) == pytest.approx(compare.analyse(study).rules["static"].later)
-    assert todays_mix(study)[0] == 0.15 and charts(checked(app.switch_page("outlook.py"))) != outlook
+    assert Basis(study).chosen_mix == pytest.approx(compare.analyse(Basis(study)).rules["static"].later)
+    assert Basis(study).todays_mix[0] == 0.15 and charts(checked(app.switch_page("outlook.py"))) != outlook
 
 
 @pytest.mark.parametrize("horizon", [1, 30])
 def test_the_shortest_and_longest_horizons(horizon):
-    result = compare.analyse(study_with("japan-corporate", {"objective.horizon": horizon, "simulation.paths": 256}))
+    result = compare.analyse(
+        Basis(study_with("japan-corporate", {"objective.horizon": horizon, "simulation.paths": 256}))
+    )
     assert all(np.isfinite(ratios).all() and ratios.shape[1] == horizon + 1 for ratios in compare.fans(result).values())
 
 
@@ -164,9 +169,16 @@ def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeyp
 
 @pytest.mark.parametrize("ratio", [0.75, 0.85, 1.1])
 def test_with_trading_costs_responsive_meets_the_target_and_beats_dynamic_on_its_own_paths(ratio):
-    brief = allocation.brief(study_with("us-closed-plan", {"fund.funding_ratio": ratio, "simulation.paths": 4096}))
-    dynamic = allocation.optima(brief).dynamic
-    plan = optimise_responsive(allocation.problem(brief), dynamic)
-    fitted = project(futures(brief.world, False), brief.opening, Responding(plan))
+    setup = allocation.prepare(
+        Basis(study_with("us-closed-plan", {"fund.funding_ratio": ratio, "simulation.paths": 4096}))
+    )
+    dynamic = allocation.optima(setup).dynamic
+    plan = optimise_responsive(allocation.problem(setup), dynamic)
+    fitted = project(futures(setup.world, False), setup.opening, Responding(plan))
     assert plan.solved and cvar(fitted.losses, 0.95) < dynamic.cvar
-    assert fitted.expected_funding_ratio > ratio + 5 * brief.target - 1e-5
+    assert fitted.expected_funding_ratio > ratio + 5 * setup.target - 1e-5
+
+
+def test_an_own_mix_cannot_take_a_strategys_key():
+    with pytest.raises(InputError, match=r"compare\.mixes.*'static' is taken"):
+        run("compare", study_with(changes={"compare.mixes": [{"name": "static", "weights": {"cash": 1}}]}))

@@ -6,9 +6,10 @@ import pytest
 from pydantic import ValidationError
 
 from pension_core import InputError, change, load_study, run, save_study
+from pension_core.study import migrations
 from pension_core.study.changes import parse_changes
 from pension_core.study.file import example_names, read_study, study_text
-from pension_core.study.record import FORMAT
+from pension_core.study.migrations import FORMAT
 
 SAMPLES = Path(__file__).parent / "studies"
 
@@ -123,3 +124,10 @@ def test_the_funding_ratio_moves_the_assets_alone():
     position = run("position", change(load_study(), {"fund.funding_ratio": 0.5}))
     assert position["liabilities"] == run("position", load_study())["liabilities"]
     assert position["assets"] == pytest.approx(position["liabilities"] / 2)
+
+
+def test_a_study_goes_through_every_later_migration_in_order(monkeypatch):
+    steps = [lambda data, name=name: {**data, "seen": [*data["seen"], name]} for name in ("from 1", "from 2")]
+    monkeypatch.setattr(migrations, "STEPS", tuple(steps))
+    for version, seen in ((1, ["from 1", "from 2"]), (2, ["from 2"]), (3, [])):
+        assert migrations.upgrade({"format": version, "seen": []}) == {"format": 3, "seen": seen}

@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.tracking import analyse, rules
-from pension_core.basis.derived import course
+from pension_core.basis import Basis
 from pension_core.models.tracking.limited import nearest_long_only
 
 
@@ -31,13 +31,15 @@ def test_the_nearest_long_only_mix_is_a_numerical_optimum(size):
 
 @pytest.mark.parametrize("name", ["ieda", "japan-corporate"])
 def test_limits_cost_closeness_and_the_long_only_rule_never_borrows(name):
-    free, long_only, shortfall = (one.outcome for one in rules(study_with(name, {"tracking.horizon": 10})).values())
+    free, long_only, shortfall = (
+        one.outcome for one in rules(Basis(study_with(name, {"tracking.horizon": 10}))).values()
+    )
     assert free.cost < long_only.cost and free.cost < shortfall.cost + free.cost_standard_error
     assert long_only.leverage == pytest.approx(1) and long_only.holdings.min() > -1e-12
 
 
 def test_the_shortfall_rule_keeps_a_surplus_that_the_free_rule_sheds():
-    found = rules(study_with("japan-corporate", {"fund.funding_ratio": 1.4, "tracking.horizon": 10}))
+    found = rules(Basis(study_with("japan-corporate", {"fund.funding_ratio": 1.4, "tracking.horizon": 10})))
     assert found["shortfall_only"].outcome.gap[2, -1] > 0.25 > 0.05 > found["free"].outcome.gap[2, -1]
     assert found["shortfall_only"].outcome.shortfall[-1] < found["free"].outcome.shortfall[-1]
 
@@ -53,14 +55,14 @@ def test_a_table_of_steady_growth_gives_the_steady_benchmarks_answer():
     assert tabled["benchmark"]["mean"] == pytest.approx(20 * growth)
     assert tabled["relative_error"] == pytest.approx(steady["relative_error"], abs=1e-4)
     with pytest.raises(InputError, match=r"income_table has 2 years"):
-        analyse(study_with("ieda", table | {"tracking.income_table": [1, 2]}))
+        analyse(Basis(study_with("ieda", table | {"tracking.income_table": [1, 2]})))
 
 
 def test_a_closed_plans_benchmark_keeps_to_its_course_and_a_matched_one_is_tracked_exactly():
     study = study_with("us-closed-plan", {"matching.basis_risk": 0, "fund.funding_ratio": 1, "fund.contributions": 0})
-    result = analyse(change(study, {"tracking.paths": 8000}))
+    result = analyse(Basis(change(study, {"tracking.paths": 8000})))
     assert result.outcome.mean_benchmark[::4] == pytest.approx(
-        course(study, result.brief.sampling.years).values, abs=0.01
+        Basis(study).course(result.setup.sampling.years).values, abs=0.01
     )
     assert result.mix_today[-2] == pytest.approx(1, abs=1e-3) and result.outcome.relative_error.max() < 1e-3
     assert result.outcome.depleted[-1] < 0.005

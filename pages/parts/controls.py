@@ -10,12 +10,13 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.draw import cells, plain, show_error
 from pension_core import DashboardError, Study, change
+from pension_core.basis import Basis
 from pension_core.reporting.formats import money
 from pension_core.study.changes import value_at
 from pension_core.study.fields import FieldFacts, Section
 from pension_core.study.validation import facts_at
 
-Check = Callable[[Study], object]
+Check = Callable[[Basis], object]
 
 
 def edit(source: str, changes: Mapping[str, Any], check: Check | None = None) -> None:
@@ -24,7 +25,7 @@ def edit(source: str, changes: Mapping[str, Any], check: Check | None = None) ->
     def make(study: Study) -> Study:
         changed = change(study, changes)
         if check:
-            check(changed)
+            check(Basis(changed))
         return changed
 
     state.attempt(source, make)
@@ -35,6 +36,11 @@ def show_refusal(source: str) -> None:
         show_error(f"{message}\nThe study has not changed.")
 
 
+def action_button(label: str, source: str, make: Callable[[Study], Study], **options: Any) -> None:
+    """A button that changes the study."""
+    st.button(label, on_click=state.act, args=(source, make), **{"type": "primary", **options})
+
+
 def field_facts(key: str) -> FieldFacts:
     found = facts_at(key.split("."))
     assert found, key
@@ -43,7 +49,7 @@ def field_facts(key: str) -> FieldFacts:
 
 def unit_label(field: FieldFacts) -> str:
     """The field's title with its unit."""
-    amount = money(state.study())
+    amount = money(state.basis())
     unit = {"percent": "%", "years": "years", "money": amount.prefix + amount.suffix}.get(field.unit, "").strip()
     return f"{field.title} ({unit})" if unit else field.title
 
@@ -82,34 +88,34 @@ def control(
     field, value = field_facts(key), value_at(state.study(), key)
     value = derived if value is None else value
     label = plain(unit_label(field)) + mark
-    shared: dict[str, Any] = {
+    options: dict[str, Any] = {
         "key": key,
         "help": plain(field.description),
         "on_change": _store,
         "args": (key, field, check),
     }
-    shared["label_visibility"] = "collapsed" if bare else "visible"
+    options["label_visibility"] = "collapsed" if bare else "visible"
     if field.choices:
         show_value(key, value)
         words = {choice: str(choice).replace("_", " ").capitalize() for choice in field.choices} | dict(names or {})
-        st.selectbox(label, field.choices, format_func=words.__getitem__, **shared)
+        st.selectbox(label, field.choices, format_func=words.__getitem__, **options)
     elif field.kind is bool:
         show_value(key, bool(value))
-        st.checkbox(label, **shared)
+        st.checkbox(label, **options)
     elif field.kind is str:
         show_value(key, value)
-        st.text_input(label, **shared)
+        st.text_input(label, **options)
     elif field.kind is datetime.date:
         show_value(key, value)
-        st.date_input(label, None, datetime.date(1900, 1, 1), datetime.date(2200, 1, 1), **shared)
+        st.date_input(label, None, datetime.date(1900, 1, 1), datetime.date(2200, 1, 1), **options)
     elif field.kind is int:
         show_value(key, value)
-        st.number_input(label, value=None, step=1, **shared)
+        st.number_input(label, value=None, step=1, **options)
     else:
         shown = show_value(key, None if value is None else float(f"{scale_of(field) * value:.12g}"))
         form = "%.0f" if abs(shown or 0) >= 1e5 else "%.5g"
         step = 10.0 ** (math.floor(math.log10(abs(shown))) - 1) if shown else 0.1
-        st.number_input(label, value=None, step=step, format=form, placeholder="Not set", **shared)
+        st.number_input(label, value=None, step=step, format=form, placeholder="Not set", **options)
     show_refusal(key)
 
 
@@ -128,18 +134,20 @@ def controls(
 
 def model_inputs(
     name: str,
-    inputs: Callable[[Study], Section],
+    inputs: Callable[[Basis], Section],
     fields: Sequence[str] | None = None,
     names: Mapping[Any, str] | None = None,
 ) -> None:
     """A model's single-valued inputs as `inputs` derives them, with those that the study overrides marked."""
-    own = getattr(state.study(), name)
+    section = getattr(state.study(), name)
     try:
-        resolved = inputs(state.study())
+        resolved = inputs(state.basis())
     except DashboardError:  # the page has said why; the controls are the way to mend it
-        resolved = own
+        resolved = section
     if fields is None:
-        fields = [key for key in type(own).model_fields if field_facts(f"{name}.{key}").kind in (float, int, bool, str)]
+        fields = [
+            key for key in type(section).model_fields if field_facts(f"{name}.{key}").kind in (float, int, bool, str)
+        ]
     for field, column in zip(fields, cells(len(fields)), strict=True):
         with column:
             mark = " :orange-badge[overridden]" if field in overridden(name) else ""
@@ -148,11 +156,11 @@ def model_inputs(
 
 def overridden(name: str) -> list[str]:
     """The fields of a model's section that are set, where they would otherwise be derived."""
-    own = getattr(state.study(), name)
+    section = getattr(state.study(), name)
     return [
         key
-        for key, field in type(own).model_fields.items()
-        if field.default is None and isinstance(getattr(own, key), float | int | tuple)
+        for key, field in type(section).model_fields.items()
+        if field.default is None and isinstance(getattr(section, key), float | int | tuple)
     ]
 
 

@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pension_core.reporting.blocks import Block, Chart, Figure, Table
+from pension_core.reporting.blocks import Block, Figure, Table
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.plotly import Spec, figure
 from pension_core.reporting.tables import table_csv, table_html
 

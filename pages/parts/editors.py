@@ -8,7 +8,6 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import Check, edit, scale_of, show_refusal, unit_label
-from pension_core.basis.derived import holdings, is_matching
 from pension_core.study.changes import value_at
 from pension_core.study.fields import facts
 from pension_core.study.sections.market import Asset, Holding
@@ -30,7 +29,8 @@ def number_editor(
     table: dict[str, list[Any]] = {"name": list(rows)}
     config: dict[str, Any] = {"name": st.column_config.TextColumn("", disabled=True, pinned=True)}
     for place, (title, factor) in enumerate(zip(columns, factors, strict=True)):
-        table[f"c{place}"] = [None if (cell := row[place]) is None else float(f"{factor * cell:.6g}") for row in values]
+        cells = [row[place] for row in values]
+        table[f"c{place}"] = [None if cell is None else float(f"{factor * cell:.6g}") for cell in cells]
         config[f"c{place}"] = st.column_config.NumberColumn(title, format="%.12g")
 
     def store() -> None:
@@ -91,15 +91,15 @@ def edited_rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
 
 def asset_editor(name: str, fields: Sequence[str], check: Check | None = None) -> None:
     """Some numerical fields of every asset, and of the matching asset if it has them all."""
-    study, described = state.study(), [facts(Asset, field) for field in fields]
-    assets = holdings(study) if Holding.model_fields.keys() >= set(fields) else study.assets
+    basis, described = state.basis(), [facts(Asset, field) for field in fields]
+    assets = basis.holdings if Holding.model_fields.keys() >= set(fields) else basis.study.assets
     number_editor(
         name,
         [[getattr(asset, field) for field in fields] for asset in assets],
         [asset.name for asset in assets],
         [unit_label(field) for field in described],
         lambda rows: {
-            f"matching.{field}" if is_matching(study, asset) else f"assets.{asset.key}.{field}": cell
+            basis.key_of(asset, field): cell
             for asset, row in zip(assets, rows, strict=True)
             for field, cell in zip(fields, row, strict=True)
         },

@@ -7,7 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.parts import state
-from pages.parts.controls import show_refusal
+from pages.parts.controls import action_button, show_refusal
 from pages.parts.draw import cells, halves, plain, show_blocks
 from pages.parts.fund_forms import quoting
 from pages.parts.uploads import KINDS, asking, shown_table, tables, template_button
@@ -102,12 +102,7 @@ def _offer(fitted: regime_fit.Fitted) -> None:
         "The fit sets the regimes and these series' volatilities. Other assets follow them, at today's correlations."
     )
     choice = regime_fit.Acceptance(chosen, means, view)
-    st.button(
-        "Accept the fit",
-        type="primary",
-        on_click=state.act,
-        args=("fit", lambda study: regime_fit.accept_regimes(study, fitted, choice)),
-    )
+    action_button("Accept the fit", "fit", lambda study: regime_fit.accept_regimes(study, fitted, choice))
     show_refusal("fit")
 
 
@@ -137,12 +132,7 @@ def long_run() -> None:
             history = long_run_fit.from_raw([columns[label] for label in (*labels, index) if label], dialogue)
         fitted = long_run_fit.fit_long_run(history.between(*_period(cells(1, 3)[0], history, place)))
         show_blocks([words.long_run_sentence(fitted), *words.long_run_tables(fitted)], "long-run")
-        st.button(
-            "Accept these models",
-            type="primary",
-            on_click=state.act,
-            args=("long-run", lambda study: long_run_fit.accept_long_run(study, fitted)),
-        )
+        action_button("Accept these models", "long-run", lambda study: long_run_fit.accept_long_run(study, fitted))
         show_refusal("long-run")
 
 
@@ -155,12 +145,7 @@ def history_to_replay() -> None:
     with asking(place) as dialogue:
         chosen = _assign(list(columns)[:24], names, "Left out")
         history = histories.join(histories.investments(columns, chosen, dialogue), dialogue)
-        st.button(
-            "Keep this history",
-            type="primary",
-            on_click=state.act,
-            args=("replay", lambda study: regime_fit.keep_history(study, history, chosen)),
-        )
+        action_button("Keep this history", "replay", lambda study: regime_fit.keep_history(study, history, chosen))
         show_refusal("replay")
 
 

@@ -7,11 +7,10 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import control, field_facts, show_refusal
+from pages.parts.controls import action_button, control, field_facts, show_refusal
 from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.basis.derived import books
 from pension_core.basis.editing import Basics, new_study, revalued
 from pension_core.fund.cash_flows import cut_short, value_cash_flows
 from pension_core.importing import benefit_payments, yield_curves
@@ -74,29 +73,24 @@ def cash_flows() -> None:
         left, right = st.columns(2)
         first = left.selectbox("The year that is paid first", options, guess, key=f"first:{place}")
         flows = benefit_payments.cash_flows(table, columns, first, dialogue)
-        found = value_cash_flows(flows, books(study).curve)
+        found = value_cash_flows(flows, state.basis().books.curve)
         assets = right.number_input(
             "Assets today, in the same unit",
-            value=float(f"{books(study).assets:.6g}"),
+            value=float(f"{state.basis().books.assets:.6g}"),
             format="%.12g",
             key=f"assets:{place}",
         )
         st.markdown(
             plain(
                 f"These {flows.size} years of payments are worth "
-                f"{money(study, found.present_value)(found.present_value)} on today's curve, with a duration of "
-                f"{years()(found.duration)}, before any increases with prices."
+                f"{money(state.basis(), found.present_value)(found.present_value)} on today's curve, with a "
+                f"duration of {years()(found.duration)}, before any increases with prices."
             )
         )
         for warning in cut_short(flows):
             st.warning(plain(warning))
         changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": flows}
-        st.button(
-            "Use these cash flows",
-            type="primary",
-            on_click=state.act,
-            args=("flows", lambda study: revalued(study, changes, assets)),
-        )
+        action_button("Use these cash flows", "flows", lambda study: revalued(study, changes, assets))
     show_refusal("flows")
 
 
@@ -120,12 +114,7 @@ def curve() -> None:
             )
             ends = [f"{percent(2)(quotes.rates[end])} at {years(2)(quotes.terms[end])}" for end in (0, -1)]
             st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
-            st.button(
-                "Use this curve",
-                type="primary",
-                on_click=state.act,
-                args=("curve", lambda study: revalued(study, {"curve": chosen})),
-            )
+            action_button("Use this curve", "curve", lambda study: revalued(study, {"curve": chosen}))
     with st.form("flat-rate", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Or a flat yearly rate (%)", value=4.0, step=0.1, key="flat-rate-value")
         st.form_submit_button("Use this rate", on_click=_flat)

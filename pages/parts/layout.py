@@ -9,7 +9,8 @@ from pages.parts import state
 from pages.parts.controls import edit
 from pages.parts.draw import plain, show_blocks, show_error, show_figures, show_sentence
 from pension_core import DashboardError, InfeasibleError
-from pension_core.reporting.blocks import SURPLUS_TARGET, Answer, Detail, Topic
+from pension_core.reporting.blocks import Answer, Detail, Topic
+from pension_core.reporting.controls import SURPLUS_TARGET
 
 
 def show_page(
@@ -20,7 +21,7 @@ def show_page(
     answered = False
     with st.container(), explained("answer"):
         with st.spinner("Working it out"):
-            answer = topic.answer(state.study())
+            answer = topic.answer(state.basis())
         show_headline(answer)
         show_blocks(answer.charts, "answer")
         show_notes(answer)
@@ -66,7 +67,7 @@ def _show_detail(detail: Detail) -> None:
     if names:
         chosen = [st.radio(detail.title, names, 0, names.__getitem__, horizontal=True, label_visibility="collapsed")]
     with st.spinner("Working it out"):
-        blocks = detail.build(state.study(), *chosen)
+        blocks = detail.build(state.basis(), *chosen)
     show_blocks(blocks, detail.title)
 
 

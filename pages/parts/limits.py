@@ -7,13 +7,11 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.controls import controls, edit, show_refusal
 from pages.parts.draw import plain
-from pension_core.basis.derived import holdings
-from pension_core.basis.limits import mix_limits
 
 
 def group_limits() -> None:
     study = state.study()
-    names = {asset.key: asset.name for asset in holdings(study)}
+    names = {asset.key: asset.name for asset in state.basis().holdings}
     groups = [group.model_dump() for group in study.limits.groups]
     st.markdown("**Limits on groups of assets**")
     for place, group in enumerate(study.limits.groups):
@@ -25,11 +23,11 @@ def group_limits() -> None:
         )
         with numbers:
             keys = [f"limits.groups.{place}.{field}" for field in ("name", "minimum", "maximum")]
-            controls(keys, check=mix_limits, across=3)
+            controls(keys, check=lambda basis: basis.limits, across=3)
         remove.button(
             "Remove", key=f"remove-group:{place}", on_click=_keep, args=(groups[:place] + groups[place + 1 :],)
         )
-    stocks = [asset.key for asset in holdings(study) if asset.kind == "equity"] or list(names)[:1]
+    stocks = [asset.key for asset in state.basis().holdings if asset.kind == "equity"] or list(names)[:1]
     added = {"name": f"Group {len(groups) + 1}", "assets": stocks}
     st.button("Add a group", on_click=_keep, args=([*groups, added],))
     show_refusal("groups")
@@ -40,4 +38,4 @@ def _keep(groups: list[dict[str, Any]]) -> None:
 
 
 def _regroup(key: str, place: int) -> None:
-    edit("groups", {f"limits.groups.{place}.assets": st.session_state[key]}, mix_limits)
+    edit("groups", {f"limits.groups.{place}.assets": st.session_state[key]}, lambda basis: basis.limits)

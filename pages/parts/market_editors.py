@@ -5,10 +5,9 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import controls, edit, field_facts, show_refusal, unit_label
+from pages.parts.controls import action_button, controls, edit, field_facts, show_refusal, unit_label
 from pages.parts.draw import show_blocks
 from pages.parts.editors import Rows, edited_rows, number_editor
-from pension_core.basis.derived import market
 from pension_core.basis.editing import with_asset_classes, with_typed_market
 from pension_core.markets.correlations import is_valid, mirrored, nearest_correlations
 from pension_core.reporting.fits import repair
@@ -52,8 +51,8 @@ def asset_classes() -> None:
         on_change=store,
     )
     show_refusal("classes")
-    usual = market(study).long_run
-    derived = {"market.liability_mean": usual.mean[0], "market.liability_volatility": usual.volatility[0]}
+    long_run = state.basis().market.long_run
+    derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
     controls([*derived, "market.rate_volatility", "matching.enabled"], derived)
 
 
@@ -63,7 +62,7 @@ def correlations() -> None:
         names = [regime.name for regime in study.market.regimes]
         with st.container(horizontal=True, vertical_alignment="bottom"):
             place = st.selectbox("Within the regime", range(len(names)), format_func=names.__getitem__)
-            st.button("Type one long-run matrix instead", on_click=state.act, args=("typed", with_typed_market))
+            action_button("Type one long-run matrix instead", "typed", with_typed_market, type="secondary")
         show_refusal("typed")
         key = f"market.regimes.{place}.correlations"
     series, before = ["Liabilities", *(asset.name for asset in study.assets)], np.array(value_at(study, key))

@@ -20,7 +20,7 @@ def show_meeting() -> None:
     with st.container(key="meeting", gap="small"):
         st.title(questions[place], anchor=False)
         with st.container(gap="small"), explained("meeting"):
-            shown = screen(state.study(), questions[place])
+            shown = screen(state.basis(), questions[place])
             show_sentence(shown.sentence)
             st.markdown(f"**{plain(shown.chart.title)}**")
             show_chart(shown.chart, f"meeting:{place}", height=420 - 8 * max(len(shown.chart.series) - 6, 0), size=18)

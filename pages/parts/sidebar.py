@@ -6,31 +6,36 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pages.parts import recovery, state
-from pages.parts.controls import control, controls, field_facts, show_refusal, slider
+from pages.parts.controls import action_button, control, controls, field_facts, show_refusal, slider
 from pages.parts.draw import plain
 from pages.parts.editors import asset_editor
 from pension_core import load_study
 from pension_core.analyses.compare import adopt
-from pension_core.basis.derived import market
 from pension_core.markets.views import VIEW_NAMES
-from pension_core.reporting.blocks import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW, SPONSOR_SECTOR, SURPLUS_TARGET
 from pension_core.reporting.common import SECTOR_NAMES, view_in_words
+from pension_core.reporting.controls import (
+    FUNDING_RATIO,
+    LONG_TERM_VIEW,
+    SHORT_TERM_VIEW,
+    SPONSOR_SECTOR,
+    SURPLUS_TARGET,
+)
 from pension_core.study.file import example_names, read_study, study_text
 
 
 def show_sidebar(bearing: Collection[str]) -> None:
     """`bearing` holds the controls that the open page answers to. The others say that it does not."""
     study = state.study()
-    viewed = market(study)
+    market = state.basis().market
     with st.sidebar:
         _study_menu()
         with _group(SHORT_TERM_VIEW, bearing):
             slider(
-                SHORT_TERM_VIEW, float(viewed.first_year[0]), (0, 1), 0.008, "%.1f%%", disabled=len(viewed.names) == 1
+                SHORT_TERM_VIEW, float(market.first_year[0]), (0, 1), 0.008, "%.1f%%", disabled=len(market.names) == 1
             )
-            if len(viewed.names) > 1:
-                st.html(_view_marks(viewed.seven_views))
-            st.caption(plain(view_in_words(study)))
+            if len(market.names) > 1:
+                st.html(_view_marks(market.seven_views))
+            st.caption(plain(view_in_words(state.basis())))
         with _group(LONG_TERM_VIEW, bearing):
             slider(LONG_TERM_VIEW, study.views.equity_shift, _span(LONG_TERM_VIEW), 0.0025, "%+.2f%%")
             _long_term_views()
@@ -72,8 +77,8 @@ def _long_term_views() -> None:
         with menu, st.container(width=520):
             st.caption("Yearly, in the long run. The slider adds to the expected return of all stocks.")
             asset_editor("views", ["mean", "volatility"])
-            usual = market(state.study()).long_run
-            derived = {"market.liability_mean": usual.mean[0], "market.liability_volatility": usual.volatility[0]}
+            long_run = state.basis().market.long_run
+            derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
             controls(list(derived), derived, across=2)
 
 
@@ -91,12 +96,7 @@ def _study_menu() -> None:
         show_refusal("open")
         if study.fund.adopted:
             words = plain(f"Analysing the {study.fund.adopted} mix: go back")
-            st.button(
-                f":orange[{words}]",
-                type="tertiary",
-                on_click=state.act,
-                args=("open", lambda study: adopt(study, "", None)),
-            )
+            action_button(f":orange[{words}]", "open", lambda study: adopt(study, "", None), type="tertiary")
 
 
 def _open_upload() -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.parts import recovery
 from pension_core import DashboardError, Study, load_study
+from pension_core.basis import Basis
 from pension_core.study.file import DEFAULT_EXAMPLE
 from pension_core.support.machine import STUDY_VARIABLE
 
@@ -21,6 +22,14 @@ def study() -> Study:
             st.toast("Your last work in this browser is back. Undo, in the sidebar, starts afresh.", duration="long")
     current: Study = st.session_state.study
     return current
+
+
+def basis() -> Basis:
+    """Of the open study, and kept for as long as it is."""
+    kept: Basis | None = st.session_state.get("basis")
+    if kept is None or kept.study is not study():
+        st.session_state.basis = kept = Basis(study())
+    return kept
 
 
 def revision() -> int:

@@ -40,7 +40,7 @@ def asking(name: str, sought: str = "") -> Iterator[Dialogue]:
         show_error(str(error))
     for question in dialogue.questions:
         key = f"answer:{name}:{question.option}:{hash(question.choices)}"
-        label = plain(question.text) + " :orange-badge[our guess]" * question.guessed
+        label = plain(question.text) + (" :orange-badge[our guess]" if question.guessed else "")
         above.selectbox(
             label,
             question.choices,

@@ -5,17 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.basis.derived import by_asset, course, holdings
-from pension_core.basis.limits import mix_limits
-from pension_core.basis.world import World, futures, world
+from pension_core.basis import Basis
+from pension_core.basis.world import World, futures
 from pension_core.errors import InfeasibleError, InputError
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
+from pension_core.models.allocation.responsive import Responsive, optimise_responsive
 from pension_core.models.allocation.solve import Optima, Solver, optimise
 from pension_core.strategies.engine import Opening, Projection, project
 from pension_core.strategies.investment import Fixed
-from pension_core.study.changes import change
-from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 from pension_core.support.risk import cvar_influence, standard_error, value_at_risk
@@ -25,7 +23,7 @@ _NOTHING_OWED = 1e-3
 
 
 @dataclass(frozen=True)
-class Brief:
+class Setup:
     """All that the optimisation depends on."""
 
     world: World
@@ -84,104 +82,97 @@ class Result:
         return self.saving > max(2 * self.saving_error, 1e-4)
 
 
-def brief(study: Study) -> Brief:
-    horizon = study.objective.horizon
-    owed = course(study, horizon).values > _NOTHING_OWED
+def prepare(basis: Basis) -> Setup:
+    horizon = basis.horizon
+    owed = basis.course(horizon).values > _NOTHING_OWED
     if not owed[-1]:
         raise InputError(
             f"objective.horizon = {horizon} reaches past the last benefit payments, when there is no funding ratio. "
             + (f"Choose {owed.argmin() - 1} or less." if owed[1] else "This model needs payments beyond one year.")
         )
-    return Brief(
-        world=world(study),
-        funding_ratio=study.fund.funding_ratio,
-        confidence=study.objective.confidence,
-        target=study.objective.surplus_target,
-        limits=mix_limits(study),
-        costs=np.array([asset.trading_cost for asset in holdings(study)]),
-        solver=study.allocation.solver,
+    return Setup(
+        world=basis.world,
+        funding_ratio=basis.study.fund.funding_ratio,
+        confidence=basis.study.objective.confidence,
+        target=basis.study.objective.surplus_target,
+        limits=basis.limits,
+        costs=basis.each("trading_cost"),
+        solver=basis.study.allocation.solver,
     )
 
 
-def problem(brief: Brief) -> Problem:
-    fitted = futures(brief.world, False)
+def problem(setup: Setup) -> Problem:
+    fitted = futures(setup.world, False)
     return Problem(
         returns=fitted.returns,
         flows=fitted.net_flows,
-        opening_assets=brief.funding_ratio,
+        opening_assets=setup.funding_ratio,
         liabilities=fitted.liabilities.values,
         sponsor_gain=fitted.sponsor_gain,
-        confidence=brief.confidence,
-        target=brief.target,
-        limits=brief.limits,
-        costs=brief.costs,
+        confidence=setup.confidence,
+        target=setup.target,
+        limits=setup.limits,
+        costs=setup.costs,
     )
 
 
 @memo
-def optima(brief: Brief) -> Optima:
-    return optimise(problem(brief), brief.solver)
+def optima(setup: Setup) -> Optima:
+    return optimise(problem(setup), setup.solver)
 
 
-def analyse(study: Study) -> Result:
-    return _analyse(brief(study))
+@memo
+def responsive(setup: Setup) -> Responsive:
+    return optimise_responsive(problem(setup), optima(setup).dynamic)
 
 
-def sweep(study: Study, key: str, value: object) -> Result | None:
+def analyse(basis: Basis) -> Result:
+    return _analyse(prepare(basis))
+
+
+def sweep(basis: Basis, key: str, value: object) -> Result | None:
     """The result with one key changed, by the direct solver. None where the target is then out of reach."""
     try:
-        return analyse(change(study, {key: value, "allocation.solver": "direct"}))
+        return analyse(basis.changed({key: value, "allocation.solver": "direct"}))
     except InfeasibleError:
         return None
 
 
-def summary(study: Study) -> dict[str, Any]:
-    result = analyse(study)
-    measures = (
-        "cvar",
-        "cvar_error",
-        "value_at_risk",
-        "expected_funding_ratio",
-        "yearly_gain",
-        "underfunding",
-        "exhausted",
-    )
-    strategies = {
-        name: {
-            "first_year": by_asset(study, outcome.first_year),
-            "later": by_asset(study, outcome.later),
-            **{measure: getattr(outcome, measure) for measure in measures},
-        }
-        for name, outcome in result.outcomes.items()
-    }
+def summary(basis: Basis) -> dict[str, Any]:
+    result = analyse(basis)
+    strategies = {}
+    for name, outcome in result.outcomes.items():
+        measures = {key: value for key, value in vars(outcome).items() if isinstance(value, float)}
+        mixes = {"first_year": basis.by_asset(outcome.first_year), "later": basis.by_asset(outcome.later)}
+        strategies[name] = mixes | measures
     return {
         **strategies,
         "saving": result.saving,
         "saving_error": result.saving_error,
         "best_target": result.best_target,
-        "horizon": study.objective.horizon,
-        "confidence": study.objective.confidence,
+        "horizon": basis.horizon,
+        "confidence": basis.study.objective.confidence,
         "notes": list(result.notes),
     }
 
 
 @memo
-def _analyse(brief: Brief) -> Result:
-    best, fresh, today = optima(brief), futures(brief.world, True), brief.limits.today
+def _analyse(setup: Setup) -> Result:
+    best, fresh, today = optima(setup), futures(setup.world, True), setup.limits.today
     mixes = [(today, today), (best.static.first_year, best.static.later), (best.dynamic.first_year, best.dynamic.later)]
-    runs = [project(fresh, brief.opening, Fixed(*pair), trades=False) for pair in mixes]
-    risks = [cvar_influence(run.losses, brief.confidence) for run in runs]
+    runs = [project(fresh, setup.opening, Fixed(*pair), trades=False) for pair in mixes]
+    risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (
-        _outcome(brief, run, risk, band, *pair) for run, risk, pair in zip(runs, risks, mixes, strict=True)
+        _outcome(setup, run, risk, band, *pair) for run, risk, pair in zip(runs, risks, mixes, strict=True)
     )
     error = standard_error(risks[1] - risks[2])
     return Result(
-        current, static, dynamic, static.cvar - dynamic.cvar, error, best.best_target, band, brief.world.notes
+        current, static, dynamic, static.cvar - dynamic.cvar, error, best.best_target, band, setup.world.notes
     )
 
 
-def _outcome(brief: Brief, run: Projection, risk: Floats, band: float, first_year: Floats, later: Floats) -> Outcome:
+def _outcome(setup: Setup, run: Projection, risk: Floats, band: float, first_year: Floats, later: Floats) -> Outcome:
     surplus = run.final_surplus
     bands, ends = np.sort(np.round(surplus / band)), surplus.size // 2000
     lowest, highest = bands[[ends, -1 - ends]]
@@ -192,9 +183,9 @@ def _outcome(brief: Brief, run: Projection, risk: Floats, band: float, first_yea
         later=later,
         cvar=float(risk.mean()),
         cvar_error=standard_error(risk),
-        value_at_risk=value_at_risk(run.losses, brief.confidence),
+        value_at_risk=value_at_risk(run.losses, setup.confidence),
         expected_funding_ratio=run.expected_funding_ratio,
-        yearly_gain=(run.expected_funding_ratio - brief.funding_ratio) / brief.world.years,
+        yearly_gain=(run.expected_funding_ratio - setup.funding_ratio) / setup.world.years,
         underfunding=float(run.short[-1].mean()),
         exhausted=run.exhausted,
         surplus_levels=band * (edges[1:] + edges[:-1]) / 2,

@@ -3,6 +3,7 @@
 import importlib
 from typing import Any
 
+from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.study.record import Study
 
@@ -11,8 +12,8 @@ ANALYSES = ("position", "allocation", "corridor", "duration", "outlook", "tracki
 
 def run(analysis: str, study: Study) -> dict[str, Any]:
     """The result as plain data: what `pension-dashboard run ANALYSIS --json` prints."""
-    result: dict[str, Any] = importlib.import_module(f"pension_core.analyses.{known(analysis)}").summary(study)
-    return result
+    module = importlib.import_module(f"pension_core.analyses.{known(analysis)}")
+    return dict(module.summary(Basis(study)))
 
 
 def known(analysis: str) -> str:

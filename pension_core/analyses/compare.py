@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses.strategies import (
+    compare_settings,
     contribution_rule,
-    filled,
     investment_rules,
-    opening,
     required_ratio,
     rule_notes,
 )
-from pension_core.basis.derived import books, by_asset, holdings, is_matching, market
-from pension_core.basis.limits import mix_limits
-from pension_core.basis.world import World, futures, world
+from pension_core.basis import Basis
+from pension_core.basis.world import World, futures
 from pension_core.strategies.engine import Contribution, Investment, Opening, Projection, project
 from pension_core.strategies.frontier import frontier_mixes
 from pension_core.strategies.investment import Fixed
@@ -42,7 +40,7 @@ _TARGET_SLACK = 0.002
 
 
 @dataclass(frozen=True)
-class Ground:
+class Conditions:
     """What all strategies share."""
 
     world: World
@@ -62,7 +60,7 @@ class Result:
     `required` is the expected funding ratio that meets the surplus target.
     """
 
-    ground: Ground
+    conditions: Conditions
     rules: dict[str, Investment]
     cards: dict[str, Scorecard]
     measure: str
@@ -90,7 +88,7 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.ground.world.notes, *rule_notes(self.rules)]
+        return [*self.conditions.world.notes, *rule_notes(self.rules)]
 
     def on_target(self) -> "Result":
         """Without those that miss the target, unless that would leave nothing to compare."""
@@ -98,62 +96,66 @@ class Result:
         return replace(self, cards=kept) if len(kept) > 1 else self
 
 
-def inputs(study: Study) -> Compare:
-    return filled(study)
+def inputs(basis: Basis) -> Compare:
+    return compare_settings(basis)
 
 
-def ground(study: Study) -> Ground:
-    target = filled(study).target_funding_ratio or 1.0
-    return Ground(world(study), opening(study), contribution_rule(study), study.objective.confidence, target)
-
-
-@memo
-def analyse(study: Study) -> Result:
-    shared, rules = ground(study), investment_rules(study, study.objective.horizon)
-    cards = {key: _scored(shared, rule) for key, rule in rules.items()}
-    return Result(shared, rules, cards, study.compare.measure, required_ratio(study))
+def common_conditions(basis: Basis) -> Conditions:
+    target = compare_settings(basis).target_funding_ratio or 1.0
+    return Conditions(basis.world, basis.opening, contribution_rule(basis), basis.study.objective.confidence, target)
 
 
 @memo
-def _scored(shared: Ground, rule: Investment) -> Scorecard:
-    return score(shared.run(rule), shared.confidence, shared.target)
+def analyse(basis: Basis) -> Result:
+    conditions, rules = common_conditions(basis), investment_rules(basis, basis.horizon)
+    cards = {key: _scored(conditions, rule) for key, rule in rules.items()}
+    return Result(conditions, rules, cards, basis.study.compare.measure, required_ratio(basis))
+
+
+@memo
+def _scored(conditions: Conditions, rule: Investment) -> Scorecard:
+    return score(conditions.run(rule), conditions.confidence, conditions.target)
 
 
 def fans(result: Result) -> dict[str, Floats]:
     """Of the funding ratio, by year."""
-    return {key: _fan(result.ground, rule) for key, rule in result.rules.items()}
+    return {key: _fan(result.conditions, rule) for key, rule in result.rules.items()}
 
 
 @memo
-def _fan(shared: Ground, rule: Investment) -> Floats:
-    return fan(shared.run(rule, trades=False).ratios)
+def _fan(conditions: Conditions, rule: Investment) -> Floats:
+    return fan(conditions.run(rule, trades=False).ratios)
 
 
 @memo
-def _risk_and_reward(shared: Ground, rule: Investment) -> Floats:
-    run = shared.run(rule, trades=False)
-    return np.array([cvar(run.losses, shared.confidence), run.expected_funding_ratio])
+def _risk_and_reward(conditions: Conditions, rule: Investment) -> Floats:
+    run = conditions.run(rule, trades=False)
+    return np.array([cvar(run.losses, conditions.confidence), run.expected_funding_ratio])
 
 
-def frontier(study: Study) -> Floats:
+def frontier(basis: Basis) -> Floats:
     """CVaR and expected funding ratio, as (2, points), of fixed mixes along the surplus frontier."""
-    shared, mixes = ground(study), frontier_mixes(market(study).long_run, mix_limits(study), _FRONTIER_POINTS)
-    return np.array([_risk_and_reward(shared, Fixed(mix, mix)) for mix in mixes]).T
+    conditions, mixes = common_conditions(basis), frontier_mixes(basis.market.long_run, basis.limits, _FRONTIER_POINTS)
+    return np.array([_risk_and_reward(conditions, Fixed(mix, mix)) for mix in mixes]).T
 
 
-def under_each_view(study: Study, result: Result) -> dict[str, Floats]:
+def under_each_view(basis: Basis, result: Result) -> dict[str, Floats]:
     """The same two, as (2, views), for the rules as chosen under the study's own view."""
-    grounds = [ground(change(study, {"views.expansion_probability": view})) for view in market(study).seven_views]
-    found = np.array([[_risk_and_reward(shared, rule) for rule in result.rules.values()] for shared in grounds])
+    each_view = [
+        common_conditions(basis.changed({"views.expansion_probability": view})) for view in basis.market.seven_views
+    ]
+    found = np.array(
+        [[_risk_and_reward(conditions, rule) for rule in result.rules.values()] for conditions in each_view]
+    )
     return dict(zip(result.rules, found.transpose(1, 2, 0), strict=True))
 
 
 def one_future(result: Result, level: float) -> dict[str, Projection]:
     """Every strategy on the path at this quantile of the outcomes of today's mix."""
-    shared = result.ground
-    order = np.argsort(-shared.run(result.rules["current"]).losses)
-    path = futures(shared.world, True).only([int(order[round(level * (order.size - 1))])])
-    return {key: project(path, shared.opening, rule, shared.pay) for key, rule in result.rules.items()}
+    conditions = result.conditions
+    order = np.argsort(-conditions.run(result.rules["current"]).losses)
+    path = futures(conditions.world, True).only([int(order[round(level * (order.size - 1))])])
+    return {key: project(path, conditions.opening, rule, conditions.pay) for key, rule in result.rules.items()}
 
 
 def pin(study: Study, name: str) -> Study:
@@ -167,15 +169,15 @@ def as_pinned(study: Study, scenario: Scenario) -> Study:
 
 def adopt(study: Study, name: str, mix: Floats | None) -> Study:
     """With no mix, the pages go back to today's."""
-    assets = holdings(study)
-    keys = ["matching.adopted" if is_matching(study, asset) else f"assets.{asset.key}.adopted" for asset in assets]
-    weights = np.zeros(len(assets)) if mix is None else np.clip(mix, 0, 1)
+    basis = Basis(study)
+    keys = [basis.key_of(asset, "adopted") for asset in basis.holdings]
+    weights = np.zeros(len(keys)) if mix is None else np.clip(mix, 0, 1)
     return change(study, {"fund.adopted": name, **dict(zip(keys, weights.tolist(), strict=True))})
 
 
-def summary(study: Study) -> dict[str, Any]:
-    result, liabilities = analyse(study), books(study).liabilities
-    views, ratios = under_each_view(study, result), fans(result)
+def summary(basis: Basis) -> dict[str, Any]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    views, ratios = under_each_view(basis, result), fans(result)
 
     def scores(card: Scorecard) -> dict[str, Any]:
         scales = {measure: liabilities if measure == "expected_payments" else 1 for measure in MEASURES}
@@ -194,7 +196,7 @@ def summary(study: Study) -> dict[str, Any]:
             | {
                 "funding_ratio": by_level(ratios[key]),
                 "underfunding_by_year": card.underfunding.tolist(),
-                "mixes": [by_asset(study, mix) for mix in card.mixes],
+                "mixes": [basis.by_asset(mix) for mix in card.mixes],
                 "overlay": result.rules[key].overlay,
                 "cvar_by_view": views[key][0].tolist(),
             }
@@ -203,9 +205,9 @@ def summary(study: Study) -> dict[str, Any]:
         "ranking": result.ranking,
         "lead": {"size": result.lead.size, "error": result.lead.error, "clear": result.lead.clear},
         "scenarios": {
-            one.name: {key: scores(card) for key, card in analyse(as_pinned(study, one)).cards.items()}
-            for one in study.scenarios
+            one.name: {key: scores(card) for key, card in analyse(Basis(as_pinned(basis.study, one))).cards.items()}
+            for one in basis.study.scenarios
         },
-        "inputs": filled(study).model_dump(mode="json"),
+        "inputs": compare_settings(basis).model_dump(mode="json"),
         "notes": result.notes,
     }

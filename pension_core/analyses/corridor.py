@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.analyses.corridor_inputs import Brief, brief, market_economy
-from pension_core.basis.derived import books, by_asset, chosen_mix, market
-from pension_core.basis.limits import mix_limits
+from pension_core.analyses.corridor_inputs import Setup, market_economy, prepare
+from pension_core.basis import Basis
 from pension_core.models.corridor.problem import Problem
 from pension_core.models.corridor.readings import Edges, call_chances, edges
 from pension_core.models.corridor.simulate import Paths, Start, simulate
 from pension_core.models.corridor.solve import Policy, solve
 from pension_core.strategies.contributions import level_instalments
 from pension_core.strategies.frontier import frontier_mixes
-from pension_core.study.record import Study
 from pension_core.study.sections.corridor import Corridor
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, finite_or_none
 from pension_core.support.memo import memo
 from pension_core.support.risk import fan, standard_error
 
@@ -29,7 +27,7 @@ _EDGES = ("lower", "lower_arrival", "upper_arrival", "upper")
 class Result:
     """Today's figures by regime. `payment` is a share of the liabilities; a refund is negative."""
 
-    brief: Brief
+    setup: Setup
     policy: Policy
     edges: Edges
     value: Floats
@@ -40,10 +38,10 @@ class Result:
 
     @property
     def likeliest(self) -> int:
-        return int(self.brief.start.regime_chances.argmax())
+        return int(self.setup.start.regime_chances.argmax())
 
     def blended(self, by_regime: Floats) -> float:
-        return float(self.brief.start.regime_chances @ by_regime)
+        return float(self.setup.start.regime_chances @ by_regime)
 
 
 @dataclass(frozen=True)
@@ -80,42 +78,42 @@ class Joint:
         return self.value - float(self.fixed_values.max())
 
 
-def inputs(study: Study) -> Corridor:
-    return brief(study).settings
+def inputs(basis: Basis) -> Corridor:
+    return prepare(basis).settings
 
 
-def analyse(study: Study) -> Result:
-    return analyse_brief(brief(study))
+def analyse(basis: Basis) -> Result:
+    return analyse_setup(prepare(basis))
 
 
-def analyse_brief(asked: Brief) -> Result:
-    problem, policy = asked.problem, solve(asked.problem)
-    regimes, ratios = np.arange(problem.regimes), np.full(problem.regimes, asked.start.funding_ratio)
+def analyse_setup(setup: Setup) -> Result:
+    problem, policy = setup.problem, solve(setup.problem)
+    regimes, ratios = np.arange(problem.regimes), np.full(problem.regimes, setup.start.funding_ratio)
     nodes = policy.nodes(ratios)
     calls = policy.calls[0, regimes, nodes].astype(float)
     return Result(
-        brief=asked,
+        setup=setup,
         policy=policy,
         edges=edges(problem),
-        value=_values(policy, asked.start),
+        value=_values(policy, setup.start),
         calls=calls,
         payment=np.abs(calls) * policy.change(0, regimes, ratios, 1.0) + 0.0,
-        call_probability=call_chances(problem, asked.call_horizon, False)[regimes, nodes],
-        payment_probability=call_chances(problem, asked.call_horizon, problem.terms.refunds)[regimes, nodes],
+        call_probability=call_chances(problem, setup.call_horizon, False)[regimes, nodes],
+        payment_probability=call_chances(problem, setup.call_horizon, problem.terms.refunds)[regimes, nodes],
     )
 
 
-def frictionless(asked: Brief) -> Brief:
-    terms = replace(asked.problem.terms, price_impact=0.0, mean_delay=0.0, published=False)
-    return replace(asked, problem=replace(asked.problem, terms=terms))
+def frictionless(setup: Setup) -> Setup:
+    terms = replace(setup.problem.terms, price_impact=0.0, mean_delay=0.0, published=False)
+    return replace(setup, problem=replace(setup.problem, terms=terms))
 
 
 def chances_by_horizon(result: Result) -> tuple[Floats, Floats]:
     """Some horizons in years, and the chance of a call within each, as (horizons, regimes)."""
-    problem, clock = result.brief.problem, result.brief.problem.clock
-    last = min(clock.dates - 1, math.ceil(max(4 * result.brief.call_horizon, 1) * clock.decisions_per_year))
+    problem, clock = result.setup.problem, result.setup.problem.clock
+    last = min(clock.dates - 1, math.ceil(max(4 * result.setup.call_horizon, 1) * clock.decisions_per_year))
     horizons = np.unique(np.round(last * np.linspace(0, 1, 9) ** 1.5)) / clock.decisions_per_year
-    node = result.policy.nodes(np.array(result.brief.start.funding_ratio))
+    node = result.policy.nodes(np.array(result.setup.start.funding_ratio))
     return horizons, np.array([call_chances(problem, years, False)[:, node] for years in horizons.tolist()])
 
 
@@ -134,14 +132,14 @@ def schedules(problem: Problem, start: Start, recovery_years: int) -> dict[str, 
     }
 
 
-def joint(study: Study) -> Joint:
+def joint(basis: Basis) -> Joint:
     """The menu's returns always come from the study's market, since an overriding drift describes no mix."""
-    asked = brief(study)
-    mixes = np.vstack([frontier_mixes(market(study).long_run, mix_limits(study), _MENU), chosen_mix(study)])
-    start = replace(asked.start, regime_chances=market(study).first_year)
+    setup = prepare(basis)
+    mixes = np.vstack([frontier_mixes(basis.market.long_run, basis.limits, _MENU), basis.chosen_mix])
+    start = replace(setup.start, regime_chances=basis.market.first_year)
 
     def solved(menu: Floats) -> Policy:
-        return solve(replace(asked.problem, economy=market_economy(study, menu, asked.problem.clock.years)))
+        return solve(replace(setup.problem, economy=market_economy(basis, menu, setup.problem.clock.years)))
 
     def worth(policy: Policy) -> float:
         return float(start.regime_chances @ _values(policy, start))
@@ -150,26 +148,28 @@ def joint(study: Study) -> Joint:
     return Joint(mixes, together, worth(together), np.array([worth(solved(mix[None])) for mix in mixes]))
 
 
-def summary(study: Study) -> dict[str, Any]:
-    result, liabilities = analyse(study), books(study).liabilities
-    asked, together = result.brief, joint(study)
-    plans = schedules(asked.problem, asked.start, asked.recovery_years)
+def summary(basis: Basis) -> dict[str, Any]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    setup, together = result.setup, joint(basis)
+    plans = schedules(setup.problem, setup.start, setup.recovery_years)
     horizons, chances = chances_by_horizon(result)
-    yearly = slice(None, None, asked.problem.clock.decisions_per_year)
+    yearly = slice(None, None, setup.problem.clock.decisions_per_year)
 
     def regimes(found: Result) -> list[dict[str, Any]]:
         return [
             {
                 "name": name,
-                "probability": float(asked.start.regime_chances[place]),
-                **{edge: _plain(getattr(found.edges, edge)[0, place]) for edge in _EDGES},
+                "probability": float(setup.start.regime_chances[place]),
+                **{edge: finite_or_none(getattr(found.edges, edge)[0, place]) for edge in _EDGES},
                 "value": float(found.value[place]),
                 "call_probability": float(found.call_probability[place]),
                 "payment_probability": float(found.payment_probability[place]),
                 "payment": float(found.payment[place]) * liabilities,
-                "by_year": {edge: [_plain(x) for x in getattr(found.edges, edge)[yearly, place]] for edge in _EDGES},
+                "by_year": {
+                    edge: [finite_or_none(x) for x in getattr(found.edges, edge)[yearly, place]] for edge in _EDGES
+                },
             }
-            for place, name in enumerate(asked.names)
+            for place, name in enumerate(setup.names)
         ]
 
     def in_money(plan: Schedule) -> dict[str, Any]:
@@ -185,22 +185,22 @@ def summary(study: Study) -> dict[str, Any]:
         "call_probability": result.blended(result.call_probability),
         "payment_probability": result.blended(result.payment_probability),
         "regimes": regimes(result),
-        "frictionless": regimes(analyse_brief(frictionless(asked))),
-        "by_horizon": {"years": horizons.tolist(), "call_probability": (chances @ asked.start.regime_chances).tolist()},
+        "frictionless": regimes(analyse_setup(frictionless(setup))),
+        "by_horizon": {"years": horizons.tolist(), "call_probability": (chances @ setup.start.regime_chances).tolist()},
         "schedules": {name: in_money(plan) for name, plan in plans.items()},
         "joint": {
-            "mixes": [by_asset(study, mix) for mix in together.mixes],
+            "mixes": [basis.by_asset(mix) for mix in together.mixes],
             "value": together.value,
             "fixed_values": together.fixed_values.tolist(),
             "gain": together.gain,
         },
-        "inputs": asked.settings.model_dump(mode="json"),
+        "inputs": setup.settings.model_dump(mode="json"),
         "notes": notes(result),
     }
 
 
 def notes(result: Result) -> list[str]:
-    terms, found = result.brief.problem.terms, list(result.brief.notes)
+    terms, found = result.setup.problem.terms, list(result.setup.notes)
     if terms.published and (terms.price_impact or terms.mean_delay):
         found.append("Illiquidity and delay are as the paper prints them, which wrongly makes the fund better off.")
     if not terms.refunds and not terms.flat:
@@ -218,13 +218,9 @@ def _schedule(paths: Paths) -> Schedule:
         expected_total=float(totals.mean()),
         total_error=standard_error(totals),
         bad_year_payment=float(np.quantile(paths.payments.max(axis=0), 0.95)),
-        years_to_full_funding=_plain(median),
+        years_to_full_funding=finite_or_none(median),
         finally_funded=float((paths.ratios[-1] >= 1 - 1e-9).mean()),
         exhausted=float((paths.ratios == 0).any(axis=0).mean()),
         yearly=paths.payments.mean(axis=1),
         ratios=fan(paths.ratios),
     )
-
-
-def _plain(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.basis.derived import books, chosen_mix, course, market, regime_moments, without_short_term_view
+from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, relative_log_returns
 from pension_core.markets.regimes import long_run_probabilities
@@ -14,7 +14,7 @@ from pension_core.markets.views import first_year_probabilities
 from pension_core.models.corridor.grid import funding_ratios
 from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
 from pension_core.models.corridor.simulate import Start
-from pension_core.study.record import Study
+from pension_core.study.fields import filled
 from pension_core.study.sections.corridor import Corridor
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -33,7 +33,7 @@ _MOST_PATHS = 8192
 
 
 @dataclass(frozen=True)
-class Brief:
+class Setup:
     """`settings` is the study's section with its fields filled in; a `yearly_cap` still None means no cap."""
 
     settings: Corridor
@@ -46,48 +46,58 @@ class Brief:
 
 
 @memo
-def brief(study: Study) -> Brief:
-    own, viewed, liabilities = study.corridor, market(study), books(study).liabilities
-    settings = own._filled(**_DEFAULTS[own.defaults])
-    longest = course(without_short_term_view(study), _HORIZONS[own.defaults]).ratio_years
-    years = own.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[own.defaults])
-    economy = _with_overrides(market_economy(study, chosen_mix(study)[None], years), own)
-    settings = settings._filled(
+def prepare(basis: Basis) -> Setup:
+    section, market, liabilities = basis.study.corridor, basis.market, basis.books.liabilities
+    settings = filled(section, **_DEFAULTS[section.defaults])
+    longest = basis.with_views(expansion_probability=None).course(_HORIZONS[section.defaults]).ratio_years
+    years = section.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[section.defaults])
+    economy = _with_overrides(market_economy(basis, basis.chosen_mix[None], years), section)
+    settings = filled(
+        settings,
         horizon=years,
         recovery_years=min(_RECOVERY_YEARS, years),
-        yearly_cap=_AFFORDABLE * liabilities if own.defaults == "fund" else None,
+        yearly_cap=_AFFORDABLE * liabilities if section.defaults == "fund" else None,
         liability_growth=float(economy.growth[0]),
         drift=tuple(economy.drift[0, 0].tolist()),
         volatility=tuple(economy.volatility[0, 0].tolist()),
         generator=tuple(map(tuple, economy.generator.tolist())),
     )
     values = settings.model_dump()
-    shared = ("penalty", "discount_rate", "fixed_cost", "proportional_cost", "cash_cost", "refunds", "floor")
+    copied = ("penalty", "discount_rate", "fixed_cost", "proportional_cost", "cash_cost", "refunds", "floor")
     terms = Terms(
-        **{key: values[key] for key in (*shared, "price_impact", "mean_delay")},
+        **{key: values[key] for key in (*copied, "price_impact", "mean_delay")},
         flat=values["flat_utility"],
         yearly_cap=math.inf if settings.yearly_cap is None else settings.yearly_cap / liabilities,
-        published=own.frictions == "published",
+        published=section.frictions == "published",
     )
-    problem = Problem(economy, terms, Clock(years, values["decisions_per_year"]), own.resolution)
+    problem = Problem(economy, terms, Clock(years, values["decisions_per_year"]), section.resolution)
     _check(problem)
 
-    chances, names = viewed.first_year, viewed.names
-    if own.generator is not None:
+    chances, names = market.first_year, market.names
+    if section.generator is not None:
         chances = long_run_probabilities(problem.transition())
-        if study.views.expansion_probability is not None and chances[1:].sum() > 0:
-            chances = first_year_probabilities(chances, study.views.expansion_probability)
+        if basis.study.views.expansion_probability is not None and chances[1:].sum() > 0:
+            chances = first_year_probabilities(chances, basis.study.views.expansion_probability)
     if problem.regimes != len(names):
         names = tuple(f"Regime {number + 1}" for number in range(problem.regimes))
-    start = Start(study.fund.funding_ratio, chances, min(study.simulation.paths, _MOST_PATHS), study.simulation.seed)
-    notes = viewed.notes if own.drift is None or own.volatility is None else ()
-    return Brief(settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes)
+    start = Start(
+        basis.study.fund.funding_ratio,
+        chances,
+        min(basis.study.simulation.paths, _MOST_PATHS),
+        basis.study.simulation.seed,
+    )
+    notes = market.notes if section.drift is None or section.volatility is None else ()
+    return Setup(settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes)
 
 
-def market_economy(study: Study, mixes: Floats, years: int) -> Economy:
+def market_economy(basis: Basis, mixes: Floats, years: int) -> Economy:
     """Each mix's return relative to the liabilities, whose own expected growth is then added back."""
-    own, regimes = study.corridor, market(study).regimes
-    moments, path = regime_moments(study, years), course(without_short_term_view(study), years)
+    section, regimes = basis.study.corridor, basis.market.regimes
+    neutral = basis.with_views(expansion_probability=None)
+    moments, path = (
+        [neutral.yearly_moments(years, regime) for regime in range(len(regimes.means))],
+        neutral.course(years),
+    )
     generator = generator_for(regimes.transition)
     logs = [[relative_log_returns(each, mix) for each in moments] for mix in mixes]
     drift, volatility = (
@@ -95,8 +105,8 @@ def market_economy(study: Study, mixes: Floats, years: int) -> Economy:
         for field in ("drift", "volatility")
     )
     matched = match_yearly(LogReturns(drift, volatility), regimes.long_run, generator)
-    growth = np.log1p(path.returns) if own.liability_growth is None else np.full(years, own.liability_growth)
-    flowing = _DEFAULTS[own.defaults]["pays_benefits"] if own.pays_benefits is None else own.pays_benefits
+    growth = np.log1p(path.returns) if section.liability_growth is None else np.full(years, section.liability_growth)
+    flowing = _DEFAULTS[section.defaults]["pays_benefits"] if section.pays_benefits is None else section.pays_benefits
     return Economy(
         drift=matched.drift + growth[:, None, None],
         volatility=matched.volatility,
@@ -107,12 +117,12 @@ def market_economy(study: Study, mixes: Floats, years: int) -> Economy:
     )
 
 
-def _with_overrides(economy: Economy, own: Corridor) -> Economy:
-    generator = economy.generator if own.generator is None else _checked_generator(own.generator)
+def _with_overrides(economy: Economy, section: Corridor) -> Economy:
+    generator = economy.generator if section.generator is None else _checked_generator(section.generator)
     years, regimes = economy.growth.size, len(generator)
     found = {}
     for field in ("drift", "volatility"):
-        values = getattr(own, field)
+        values = getattr(section, field)
         found[field] = getattr(economy, field) if values is None else np.tile(values, (years, 1, 1))
         if (count := found[field].shape[-1]) != regimes:
             raise InputError(

@@ -3,15 +3,14 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pension_core.analyses.duration_inputs import Brief, brief, home_and_abroad
-from pension_core.basis.derived import books
+from pension_core.analyses.duration_inputs import Setup, home_and_abroad, prepare
+from pension_core.basis import Basis
 from pension_core.fund.cash_flows import pv01
 from pension_core.models.duration.collateral import Financing, financing
 from pension_core.models.duration.curves import Locus, fixed_duration_curve, frontier
 from pension_core.models.duration.foreign import GlobalPortfolio, global_optimum
 from pension_core.models.duration.optimum import Limits, allowed, efficient, optimum
 from pension_core.models.duration.problem import Portfolio, after_costs, evaluate, hold, smoothed
-from pension_core.study.record import Study
 from pension_core.study.sections.duration import Duration
 
 
@@ -23,7 +22,7 @@ class Result:
     costs and against liabilities at market value, so that all can be compared.
     """
 
-    brief: Brief
+    setup: Setup
     todays_bond_duration: float
     current: Portfolio
     best: Portfolio
@@ -37,31 +36,31 @@ class Result:
 
     @property
     def limited(self) -> bool:
-        return bool(self.brief.limits and not allowed(self.brief.problem, self.unlimited, self.brief.limits))
+        return bool(self.setup.limits and not allowed(self.setup.problem, self.unlimited, self.setup.limits))
 
     @property
     def full_hedge(self) -> Portfolio:
         """The best portfolio's stocks with a hedge ratio of 100%, whatever that takes."""
-        problem = self.brief.problem
+        problem = self.setup.problem
         return evaluate(problem, self.best.equity_share, problem.liability_duration / problem.funding_ratio)
 
     def financing(self, portfolio: Portfolio) -> Financing:
         return financing(
-            self.brief.problem, portfolio, self._longest, self.discount_rate, self.brief.settings.rate_rise
+            self.setup.problem, portfolio, self._longest, self.discount_rate, self.setup.settings.rate_rise
         )
 
     def borrowed_hedge(self, portfolio: Portfolio) -> float:
         """The part of a portfolio's hedge ratio that the fund's own bonds cannot give."""
-        return self.financing(portfolio).borrowed * self._longest / self.brief.problem.liability_duration
+        return self.financing(portfolio).borrowed * self._longest / self.setup.problem.liability_duration
 
     @property
     def _longest(self) -> float:
-        return self.brief.settings.longest_bond_duration or 0.0
+        return self.setup.settings.longest_bond_duration or 0.0
 
     @property
     def matching_hedge_ratio(self) -> float:
         """The hedge ratio with the least risk: 100% when fully funded, and near it otherwise."""
-        return evaluate(self.brief.problem, 0.0, self.brief.problem.matching_duration).hedge_ratio
+        return evaluate(self.setup.problem, 0.0, self.setup.problem.matching_duration).hedge_ratio
 
     def rate_fall_loss(self, portfolio: Portfolio) -> float:
         """What the surplus loses at once, in money and to first order, if rates fall by one point."""
@@ -75,15 +74,15 @@ class Frontiers:
     fixed_duration: Locus
 
 
-def inputs(study: Study) -> Duration:
-    asked = brief(study)
-    home_and_abroad(asked)
-    return asked.settings
+def inputs(basis: Basis) -> Duration:
+    setup = prepare(basis)
+    home_and_abroad(setup)
+    return setup.settings
 
 
-def analyse(study: Study) -> Result:
-    asked, fund = brief(study), books(study)
-    problem, limits, settings = asked.problem, asked.limits, asked.settings
+def analyse(basis: Basis) -> Result:
+    setup, fund = prepare(basis), basis.books
+    problem, limits, settings = setup.problem, setup.limits, setup.settings
     share, duration = settings.current_equity_share, settings.current_bond_duration
     assert share is not None and duration is not None
     shares = (limits.lowest_share, limits.highest_share) if limits else (0.0, 1.0)
@@ -91,7 +90,7 @@ def analyse(study: Study) -> Result:
     costed = efficient(after_costs(problem, settings.trading_cost), tolerance, limits)
     averaged = efficient(smoothed(problem, settings.smoothing_years), tolerance, limits)
     return Result(
-        brief=asked,
+        setup=setup,
         todays_bond_duration=duration,
         current=hold(problem, share, duration),
         best=optimum(problem, limits),
@@ -105,34 +104,34 @@ def analyse(study: Study) -> Result:
     )
 
 
-def abroad(study: Study) -> dict[str, GlobalPortfolio]:
+def abroad(basis: Basis) -> dict[str, GlobalPortfolio]:
     """With foreign assets and currency as decisions of their own: within the limits, and without."""
-    asked = brief(study)
-    home, foreign = home_and_abroad(asked)
-    return {"best": global_optimum(home, foreign, asked.limits), "unlimited": global_optimum(home, foreign)}
+    setup = prepare(basis)
+    home, foreign = home_and_abroad(setup)
+    return {"best": global_optimum(home, foreign, setup.limits), "unlimited": global_optimum(home, foreign)}
 
 
 def frontiers(result: Result) -> Frontiers:
-    problem = result.brief.problem
+    problem = result.setup.problem
     return Frontiers(
-        frontier(problem, result.brief.limits),
+        frontier(problem, result.setup.limits),
         frontier(problem),
         fixed_duration_curve(problem, result.todays_bond_duration),
     )
 
 
 def notes(result: Result) -> list[str]:
-    found, best = list(result.brief.notes), result.best
-    if result.brief.problem.wage_risk:
+    found, best = list(result.setup.notes), result.best
+    if result.setup.problem.wage_risk:
         found.append(
-            f"{result.brief.problem.wage_linked_share:.0%} of the liabilities follow wages or prices. Given how those "
+            f"{result.setup.problem.wage_linked_share:.0%} of the liabilities follow wages or prices. Given how those "
             f"move with yields, the least risk comes at a hedge of {result.matching_hedge_ratio:.0%}."
         )
-    if result.brief.limits is None and (not 0 <= best.equity_share <= 1 or (best.bond_duration or 0) < 0):
+    if result.setup.limits is None and (not 0 <= best.equity_share <= 1 or (best.bond_duration or 0) < 0):
         found.append("The limits are off, and this portfolio borrows or sells short. Apply them under Inputs.")
-    elif result.brief.limits is None and (best.bond_duration or 0) > 25:
+    elif result.setup.limits is None and (best.bond_duration or 0) > 25:
         found.append("The limits are off, and few bonds are this long: it would take swaps or borrowing.")
-    if best.hedge_ratio > max(result.matching_hedge_ratio, 1) + 0.005 and result.brief.problem.rate_premium > 0:
+    if best.hedge_ratio > max(result.matching_hedge_ratio, 1) + 0.005 and result.setup.problem.rate_premium > 0:
         found.append(
             "A hedge above 100% is a bet that long bonds will beat cash, and it loses if rates rise. "
             "To hedge without that bet, set the reward for a year of duration to 0 under Inputs."
@@ -140,8 +139,8 @@ def notes(result: Result) -> list[str]:
     return found
 
 
-def summary(study: Study) -> dict[str, Any]:
-    result, liabilities = analyse(study), books(study).liabilities
+def summary(basis: Basis) -> dict[str, Any]:
+    result, liabilities = analyse(basis), basis.books.liabilities
 
     def described(portfolio: Portfolio) -> dict[str, Any]:
         needs = {key: share * liabilities for key, share in asdict(result.financing(portfolio)).items()}
@@ -155,8 +154,8 @@ def summary(study: Study) -> dict[str, Any]:
         "smoothed": {**described(result.smoothed), "reported_risk": result.smoothed_reported_risk},
         "limited": result.limited,
         "hedge_out_of_reach": result.borrowed_hedge(result.full_hedge),
-        "abroad": {name: asdict(portfolio) for name, portfolio in abroad(study).items()},
+        "abroad": {name: asdict(portfolio) for name, portfolio in abroad(basis).items()},
         "frontier": {"risk": line.risk.tolist(), "expected_gain": line.expected_gain.tolist()},
-        "inputs": result.brief.settings.model_dump(),
+        "inputs": result.setup.settings.model_dump(),
         "notes": notes(result),
     }

@@ -5,22 +5,13 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from pension_core.basis.derived import (
-    adoption_note,
-    books,
-    chosen_mix,
-    growth_assets,
-    holdings,
-    market,
-    plan,
-    weights_within,
-)
+from pension_core.basis import Basis, weights_within
 from pension_core.errors import InputError
 from pension_core.markets.regimes import Moments
 from pension_core.models.duration.foreign import Abroad
 from pension_core.models.duration.optimum import Limits
 from pension_core.models.duration.problem import Problem
-from pension_core.study.record import Study
+from pension_core.study.fields import filled
 from pension_core.study.sections.duration import Duration
 from pension_core.support.arrays import Flags
 
@@ -32,7 +23,7 @@ _CREDIBLE_RATE_VOLATILITY = (0.001, 0.05)
 
 
 @dataclass(frozen=True)
-class Brief:
+class Setup:
     """`settings` is the study's section with every field filled in. `limits` is None when they are not applied."""
 
     settings: Duration
@@ -53,12 +44,12 @@ class _Group:
     maximum: float
 
 
-def brief(study: Study) -> Brief:
-    settings, notes = _derive(study)
-    values = settings.model_dump() | {"funding_ratio": study.fund.funding_ratio}
+def prepare(basis: Basis) -> Setup:
+    settings, notes = _derive(basis)
+    values = settings.model_dump() | {"funding_ratio": basis.study.fund.funding_ratio}
     problem = Problem(**{field.name: values[field.name] for field in fields(Problem)})
     if not settings.apply_limits:
-        return Brief(settings, problem, None, notes)
+        return Setup(settings, problem, None, notes)
     shares, durations = (
         ("minimum_equity_share", "maximum_equity_share"),
         ("shortest_bond_duration", "longest_bond_duration"),
@@ -70,28 +61,28 @@ def brief(study: Study) -> Brief:
                 "Lower the one or raise the other."
             )
     limits = Limits(*(values[key] for key in (*shares, *durations, "leverage")))
-    return Brief(
+    return Setup(
         settings, problem, replace(limits, lowest_share=limits.lowest_share or 0.0 - settings.short_sales), notes
     )
 
 
-def home_and_abroad(asked: Brief) -> tuple[Problem, Abroad]:
-    values = asked.settings.model_dump()
+def home_and_abroad(setup: Setup) -> tuple[Problem, Abroad]:
+    values = setup.settings.model_dump()
     home = replace(
-        asked.problem,
+        setup.problem,
         equity_premium=values["domestic_equity_premium"],
         equity_volatility=values["domestic_equity_volatility"],
     )
     return home, Abroad(**{field.name: values[field.name] for field in fields(Abroad)})
 
 
-def _derive(study: Study) -> tuple[Duration, tuple[str, ...]]:
+def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
     """Derived values come from the rest of the study and never from an override, so one override moves one input."""
-    assets, fund, viewed = holdings(study), books(study), market(study)
-    usual, notes = viewed.long_run, [*viewed.notes, *adoption_note(study)]
-    growth = growth_assets(study)
-    stocks, bonds = _group(study, usual, growth), _group(study, usual, ~growth)
-    cash = _group(study, usual, np.array([asset.kind == "cash" for asset in assets]))
+    assets, fund, market = basis.holdings, basis.books, basis.market
+    long_run, notes = market.long_run, [*market.notes, *basis.adoption_note]
+    growth = basis.growth_assets
+    stocks, bonds = _group(basis, long_run, growth), _group(basis, long_run, ~growth)
+    cash = _group(basis, long_run, (basis.each("kind") == "cash"))
     cash_rate = cash.mean if cash else float(fund.curve.rate(1.0))
     if stocks is None:
         stocks = _Group(0.0, cash_rate, _STAND_IN_VOLATILITY, 0.0, 0.0, 0.0)
@@ -102,13 +93,16 @@ def _derive(study: Study) -> tuple[Duration, tuple[str, ...]]:
         notes.append(f"Counted with the stocks here: {', '.join(others)}.")
 
     # The liabilities are a long bond, so their risk and reward give the factor's. Near-term ones say too little.
-    exposure, liability_volatility = fund.valuation.duration - 1, float(usual.volatility[0])
+    exposure, liability_volatility = fund.valuation.duration - 1, float(long_run.volatility[0])
     lowest, highest = _CREDIBLE_RATE_VOLATILITY
     if exposure >= 1 and lowest <= liability_volatility / exposure <= highest:
-        rate_volatility, rate_premium = liability_volatility / exposure, (float(usual.mean[0]) - cash_rate) / exposure
+        rate_volatility, rate_premium = (
+            liability_volatility / exposure,
+            (float(long_run.mean[0]) - cash_rate) / exposure,
+        )
     else:
-        rate_volatility, rate_premium = study.market.rate_volatility, 0.0
-        if study.duration.rate_volatility is None or study.duration.rate_premium is None:
+        rate_volatility, rate_premium = basis.study.market.rate_volatility, 0.0
+        if basis.study.duration.rate_volatility is None or basis.study.duration.rate_premium is None:
             notes.append(
                 "The liabilities are too short, or their volatility too unlike a bond's, to show how rates behave. "
                 "Unless overridden, rates take the market's stated volatility and duration earns no reward."
@@ -116,7 +110,8 @@ def _derive(study: Study) -> tuple[Duration, tuple[str, ...]]:
 
     durations = [asset.duration for asset, grows in zip(assets, growth, strict=True) if not grows]
     least_stocks = min(max(stocks.minimum, 1 - bonds.maximum), 1.0)
-    settings = study.duration._filled(
+    settings = filled(
+        basis.study.duration,
         liability_duration=fund.valuation.duration,
         rate_volatility=rate_volatility,
         rate_premium=rate_premium,
@@ -133,31 +128,31 @@ def _derive(study: Study) -> tuple[Duration, tuple[str, ...]]:
         longest_bond_duration=max([_LONGEST_BONDS, *durations]),
         minimum_equity_share=least_stocks,
         maximum_equity_share=max(min(stocks.maximum, 1 - bonds.minimum), least_stocks),  # they cross only by rounding
-        wage_linked_share=plan(study).indexed_value,
+        wage_linked_share=basis.plan.indexed_value,
         foreign_rate_premium=rate_premium,
         foreign_rate_volatility=max(rate_volatility, lowest),
-        **_stocks_by_place(study, usual, growth, stocks, cash_rate),
+        **_stocks_by_place(basis, long_run, growth, stocks, cash_rate),
     )
     return settings, tuple(notes)
 
 
 def _stocks_by_place(
-    study: Study, usual: Moments, growth: Flags, together: _Group, cash_rate: float
+    basis: Basis, long_run: Moments, growth: Flags, together: _Group, cash_rate: float
 ) -> dict[str, float]:
     """Stocks that the study lacks are taken to be like those that it has. Its foreign ones include currency risk."""
-    foreign = np.array([asset.foreign for asset in holdings(study)])
-    home, abroad = _group(study, usual, growth & ~foreign), _group(study, usual, growth & foreign)
+    foreign = basis.each("foreign")
+    home, abroad = _group(basis, long_run, growth & ~foreign), _group(basis, long_run, growth & foreign)
     home_volatility = max((home or together).volatility, _LEAST_VOLATILITY)
     hedged, correlation, premium = home_volatility, _STAND_IN_CORRELATION, (abroad or together).mean - cash_rate
     if abroad:
-        hedged = _unexplained(abroad.volatility, study.duration.currency_volatility)
+        hedged = _unexplained(abroad.volatility, basis.study.duration.currency_volatility)
         hedged = max(hedged, abroad.volatility / 2, _LEAST_VOLATILITY)
-        premium -= study.duration.currency_premium
+        premium -= basis.study.duration.currency_premium
     if home and abroad:
         covariance = (
-            weights_within(chosen_mix(study), growth & ~foreign)
-            @ usual.covariance[1:, 1:]
-            @ weights_within(chosen_mix(study), growth & foreign)
+            weights_within(basis.chosen_mix, growth & ~foreign)
+            @ long_run.covariance[1:, 1:]
+            @ weights_within(basis.chosen_mix, growth & foreign)
         )
         correlation = float(np.clip(covariance / home_volatility / hedged, -0.95, 0.95))
     return {
@@ -169,17 +164,17 @@ def _stocks_by_place(
     }
 
 
-def _group(study: Study, usual: Moments, members: Flags) -> _Group | None:
+def _group(basis: Basis, long_run: Moments, members: Flags) -> _Group | None:
     if not members.any():
         return None
-    assets, weights = holdings(study), weights_within(chosen_mix(study), members)
+    weights = weights_within(basis.chosen_mix, members)
     return _Group(
-        share=float(chosen_mix(study) @ members),
-        mean=float(weights @ usual.mean[1:]),
-        volatility=math.sqrt(max(float(weights @ usual.covariance[1:, 1:] @ weights), 0.0)),
-        duration=float(weights @ [asset.duration for asset in assets]),
-        minimum=float(members @ np.array([asset.minimum for asset in assets])),
-        maximum=float(members @ np.array([asset.maximum for asset in assets])),
+        share=float(basis.chosen_mix @ members),
+        mean=float(weights @ long_run.mean[1:]),
+        volatility=math.sqrt(max(float(weights @ long_run.covariance[1:, 1:] @ weights), 0.0)),
+        duration=float(weights @ basis.each("duration")),
+        minimum=float(members @ basis.each("minimum")),
+        maximum=float(members @ basis.each("maximum")),
     )
 
 

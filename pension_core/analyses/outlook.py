@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from pension_core.basis.derived import books, chosen_mix, growth_assets, holdings, listed_market, plan, weights_within
+from pension_core.basis import Basis, weights_within
 from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, volatility_by_horizon
 from pension_core.markets.regimes import combine
 from pension_core.markets.scenarios import Sampling
@@ -13,7 +13,7 @@ from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Fund, Outlook, Prospect, outlook, underfunding
 from pension_core.models.outlook.returns import Autoregressive, Rebasing, Source, Switching
-from pension_core.study.record import Study
+from pension_core.study.fields import filled
 from pension_core.study.sections import outlook as section
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import by_level
@@ -24,7 +24,7 @@ _MOST_PATHS = 100_000
 
 
 @dataclass(frozen=True)
-class Brief:
+class Setup:
     settings: section.Outlook
     estimates: Estimates
     sources: dict[section.Model, Source]
@@ -38,92 +38,93 @@ class Brief:
         return source
 
 
-def inputs(study: Study) -> section.Outlook:
-    return brief(study).settings
+def inputs(basis: Basis) -> section.Outlook:
+    return prepare(basis).settings
 
 
-def brief(study: Study) -> Brief:
+def prepare(basis: Basis) -> Setup:
     # The view on stocks is added to finished paths, so that moving it draws none.
-    viewed = listed_market(study.model_copy(update={"views": study.views.model_copy(update={"equity_shift": 0.0})}))
-    own, mix, listed = study.outlook, chosen_mix(study), len(study.assets)
-    growth = growth_assets(study)
+    market = basis.with_views(equity_shift=0.0).listed_market
+    typed, mix, listed = basis.study.outlook, basis.chosen_mix, len(basis.study.assets)
+    growth = basis.growth_assets
     others = ~growth & (np.arange(mix.size) < listed)
     stocks, bonds = (weights_within(mix, group if group.any() else growth | others) for group in (growth, others))
-    course = plan(study) if own.basis == "fund" else None
-    settings = own._filled(
+    course = basis.plan if typed.basis == "fund" else None
+    settings = filled(
+        typed,
         horizon=min(_LONGEST, (course and course.last_year) or _LONGEST),
         equity_share=min(float(mix @ growth), 1.0),
-        bond_duration=float(bonds @ [asset.duration for asset in holdings(study)]),
-        paths=min(study.simulation.paths // 2, _MOST_PATHS),
+        bond_duration=float(bonds @ basis.each("duration")),
+        paths=min(basis.study.simulation.paths // 2, _MOST_PATHS),
     )
     values = settings.model_dump()
-    sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], study.simulation.seed, True)
+    sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], basis.study.simulation.seed, True)
 
-    estimates, liabilities = PRINTED if own.estimates == "printed" else REFIT, study.liabilities
-    if own.estimates == "own" and own.fitted:
-        estimates = own.fitted._estimates()
-    mean, duration = float(viewed.long_run.mean[0]), books(study).valuation.duration
+    estimates, liabilities = PRINTED if typed.estimates == "printed" else REFIT, basis.study.liabilities
+    if typed.estimates == "own" and typed.fitted:
+        estimates = typed.fitted.estimates()
+    mean, duration = float(market.long_run.mean[0]), basis.books.valuation.duration
     rebasing = Rebasing(mean, duration, values["bond_duration"], liabilities.inflation) if course else None
-    three = combine(viewed.regimes, np.array([np.eye(listed + 1)[0], [0, *stocks[:listed]], [0, *bonds[:listed]]]))
+    three = combine(market.regimes, np.array([np.eye(listed + 1)[0], [0, *stocks[:listed]], [0, *bonds[:listed]]]))
     inflation = (liabilities.inflation, liabilities.inflation_volatility)
     sources: dict[section.Model, Source] = {
-        model: Switching(three, viewed.first_year, np.zeros((1, 3)), *inflation, sampling)
+        model: Switching(three, market.first_year, np.zeros((1, 3)), *inflation, sampling)
         if model == "regimes"
         else Autoregressive(estimates.process(model), rebasing, sampling)
         for model in MODELS
     }
-    shifted = float(stocks @ [asset.kind == "equity" for asset in holdings(study)])
+    shifted = float(stocks @ (basis.each("kind") == "equity"))
     fund = Fund(
-        funding_ratio=study.fund.funding_ratio,
+        funding_ratio=basis.study.fund.funding_ratio,
         stock_share=values["equity_share"],
-        stock_shift=study.views.equity_shift * shifted,
+        stock_shift=basis.study.views.equity_shift * shifted,
         plan=course,
         matching_share=min(float(mix[listed:].sum()), 1 - values["equity_share"]),
-        matching_spread=study.matching.spread,
-        basis_risk=study.matching.basis_risk,
+        matching_spread=basis.study.matching.spread,
+        basis_risk=basis.study.matching.basis_risk,
     )
-    notes = list(viewed.notes)
-    if study.fund.currency != "USD" and own.estimates != "own":
+    notes = list(market.notes)
+    if basis.study.fund.currency != "USD" and typed.estimates != "own":
         notes.append(
             "The three autoregressive models are US estimates, for 1952 to 2004, and not of this fund's market."
         )
-    if own.estimates == "printed":
+    if typed.estimates == "printed":
         notes.append("The paper's printed tables are rounded too hard: they give stocks far too low a long-run return.")
-    return Brief(settings, estimates, sources, fund, tuple(notes))
+    return Setup(settings, estimates, sources, fund, tuple(notes))
 
 
-def analyse(asked: Brief, model: section.Model | None = None) -> Outlook:
-    return outlook(asked.sources[model or asked.settings.model], asked.fund)
+def analyse(setup: Setup, model: section.Model | None = None) -> Outlook:
+    return outlook(setup.sources[model or setup.settings.model], setup.fund)
 
 
-def chances(asked: Brief, model: section.Model | None = None) -> dict[str, Floats]:
-    """Of a deficit at each date, by basis."""
-    nominal, real = underfunding(asked.sources[model or asked.settings.model], asked.fund)[..., 0]
+def chances(setup: Setup, model: section.Model | None = None) -> dict[str, Floats]:
+    """Of a deficit at each date, by kind."""
+    nominal, real = underfunding(setup.sources[model or setup.settings.model], setup.fund)[..., 0]
     return {"nominal": nominal, "real": real}
 
 
-def band(asked: Brief, model: section.Model) -> doubt.Band:
-    source = asked.sources[model]
+def band(setup: Setup, model: section.Model) -> doubt.Band:
+    source = setup.sources[model]
     if isinstance(source, Switching):
-        return doubt.switching_band(source, asked.fund, asked.settings.history_years)
+        return doubt.switching_band(source, setup.fund, setup.settings.history_years)
     assert model != "regimes"
-    return doubt.autoregressive_band(source, asked.fund, asked.estimates, model)
+    return doubt.autoregressive_band(source, setup.fund, setup.estimates, model)
 
 
-def sensitivity(asked: Brief) -> dict[str, dict[str, doubt.Remedy]]:
-    shift = asked.settings.constant_shift
+def sensitivity(setup: Setup) -> dict[str, dict[str, doubt.Remedy]]:
+    shift = setup.settings.constant_shift
     return {
-        name: doubt.sensitivity(asked.vector, asked.fund, size) for name, size in (("higher", shift), ("lower", -shift))
+        name: doubt.sensitivity(setup.vector, setup.fund, size) for name, size in (("higher", shift), ("lower", -shift))
     }
 
 
-def risk_by_horizon(asked: Brief, model: section.Model) -> Floats:
+def risk_by_horizon(setup: Setup, model: section.Model) -> Floats:
     assert model != "regimes"
-    return volatility_by_horizon(asked.estimates.process(model), _LONGEST)
+    return volatility_by_horizon(setup.estimates.process(model), _LONGEST)
 
 
-def summary(study: Study) -> dict[str, Any]:
-    asked, liabilities = brief(study), books(study).liabilities
+def summary(basis: Basis) -> dict[str, Any]:
+    setup, liabilities = prepare(basis), basis.books.liabilities
 
     def described(found: Prospect, ends: Floats) -> dict[str, Any]:
         return {
@@ -136,25 +137,25 @@ def summary(study: Study) -> dict[str, Any]:
 
     models = {}
     for model in MODELS:
-        found, ends = analyse(asked, model), band(asked, model)
+        found, ends = analyse(setup, model), band(setup, model)
         models[model] = {
             "nominal": described(found.nominal, ends.nominal),
             "real": described(found.real, ends.real),
             "exhausted": found.exhausted.tolist(),
             "explosive_draws": ends.explosive,
         }
-    risk = risk_by_horizon(asked, "vector")[[0, *range(QUARTERS - 1, QUARTERS * _LONGEST, QUARTERS)]]
+    risk = risk_by_horizon(setup, "vector")[[0, *range(QUARTERS - 1, QUARTERS * _LONGEST, QUARTERS)]]
     return {
-        **models[asked.settings.model],
+        **models[setup.settings.model],
         "models": models,
         "volatility_by_horizon": dict(zip(VARIABLES[:4], risk.T.tolist(), strict=False)),
         "sensitivity": {
             name: {
-                basis: {"equity_share": one.stock_share, "gap": one.gap, "underfunding": one.shifted.tolist()}
-                for basis, one in remedies.items()
+                kind: {"equity_share": one.stock_share, "gap": one.gap, "underfunding": one.shifted.tolist()}
+                for kind, one in remedies.items()
             }
-            for name, remedies in sensitivity(asked).items()
+            for name, remedies in sensitivity(setup).items()
         },
-        "inputs": asked.settings.model_dump(mode="json"),
-        "notes": list(asked.notes),
+        "inputs": setup.settings.model_dump(mode="json"),
+        "notes": list(setup.notes),
     }

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.basis.derived import books, by_asset, holdings, market, todays_mix
+from pension_core.basis import Basis
 from pension_core.fund.cash_flows import cut_short, pv01, single_rate
-from pension_core.study.record import Study
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,15 @@ class Position:
     expected_liability_return: float
 
 
-def analyse(study: Study) -> Position:
-    fund, mix, means = books(study), todays_mix(study), market(study).long_run.mean
-    duration = float(mix @ [asset.duration for asset in holdings(study)])
+def analyse(basis: Basis) -> Position:
+    fund, mix, means = basis.books, basis.todays_mix, basis.market.long_run.mean
+    duration = float(mix @ basis.each("duration"))
     asset_pv01 = pv01(fund.assets, duration, fund.valuation.rate)
     return Position(
         assets=fund.assets,
         liabilities=fund.liabilities,
         surplus=fund.assets - fund.liabilities,
-        funding_ratio=study.fund.funding_ratio,
+        funding_ratio=basis.study.fund.funding_ratio,
         discount_rate=fund.valuation.rate,
         asset_duration=duration,
         liability_duration=fund.valuation.duration,
@@ -54,26 +53,26 @@ def analyse(study: Study) -> Position:
     )
 
 
-def summary(study: Study) -> dict[str, Any]:
+def summary(basis: Basis) -> dict[str, Any]:
     return {
-        **asdict(analyse(study)),
-        "mix": by_asset(study, todays_mix(study)),
-        "cash_flows": [0.0, *books(study).cash_flows.tolist()],
-        "actuary_rate": actuary_rate(study),
-        "notes": notes(study),
+        **asdict(analyse(basis)),
+        "mix": basis.by_asset(basis.todays_mix),
+        "cash_flows": [0.0, *basis.books.cash_flows.tolist()],
+        "actuary_rate": actuary_rate(basis),
+        "notes": notes(basis),
     }
 
 
-def actuary_rate(study: Study) -> float | None:
+def actuary_rate(basis: Basis) -> float | None:
     """The flat rate at which our payments are worth the actuary's figure."""
-    flows, value = books(study).cash_flows, study.liabilities.actuary_value
-    if value is None or not 0.1 < value / books(study).liabilities < 10:
+    flows, value = basis.books.cash_flows, basis.study.liabilities.actuary_value
+    if value is None or not 0.1 < value / basis.books.liabilities < 10:
         return None
     return single_rate(flows, np.arange(1.0, flows.size + 1), value)
 
 
-def notes(study: Study) -> list[str]:
+def notes(basis: Basis) -> list[str]:
     return [
-        *(cut_short(books(study).cash_flows) if study.liabilities.basis == "cash_flows" else []),
-        *market(study).notes,
+        *(cut_short(basis.books.cash_flows) if basis.study.liabilities.basis == "cash_flows" else []),
+        *basis.market.notes,
     ]

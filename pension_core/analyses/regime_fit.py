@@ -1,13 +1,12 @@
 """Models fitted to a user's history, and what accepting one does to a study."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pension_core.basis.derived import books, listed_market
+from pension_core.basis import Basis
 from pension_core.basis.editing import long_run_correlations, with_asset_classes
 from pension_core.errors import InputError
 from pension_core.fund.curve import Compounding, CurveKind, make_curve
@@ -19,7 +18,7 @@ from pension_core.markets.fitting.fit import Fit, fit_regimes, yearly_market
 from pension_core.markets.regimes import RegimeMarket, long_run_probabilities
 from pension_core.study.changes import change
 from pension_core.study.record import Study
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, finite_or_none
 from pension_core.support.memo import memo
 
 LIABILITIES = "Liabilities"
@@ -47,7 +46,7 @@ def fit_history(history: History, regimes: int, dated_by: str | None = None) -> 
 
 
 def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Series:
-    return _liability_prices(books(study).cash_flows, curves, kind, compounding)
+    return _liability_prices(Basis(study).books.cash_flows, curves, kind, compounding)
 
 
 @memo
@@ -73,10 +72,10 @@ def summary(fitted: Fitted) -> dict[str, Any]:
 
     def figures(regime: int, place: int) -> dict[str, float | None]:
         return {
-            "drift": _plain(year * fit.means[regime, place]),
-            "drift_error": _plain(year * fit.errors.means[regime, place]),
-            "volatility": _plain(year**0.5 * fit.volatilities[regime, place]),
-            "volatility_error": _plain(year**0.5 * fit.errors.volatilities[regime, place]),
+            "drift": finite_or_none(year * fit.means[regime, place]),
+            "drift_error": finite_or_none(year * fit.errors.means[regime, place]),
+            "volatility": finite_or_none(year**0.5 * fit.volatilities[regime, place]),
+            "volatility_error": finite_or_none(year**0.5 * fit.errors.volatilities[regime, place]),
         }
 
     correlations = RegimeMarket.of(fit.means, fit.covariances, fit.transition).correlations
@@ -98,7 +97,7 @@ def summary(fitted: Fitted) -> dict[str, Any]:
             for regime, name in enumerate(fitted.names)
         ],
         "transition": fit.transition.tolist(),
-        "transition_error": [[_plain(error) for error in row] for row in fit.errors.transition],
+        "transition_error": [[finite_or_none(error) for error in row] for row in fit.errors.transition],
         "short_term_view": fitted.calm_next,
         "dates": [str(date) for date in history.dates],
         "filtered": fit.filtered.T.tolist(),
@@ -141,7 +140,7 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
     places = [keys.index(owners[name]) for name in history.names]
 
     yearly = yearly_market(fitted.fit, history.periods_a_year)
-    usual, whole = yearly.moments(yearly.long_run), _completed(study, yearly, places)
+    long_run, whole = yearly.moments(yearly.long_run), _completed(study, yearly, places)
     transition = 0.999999 * whole.transition + 1e-6 / len(whole.transition)  # so that every regime recurs
     span = f"{history.dates[0]} to {history.dates[-1]}"
     changes: dict[str, Any] = {
@@ -157,7 +156,7 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
         "views.expansion_probability": round(fitted.calm_next, 3) if choice.take_view else None,
         "outlook.history_years": min(max(len(history.dates) / history.periods_a_year, 3), 500),
     }
-    for place, mean, volatility in zip(places, usual.mean.tolist(), usual.volatility.tolist(), strict=True):
+    for place, mean, volatility in zip(places, long_run.mean.tolist(), long_run.volatility.tolist(), strict=True):
         prefix = f"assets.{keys[place]}." if place else "market.liability_"
         changes[f"{prefix}volatility"] = round(volatility, 4)
         if choice.take_means and place:
@@ -179,16 +178,16 @@ def keep_history(study: Study, history: History, assets: Mapping[str, str]) -> S
 
 def _completed(study: Study, fitted: RegimeMarket, places: list[int]) -> RegimeMarket:
     """Each other series is its regression on the fitted ones, at the study's correlations, plus noise of its own."""
-    before, usual = long_run_correlations(study), fitted.moments(fitted.long_run)
+    before, long_run = long_run_correlations(study), fitted.moments(fitted.long_run)
     slopes = np.linalg.solve(before[np.ix_(places, places)], before[places]).T
     noise = before - slopes @ before[places]
-    sizes = np.maximum(listed_market(study).long_run.volatility, 1e-4)
-    sizes[places] = usual.volatility
-    loadings = sizes[:, None] * slopes / usual.volatility
-    levels = listed_market(study).long_run.mean.copy()
-    levels[places] = usual.mean
+    sizes = np.maximum(Basis(study).listed_market.long_run.volatility, 1e-4)
+    sizes[places] = long_run.volatility
+    loadings = sizes[:, None] * slopes / long_run.volatility
+    levels = Basis(study).listed_market.long_run.mean.copy()
+    levels[places] = long_run.mean
     covariances = loadings @ fitted.covariances @ loadings.T + noise * np.outer(sizes, sizes)
-    return RegimeMarket.of(levels + (fitted.means - usual.mean) @ loadings.T, covariances, fitted.transition)
+    return RegimeMarket.of(levels + (fitted.means - long_run.mean) @ loadings.T, covariances, fitted.transition)
 
 
 def _yearly_history(history: History, keys: list[str], places: list[int]) -> dict[str, Any]:
@@ -208,7 +207,3 @@ def _yearly_history(history: History, keys: list[str], places: list[int]) -> dic
     for place, values in zip(places, np.round(yearly.values[first:].T, 6), strict=True):
         changes[f"assets.{keys[place]}.history" if place else "market.liability_history"] = values
     return changes | {"market.history_start": int(years[first]) + 1970}
-
-
-def _plain(value: Floats | float) -> float | None:
-    return float(value) if math.isfinite(value) else None

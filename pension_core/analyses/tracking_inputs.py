@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.basis.derived import adoption_note, books, course, holdings, market, yearly_moments
+from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.models.tracking.problem import Benchmark, Problem
 from pension_core.models.tracking.simulate import Sampling
-from pension_core.study.record import Study
+from pension_core.study.fields import filled
 from pension_core.study.sections.tracking import Tracking
 from pension_core.support.arrays import Floats, Integers
 
@@ -22,7 +22,7 @@ _APART = 1e-12  # a variance that keeps a perfect hedge, or one with nothing lef
 
 
 @dataclass(frozen=True)
-class Brief:
+class Setup:
     """`scale` is the opening benchmark in money, and `risky` the places of the holdings that the rule chooses."""
 
     settings: Tracking
@@ -38,15 +38,15 @@ class Brief:
         return self.settings.benchmark == "liabilities"
 
 
-def inputs(study: Study) -> Tracking:
-    return brief(study).settings
+def inputs(basis: Basis) -> Tracking:
+    return prepare(basis).settings
 
 
-def brief(study: Study) -> Brief:
-    fund, viewed, assets = books(study), market(study), holdings(study)
-    moments = viewed.by_year(_LONGEST_HORIZON)
-    settings = study.tracking._filled(income=fund.contributions, expense=fund.benefits)
-    expected = _expected_benchmark(study, settings)
+def prepare(basis: Basis) -> Setup:
+    fund, market, assets = basis.books, basis.market, basis.holdings
+    moments = market.by_year(_LONGEST_HORIZON)
+    settings = filled(basis.study.tracking, income=fund.contributions, expense=fund.benefits)
+    expected = _expected_benchmark(basis, settings)
     horizon = _horizon(settings, expected)
     solve_horizon = settings.solve_horizon or horizon
     if solve_horizon < horizon:
@@ -55,27 +55,27 @@ def brief(study: Study) -> Brief:
             f"Use at least {horizon}, or leave it out."
         )
 
-    is_cash = np.array([asset.kind == "cash" for asset in assets])
+    is_cash = basis.each("kind") == "cash"
     riskless = is_cash | (moments.volatility[:, 1:].min(axis=0) < _RISKLESS)
     risky = np.flatnonzero(~riskless)
     cash = int(np.argmax(is_cash if is_cash.any() else riskless)) if riskless.any() else None
     rate = float(1 / fund.curve.discount(np.ones(1))[0] - 1 if cash is None else moments.mean[0, cash + 1])
-    notes = [*viewed.notes, *adoption_note(study)]
+    notes = [*market.notes, *basis.adoption_note]
     if cash is None and settings.cash_rate is None:
         notes.append(f"The study has no cash asset, so the rule lends and borrows at the one-year rate, {rate:.2%}.")
     if others := [assets[place].name for place in np.flatnonzero(riskless) if place != cash]:
         notes.append(f"The model has one riskless asset, so these are counted as cash: {', '.join(others)}.")
 
     most = _MOST_DRAWS // (horizon * settings.steps_per_year * max(risky.size + 2, 4))
-    paths = settings.paths or min(study.simulation.paths, _USUAL_PATHS, most)
+    paths = settings.paths or min(basis.study.simulation.paths, _USUAL_PATHS, most)
     if paths > most:
         raise InputError(
             f"tracking.paths = {paths} is too many for {horizon} years and {len(assets)} assets. "
             f"Use at most {most}, or a shorter tracking.horizon."
         )
-    return Brief(
-        settings=settings._filled(horizon=horizon, solve_horizon=solve_horizon, cash_rate=rate, paths=paths),
-        sampling=Sampling(paths, horizon, settings.steps_per_year, study.simulation.seed),
+    return Setup(
+        settings=filled(settings, horizon=horizon, solve_horizon=solve_horizon, cash_rate=rate, paths=paths),
+        sampling=Sampling(paths, horizon, settings.steps_per_year, basis.study.simulation.seed),
         solve_horizon=solve_horizon,
         scale=float(expected[0]),
         risky=risky,
@@ -84,47 +84,47 @@ def brief(study: Study) -> Brief:
     )
 
 
-def problem(study: Study, given: Brief, years: int) -> Problem:
+def build_problem(basis: Basis, setup: Setup, years: int) -> Problem:
     """The yearly means and covariances are read as rates per year. A real fund's compound back to its means."""
-    settings = given.settings
-    moments = yearly_moments(study, years) if given.real_fund else market(study).by_year(years)
-    if given.real_fund:
+    settings = setup.settings
+    moments = basis.yearly_moments(years) if setup.real_fund else basis.market.by_year(years)
+    if setup.real_fund:
         trades = settings.steps_per_year
         moments = replace(moments, mean=trades * (np.maximum(1 + moments.mean, 0.01) ** (1 / trades) - 1))
-    every_year, count = np.ones((years, 1)), given.risky.size
-    if given.cash is None or study.tracking.cash_rate is not None:
+    every_year, count = np.ones((years, 1)), setup.risky.size
+    if setup.cash is None or basis.study.tracking.cash_rate is not None:
         rate = np.full(years, settings.cash_rate, dtype=float)
     else:
-        rate = moments.mean[:, given.cash + 1]
+        rate = moments.mean[:, setup.cash + 1]
 
     carry = np.zeros((years, 1))
-    if given.real_fund:
+    if setup.real_fund:
         opening, weights = np.ones(1), np.ones(1)
         growth, noise = moments.mean[:, :1], moments.volatility[:, :1]
         # Level flows within each year, such that the benchmark is expected to keep to the plan's own course.
-        path, steps = course(study, years), np.arange(settings.steps_per_year)
+        path, steps = basis.course(years), np.arange(settings.steps_per_year)
         by_step = 1 + moments.mean[:, 0] / steps.size
         spread = (by_step[:, None] ** steps).mean(axis=1)
         inflow = ((path.values[1:] - path.values[:-1] * by_step**steps.size) / spread)[:, None]
         flow = inflow[:, 0] + (path.contributions - path.service_costs) / spread
-        if study.liabilities.status != "open":
+        if basis.study.liabilities.status != "open":
             # Liabilities above their course mean lower rates, at which they and the assets then earn that much less.
             carry = -1 / np.maximum(path.durations[:-1, None], 1)
             level = -carry * (path.values[:-1] + path.values[1:])[:, None] / 2
             growth, inflow, flow = growth + carry, inflow + level, flow + level[:, 0]
     elif settings.benchmark == "table":
-        table = np.array([settings.income_table, settings.expense_table]).T / given.scale
+        table = np.array([settings.income_table, settings.expense_table]).T / setup.scale
         opening, weights, flow = table[0], np.array([-1.0, 1.0]), np.zeros(years)
         inflow = np.pad(np.diff(table, axis=0), ((0, years), (0, 0)))[:years]
         growth, noise = np.zeros((years, 2)), every_year * np.array([0, settings.expense_volatility])
     else:
-        opening, weights = np.array([settings.income, settings.expense]) / given.scale, np.array([-1.0, 1.0])
+        opening, weights = np.array([settings.income, settings.expense]) / setup.scale, np.array([-1.0, 1.0])
         growth = every_year * np.array([settings.income_growth, settings.expense_growth])
         noise = every_year * np.array([0, settings.expense_volatility])
         inflow, flow = np.zeros((years, 2)), np.zeros(years)
 
     # The last component takes the liabilities' shock, scaled to unit variance.
-    series = given.risky + 1
+    series = setup.risky + 1
     covariance = np.tile(np.eye(count + opening.size), (years, 1, 1))
     covariance[:, :count, :count] = moments.covariance[:, series[:, None], series] + _APART * np.eye(count)
     shared = moments.covariance[:, 0, series] / np.maximum(moments.volatility[:, :1], 1e-12)
@@ -142,10 +142,10 @@ def problem(study: Study, given: Brief, years: int) -> Problem:
     return Problem(rate, premiums, covariance, flow, benchmark, settings.terminal_weight, carry)
 
 
-def _expected_benchmark(study: Study, settings: Tracking) -> Floats:
+def _expected_benchmark(basis: Basis, settings: Tracking) -> Floats:
     """In money, from year 0, and closely enough to tell when it runs out."""
     if settings.benchmark == "liabilities":
-        return np.asarray(books(study).liabilities * course(study, _LONGEST_HORIZON).values)
+        return np.asarray(basis.books.liabilities * basis.course(_LONGEST_HORIZON).values)
     if settings.benchmark == "table":
         return _tabled_shortfall(settings)
     income, expense, years = settings.income or 0.0, settings.expense or 0.0, np.arange(_LONGEST_HORIZON + 1)
@@ -159,9 +159,9 @@ def _expected_benchmark(study: Study, settings: Tracking) -> Floats:
     )
 
 
-def illustrative_table(study: Study) -> tuple[list[float], list[float]]:
+def illustrative_table(basis: Basis) -> tuple[list[float], list[float]]:
     """An invented income and expense, at the fund's own scale, whose shortfall widens and then levels off."""
-    size, years = float(books(study).cash_flows.max()), np.arange(51)
+    size, years = float(basis.books.cash_flows.max()), np.arange(51)
     income, expense = 0.8 * 1.005**years, 1.005**years + 0.3 / (1 + np.exp((15 - years) / 5))
     return [float(f"{size * x:.4g}") for x in income], [float(f"{size * x:.4g}") for x in expense]
 

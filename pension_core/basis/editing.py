@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.basis.derived import books, listed_market
+from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.study.changes import change
-from pension_core.study.record import FORMAT, Study
+from pension_core.study.migrations import FORMAT
+from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY
 from pension_core.study.validation import validate
 from pension_core.support.arrays import Floats
@@ -100,7 +101,7 @@ def likely_kind(name: str) -> str:
 
 
 def with_assets_worth(study: Study, assets: float) -> Study:
-    return change(study, {"fund.funding_ratio": _ratio(assets, books(study).liabilities)})
+    return change(study, {"fund.funding_ratio": _ratio(assets, Basis(study).books.liabilities)})
 
 
 def revalued(study: Study, changes: Mapping[str, Any], assets: float | None = None) -> Study:
@@ -109,7 +110,7 @@ def revalued(study: Study, changes: Mapping[str, Any], assets: float | None = No
     Their return and risk are derived afresh, and the assets stay in money.
     """
     return with_assets_worth(
-        change(study, {**changes, **_OWN_ESTIMATES}), books(study).assets if assets is None else assets
+        change(study, {**changes, **_OWN_ESTIMATES}), Basis(study).books.assets if assets is None else assets
     )
 
 
@@ -134,7 +135,7 @@ def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study
         if given.get("key") not in old:
             taken = {MATCHING_KEY, *old, *(asset["key"] for asset in assets)}
             typical = typical_asset(
-                given.get("kind") or likely_kind(given.get("name", "")), books(study).valuation.rate
+                given.get("kind") or likely_kind(given.get("name", "")), Basis(study).books.valuation.rate
             )
             given = typical | given | {"key": _new_key(given.get("name", ""), taken)}
         assets.append(old.get(given["key"], {}) | given)
@@ -179,9 +180,9 @@ def with_typed_market(study: Study) -> Study:
 
 def long_run_correlations(study: Study) -> Floats:
     """Of the liabilities and the assets. One without volatility has none."""
-    usual = listed_market(study).long_run
-    scale = np.maximum(usual.volatility, 1e-9)
-    result = (usual.covariance + usual.covariance.T) / 2 / np.outer(scale, scale)
+    long_run = Basis(study).listed_market.long_run
+    scale = np.maximum(long_run.volatility, 1e-9)
+    result = (long_run.covariance + long_run.covariance.T) / 2 / np.outer(scale, scale)
     np.fill_diagonal(result, 1)
     return np.asarray(np.round(result, 10))
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.basis.derived import books, holdings, listed_market, plan
+from pension_core.basis.books import Books
+from pension_core.basis.market import ViewedMarket
 from pension_core.errors import InputError
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import project_liabilities
@@ -16,7 +17,6 @@ from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
-_LIABILITIES_TO_NET_ASSETS = 0.328
 _MOST_DRAWS = 30_000_000
 
 
@@ -44,45 +44,40 @@ class World:
     notes: tuple[str, ...]
 
 
-@memo
-def world(study: Study) -> World:
-    viewed, fund, matching = listed_market(study), books(study), study.matching
-    paths, years, series = study.simulation.paths, study.objective.horizon, len(holdings(study)) + 2
+def describe_world(study: Study, fund: Books, plan: Plan, market: ViewedMarket) -> World:
+    matching = study.matching
+    paths, years, series = study.simulation.paths, study.objective.horizon, len(study.assets) + matching.enabled + 2
     if paths * years * series > _MOST_DRAWS:
         raise InputError(
             f"simulation.paths = {paths} is too many for {years} years and {series - 2} assets. "
             f"Use at most {_MOST_DRAWS // (years * series)}, or a shorter objective.horizon."
         )
     business, correlations = _business(study)
-    share = possible_share(viewed.regimes, correlations)
+    share = possible_share(market.regimes, correlations)
     if share < 1 and study.sponsor.sector == "custom":
         raise InputError(
             f"sponsor.liability_correlation and the assets' sponsor_correlation, {correlations.tolist()}, cannot all "
             f"hold in this market. Reduce them to {np.floor(100 * share):.0f}% of their size or less."
         )
-    notes = viewed.notes
+    notes = market.notes
     if share < 1:
         notes += (f"The sector's correlations are scaled to {min(share, 0.99):.0%} of their size, to fit this market.",)
     if study.sponsor.sector in SECTORS and study.fund.currency != "JPY":
         notes += ("The sponsor sectors are estimates for Japanese listed companies, 1989 to 2013.",)
     return World(
-        market=with_sponsor(viewed.regimes, business, share * correlations),
-        first_year=viewed.first_year,
-        plan=plan(study),
+        market=with_sponsor(market.regimes, business, share * correlations),
+        first_year=market.first_year,
+        plan=plan,
         inflation_volatility=study.liabilities.inflation_volatility if study.liabilities.indexed_share else 0.0,
         matching=Match(matching.spread, matching.basis_risk) if matching.enabled else None,
         cash=next((place for place, asset in enumerate(study.assets) if asset.kind == "cash"), None),
         short_rate=float(fund.curve.rate(1.0)),
-        sponsor_size=float(fund.share(sponsor_net_assets(study))),
+        sponsor_size=float(fund.share(fund.sponsor_net_assets)),
         paths=paths,
         years=years,
         seed=study.simulation.seed,
         notes=notes,
     )
-
-
-def sponsor_net_assets(study: Study) -> float:
-    return study.sponsor.net_assets or books(study).liabilities / _LIABILITIES_TO_NET_ASSETS
 
 
 @memo

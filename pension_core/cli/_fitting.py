@@ -40,6 +40,13 @@ def _by_column(option: str, values: list[str] | None) -> dict[str, str | None]:
     return {f"{option}:{column}" if column else option: answer for column, _, answer in pairs}
 
 
+def _answers(
+    block: Block, encoding: Encoding, decimal: Decimal, date_order: Order, kind: _Kind, units: _Units
+) -> dict[str, str | None]:
+    options = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
+    return options | _by_column("as", kind) | _by_column("units", units)
+
+
 class _Sources:
     """Several files, and the columns in them. FILE:COLUMN names a column that more than one has."""
 
@@ -85,8 +92,7 @@ def _regimes(
     """Fit regimes to prices or returns."""
     _check_output(into, output)
     notes: list[str] = []
-    answers = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     labels = list(history.names)
@@ -120,8 +126,7 @@ def calibrate(
 ) -> None:
     """Count how often a history fell outside the bands forecast from its earlier part."""
     notes: list[str] = []
-    answers = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     found = calibration.calibrate(history)
@@ -161,7 +166,6 @@ def _autoregression(
     """Fit the outlook's three models, to a table of their six variables or to five raw series."""
     _check_output(into, output)
     notes: list[str] = []
-    answers = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
     raw = {
         "stock": stock,
         "bill": bill,
@@ -169,7 +173,7 @@ def _autoregression(
         "dividend-yield": dividend_yield,
         "price-index": price_index,
     }
-    with asking(answers | _by_column("as", kind) | _by_column("units", units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
         sources = _Sources(files, sheets, dialogue)
         if not any(raw.values()):
             history = long_run_fit.from_table(sources.tables[0], dialogue)

@@ -71,10 +71,10 @@ def value(
     if (rate is None) == (curve is None) or (curve and not curve_type):
         raise InputError("Give either --rate, or --curve with --curve-type zero or par.")
     notes: list[str] = []
-    shared = {"encoding": encoding, "decimal": decimal, "date-order": date_order}
-    own = {"sheet": flows_sheet} if curve else {"sheet": flows_sheet or sheet, "table": block}
+    reading = {"encoding": encoding, "decimal": decimal, "date-order": date_order}
+    for_flows = {"sheet": flows_sheet} if curve else {"sheet": flows_sheet or sheet, "table": block}
     try:
-        with asking(shared | own, notes) as dialogue:
+        with asking(reading | for_flows, notes) as dialogue:
             table = read_file(flows, dialogue)
             columns = flows_column or ([column] if column and not curve else list(table.columns))
             if len(columns) > 1 and not flows_column:
@@ -87,7 +87,7 @@ def value(
         raise InputError(str(error).replace("--sheet", "--flows-sheet")) from None
     quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding}
     if curve:
-        with asking(shared | {"sheet": sheet, "table": block, "column": column, "units": units}, notes) as dialogue:
+        with asking(reading | {"sheet": sheet, "table": block, "column": column, "units": units}, notes) as dialogue:
             quotes = yield_curves.curve(read_file(curve, dialogue), date.date() if date else None, dialogue)
         quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type}
     elif not -0.1 <= (rate or 0) <= 0.5:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pension_core.analyses.catalogue import ANALYSES, known, run
+from pension_core.basis import Basis
 from pension_core.cli import _fitting, _importing
 from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
 from pension_core.cli.serve import serve
@@ -77,8 +78,8 @@ def _run(
         print_json(result)
         return
     found = topic(known(analysis))
-    answer = found.answer(opened)
-    tables = [table_text(block) for block in found.details[0].build(opened) if isinstance(block, Table)]
+    answer = found.answer(Basis(opened))
+    tables = [table_text(block) for block in found.details[0].build(Basis(opened)) if isinstance(block, Table)]
     print_notes(answer.notes)
     print("\n\n".join([answer_text(answer), *tables]))
 
@@ -93,7 +94,9 @@ def _report(
     from pension_core.reporting.pack.contents import build_pack
 
     write = writer(output.suffix)
-    pack = build_pack(open_study(study, settings), lambda share, step: print(f"{share:4.0%} {step}", file=sys.stderr))
+    pack = build_pack(
+        Basis(open_study(study, settings)), lambda share, step: print(f"{share:4.0%} {step}", file=sys.stderr)
+    )
     write_whole(output, write(pack))
     print_notes([f"Wrote {output}."])
 

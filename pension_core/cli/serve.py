@@ -36,8 +36,8 @@ def flags(port: int | None, headless: bool, host: str, names: Sequence[str]) -> 
         f"--browser.serverAddress={public[0]}",  # or Streamlit would ask a web service for this machine's address
         *(f"--server.allowedHosts={name}" for name in dict.fromkeys([*LOCAL_NAMES, *public])),
         "--browser.gatherUsageStats=false",
-        *[f"--server.port={port}"] * bool(port),
-        *["--server.headless=true"] * headless,
+        *([f"--server.port={port}"] if port else []),
+        *(["--server.headless=true"] if headless else []),
     ]
 
 

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses.allocation import Result, analyse
-from pension_core.basis.derived import books, market, stock_share
-from pension_core.basis.world import sponsor_net_assets, world
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, finding, number, table
 from pension_core.markets.sponsors import SECTORS
 from pension_core.markets.views import VIEW_NAMES
@@ -66,8 +65,8 @@ def _setting(study: Study) -> Group:
     curve = "The paper does not say how it reads the yield curve between and beyond its terms."
     premiums = 40 / (1.0241 ** np.arange(40)).sum()
     checks = [
-        number("Liabilities", 24.1539, books(study).liabilities, 0.00005, curve),
-        number("The sponsor's net assets", 73.6399, sponsor_net_assets(study), 0.00005, curve),
+        number("Liabilities", 24.1539, Basis(study).books.liabilities, 0.00005, curve),
+        number("The sponsor's net assets", 73.6399, Basis(study).books.sponsor_net_assets, 0.00005, curve),
         number(
             "Contributions, by equation 24 at 2.41%",
             0.6135,
@@ -80,9 +79,9 @@ def _setting(study: Study) -> Group:
 
 
 def _markets(study: Study) -> list[Group]:
-    views, fourth, fifth = market(study).seven_views, [], []
+    views, fourth, fifth = Basis(study).market.seven_views, [], []
     for place, sector in enumerate(SECTORS):
-        regimes, kept = world(change(study, {"sponsor.sector": sector})).market, slice(-1 if place else 0, None)
+        regimes, kept = Basis(change(study, {"sponsor.sector": sector})).world.market, slice(-1 if place else 0, None)
         moments = regimes.moments(np.array([[view, 1 - view] for view in views]))
         fourth.append(np.stack([regimes.means, regimes.volatilities], axis=1).reshape(4, -1).T[kept])
         fifth.append(np.array([moments.mean.T[kept], moments.volatility.T[kept]]))
@@ -101,11 +100,11 @@ def _markets(study: Study) -> list[Group]:
 
 def _solved(study: Study, view: int, ratio: float = 1.0, target: float = 0.005, **others: Any) -> Result:
     changes = {
-        "views.expansion_probability": market(study).seven_views[view],
+        "views.expansion_probability": Basis(study).market.seven_views[view],
         "fund.funding_ratio": ratio,
         "objective.surplus_target": target,
     }
-    return analyse(change(study, changes | others))
+    return analyse(Basis(change(study, changes | others)))
 
 
 def _risks(study: Study) -> Group:
@@ -134,7 +133,7 @@ def _risks(study: Study) -> Group:
 
 def _mixes(study: Study) -> Group:
     def stocks(*settings: Any, **others: Any) -> float:
-        return 100 * stock_share(study, _solved(study, *settings, **others).dynamic.first_year)
+        return 100 * Basis(study).stock_share(_solved(study, *settings, **others).dynamic.first_year)
 
     no_flow, checks = {"liabilities.service_cost": 1.0}, []
     for ratio, hopeful in ((_DEFICIT, 50), (1.2, 30)):

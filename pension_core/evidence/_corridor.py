@@ -3,22 +3,20 @@
 import numpy as np
 
 from pension_core.analyses.corridor import Result, analyse
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Check, Group, Paper, finding
 from pension_core.models.corridor.readings import call_chances
-from pension_core.study.changes import change
 from pension_core.study.file import example
 
 _OUR_COSTS = "The paper's costs and utility are in its Table 10.4, which our copy lacks, and this depends on them."
 
 
 def paper() -> Paper:
-    result = analyse(example("hainaut"))
+    result = analyse(Basis(example("hainaut")))
     return Paper(
         "Contributions",
         "Hainaut, Impulse control of pension fund contributions, in a regime switching economy (2014)",
-        [
-            Group("Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs."),
-        ],
+        [Group("Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs.")],
         [
             ("Tables 10.1 to 10.4", "Our copy has none of them. The example's regimes are our own fit."),
             ("Four regimes fit the CAC 40 best", "It needs the index's history. Upload that on the Markets page."),
@@ -32,14 +30,14 @@ def _percents(values: object) -> str:
 
 
 def _shape(result: Result) -> list[Check]:
-    edges, policy, asked = result.edges, result.policy, result.brief
+    edges, policy, setup = result.edges, result.policy, result.setup
     lower, upper = edges.lower[0], edges.upper[0]
-    widths, chances = upper - lower, call_chances(asked.problem, asked.call_horizon, False)
+    widths, chances = upper - lower, call_chances(setup.problem, setup.call_horizon, False)
     arrivals = max(
         np.unique(aims[calls > 0]).size for aims, calls in zip(policy.targets[0], policy.calls[0], strict=True)
     )
     inside = (np.minimum(edges.lower_arrival[0] - lower, upper - edges.upper_arrival[0]) / widths).min()
-    safest, calm = policy.ratios[chances.argmin(axis=1)], (chances < 1 - 1e-9).sum(axis=1) * asked.problem.resolution
+    safest, calm = policy.ratios[chances.argmin(axis=1)], (chances < 1 - 1e-9).sum(axis=1) * setup.problem.resolution
     return [
         finding(
             "The corridor surrounds full funding",
@@ -64,7 +62,8 @@ def _shape(result: Result) -> list[Check]:
 def _frictions(plain: Result) -> list[Check]:
     checks = []
     for name, key, size in (("A year's delay", "mean_delay", 1.0), ("Illiquidity of 0.02", "price_impact", 2.0)):
-        edges = analyse(change(example("hainaut"), {"corridor.frictions": "published", f"corridor.{key}": size})).edges
+        changes = {"corridor.frictions": "published", f"corridor.{key}": size}
+        edges = analyse(Basis(example("hainaut")).changed(changes)).edges
         moves = [getattr(edges, side)[0, 1] - getattr(plain.edges, side)[0, 1] for side in ("lower", "upper")]
         checks.append(
             finding(

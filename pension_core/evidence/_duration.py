@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pension_core.analyses.duration import analyse
-from pension_core.analyses.duration_inputs import brief
+from pension_core.analyses.duration_inputs import prepare
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Check, Group, Paper, finding, number, table
 from pension_core.models.duration.optimum import optimum
 from pension_core.models.duration.problem import Portfolio
@@ -34,7 +35,7 @@ _ROUNDING = (0.0501, 0.00501, 0.00501)
 
 
 def paper() -> Paper:
-    result = analyse(example("omori"))
+    result = analyse(Basis(example("omori")))
     shortened, smoothed = (
         (result.best.bond_duration or 0) - (other.bond_duration or 0) for other in (result.after_costs, result.smoothed)
     )
@@ -60,7 +61,9 @@ def paper() -> Paper:
 
 
 def _best(inputs: Mapping[str, float]) -> Portfolio:
-    return optimum(brief(change(example("omori"), {f"duration.{key}": x for key, x in inputs.items()})).problem)
+    return optimum(
+        prepare(Basis(change(example("omori"), {f"duration.{key}": x for key, x in inputs.items()}))).problem
+    )
 
 
 def _rows(keys: Sequence[str], printed: Mapping[Any, tuple[float, ...]]) -> list[Check]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pension_core.analyses import outlook
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, finding, number, table
 from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios, volatility_by_horizon
 from pension_core.markets.us_estimates import PRINTED, PRINTED_MEANS, REFIT
@@ -38,13 +39,13 @@ def paper() -> Paper:
 
 
 def _findings() -> list[Group]:
-    asked, risk = outlook.brief(example("huang-mahieu")), 100 * volatility_by_horizon(REFIT.vector, 50)
-    chances = {model: outlook.chances(asked, model) for model in outlook.MODELS[1:]}
+    setup, risk = outlook.prepare(Basis(example("huang-mahieu"))), 100 * volatility_by_horizon(REFIT.vector, 50)
+    chances = {model: outlook.chances(setup, model) for model in outlook.MODELS[1:]}
     nominal = {model: 100 * curves["nominal"] for model, curves in chances.items()}
     real = np.array([curves["real"][[1, 50]] for curves in chances.values()])
     shares = {
         (direction, basis): 100 * remedy.stock_share
-        for direction, remedies in outlook.sensitivity(asked).items()
+        for direction, remedies in outlook.sensitivity(setup).items()
         for basis, remedy in remedies.items()
     }
     ends = nominal["vector"][50], nominal["ar1"][50]

@@ -3,18 +3,19 @@
 import numpy as np
 
 from pension_core.analyses.tracking import solutions
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, finding
 from pension_core.study.file import example
 
 
 def paper() -> Paper:
     study = example("ieda")
-    solved = solutions(study)
+    solved = solutions(Basis(study))
     printed, remedy, corrected = (solved[name] for name in ("published", "long_horizon", "corrected"))
-    steps = printed.brief.sampling.steps_per_year
+    steps = printed.setup.sampling.steps_per_year
     early, late = printed.outcome.relative_error[[20 * steps, -1]]
     held, curvature = remedy.outcome.holdings.mean(axis=0), remedy.rule.first_row[: 30 * steps + 1, 0]
-    first, second = (study.assets[place].name for place in remedy.brief.risky[np.argsort(-held[:-1])[:2]])
+    first, second = (study.assets[place].name for place in remedy.setup.risky[np.argsort(-held[:-1])[:2]])
     cash, moved = held[-1] / held.sum(), np.ptp(curvature) / curvature[0]
     checks = [
         finding(

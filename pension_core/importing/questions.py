@@ -22,7 +22,7 @@ class Question:
     @property
     def advice(self) -> str:
         shown = [f'"{choice}"' if " " in choice else choice for choice in self.choices[:_MOST_LISTED]]
-        listed = " | ".join(shown) + " | ..." * (len(self.choices) > _MOST_LISTED)
+        listed = " | ".join(shown) + (" | ..." if len(self.choices) > _MOST_LISTED else "")
         return (
             f"{self.text} The best guess is {self.answer}. Settle it with --{self.option.partition(':')[0]} {listed}."
         )

@@ -1,69 +1,13 @@
 """What a topic says, as data that any medium can draw. All text is plain: never Markdown or HTML."""
 
-import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
+from pension_core.basis import Basis
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.formats import TEXT, Format
-from pension_core.reporting.looks import Look
-from pension_core.study.record import Study
-from pension_core.support.arrays import Floats
 
-Numbers = Sequence[float | None] | Floats
 Cell = float | str | None
-
-
-@dataclass(frozen=True)
-class Axis:
-    """With text for its values, an axis is a list of categories. `ticks` names values to label instead of the usual."""
-
-    title: str = ""
-    format: Format = TEXT
-    range: tuple[float, float] | None = None
-    log: bool = False
-    ticks: Sequence[tuple[float, str]] = ()
-    whole: bool = False  # only whole numbers are labelled
-
-
-@dataclass(frozen=True)
-class Series:
-    """None or NaN leaves a gap. A `band` fills from `low` to `y`, and a `bar` with `low` floats. An `area` stacks.
-
-    `tiles` are floating bars with no gaps between them, which make a map.
-    """
-
-    name: str
-    x: Sequence[str] | Numbers
-    y: Numbers
-    look: Look
-    kind: Literal["line", "marked line", "points", "band", "bar", "tiles", "area"] = "line"
-    low: Numbers | None = None
-    opacity: float = 0.2  # of a band
-    in_legend: bool = True
-
-
-@dataclass(frozen=True)
-class Guide:
-    """A labelled reference line across the chart, at a value on one axis."""
-
-    axis: Literal["x", "y"]
-    value: float
-    label: str = ""
-
-
-@dataclass(frozen=True)
-class Chart:
-    """`sideways` lays bars on their side: `x` still holds the categories."""
-
-    title: str
-    x: Axis
-    y: Axis
-    series: Sequence[Series]
-    guides: Sequence[Guide] = ()
-    stacked: bool = False
-    sideways: bool = False
-    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -144,22 +88,8 @@ class Topic:
 
     title: str
     question: str
-    answer: Callable[[Study], Answer]
-    finding: Callable[[Study], str]
+    answer: Callable[[Basis], Answer]
+    finding: Callable[[Basis], str]
     details: Sequence[Detail]
     controls: Collection[str]
     method: Sequence[str]
-
-
-SHORT_TERM_VIEW = "views.expansion_probability"
-LONG_TERM_VIEW = "views.equity_shift"
-FUNDING_RATIO = "fund.funding_ratio"
-SURPLUS_TARGET = "objective.surplus_target"
-SPONSOR_SECTOR = "sponsor.sector"
-CONTROLS = (SHORT_TERM_VIEW, LONG_TERM_VIEW, FUNDING_RATIO, SURPLUS_TARGET, SPONSOR_SECTOR)
-
-
-def steady_range(low: float, high: float, step: float) -> tuple[float, float]:
-    """A range widened to whole steps. With a coarse step, an axis stays put while a slider moves."""
-    first = math.floor(low / step + 1e-9)
-    return first * step, max(math.ceil(high / step - 1e-9), first + 1) * step

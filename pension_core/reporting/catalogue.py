@@ -2,10 +2,10 @@
 
 import importlib
 
+from pension_core.basis import Basis
 from pension_core.errors import DashboardError, InfeasibleError
 from pension_core.reporting.blocks import Topic
 from pension_core.reporting.formats import percent
-from pension_core.study.record import Study
 
 
 def topic(name: str) -> Topic:
@@ -13,20 +13,20 @@ def topic(name: str) -> Topic:
     return found
 
 
-def finding(study: Study, name: str) -> str:
+def finding(basis: Basis, name: str) -> str:
     """A topic's finding, or the reason why it has none."""
     try:
-        return topic(name).finding(study)
+        return topic(name).finding(basis)
     except InfeasibleError as error:
-        return out_of_reach(study, error)
+        return out_of_reach(basis, error)
     except DashboardError as error:
         return str(error)
 
 
-def out_of_reach(study: Study, error: InfeasibleError) -> str:
+def out_of_reach(basis: Basis, error: InfeasibleError) -> str:
     if error.best_target is None:
         return str(error)
     return (
-        f"Our target, a gain in funding of {percent(1)(study.objective.surplus_target)} a year, is out of reach: "
+        f"Our target, a gain in funding of {percent(1)(basis.study.objective.surplus_target)} a year, is out of reach: "
         f"the most that a fixed mix can be expected to give is {percent(2)(error.best_target)}."
     )

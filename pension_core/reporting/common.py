@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-from pension_core.basis.derived import holdings, market
+from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
-from pension_core.reporting.blocks import Axis, Chart, Series
+from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.formats import counted, percent
 from pension_core.reporting.looks import Look, asset_look
-from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
 SECTOR_NAMES = {
@@ -22,22 +21,22 @@ SECTOR_NAMES = {
 _MOODS = ("Very gloomy", "Gloomy", "A little gloomy", "Neutral", "A little hopeful", "Hopeful", "Very hopeful")
 
 
-def view_in_words(study: Study) -> str:
-    viewed = market(study)
-    if len(viewed.names) == 1:
+def view_in_words(basis: Basis) -> str:
+    market = basis.market
+    if len(market.names) == 1:
         return "This market has one regime, so every year is alike."
-    chance, views = float(viewed.first_year[0]), viewed.seven_views
+    chance, views = float(market.first_year[0]), market.seven_views
     nearest = min(range(7), key=lambda place: abs(views[place] - chance))
     name = f" (view {VIEW_NAMES[nearest]})" if abs(views[nearest] - chance) < 0.0041 else ""
     return f"{_MOODS[nearest]}{name}: the chance of a good year is {chance:.0%}, against a usual {views[3]:.0%}."
 
 
-def bad_case(study: Study) -> str:
-    objective = study.objective
+def bad_case(basis: Basis) -> str:
+    objective = basis.study.objective
     return f"mean of the worst {100 - 100 * objective.confidence:.3g}% over {counted(objective.horizon, 'year')}"
 
 
-def mix_chart(study: Study, title: str, mixes: Mapping[str, Floats | None], caption: str = "") -> Chart:
+def mix_chart(basis: Basis, title: str, mixes: Mapping[str, Floats | None], caption: str = "") -> Chart:
     """One stacked bar for each named mix. None leaves its bar empty."""
     series = [
         Series(
@@ -47,7 +46,7 @@ def mix_chart(study: Study, title: str, mixes: Mapping[str, Floats | None], capt
             asset_look(place),
             "bar",
         )
-        for place, asset in enumerate(holdings(study))
+        for place, asset in enumerate(basis.holdings)
     ]
     return Chart(
         title,

@@ -11,7 +11,8 @@ from pension_core.fund.cash_flows import Valuation
 from pension_core.importing import tables
 from pension_core.markets.autoregression import VARIABLES, t_ratios
 from pension_core.markets.regimes import long_run_probabilities
-from pension_core.reporting.blocks import Axis, Cell, Chart, Column, Series, Table, measures_table
+from pension_core.reporting.blocks import Cell, Column, Table, measures_table
+from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.formats import Format, number, percent, years
 from pension_core.reporting.looks import Look, asset_look, series_look
 from pension_core.support.arrays import Floats
@@ -24,7 +25,7 @@ def preview(table: tables.Table) -> Table:
     keys, names = table.keys, list(table.columns)[:6]
     places = sorted({*range(min(3, len(keys))), *range(max(len(keys) - 2, 0), len(keys))})
     rows = [[_short(keys[place]), *(_short(table.columns[name][place]) for name in names)] for place in places]
-    more = f", of which the first {len(names)} are shown" * (len(table.columns) > len(names))
+    more = f", of which the first {len(names)} are shown" if len(table.columns) > len(names) else ""
     caption = (
         f"The first and last of {len(keys):,} {table.frequency or ''} rows, in {len(table.columns)} columns{more}."
     )

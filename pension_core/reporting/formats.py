@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from pension_core.basis.derived import books
-from pension_core.study.record import Study
+from pension_core.basis import Basis
 
 _SYMBOLS = {"JPY": "¥", "USD": "$", "EUR": "€", "GBP": "£"}
 _UNITS = {"one": "", "thousand": "k", "million": "m", "billion": "bn", "trillion": "tn"}
@@ -26,7 +25,7 @@ class Format:
             return "–" if value is None else value
         rounded = round(float(value) * self.scale, self.decimals)
         sign = "−" if rounded < 0 else "+" if self.signed and rounded > 0 else ""
-        return f"{sign}{self.prefix}{abs(rounded):{',' * self.grouped}.{max(self.decimals, 0)}f}{self.suffix}"
+        return f"{sign}{self.prefix}{abs(rounded):{',' if self.grouped else ''}.{max(self.decimals, 0)}f}{self.suffix}"
 
     @property
     def unit(self) -> str:
@@ -59,12 +58,12 @@ def years(decimals: int = 1) -> Format:
     return Format(decimals, suffix=" years")
 
 
-def money(study: Study, size: float | None = None) -> Format:
+def money(basis: Basis, size: float | None = None) -> Format:
     """In the study's currency and unit, with three digits for an amount of `size` (by default, the liabilities)."""
-    code = study.fund.currency
+    code = basis.study.fund.currency
     prefix = _SYMBOLS.get(code.upper(), f"{code} " if code[-1:].isalpha() else code)
-    decimals = 2 - math.floor(math.log10(abs(size or books(study).liabilities)))
-    return Format(min(max(decimals, 0), 12), prefix=prefix, suffix=_UNITS[study.fund.unit])
+    decimals = 2 - math.floor(math.log10(abs(size or basis.books.liabilities)))
+    return Format(min(max(decimals, 0), 12), prefix=prefix, suffix=_UNITS[basis.study.fund.unit])
 
 
 def chance(probability: float) -> str:

@@ -1,10 +1,9 @@
-"""One look for each asset and each strategy, everywhere.
+"""One look for each asset, everywhere.
 
 The colours are mid-tones, most from the palettes of Okabe and Ito and of Paul Tol, which suit colour-blind readers on
 light and dark backgrounds. Each comes with its own dash, hatching and marker, so that nothing depends on colour alone.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -42,38 +41,3 @@ def series_look(place: int) -> Look:
 GREY = Look("#8A9199", "dot", ".", "x")
 ASSETS = Look("#2E86C1")
 LIABILITIES = Look("#D55E00", "dash", "/", "square")
-
-STRATEGIES = {
-    "current": GREY,
-    "static": Look("#8877CC", "dash", "/", "square"),
-    "dynamic": Look("#009E73", "solid", "", "circle"),
-    "responsive": Look("#E69F00", "longdash", "\\", "triangle-up"),
-    "glide_path": Look("#D55E00", "dashdotdot", "|", "star"),
-    "hedged": Look("#2E86C1", "longdashdot", "-", "diamond"),
-    "tracking": Look("#CC79A7", "dashdot", "x", "cross"),
-}
-STRATEGY_NAMES = {
-    "current": "Today's mix",
-    "static": "Static",
-    "dynamic": "Dynamic",
-    "responsive": "Responsive",
-    "glide_path": "Glide path",
-    "hedged": "Hedged",
-    "tracking": "Tracking",
-}
-_OWN_MIXES = (
-    Look("#56B4E9", "shortdash", "+", "pentagon"),
-    Look("#999933", "dashdot", ".", "triangle-down"),
-    Look("#A9744F", "solid", "x", "hexagram"),
-    Look("#44AA99", "dot", "-", "bowtie"),
-)
-
-
-def strategy_name(key: str) -> str:
-    """A user's own mix goes by its name."""
-    return STRATEGY_NAMES.get(key, key)
-
-
-def strategy_looks(keys: Iterable[str]) -> dict[str, Look]:
-    own = iter(_OWN_MIXES)
-    return {key: STRATEGIES.get(key) or next(own) for key in keys}

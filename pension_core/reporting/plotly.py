@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.reporting.blocks import Axis, Chart, Guide, Numbers, Series
+from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
 from pension_core.reporting.formats import Format
 from pension_core.reporting.looks import GREY
 from pension_core.support.memo import digest
@@ -217,7 +217,7 @@ def _labels(values: Sequence[str] | Numbers, sideways: bool) -> list[str]:
 
 
 def _template(axis: str, form: Format) -> str:
-    return f"{_plain(form.prefix)}%{{{axis}:{',' * form.grouped}.{max(form.decimals, 0)}f}}{form.suffix}"
+    return f"{_plain(form.prefix)}%{{{axis}:{',' if form.grouped else ''}.{max(form.decimals, 0)}f}}{form.suffix}"
 
 
 def _faded(colour: str, opacity: float) -> str:

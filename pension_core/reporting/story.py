@@ -4,19 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pension_core.analyses import compare, corridor, stress
-from pension_core.basis.derived import books, stock_share, todays_mix
+from pension_core.analyses.strategies import STRATEGIES
+from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
-from pension_core.reporting.blocks import Chart
 from pension_core.reporting.catalogue import out_of_reach, topic
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import percent
-from pension_core.reporting.looks import strategy_name
-from pension_core.reporting.pack.standing import GLOSSARY
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import stress as stress_words
 from pension_core.reporting.topics.compare import MEASURE_NAMES, written
 from pension_core.reporting.topics.compare_charts import risk_and_reward
 from pension_core.reporting.topics.corridor_charts import payment_format
-from pension_core.study.record import Study
 
 
 @dataclass(frozen=True)
@@ -25,54 +24,55 @@ class Screen:
     chart: Chart
 
 
-def _headline(name: str) -> Callable[[Study], Screen]:
-    def screen(study: Study) -> Screen:
-        answer = topic(name).answer(study)
+def _headline(name: str) -> Callable[[Basis], Screen]:
+    def screen(basis: Basis) -> Screen:
+        answer = topic(name).answer(basis)
         return Screen(answer.sentence, answer.charts[0])
 
     return screen
 
 
-def _trouble(study: Study) -> Screen:
-    result, shock = stress.analyse(study, everyone=False), study.stress.shock
+def _trouble(basis: Basis) -> Screen:
+    result, shock = stress.analyse(basis, everyone=False), basis.study.stress.shock
     return Screen(
         f"If {stress_words.shock_in_words(result.shocks[shock])}, we would go from {percent()(result.assets)} to "
         f"{percent()(result.ratio_after(shock))} funded.",
-        stress_words.waterfall(study, result, "current"),
+        stress_words.waterfall(basis, result, "current"),
     )
 
 
-def _options(study: Study) -> Screen:
-    everyone = compare.analyse(study)
+def _options(basis: Basis) -> Screen:
+    everyone = compare.analyse(basis)
     result = everyone.on_target()
     first, second = result.ranking[:2]
-    name, ours, today = strategy_name(first), written(study, everyone, first), written(study, everyone, "current")
-    meaning = f" ({GLOSSARY[name][0].lower()}{GLOSSARY[name][1:-1]})" if first != name and name in GLOSSARY else ""
+    name, ours, today = strategy_name(first), written(basis, everyone, first), written(basis, everyone, "current")
+    described = STRATEGIES[first].description if first in STRATEGIES and first != "current" else ""
+    meaning = f" ({described[0].lower()}{described[1:-1]})" if described else ""
     against = "" if first == "current" else f", against {today} with today's mix"
     tie = "" if result.lead.clear else f"; {strategy_name(second)} does much the same"
     sentence = (
         f"Of the options{'' if result.behind else ' that should meet our target'}, {name}{meaning} does best on the "
         f"{MEASURE_NAMES[result.measure].lower()}: {ours}{against}{tie}."
     )
-    return Screen(sentence, risk_and_reward(study, everyone))
+    return Screen(sentence, risk_and_reward(basis, everyone))
 
 
-def _decision(study: Study) -> Screen:
-    result, sponsor, today = compare.analyse(study).on_target(), corridor.analyse(study), todays_mix(study)
+def _decision(basis: Basis) -> Screen:
+    result, sponsor, today = compare.analyse(basis).on_target(), corridor.analyse(basis), basis.todays_mix
     key = result.ranking[0]
     mix, overlay = result.cards[key].mixes[0], result.rules[key].overlay
     investing = "whether to keep today's mix, which does best"
     if key != "current":
         bonds = " and " + ("longer" if overlay > 0 else "shorter") + " bonds" if abs(overlay) > 0.05 else ""
-        stocks = percent()(stock_share(study, mix))
+        stocks = percent()(basis.stock_share(mix))
         investing = f"whether to adopt the {strategy_name(key)} strategy, with {stocks} in stocks{bonds}"
-    amount = float(sponsor.payment[sponsor.likeliest]) * books(study).liabilities
+    amount = float(sponsor.payment[sponsor.likeliest]) * basis.books.liabilities
     paying = "no extra payment is due from the sponsor today"
     if amount:
         verb = "ask the sponsor for" if amount > 0 else "refund"
-        paying = f"and whether to {verb} {payment_format(study)(abs(amount))} now"
+        paying = f"and whether to {verb} {payment_format(basis)(abs(amount))} now"
     mixes = {strategy_name("current"): today, strategy_name(key): mix}
-    return Screen(f"We must decide {investing}; {paying}.", mix_chart(study, "What we would hold this year", mixes))
+    return Screen(f"We must decide {investing}; {paying}.", mix_chart(basis, "What we would hold this year", mixes))
 
 
 QUESTIONS = {
@@ -85,10 +85,10 @@ QUESTIONS = {
 }
 
 
-def screen(study: Study, question: str) -> Screen:
+def screen(basis: Basis, question: str) -> Screen:
     try:
-        return QUESTIONS[question](study)
+        return QUESTIONS[question](basis)
     except InfeasibleError as error:
         return Screen(
-            out_of_reach(study, error), mix_chart(study, "What we hold", {strategy_name("current"): todays_mix(study)})
+            out_of_reach(basis, error), mix_chart(basis, "What we hold", {strategy_name("current"): basis.todays_mix})
         )

@@ -10,7 +10,7 @@ from pension_core.reporting.blocks import Table
 
 def table_html(table: Table) -> str:
     """A real table, unlike a data grid, wraps its text and can be read aloud."""
-    kinds = [" class='prose'" * table.is_prose(place) for place in range(len(table.columns))]
+    kinds = [" class='prose'" if table.is_prose(place) else "" for place in range(len(table.columns))]
     head = "".join(
         f"<th scope='col'{kind}>{html.escape(column.title)}</th>"
         for kind, column in zip(kinds, table.columns, strict=True)

@@ -125,7 +125,7 @@ def project(
         mix = rule.mix(Past(year, invested, owed[year], highest))
         mixes[year] = mix.mean(axis=1)
         if trades or opening.costs.any():
-            held = drifted(last, futures.short_returns[year - 1]) if year else last
+            held = drifted(last, futures.single_returns[year - 1]) if year else last
             last = single(mix)
             cost, traded = trading_cost(rates, held, last)
             turnover[year], costs[year] = traded.mean() / 2, invested * cost

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pension_core.fund.projection import LiabilityPaths
-from pension_core.support.arrays import Floats, single
+from pension_core.fund.trading import AssetReturns
+from pension_core.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Futures:
+class Futures(AssetReturns):
     """Everything that no strategy can change.
 
-    `returns` is (years, assets, paths). `swap` is the liabilities' return over cash, as (years, paths).
+    `swap` is the liabilities' return over cash, as (years, paths).
     `contributions` are the regular ones, by year.
     `sponsor_gain` is the rise in the sponsor's net assets by the last year, on each path.
     """
 
-    returns: Floats
     swap: Floats
     liabilities: LiabilityPaths
     contributions: Floats
@@ -25,11 +25,6 @@ class Futures:
     @cached_property
     def net_flows(self) -> Floats:
         return self.contributions[:, None] - self.liabilities.benefits
-
-    @cached_property
-    def short_returns(self) -> Floats:
-        """In single precision, which is ample for the size of a trade."""
-        return single(self.returns)
 
     def only(self, paths: list[int]) -> "Futures":
         own = self.liabilities

@@ -4,13 +4,16 @@ import re
 import types
 import typing
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Unit = Literal["percent", "money", "years", "number"]
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 Matrix = tuple[tuple[float, ...], ...]
+
+
+_Kind = TypeVar("_Kind", bound="Section")
 
 
 class FrozenTable(dict[str, float]):
@@ -38,9 +41,10 @@ class Section(BaseModel):
             raise ValueError(f"it holds the control character U+{ord(found[0]):04X}. Type the text again without it.")
         return value
 
-    def _filled(self, **derived: Any) -> Self:
-        """A copy in which each of the given fields takes its derived value, unless the study overrides it."""
-        return self.model_copy(update={key: value for key, value in derived.items() if getattr(self, key) is None})
+
+def filled(section: _Kind, **derived: Any) -> _Kind:
+    """A copy in which each of the given fields takes its derived value, unless the study overrides it."""
+    return section.model_copy(update={key: value for key, value in derived.items() if getattr(section, key) is None})
 
 
 def about(title: str, description: str, unit: Unit = "number", **bounds: Any) -> Any:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from pension_core.fund.cash_flows import shaped_cash_flows
 from pension_core.fund.curve import make_curve
 from pension_core.study.fields import Section
-from pension_core.study.sections.compare import RULES, Compare, Scenario
+from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.study.sections.corridor import Corridor
 from pension_core.study.sections.duration import Duration
 from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities
@@ -20,7 +20,6 @@ from pension_core.study.sections.report import Report
 from pension_core.study.sections.stress import Stress
 from pension_core.study.sections.tracking import Tracking
 
-FORMAT = 1
 _ROUNDING = 1e-6
 
 
@@ -52,7 +51,7 @@ class Study(Section):
     @model_validator(mode="after")
     def _assets_agree(self) -> Self:
         for field, reserved in (("key", MATCHING_KEY), ("name", MATCHING_NAME)):
-            taken = [getattr(asset, field) for asset in self.assets] + [reserved] * self.matching.enabled
+            taken = [getattr(asset, field) for asset in self.assets] + ([reserved] if self.matching.enabled else [])
             value, count = Counter(taken).most_common(1)[0]
             if count > 1:
                 raise ValueError(f"assets: {count} have the {field} {value!r}. Give each its own.")
@@ -101,14 +100,14 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _mixes_are_whole(self) -> Self:
-        keys = [asset.key for asset in self.assets] + [MATCHING_KEY] * self.matching.enabled
+        keys = [asset.key for asset in self.assets] + ([MATCHING_KEY] if self.matching.enabled else [])
         for mix in self.compare.mixes:
             if strangers := [key for key, weight in mix.weights.items() if weight and key not in keys]:
                 raise ValueError(
                     f"compare.mixes: {mix.name} holds {strangers[0]!r}, which is no asset. Change that mix."
                 )
         for section, names in (
-            ("compare.mixes", [*RULES, *(mix.name for mix in self.compare.mixes)]),
+            ("compare.mixes", [mix.name for mix in self.compare.mixes]),
             ("scenarios", [one.name for one in self.scenarios]),
         ):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:

@@ -11,7 +11,8 @@ from pydantic_core import ErrorDetails
 
 from pension_core.errors import InputError
 from pension_core.study.fields import FieldFacts, Section, bare_type, facts
-from pension_core.study.record import FORMAT, Study
+from pension_core.study.migrations import upgrade
+from pension_core.study.record import Study
 
 _Kind = TypeVar("_Kind", bound=Section)
 _MOST_FAULTS = 5
@@ -32,12 +33,7 @@ _REMEDIES = {
 
 def validate(data: Mapping[str, Any]) -> Study:
     """Check all of a study. Going through JSON lets lists stand for tuples while `true` or "7" is still no number."""
-    version = data.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"format = {version}: this study was saved by a newer release, and this one reads formats up to {FORMAT}. "
-            "Upgrade the dashboard to open it."
-        )
+    data = upgrade(data)
     try:
         return Study.model_validate_json(json.dumps(data, default=_plain), strict=True)
     except ValidationError as error:

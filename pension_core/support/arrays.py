@@ -13,3 +13,8 @@ Flags = NDArray[np.bool_]
 def single(values: Floats) -> Floats:
     """In single precision, for work that is bound by memory and needs no more."""
     return cast(Floats, values.astype(np.float32, copy=False))
+
+
+def finite_or_none(value: float) -> float | None:
+    """For JSON, which has no NaN."""
+    return float(value) if np.isfinite(value) else None

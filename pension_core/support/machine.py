@@ -16,7 +16,7 @@ BROWSER_COOKIE = "pension_dashboard_browser"
 _M_ARENA_MAX = -8
 SHARED_WARNING = (
     "Warning: other machines can reach this dashboard. It has no sign-in and no encryption of its own, and anyone who "
-    "opens it sees the study that it was started with. No recovery copies are kept. See docs/privacy.md."
+    "opens it sees the study that it was started with. No recovery copies are kept. See docs/using/privacy.md."
 )
 
 

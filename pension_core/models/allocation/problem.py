@@ -9,18 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
+from pension_core.fund.trading import AssetReturns
 from pension_core.models.allocation.limits import Limits
-from pension_core.support.arrays import Floats, single
+from pension_core.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`returns` is (years, assets, paths). `flows`, paid in at each year's end, is (years, paths).
+class Problem(AssetReturns):
+    """`flows`, paid in at each year's end, is (years, paths), and `liabilities` is (years + 1, paths)."""
 
-    `liabilities` is (years + 1, paths).
-    """
-
-    returns: Floats
     flows: Floats
     opening_assets: float
     liabilities: Floats
@@ -45,11 +42,6 @@ class Problem:
     @property
     def paths(self) -> int:
         return int(self.flows.shape[1])
-
-    @cached_property
-    def short_returns(self) -> Floats:
-        """In single precision, which halves the work on slopes and trading costs and is ample for both."""
-        return single(self.returns)
 
     def losses(self, final_assets: Floats) -> Floats:
         return self._to_break_even - final_assets

@@ -68,7 +68,7 @@ class _Responding(Measures):
         kept = single(np.ones(problem.flows.shape if problem.costly else (problem.years, 1)))
         kept[0] -= trading_cost(problem.costs, problem.limits.today, mixes[0])
         assets, mix = single(np.full(problem.paths, problem.opening_assets)), single(mixes[0, :, None])
-        for year, returns in enumerate(problem.short_returns):
+        for year, returns in enumerate(problem.single_returns):
             np.maximum(assets, 0, out=invested[year])
             if year:
                 ramps = _ramps(self.knots, invested[year] * self._per_owed[year])
@@ -76,7 +76,7 @@ class _Responding(Measures):
                 np.einsum("ap,ap->p", mix, returns, out=earned[year])
                 self._years.append((invested[year], ramps, earned[year]))
                 if problem.costly:
-                    kept[year] -= trading_cost(self._costs, drifted(earlier, problem.short_returns[year - 1]), mix)
+                    kept[year] -= trading_cost(self._costs, drifted(earlier, problem.single_returns[year - 1]), mix)
             else:
                 np.dot(mix[:, 0], returns, out=earned[0])
             gain = kept[year] * (1 + earned[year]) - 1 if problem.costly else earned[year]
@@ -91,10 +91,10 @@ class _Responding(Measures):
         for year in range(problem.years - 1, 0, -1):
             invested, ramps, earned = (among(values, paths) for values in self._years[year - 1])
             kept = among(wealth.kept[year], paths) if problem.costly else 1.0
-            by_mix = among(problem.short_returns[year], paths) * (weights * invested * kept)
+            by_mix = among(problem.single_returns[year], paths) * (weights * invested * kept)
             if problem.costly:
                 earlier = steps.T @ among(self._years[year - 2][1], paths) if year > 1 else mixes[0, :, None]
-                before, stakes = among(problem.short_returns[year - 1], paths), weights * invested * (1 + earned)
+                before, stakes = among(problem.single_returns[year - 1], paths), weights * invested * (1 + earned)
                 by_earlier, by_own = trading_slopes(self._costs, earlier, before, steps.T @ ramps)
                 by_mix += carried - by_own * stakes
                 carried = by_earlier * -stakes
@@ -105,7 +105,7 @@ class _Responding(Measures):
             weights = weights * growth + response.sum(axis=0) * among(self._per_owed[year], paths)
         result[1:-1] -= result[2:].copy()  # from the steps back to the mixes
         by_first_cost = problem.opening_assets * float(weights @ (1 + among(wealth.earned[0], paths)))
-        result[0] = among(problem.short_returns[0], paths) @ weights * problem.opening_assets * wealth.kept[0, 0]
+        result[0] = among(problem.single_returns[0], paths) @ weights * problem.opening_assets * wealth.kept[0, 0]
         result[0] += carried.sum(axis=1) - by_first_cost * problem.costs * np.sign(
             wealth.mixes[0] - problem.limits.today
         )

@@ -1,6 +1,7 @@
 """The static and the dynamic optimum, by either solver."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,7 @@ from pension_core.models.allocation._programme import repeat_programme
 from pension_core.models.allocation.problem import Problem, Solution
 
 Solver = Literal["direct", "programme"]
+_LEAST_GAIN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,18 @@ def optimise(problem: Problem, solver: Solver = "direct") -> Optima:
 
 
 def _solve(problem: Problem, solver: Solver, rows: int, reachable: Solution) -> Solution:
-    """The direct solver tries two starts before it gives way to the programme."""
-    starts = [problem.limits.middle, reachable.first_year] if solver == "direct" else []
+    """The direct solver tries two starts before it gives way to the programme.
+
+    The static optimum lies on a kink of the tail mean, so a dynamic search that cannot leave it tries the other start.
+    """
+    starts, stuck = [problem.limits.middle, reachable.first_year] if solver == "direct" else [], None
     for start in starts if rows == 1 else reversed(starts):
-        try:
-            return least_risk(problem, np.tile(start, (rows, 1)))
-        except SolverError:
-            continue
-    return repeat_programme(problem, rows, reachable)
+        with suppress(SolverError):
+            found = least_risk(problem, np.tile(start, (rows, 1)))
+            if rows == 1 or found.cvar < reachable.cvar - _LEAST_GAIN:
+                return found
+            stuck = stuck or found
+    return stuck or repeat_programme(problem, rows, reachable)
 
 
 def _out_of_reach(problem: Problem, boldest: Solution) -> InfeasibleError:

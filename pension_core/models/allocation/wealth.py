@@ -45,7 +45,7 @@ def grow(problem: Problem, mixes: Floats, first_cost: float | None = None) -> We
         np.maximum(assets, 0, out=invested[year])
         if problem.costly:
             if year:
-                held = drifted(single(mixes[_row(year - 1), :, None]), problem.short_returns[year - 1])
+                held = drifted(single(mixes[_row(year - 1), :, None]), problem.single_returns[year - 1])
                 kept[year] -= trading_cost(single(problem.costs), held, single(mixes[-1, :, None]))
             assets += invested[year] * (kept[year] * (1 + earned[year]) - 1)
         else:
@@ -61,7 +61,7 @@ def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers 
         invested, growth = among(wealth.invested[year], paths), 1 + among(wealth.earned[year], paths)
         kept = among(wealth.kept[year], paths) if problem.costly else 1.0
         stakes = weights * invested
-        result[_row(year)] += among(problem.short_returns[year], paths) @ single(stakes * kept)
+        result[_row(year)] += among(problem.single_returns[year], paths) @ single(stakes * kept)
         if year and problem.costly:
             by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, paths)
             result[_row(year - 1)] -= by_earlier @ single(stakes * growth)
@@ -73,7 +73,7 @@ def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers 
 def cost_slopes(problem: Problem, mixes: Floats, year: int, paths: Integers | slice) -> tuple[Floats, Floats]:
     """How the trading cost at the start of a later year answers to the year before's mix, and to its own."""
     earlier, later = single(mixes[[_row(year - 1), -1], :, None])
-    return trading_slopes(single(problem.costs), earlier, among(problem.short_returns[year - 1], paths), later)
+    return trading_slopes(single(problem.costs), earlier, among(problem.single_returns[year - 1], paths), later)
 
 
 def among(values: Floats, paths: Integers | slice) -> Floats:

@@ -10,7 +10,7 @@ from pension_core.support.risk import fan, standard_error
 
 
 @dataclass(frozen=True)
-class Gist:
+class Headline:
     """The last date's relative error, its standard error, and the leverage: all that one sentence needs."""
 
     error: float
@@ -34,7 +34,7 @@ class Outcome:
     shortfall: Floats
     error_fan: Floats
     holdings: Floats
-    gist: Gist
+    headline: Headline
     depleted: Floats
     cost: float
     cost_standard_error: float
@@ -46,13 +46,13 @@ class Outcome:
 
     @property
     def leverage(self) -> Floats:
-        return self.gist.leverage
+        return self.headline.leverage
 
 
-def gist(paths: Paths) -> Gist:
+def headline(paths: Paths) -> Headline:
     errors, solvent = np.abs(paths.wealth[-1] - paths.benchmark[-1]) / paths.benchmark[-1].mean(), paths.wealth[:-1] > 0
     geared = single(paths.invested / np.where(solvent, paths.wealth[:-1], np.nan))
-    return Gist(float(errors.mean()), standard_error(errors), np.nan_to_num(fan(geared, solvent.sum(axis=1))))
+    return Headline(float(errors.mean()), standard_error(errors), np.nan_to_num(fan(geared, solvent.sum(axis=1))))
 
 
 def measure(paths: Paths, sampling: Sampling, terminal_weight: float) -> Outcome:
@@ -68,7 +68,7 @@ def measure(paths: Paths, sampling: Sampling, terminal_weight: float) -> Outcome
         shortfall=np.maximum(errors - gap.mean(axis=1), 0) / 2,
         error_fan=fan(single(error)),
         holdings=paths.holdings,
-        gist=gist(paths),
+        headline=headline(paths),
         depleted=np.logical_or.accumulate(emptied).sum(axis=1) / sampling.paths,
         cost=float(cost.mean()),
         cost_standard_error=standard_error(cost),

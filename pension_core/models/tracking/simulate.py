@@ -40,8 +40,12 @@ class Paths:
     holdings: Floats
 
 
-def fixed_mix(weights: Floats) -> Rule:
-    return lambda _, state: weights[:, None] * state[0]
+@dataclass(frozen=True)
+class FixedMix:
+    weights: Floats
+
+    def __call__(self, step: int, state: Floats) -> Floats:
+        return np.asarray(self.weights[:, None] * state[0])
 
 
 def simulate(problem: Problem, rule: Rule, wealth: float, sampling: Sampling, real_fund: bool = False) -> Paths:

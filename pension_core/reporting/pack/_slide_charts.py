@@ -15,7 +15,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
 
-from pension_core.reporting.blocks import Axis, Chart, Series
+from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.looks import GREY, Look
 from pension_core.reporting.pack._sheets import WORKBOOK_OPTIONS, number_format, stored
 from pension_core.support.arrays import Floats

@@ -10,19 +10,19 @@ from pension_core.analyses import compare as comparison
 from pension_core.analyses import outlook, tracking
 from pension_core.analyses import stress as stresses
 from pension_core.analyses.catalogue import ANALYSES
-from pension_core.basis.derived import adoption_note, books
+from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
-from pension_core.reporting.blocks import Block, Chart, Column, Table
+from pension_core.reporting.blocks import Block, Column, Table
 from pension_core.reporting.catalogue import finding, out_of_reach, topic
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import SECTOR_NAMES, bad_case, view_in_words
 from pension_core.reporting.formats import TEXT, Format, counted, money, percent, years
-from pension_core.reporting.looks import strategy_name
 from pension_core.reporting.pack._model import Chapter, Pack, Page
 from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import compare, corridor_plans, duration_reach, outlook_charts, position, stress
 from pension_core.reporting.topics.tracking_charts import TIMES
 from pension_core.study.file import fingerprint
-from pension_core.study.record import Study
 from pension_core.study.sections.report import PARTS
 from pension_core.study.validation import facts_at
 from pension_core.support.resources import app_root
@@ -41,27 +41,27 @@ TITLES = {
     "limits": "What the models leave out",
     "glossary": "Glossary",
 }
+_SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
+_GLOSSARY = Table("Glossary", [Column("Term"), Column("Meaning")], list(GLOSSARY.items()))
 
 
-def build_pack(study: Study, progress: Callable[[float, str], object] = lambda *_: None) -> Pack:
+def build_pack(basis: Basis, progress: Callable[[float, str], object] = lambda *_: None) -> Pack:
+    study = basis.study
     parts, chapters = [part for part in PARTS if part in study.report.sections], {}
     for done, part in enumerate(sorted(parts, key=lambda part: part == "summary")):  # the others' work makes it quick
         progress(done / len(parts), TITLES[part])
         words = [
             line for comment in study.report.commentary if comment.section == part for line in comment.text.splitlines()
         ]
-        commentary = (
-            [Page(f"Our commentary: {TITLES[part].lower()}", lines)]
-            if (lines := [line for line in words if line.strip()])
-            else []
-        )
-        chapters[part] = Chapter(TITLES[part], [*_pages(study, part), *commentary])
+        lines = [line for line in words if line.strip()]
+        commentary = [Page(f"Our commentary: {TITLES[part].lower()}", lines)] if lines else []
+        chapters[part] = Chapter(TITLES[part], [*_pages(basis, part), *commentary])
     progress(1.0, "Laying it out")
     stamp = (
         f"Pension Dashboard {_version()}; random seed {study.simulation.seed}; study fingerprint {fingerprint(study)}"
     )
     dated = f", as at {study.fund.date.day} {study.fund.date:%B %Y}" if study.fund.date else ""
-    inputs = list(_inputs(study, study.model_dump(exclude_none=True), ()))
+    inputs = list(_inputs(basis, study.model_dump(exclude_none=True), ()))
     return Pack(
         study.fund.name,
         f"Papers for the investment committee{dated}",
@@ -78,43 +78,39 @@ def _version() -> str:
         return str(tomllib.loads((app_root() / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"])
 
 
-def _pages(study: Study, part: str) -> list[Page]:
+def _pages(basis: Basis, part: str) -> list[Page]:
     """A target out of reach is a finding. Any other refusal stops the pack."""
     try:
         if part not in ANALYSES:
-            return _FURTHER[part](study)
-        answer = topic(part).answer(study)
-        charts = [*answer.charts, *position.payments(study)] if part == "position" else answer.charts
-        return [Page(answer.sentence, charts[:2], answer.figures, answer.notes), *_FURTHER[part](study)]
+            return _FURTHER[part](basis)
+        answer = topic(part).answer(basis)
+        charts = [*answer.charts, *position.payments(basis)] if part == "position" else answer.charts
+        return [Page(answer.sentence, charts[:2], answer.figures, answer.notes), *_FURTHER[part](basis)]
     except InfeasibleError as error:
-        return [
-            Page(
-                out_of_reach(study, error),
-                ["No strategy can be optimised until the target is lowered or the limits are widened."],
-            )
-        ]
+        remedy = "No strategy can be optimised until the target is lowered or the limits are widened."
+        return [Page(out_of_reach(basis, error), [remedy])]
 
 
-def _summary(study: Study) -> list[Page]:
-    names = [name for name in ANALYSES[1:] if name in study.report.sections]
+def _summary(basis: Basis) -> list[Page]:
+    names = [name for name in ANALYSES[1:] if name in basis.study.report.sections]
     table = Table(
         "The findings",
         [Column("Question"), Column("Finding")],
-        [[topic(name).question, finding(study, name)] for name in names],
+        [[topic(name).question, finding(basis, name)] for name in names],
     )
-    answer = topic("position").answer(study)
-    return [Page(answer.sentence, [table] * bool(names), answer.figures, adoption_note(study))]
+    answer = topic("position").answer(basis)
+    return [Page(answer.sentence, [table] if names else [], answer.figures, basis.adoption_note)]
 
 
-def _allocation(study: Study) -> list[Page]:
-    figures = topic("allocation").answer(study).figures
+def _allocation(basis: Basis) -> list[Page]:
+    figures = topic("allocation").answer(basis).figures
     today, dynamic = (
         f"a {figure.label.split()[-1]} of {figure.format(figure.value)}" for figure in (figures[0], figures[2])
     )
     return [
         Page(
             f"In a bad case the dynamic strategy has {dynamic}, where today's mix has {today}.",
-            topic("allocation").details[0].build(study),
+            topic("allocation").details[0].build(basis),
         )
     ]
 
@@ -124,37 +120,37 @@ def _told(blocks: Sequence[Block], *places: int) -> Page:
     return Page(str(blocks[0]), [blocks[place] for place in places])
 
 
-def _outlook(study: Study) -> list[Page]:
-    real = outlook.analyse(outlook.brief(study)).real.ratios[2]
+def _outlook(basis: Basis) -> list[Page]:
+    real = outlook.analyse(outlook.prepare(basis)).real.ratios[2]
     after = counted(real.size - 1, "year")
     sentence = f"In purchasing power, the middle future is {percent()(real[-1])} funded after {after}."
-    return [Page(sentence, outlook_charts.purchasing_power(study))]
+    return [Page(sentence, outlook_charts.purchasing_power(basis))]
 
 
-def _tracking(study: Study) -> list[Page]:
-    result = tracking.analyse(study)
+def _tracking(basis: Basis) -> list[Page]:
+    result = tracking.analyse(basis)
     sentence = f"To follow so closely, the rule holds {TIMES(result.leverage_today)} the fund's own assets today."
-    return [Page(sentence, topic("tracking").answer(study).charts[2:])]
+    return [Page(sentence, topic("tracking").answer(basis).charts[2:])]
 
 
-def _compare(study: Study) -> list[Page]:
-    result = comparison.analyse(study)
+def _compare(basis: Basis) -> list[Page]:
+    result = comparison.analyse(basis)
     order, what = ", ".join(map(strategy_name, result.ranking)), compare.MEASURE_NAMES[result.measure].lower()
-    pages = [Page(f"From best to worst on the {what}: {order}.", compare.scorecard(study))]
-    if study.scenarios:
-        blocks, step = compare.pinned(study), 2 if len(study.scenarios) == 1 else 1
+    pages = [Page(f"From best to worst on the {what}: {order}.", compare.scorecard(basis))]
+    if basis.study.scenarios:
+        blocks, step = compare.pinned(basis), 2 if len(basis.study.scenarios) == 1 else 1
         pages += [
-            Page(compare.pinned_sentence(study), blocks[start : start + step]) for start in range(0, len(blocks), step)
+            Page(compare.pinned_sentence(basis), blocks[start : start + step]) for start in range(0, len(blocks), step)
         ]
     return pages
 
 
-def _stress(study: Study) -> list[Page]:
-    result, runs = stresses.analyse(study), stresses.path(study, stresses.HAWAII)
+def _stress(basis: Basis) -> list[Page]:
+    result, runs = stresses.analyse(basis), stresses.path(basis, stresses.HAWAII)
     worst, ratios = min(result.shocks, key=result.ratio_after), runs["current"].ratios[:, 0]
     tables, decades = (
-        [block for block in stress.every_shock(study) if isinstance(block, Table)],
-        stress.bad_decades(study),
+        [block for block in stress.every_shock(basis) if isinstance(block, Table)],
+        stress.bad_decades(basis),
     )
     charts = [block for block in decades if isinstance(block, Chart)]
     return [
@@ -175,68 +171,62 @@ def _stress(study: Study) -> list[Page]:
     ]
 
 
-def _assumptions(study: Study) -> list[Page]:
-    fund, amount = books(study), money(study, books(study).cash_flows.max())
+def _assumptions(basis: Basis) -> list[Page]:
+    study, fund, amount = basis.study, basis.books, money(basis, basis.books.cash_flows.max())
     rows = [
-        ["Short-term view", view_in_words(study)],
+        ["Short-term view", view_in_words(basis)],
         [
             "Long-term view",
             f"{percent(2, signed=True)(study.views.equity_shift)} a year on the stated returns of stocks",
         ],
         ["Surplus target", f"{percent(1)(study.objective.surplus_target)} a year"],
-        ["Bad case", f"The {bad_case(study)}, in {study.simulation.paths:,} simulated futures"],
+        ["Bad case", f"The {bad_case(basis)}, in {study.simulation.paths:,} simulated futures"],
         ["Sponsor's sector", SECTOR_NAMES[study.sponsor.sector]],
         [
             "Liabilities",
             f"{study.liabilities.status.capitalize()} plan; {percent()(study.liabilities.indexed_share)} of benefits "
             "follow prices",
         ],
-        ["Discount curve", f"{study.curve.source or 'As in the study'}; like a flat {percent(2)(fund.valuation.rate)}"],
+        ["Discount curve", f"{study.curve.source or 'As in the basis'}; like a flat {percent(2)(fund.valuation.rate)}"],
         [
             "This year's flows",
             f"Benefits of {amount(fund.benefits)}, and contributions of {amount(fund.contributions)}",
         ],
-        *[["Source", study.fund.description]] * bool(study.fund.description),
     ]
+    if study.fund.description:
+        rows.append(["Source", study.fund.description])
     table = Table("The settings", [Column("Setting"), Column("As used")], rows)
     return [
-        Page(topic("markets").finding(study), position.assumptions(study)),
-        Page(f"Risk is measured over {counted(study.objective.horizon, 'year')}, on the settings below.", [table]),
+        Page(topic("markets").finding(basis), position.assumptions(basis)),
+        Page(f"Risk is measured over {counted(basis.horizon, 'year')}, on the settings below.", [table]),
     ]
 
 
-_FURTHER: dict[str, Callable[[Study], list[Page]]] = {
+_FURTHER: dict[str, Callable[[Basis], list[Page]]] = {
     "summary": _summary,
     "position": lambda _: [],
     "allocation": _allocation,
-    "corridor": lambda study: [_told(corridor_plans.against_fixed_plan(study), 1, 3)],
-    "duration": lambda study: [_told(duration_reach.borrowing(study), 1, 2)],
+    "corridor": lambda basis: [_told(corridor_plans.against_fixed_plan(basis), 1, 3)],
+    "duration": lambda basis: [_told(duration_reach.borrowing(basis), 1, 2)],
     "outlook": _outlook,
     "tracking": _tracking,
     "compare": _compare,
     "stress": _stress,
     "assumptions": _assumptions,
-    "limits": lambda _: [
-        Page("The models are simpler than the world, so real risks are larger than those shown.", LEFT_OUT)
-    ],
-    "glossary": lambda _: [
-        Page(
-            "These are the terms used in this pack.",
-            [Table("Glossary", [Column("Term"), Column("Meaning")], list(GLOSSARY.items()))],
-        )
-    ],
+    "limits": lambda _: [Page(_SIMPLER, LEFT_OUT)],
+    "glossary": lambda _: [Page("These are the terms used in this pack.", [_GLOSSARY])],
 }
 
 
-def _inputs(study: Study, data: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str, str, object, Format]]:
+def _inputs(basis: Basis, data: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str, str, object, Format]]:
     """One row for each value, or list of numbers."""
     nested = isinstance(data, tuple) and any(isinstance(item, dict | tuple) for item in data)
     if isinstance(data, dict) or nested:
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-            yield from _inputs(study, value, (*path, key))
+            yield from _inputs(basis, value, (*path, key))
     elif data not in ((), ""):
         field = facts_at(path)
-        formats = {"percent": percent(2), "money": money(study, books(study).liabilities / 100), "years": years()}
+        formats = {"percent": percent(2), "money": money(basis, basis.books.liabilities / 100), "years": years()}
         value = data.isoformat() if isinstance(data, datetime.date) else data
         yield (
             ".".join(map(str, path)),

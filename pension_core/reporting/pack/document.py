@@ -5,7 +5,8 @@ from html import escape
 
 from plotly.offline import get_plotlyjs
 
-from pension_core.reporting.blocks import Block, Chart
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.pack._model import Pack, Page
 from pension_core.reporting.plotly import Spec, figure
 from pension_core.reporting.tables import table_html

@@ -14,7 +14,8 @@ from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
-from pension_core.reporting.blocks import Block, Chart, Table
+from pension_core.reporting.blocks import Block, Table
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.pack._model import Pack, Page
 from pension_core.reporting.pack._slide_charts import Box, add_chart
 
@@ -87,7 +88,7 @@ def _height(lines: Sequence[str], width: float, size: float) -> float:
 
 def _room(page: Page) -> tuple[float, float]:
     """The top and the bottom of the space for the charts and tables."""
-    top = 36 + _height([page.finding], _INNER, _TITLE) + 12 + _FIGURES * bool(page.figures)
+    top = 36 + _height([page.finding], _INNER, _TITLE) + 12 + (_FIGURES if page.figures else 0)
     return top, _FOOT - (_height(page.notes, _INNER, _SMALL) + 4 if page.notes else 0)
 
 
@@ -135,7 +136,7 @@ def _split(page: Page) -> Iterator[Page]:
                 (kept if fits and not rest else rest).append(block)
         elif isinstance(block, Table):
             heights = _grid(block, _width(page))[1]
-            room = bottom - top - 20 - (_height([block.caption], _width(page), _SMALL) + 6) * bool(block.caption)
+            room = bottom - top - 20 - (_height([block.caption], _width(page), _SMALL) + 6 if block.caption else 0)
             count = max(sum(sum(heights[: end + 1]) <= room for end in range(1, len(heights))), 1)
             kept.append(replace(block, rows=block.rows[:count], row_formats=block.row_formats[:count]))
             rest += [replace(block, rows=block.rows[count:], row_formats=block.row_formats[count:])] * (
@@ -165,7 +166,7 @@ def _fill(slide: Any, page: Page) -> None:
         width = _width(page)
         left, end = (
             _MARGIN + place * (width + _GAP),
-            bottom - _height([block.caption], width, _SMALL) * bool(block.caption),
+            bottom - (_height([block.caption], width, _SMALL) if block.caption else 0),
         )
         _text(slide, [block.title], left, top, width, _CELL + 1, _INK, bold=True)
         if isinstance(block, Chart):

@@ -1,5 +1,7 @@
 """The words that are the same in every pack."""
 
+from pension_core.analyses.strategies import STRATEGIES
+
 LEFT_OUT = (
     "The figures follow from our assumptions, and expected returns above all are uncertain. They are no forecast.",
     "Returns within a regime are normal. Real crashes can be deeper, and assets can fall together more than assumed.",
@@ -19,12 +21,7 @@ GLOSSARY = {
     "Regime": "A state of the markets, such as expansion or recession, with its own returns and risks.",
     "Short-term view": "The chance that the coming year is a good one.",
     "Long-term view": "The returns that we expect on average, over good and bad years.",
-    "Static": "One mix, held throughout.",
-    "Dynamic": "One mix this year, and another after it.",
-    "Responsive": "A mix that follows the funding ratio, chosen to meet the target with the least risk.",
-    "Glide path": "Selling growth assets in steps as the funding ratio rises.",
-    "Hedged": "A mix whose bonds are long enough to move with the liabilities.",
-    "Tracking": "Trading to keep the assets as close to the liabilities as possible.",
+    **{strategy.name: strategy.description for key, strategy in STRATEGIES.items() if key != "current"},
     "Corridor": "The funding ratios at which it is best to ask nothing more of the sponsor.",
     "Duration": "How much a value rises, in percent, when interest rates fall one point.",
     "Hedge ratio": "The share of the liabilities' answer to interest rates that the assets match.",

@@ -7,7 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from pension_core.reporting.blocks import Cell, Chart, Column, Table
+from pension_core.reporting.blocks import Cell, Column, Table
+from pension_core.reporting.charts import Chart
 from pension_core.reporting.formats import TEXT, Format
 from pension_core.reporting.pack._model import Pack, Page
 from pension_core.reporting.pack._sheets import WORKBOOK_OPTIONS, number_format, stored

@@ -1,34 +1,21 @@
 """What the fund should hold."""
 
 from pension_core.analyses.allocation import Outcome, Result, analyse
-from pension_core.basis.derived import books, holdings, stock_share
-from pension_core.reporting.blocks import (
-    CONTROLS,
-    Answer,
-    Axis,
-    Block,
-    Chart,
-    Column,
-    Detail,
-    Figure,
-    Guide,
-    Series,
-    Table,
-    Topic,
-    measures_table,
-    steady_range,
-)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import bad_case, mix_chart
+from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, chance, counted, money, percent, points
-from pension_core.reporting.looks import STRATEGIES, STRATEGY_NAMES
+from pension_core.reporting.strategies import LOOKS, strategy_name
 from pension_core.reporting.topics import allocation_sweeps as sweeps
-from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
 
 
-def _finding(study: Study) -> str:
-    result, liabilities = analyse(study), books(study).liabilities
+def _finding(basis: Basis) -> str:
+    result, liabilities = analyse(basis), basis.books.liabilities
     first, later, fixed = (
-        percent()(stock_share(study, mix))
+        percent()(basis.stock_share(mix))
         for mix in (result.dynamic.first_year, result.dynamic.later, result.static.later)
     )
     if not result.dynamic_is_better:
@@ -39,7 +26,7 @@ def _finding(study: Study) -> str:
     plan = f"hold {first} in stocks this year and {later} after it"
     if first == later:
         plan = f"hold {first} in stocks, and change the rest of the mix after this year"
-    saving = money(study, result.saving * liabilities).within(result.saving_error * liabilities)
+    saving = money(basis, result.saving * liabilities).within(result.saving_error * liabilities)
     gain = saving(result.saving * liabilities)
     return (
         f"To meet the target with the least risk, {plan}: "
@@ -47,26 +34,28 @@ def _finding(study: Study) -> str:
     )
 
 
-def what_to_hold(study: Study) -> Chart:
-    result = analyse(study)
-    mixes = {
-        STRATEGY_NAMES["current"]: result.current.later,
+def _mixes(result: Result) -> dict[str, Floats]:
+    return {
+        strategy_name("current"): result.current.later,
         "Static, every year": result.static.later,
         "Dynamic, this year": result.dynamic.first_year,
         "Dynamic, later years": result.dynamic.later,
     }
-    return mix_chart(study, "What to hold", mixes)
 
 
-def _answer(study: Study) -> Answer:
-    result = analyse(study)
-    figures = [_risk_figure(study, key, outcome) for key, outcome in result.outcomes.items()]
+def what_to_hold(basis: Basis) -> Chart:
+    return mix_chart(basis, "What to hold", _mixes(analyse(basis)))
+
+
+def _answer(basis: Basis) -> Answer:
+    result = analyse(basis)
+    figures = [_risk_figure(basis, key, outcome) for key, outcome in result.outcomes.items()]
     figures.append(
         Figure(
             "Expected funding ratio",
             result.dynamic.expected_funding_ratio,
             percent(1),
-            f"After {counted(study.objective.horizon, 'year')}; "
+            f"After {counted(basis.horizon, 'year')}; "
             f"{percent(1)(result.current.expected_funding_ratio)} with today's mix",
             "Expected assets over expected liabilities, under the dynamic strategy.",
         )
@@ -77,30 +66,32 @@ def _answer(study: Study) -> Answer:
             f"Under the dynamic strategy the assets run out in {chance(result.dynamic.exhausted)} of futures. "
             "The sponsor then pays the benefits, and those payments count as losses."
         )
-    return Answer(_finding(study), figures, [what_to_hold(study), _surplus_chart(study, result)], notes)
+    return Answer(_finding(basis), figures, [what_to_hold(basis), _surplus_chart(basis, result)], notes)
 
 
-def _risk_format(study: Study, outcome: Outcome) -> Format:
-    return money(study).within(outcome.cvar_error * books(study).liabilities)
+def _risk_format(basis: Basis, outcome: Outcome) -> Format:
+    return money(basis).within(outcome.cvar_error * basis.books.liabilities)
 
 
-def _risk_figure(study: Study, key: str, outcome: Outcome) -> Figure:
-    liabilities, amount = books(study).liabilities, _risk_format(study, outcome)
-    whose = "the surplus" if study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"
+def _risk_figure(basis: Basis, key: str, outcome: Outcome) -> Figure:
+    liabilities, amount = basis.books.liabilities, _risk_format(basis, outcome)
+    whose = (
+        "the surplus" if basis.study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"
+    )
     return Figure(
-        f"{STRATEGY_NAMES[key]}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
+        f"{strategy_name(key)}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
         abs(outcome.cvar) * liabilities,
         amount,
-        f"±{amount(outcome.cvar_error * liabilities)}; {bad_case(study)}",
-        f"CVaR at {100 * study.objective.confidence:g}%: the mean change in {whose} in the worst futures, "
+        f"±{amount(outcome.cvar_error * liabilities)}; {bad_case(basis)}",
+        f"CVaR at {100 * basis.study.objective.confidence:g}%: the mean change in {whose} in the worst futures, "
         f"here {percent(1)(abs(outcome.cvar))} of today's liabilities. The ± is one standard error of the simulation.",
     )
 
 
-def _surplus_chart(study: Study, result: Result) -> Chart:
-    liabilities, amount, outcomes = books(study).liabilities, money(study), result.outcomes
+def _surplus_chart(basis: Basis, result: Result) -> Chart:
+    liabilities, amount, outcomes = basis.books.liabilities, money(basis), result.outcomes
     series = [
-        Series(STRATEGY_NAMES[key], outcome.surplus_levels * liabilities, outcome.surplus_chances, STRATEGIES[key])
+        Series(strategy_name(key), outcome.surplus_levels * liabilities, outcome.surplus_chances, LOOKS[key])
         for key, outcome in outcomes.items()
     ]
     likely = [
@@ -109,7 +100,7 @@ def _surplus_chart(study: Study, result: Result) -> Chart:
     span = steady_range(min(likely) * liabilities, max(likely) * liabilities, 10 * result.surplus_band * liabilities)
     highest = max(outcome.surplus_chances.max() for outcome in outcomes.values())
     return Chart(
-        f"Where the surplus could be after {counted(study.objective.horizon, 'year')}",
+        f"Where the surplus could be after {counted(basis.horizon, 'year')}",
         Axis("Surplus or deficit", amount, span),
         Axis(
             f"Chance, per {amount(result.surplus_band * liabilities)} step", percent(1), steady_range(0, highest, 0.1)
@@ -119,15 +110,10 @@ def _surplus_chart(study: Study, result: Result) -> Chart:
     )
 
 
-def _tables(study: Study) -> list[Block]:
-    result, liabilities = analyse(study), books(study).liabilities
-    outcomes, amount = list(result.outcomes.values()), _risk_format(study, result.static)
-    mixes = {
-        STRATEGY_NAMES["current"]: result.current.later,
-        "Static": result.static.later,
-        "Dynamic, this year": result.dynamic.first_year,
-        "Dynamic, later": result.dynamic.later,
-    }
+def _tables(basis: Basis) -> list[Block]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    outcomes, amount = list(result.outcomes.values()), _risk_format(basis, result.static)
+    mixes = _mixes(result)
     rows = [
         ("Bad-case loss (CVaR)", amount, [o.cvar * liabilities for o in outcomes]),
         ("The same, as a share of the liabilities", percent(1), [o.cvar for o in outcomes]),
@@ -141,14 +127,14 @@ def _tables(study: Study) -> list[Block]:
         Table(
             "The mixes",
             [Column("Asset"), *(Column(name, percent()) for name in mixes)],
-            [[asset.name, *(mix[place] for mix in mixes.values())] for place, asset in enumerate(holdings(study))],
+            [[asset.name, *(mix[place] for mix in mixes.values())] for place, asset in enumerate(basis.holdings)],
         ),
         measures_table(
             "Risk and reward",
-            [STRATEGY_NAMES[key] for key in result.outcomes],
+            [strategy_name(key) for key in result.outcomes],
             rows,
-            f"A bad case is the {bad_case(study)}; a negative loss is a gain. Measured on {study.simulation.paths:,} "
-            "futures that the strategies were not fitted to.",
+            f"A bad case is the {bad_case(basis)}; a negative loss is a gain. Measured on "
+            f"{basis.study.simulation.paths:,} futures that the strategies were not fitted to.",
         ),
     ]
 

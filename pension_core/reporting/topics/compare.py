@@ -3,33 +3,23 @@
 from collections.abc import Sequence
 
 from pension_core.analyses.compare import Result, analyse, as_pinned
-from pension_core.basis.derived import books, market
+from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
-from pension_core.reporting.blocks import (
-    CONTROLS,
-    Answer,
-    Block,
-    Cell,
-    Column,
-    Detail,
-    Figure,
-    Table,
-    Topic,
-    measures_table,
-)
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.common import SECTOR_NAMES, bad_case
+from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
-from pension_core.reporting.looks import strategy_name
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import compare_charts as charts
 from pension_core.strategies.scorecard import MEASURES, Scorecard
 from pension_core.study.record import Study
 
 MEASURE_NAMES = {
+    "expected_funding_ratio": "Expected funding ratio",
+    "bad_case_funding_ratio": "Bad-case funding ratio",
     "cvar": "Bad-case loss",
     "underfunding": "Chance of a final deficit",
     "ever_underfunded": "Chance of a deficit at any time",
-    "expected_funding_ratio": "Expected funding ratio",
-    "bad_case_funding_ratio": "Bad-case funding ratio",
     "target_probability": "Chance of reaching the funding target",
     "expected_payments": "Expected extra payments",
 }
@@ -41,25 +31,25 @@ PAYMENT_NAMES = {
 _IN_MONEY = ("cvar", "expected_payments")
 
 
-def _value(study: Study, card: Scorecard, measure: str) -> float:
-    return card[measure] * (books(study).liabilities if measure in _IN_MONEY else 1)
+def _value(basis: Basis, card: Scorecard, measure: str) -> float:
+    return card[measure] * (basis.books.liabilities if measure in _IN_MONEY else 1)
 
 
-def _format(study: Study, result: Result, measure: str) -> Format:
+def _format(basis: Basis, result: Result, measure: str) -> Format:
     error = max(card.error(measure) for card in result.cards.values())
     if measure in _IN_MONEY:
-        return money(study).within(error * books(study).liabilities)
+        return money(basis).within(error * basis.books.liabilities)
     return percent(int("ratio" in measure)).within(error)
 
 
-def written(study: Study, result: Result, key: str) -> str:
+def written(basis: Basis, result: Result, key: str) -> str:
     """A strategy's score on the chosen measure."""
-    form, value = _format(study, result, result.measure), _value(study, result.cards[key], result.measure)
+    form, value = _format(basis, result, result.measure), _value(basis, result.cards[key], result.measure)
     return f"a gain of {form(-value)}" if result.measure == "cvar" and value < 0 else form(value)
 
 
-def _finding(study: Study) -> str:
-    result, liabilities = analyse(study), books(study).liabilities
+def _finding(basis: Basis) -> str:
+    result, liabilities = analyse(basis), basis.books.liabilities
     (first, second), measure, lead = result.ranking[:2], result.measure, result.lead
     best, rival, what = result.cards[first], result.cards[second], MEASURE_NAMES[measure].lower()
     if not lead.clear:
@@ -67,12 +57,13 @@ def _finding(study: Study) -> str:
         return f"{both} do best on the {what}, and are too close to call: the difference is within sampling error."
     size = points(1).within(lead.error)(lead.size)
     if measure in _IN_MONEY:
-        size = money(study, lead.size * liabilities).within(lead.error * liabilities)(lead.size * liabilities)
+        size = money(basis, lead.size * liabilities).within(lead.error * liabilities)(lead.size * liabilities)
     other = "expected_funding_ratio" if measure in ("cvar", "bad_case_funding_ratio", "expected_payments") else "cvar"
-    form, amount = _format(study, result, other), _format(study, result, "expected_payments")
-    ours, theirs = (form(_value(study, card, other)) for card in (best, rival))
+    form, amount = _format(basis, result, other), _format(basis, result, "expected_payments")
+    ours, theirs = (form(_value(basis, card, other)) for card in (best, rival))
     price = f"its {MEASURE_NAMES[other].lower()} is {ours} against {theirs}"
-    if any(payments := [_value(study, card, "expected_payments") for card in (best, rival)]):
+    payments = [_value(basis, card, "expected_payments") for card in (best, rival)]
+    if any(payments):
         price += f", with extra payments of {amount(payments[0])} against {amount(payments[1])}"
     if first in result.behind:
         price += ", and it misses the surplus target"
@@ -80,34 +71,33 @@ def _finding(study: Study) -> str:
     return f"{strategy_name(first)} does best on the {what}, {size} {direction} {strategy_name(second)}; {price}."
 
 
-def _answer(study: Study) -> Answer:
-    result = analyse(study)
-    key, years = result.ranking[0], counted(study.objective.horizon, "year")
+def _answer(basis: Basis) -> Answer:
+    result = analyse(basis)
+    key, years = result.ranking[0], counted(basis.horizon, "year")
     details = {
-        "cvar": f"The {bad_case(study)}",
+        "cvar": f"The {bad_case(basis)}",
         "expected_funding_ratio": f"After {years}",
         "underfunding": f"After {years}",
         "expected_payments": f"By the sponsor, over {years}",
     }
-    figures = [
-        Figure(
-            f"{strategy_name(key)}: {MEASURE_NAMES[measure].lower()}" if measure == "cvar" else MEASURE_NAMES[measure],
-            _value(study, result.cards[key], measure),
-            form := _format(study, result, measure),
-            f"{detail}; {form(_value(study, result.cards['current'], measure))} with today's mix",
-            "CVaR. A negative loss is a gain, and the sponsor's extra payments do not reduce it." * (measure == "cvar"),
-        )
-        for measure, detail in details.items()
-    ]
-    drawn = [charts.risk_and_reward(study, result), charts.underfunding(result)]
-    return Answer(_finding(study), figures, drawn, _notes(result))
+    figures = []
+    for measure, detail in details.items():
+        label, form, meaning = MEASURE_NAMES[measure], _format(basis, result, measure), ""
+        if measure == "cvar":
+            label = f"{strategy_name(key)}: {label.lower()}"
+            meaning = "CVaR. A negative loss is a gain, and the sponsor's extra payments do not reduce it."
+        best, today = (_value(basis, result.cards[one], measure) for one in (key, "current"))
+        figures.append(Figure(label, best, form, f"{detail}; {form(today)} with today's mix", meaning))
+    drawn = [charts.risk_and_reward(basis, result), charts.underfunding(result)]
+    return Answer(_finding(basis), figures, drawn, _notes(result))
 
 
 def _notes(result: Result) -> list[str]:
     notes = result.notes
-    if behind := result.behind:
-        notes.append(f"Expected to miss the surplus target: {', '.join(map(strategy_name, behind))}.")
-    if abs(overlay := result.rules["hedged"].overlay) > 0.05:
+    if result.behind:
+        notes.append(f"Expected to miss the surplus target: {', '.join(map(strategy_name, result.behind))}.")
+    overlay = result.rules["hedged"].overlay
+    if abs(overlay) > 0.05:
         length = "longer" if overlay > 0 else "shorter"
         notes.append(
             f"Hedged holds {length} bonds than the study offers the other strategies, or swaps, and pays nothing for "
@@ -116,55 +106,45 @@ def _notes(result: Result) -> list[str]:
     return notes
 
 
-def scorecard(study: Study) -> list[Block]:
-    result, liabilities = analyse(study), books(study).liabilities
-    cards, amount = list(result.cards.values()), money(study, liabilities / 10)
-    names = MEASURE_NAMES | {"target_probability": f"Chance of reaching {percent(1)(result.ground.target)}"}
-    order = (
-        "expected_funding_ratio",
-        "bad_case_funding_ratio",
-        "cvar",
-        "underfunding",
-        "ever_underfunded",
-        "target_probability",
-        "expected_payments",
-    )
+def scorecard(basis: Basis) -> list[Block]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    cards, amount = list(result.cards.values()), money(basis, liabilities / 10)
+    names = (
+        MEASURE_NAMES | {"target_probability": f"Chance of reaching {percent(1)(result.conditions.target)}"}
+    ).items()
     rows: list[tuple[str, Format, Sequence[Cell]]] = [
-        *(
-            (names[measure], _format(study, result, measure), [_value(study, card, measure) for card in cards])
-            for measure in order
-        ),
-        ("Bad-year extra payment", money(study), [card.bad_year_payment * liabilities for card in cards]),
+        *((name, _format(basis, result, key), [_value(basis, one, key) for one in cards]) for key, name in names),
+        ("Bad-year extra payment", money(basis), [card.bad_year_payment * liabilities for card in cards]),
         ("Yearly turnover", percent(), [card.turnover for card in cards]),
         ("Expected trading costs", amount, [card.costs * liabilities for card in cards]),
     ]
     if any(card.exhausted for card in cards):
         rows.append(("Chance that the assets run out", percent(1), [card.exhausted for card in cards]))
     caption = (
-        f"Over {counted(study.objective.horizon, 'year')}, on the same {study.simulation.paths:,} futures. The "
-        f"sponsor pays: {PAYMENT_NAMES[study.compare.contributions].lower()}. Bad cases are the worst "
-        f"{100 - 100 * study.objective.confidence:.3g}%: the loss is their mean, and the ratio and payment their "
+        f"Over {counted(basis.horizon, 'year')}, on the same {basis.study.simulation.paths:,} futures. The "
+        f"sponsor pays: {PAYMENT_NAMES[basis.study.compare.contributions].lower()}. Bad cases are the worst "
+        f"{100 - 100 * basis.study.objective.confidence:.3g}%: the loss is their mean, and the ratio and payment their "
         "mildest."
     )
     return [measures_table("The scorecard", [strategy_name(key) for key in result.cards], rows, caption)]
 
 
-def pinned_sentence(study: Study) -> str:
+def pinned_sentence(basis: Basis) -> str:
     winners = [
         f"{strategy_name(result.ranking[0]) if result else 'out of reach'} under “{one.name}”"
-        for one in study.scenarios[:3]
-        for result in [_within_reach(as_pinned(study, one))]
+        for one in basis.study.scenarios[:3]
+        for result in [_within_reach(as_pinned(basis.study, one))]
     ]
-    return f"On the {MEASURE_NAMES[study.compare.measure].lower()}, the best strategy is {listed(winners)}."
+    return f"On the {MEASURE_NAMES[basis.study.compare.measure].lower()}, the best strategy is {listed(winners)}."
 
 
-def pinned(study: Study) -> list[Block]:
-    if not study.scenarios:
+def pinned(basis: Basis) -> list[Block]:
+    if not basis.study.scenarios:
         return ["Nothing is pinned yet. Pin the present settings, move the sliders, and see both here."]
-    studies = [*((one.name, as_pinned(study, one)) for one in study.scenarios), ("Now", study)]
-    titles, each = [name for name, _ in studies], [one for _, one in studies]
+    titles = [*(one.name for one in basis.study.scenarios), "Now"]
+    each = [*(as_pinned(basis.study, one) for one in basis.study.scenarios), basis.study]
     settings: list[tuple[str, Format, Sequence[Cell]]] = [
-        ("Short-term view", percent(1), [float(market(one).first_year[0]) for one in each]),
+        ("Short-term view", percent(1), [float(Basis(one).market.first_year[0]) for one in each]),
         ("Long-term view", percent(2, signed=True), [one.views.equity_shift for one in each]),
         ("Funding ratio", percent(), [one.fund.funding_ratio for one in each]),
         ("Surplus target", percent(1), [one.objective.surplus_target for one in each]),
@@ -175,12 +155,12 @@ def pinned(study: Study) -> list[Block]:
     results = [_within_reach(one) for one in each]
     blocks: list[Block] = [measures_table("The settings", titles, settings)]
     if shown := next(filter(None, results), None):
-        for measure in dict.fromkeys([study.compare.measure, "expected_funding_ratio", "expected_payments"]):
-            columns = [Column("Strategy"), *(Column(title, _format(study, shown, measure)) for title in titles)]
+        for measure in dict.fromkeys([basis.study.compare.measure, "expected_funding_ratio", "expected_payments"]):
+            columns = [Column("Strategy"), *(Column(title, _format(basis, shown, measure)) for title in titles)]
             rows: list[list[Cell]] = [
                 [
                     strategy_name(key),
-                    *(_value(study, one.cards[key], measure) if one else "Out of reach" for one in results),
+                    *(_value(basis, one.cards[key], measure) if one else "Out of reach" for one in results),
                 ]
                 for key in shown.cards
             ]
@@ -190,7 +170,7 @@ def pinned(study: Study) -> list[Block]:
 
 def _within_reach(study: Study) -> Result | None:
     try:
-        return analyse(study)
+        return analyse(Basis(study))
     except InfeasibleError:
         return None
 

@@ -7,15 +7,16 @@ import numpy as np
 
 from pension_core.analyses import compare
 from pension_core.analyses.compare import FUTURES, Result, analyse
-from pension_core.basis.derived import books, growth_assets, holdings
+from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
-from pension_core.reporting.blocks import Axis, Block, Chart, Guide, Series, steady_range
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import bad_case, fan_series
 from pension_core.reporting.formats import Format, counted, money, percent
-from pension_core.reporting.looks import GREY, asset_look, strategy_looks, strategy_name
+from pension_core.reporting.looks import GREY, asset_look
+from pension_core.reporting.strategies import strategy_looks, strategy_name
 from pension_core.strategies.engine import Projection
 from pension_core.strategies.investment import GlidePath, Responding
-from pension_core.study.record import Study
 
 FUTURE_NAMES = {"bad": "A bad future (1 in 20)", "middling": "A middling future", "good": "A good future (1 in 20)"}
 _YEARS = Axis("Years from now", whole=True)
@@ -35,11 +36,11 @@ def _lines(values: Mapping[str, np.ndarray], start: int = 0) -> list[Series]:
     ]
 
 
-def risk_and_reward(study: Study, result: Result) -> Chart:
+def risk_and_reward(basis: Basis, result: Result) -> Chart:
     liabilities, looks, (risks, rewards) = (
-        books(study).liabilities,
+        basis.books.liabilities,
         strategy_looks(result.cards),
-        compare.frontier(study),
+        compare.frontier(basis),
     )
     spots = np.array([[card["cvar"], card["expected_funding_ratio"]] for card in result.cards.values()])
     series = [
@@ -49,8 +50,8 @@ def risk_and_reward(study: Study, result: Result) -> Chart:
     series.append(Series("Best fixed mixes", risks * liabilities, rewards, replace(GREY, dash="solid")))
     low, high = steady_range(spots[:, 0].min() - 0.02, spots[:, 0].max() + 0.02, 0.1)
     return Chart(
-        f"Risk and reward over {counted(study.objective.horizon, 'year')}: up and left is better",
-        Axis("Bad-case loss", money(study), (low * liabilities, high * liabilities)),
+        f"Risk and reward over {counted(basis.horizon, 'year')}: up and left is better",
+        Axis("Bad-case loss", money(basis), (low * liabilities, high * liabilities)),
         Axis(
             "Expected funding ratio", percent(1), steady_range(spots[:, 1].min() - 0.01, spots[:, 1].max() + 0.01, 0.05)
         ),
@@ -63,11 +64,11 @@ def underfunding(result: Result) -> Chart:
     return Chart("The chance of a deficit", _YEARS, Axis("Chance", percent(), (-0.03, 1.03)), series)
 
 
-def fans(study: Study) -> list[Block]:
-    cards, ratios = analyse(study).cards, compare.fans(analyse(study))
+def fans(basis: Basis) -> list[Block]:
+    cards, ratios = analyse(basis).cards, compare.fans(analyse(basis))
     looks, ends = strategy_looks(cards), np.array(list(ratios.values()))
     axis = Axis("Funding ratio", percent(), steady_range(ends.min(), min(ends.max(), 4), 0.25))
-    times, amount, liabilities = np.arange(float(ends.shape[2])), money(study), books(study).liabilities
+    times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
     return [
         Chart(
             strategy_name(key),
@@ -81,9 +82,9 @@ def fans(study: Study) -> list[Block]:
     ]
 
 
-def responses(study: Study) -> Chart:
+def responses(basis: Basis) -> Chart:
     """The two rules that answer to the funding ratio, usually in opposite ways."""
-    rules, growth = analyse(study).rules, growth_assets(study)
+    rules, growth = analyse(basis).rules, basis.growth_assets
     responsive, glide = rules["responsive"], rules["glide_path"]
     assert isinstance(responsive, Responding) and isinstance(glide, GlidePath)
     span = steady_range(responsive.plan.knots[0] - 0.05, max([responsive.plan.knots[-1], *glide.triggers]) + 0.05, 0.1)
@@ -92,70 +93,60 @@ def responses(study: Study) -> Chart:
         "responsive": growth @ responsive.plan.later(ratios),
         "glide_path": glide.mixes[np.searchsorted(glide.triggers, ratios)] @ growth,
     }
-    more = shares["responsive"][-1] > shares["responsive"][0] + 0.01
+    caption = "The glide path has no target, and locks in gains."
+    if shares["responsive"][-1] > shares["responsive"][0] + 0.01:
+        caption = f"Responsive must earn the target, and takes its risk where there is a cushion. {caption}"
     return Chart(
         "How two rules answer to the funding ratio",
         Axis("Funding ratio", percent(), span),
         Axis("Growth assets", percent(), (0, 1.02)),
         [Series(strategy_name(key), ratios, values, looks[key]) for key, values in shares.items()],
-        caption="Responsive must earn the target, and takes its risk where there is a cushion. " * bool(more)
-        + "The glide path has no target, and locks in gains.",
+        caption=caption,
     )
 
 
-def mixes(study: Study) -> list[Block]:
-    result, blocks = analyse(study), list[Block]([responses(study)])
+def mixes(basis: Basis) -> list[Block]:
+    result, blocks = analyse(basis), list[Block]([responses(basis)])
     for key, card in result.cards.items():
         held = np.repeat(card.mixes, 2, axis=0)  # each holds for its whole year
         times = np.repeat(np.arange(len(card.mixes) + 1.0), 2)[1:-1]
         series = [
             Series(asset.name, times, held[:, place], asset_look(place), "area")
-            for place, asset in enumerate(holdings(study))
+            for place, asset in enumerate(basis.holdings)
         ]
         overlay = result.rules[key].overlay
-        caption = f"Beside the mix, a swap of {percent()(overlay)} of the fund follows the liabilities." * bool(overlay)
-        blocks.append(
-            Chart(
-                f"{strategy_name(key)}: the average mix",
-                _YEARS,
-                Axis("Share", percent(), (0, 1)),
-                series,
-                caption=caption,
-            )
-        )
+        swap = f"Beside the mix, a swap of {percent()(overlay)} of the fund follows the liabilities."
+        title, up = f"{strategy_name(key)}: the average mix", Axis("Share", percent(), (0, 1))
+        blocks.append(Chart(title, _YEARS, up, series, caption=swap if overlay else ""))
     return blocks
 
 
-def along_one_path(study: Study, runs: Mapping[str, Projection], title: str, first_year: int = 0) -> list[Block]:
+def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, first_year: int = 0) -> list[Block]:
     across = Axis("Year" if first_year else "Years from now", Format(grouped=False), whole=True)
-    growth, liabilities = growth_assets(study), books(study).liabilities
+    growth, liabilities = basis.growth_assets, basis.books.liabilities
     paid = {key: np.cumsum([0, *(run.payments + run.top_ups)[:, 0]]) * liabilities for key, run in runs.items()}
     ratios = _lines({key: run.ratios[:, 0] for key, run in runs.items()}, first_year)
     shares = _lines({key: run.mixes @ growth for key, run in runs.items()}, first_year)
     paying = any(amounts.any() for amounts in paid.values())
-    return [
-        Chart(
-            title,
-            across,
-            Axis("Funding ratio", percent()),
-            ratios,
-            [Guide("y", 1)],
-            caption="The sponsor pays nothing extra." * (not paying),
-        ),
+    caption = "" if paying else "The sponsor pays nothing extra."
+    charts: list[Block] = [
+        Chart(title, across, Axis("Funding ratio", percent()), ratios, [Guide("y", 1)], caption=caption),
         Chart("What each held in growth assets", across, Axis("Share", percent(), (-0.03, 1.03)), shares),
-        *[Chart("The sponsor's extra payments so far", across, Axis("", money(study)), _lines(paid, first_year))]
-        * paying,
     ]
+    if paying:
+        so_far = _lines(paid, first_year)
+        charts.append(Chart("The sponsor's extra payments so far", across, Axis("", money(basis)), so_far))
+    return charts
 
 
-def one_future(study: Study, which: str = "bad") -> list[Block]:
+def one_future(basis: Basis, which: str = "bad") -> list[Block]:
     return along_one_path(
-        study, compare.one_future(analyse(study), FUTURES[which]), f"{FUTURE_NAMES[which]}, for today's mix"
+        basis, compare.one_future(analyse(basis), FUTURES[which]), f"{FUTURE_NAMES[which]}, for today's mix"
     )
 
 
-def wrong_view(study: Study) -> list[Block]:
-    found, liabilities = compare.under_each_view(study, analyse(study)), books(study).liabilities
+def wrong_view(basis: Basis) -> list[Block]:
+    found, liabilities = compare.under_each_view(basis, analyse(basis)), basis.books.liabilities
     looks, across = strategy_looks(found), Axis("The view that proves right, gloomiest first")
 
     def chart(title: str, axis: Axis, row: int, scale: float) -> Chart:
@@ -167,7 +158,7 @@ def wrong_view(study: Study) -> list[Block]:
 
     return [
         "Each strategy is chosen under our short-term view, and then judged under all seven. The loss is the "
-        f"{bad_case(study)}.",
-        chart("Bad-case loss, if our view is wrong", Axis("Loss", money(study)), 0, liabilities),
+        f"{bad_case(basis)}.",
+        chart("Bad-case loss, if our view is wrong", Axis("Loss", money(basis)), 0, liabilities),
         chart("Expected funding ratio, if our view is wrong", Axis("Funding ratio", percent(1)), 1, 1),
     ]

@@ -3,59 +3,49 @@
 import numpy as np
 
 from pension_core.analyses.corridor import Result, analyse, notes
-from pension_core.basis.derived import books
-from pension_core.reporting.blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    Answer,
-    Block,
-    Detail,
-    Figure,
-    Topic,
-    measures_table,
-)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic, measures_table
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import chance, percent, period
 from pension_core.reporting.topics import corridor_charts as charts
 from pension_core.reporting.topics import corridor_plans as plans
-from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
 
-def _instruction(study: Study, result: Result, regime: int) -> str:
-    amount = float(result.payment[regime]) * books(study).liabilities
+def _instruction(basis: Basis, result: Result, regime: int) -> str:
+    amount = float(result.payment[regime]) * basis.books.liabilities
     if not result.calls[regime]:
         return "Do nothing"
     if not amount:
-        return "Give notice" if result.brief.problem.arrival_chance < 1 else "Do nothing"
-    return f"{'Pay' if amount > 0 else 'Refund'} {charts.payment_format(study)(abs(amount))}"
+        return "Give notice" if result.setup.problem.arrival_chance < 1 else "Do nothing"
+    return f"{'Pay' if amount > 0 else 'Refund'} {charts.payment_format(basis)(abs(amount))}"
 
 
-def _finding(study: Study) -> str:
-    result = analyse(study)
-    instruction, terms = _instruction(study, result, result.likeliest), result.brief.problem.terms
-    lower, ratio = result.edges.lower[0, result.likeliest], study.fund.funding_ratio
+def _finding(basis: Basis) -> str:
+    result = analyse(basis)
+    instruction, terms = _instruction(basis, result, result.likeliest), result.setup.problem.terms
+    lower, ratio = result.edges.lower[0, result.likeliest], basis.study.fund.funding_ratio
     if instruction == "Do nothing":
         what = "a payment or refund" if terms.refunds else "a call on the sponsor"
         odds = chance(result.blended(result.call_probability))
-        acting = [name for name, call in zip(result.brief.names, result.calls, strict=True) if call]
+        acting = [name for name, call in zip(result.setup.names, result.calls, strict=True) if call]
         unless = f", unless the economy is in {' or '.join(acting)}" if acting else ""
-        return f"Do nothing today{unless}: the chance of {what} within {period(result.brief.call_horizon)} is {odds}."
+        return f"Do nothing today{unless}: the chance of {what} within {period(result.setup.call_horizon)} is {odds}."
     if instruction == "Give notice":
         return "Give the sponsor notice of a call today, and settle the amount when the money can arrive."
     if result.calls[result.likeliest] < 0:
         return f"{instruction} to the sponsor today: at {ratio:.0%} funded, the fund is above its corridor."
-    capped = ", the most allowed at one time" if result.payment[result.likeliest] >= result.brief.problem.cap else ""
+    capped = ", the most allowed at one time" if result.payment[result.likeliest] >= result.setup.problem.cap else ""
     return (
         f"The sponsor should {instruction[0].lower()}{instruction[1:]} today{capped}: at {ratio:.0%} funded, the fund "
         f"is below the {percent(1)(lower)} at which a payment is due."
     )
 
 
-def _answer(study: Study) -> Answer:
-    result = analyse(study)
-    regime, terms = result.likeliest, result.brief.problem.terms
-    name, odds = result.brief.names[regime], result.brief.start.regime_chances[regime]
+def _answer(basis: Basis) -> Answer:
+    result = analyse(basis)
+    regime, terms = result.likeliest, result.setup.problem.terms
+    name, odds = result.setup.names[regime], result.setup.start.regime_chances[regime]
 
     def edge(levels: Floats) -> float | str:
         return "Never" if np.isnan(levels[0, regime]) else float(levels[0, regime])
@@ -63,7 +53,7 @@ def _answer(study: Study) -> Answer:
     figures = [
         Figure(
             "Today",
-            _instruction(study, result, regime),
+            _instruction(basis, result, regime),
             percent(),
             f"In the likeliest regime: {name} ({odds:.0%})",
             "Beyond the regular contributions. The table below has the instruction for each regime.",
@@ -74,20 +64,20 @@ def _answer(study: Study) -> Answer:
             f"Chance of a {'payment or refund' if terms.refunds else 'call'}",
             "Certain" if result.calls.all() else chance(result.blended(result.call_probability)).capitalize(),
             percent(),
-            f"Within {period(result.brief.call_horizon)}, counting today",
+            f"Within {period(result.setup.call_horizon)}, counting today",
             "The impulse probability, with the regimes weighted by the short-term view.",
         ),
     ]
     drawn = [charts.corridor(result, regime), charts.calls_by_funding_ratio(result)]
-    return Answer(_finding(study), figures, drawn, notes(result))
+    return Answer(_finding(basis), figures, drawn, notes(result))
 
 
-def _figures(study: Study) -> list[Block]:
-    result = analyse(study)
-    within, refunds = period(result.brief.call_horizon), result.brief.problem.terms.refunds
+def _figures(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    within, refunds = period(result.setup.call_horizon), result.setup.problem.terms.refunds
     rows = [
-        ("Chance that this is today's regime", percent(), result.brief.start.regime_chances.tolist()),
-        ("Instruction today", percent(), [_instruction(study, result, regime) for regime in range(result.calls.size)]),
+        ("Chance that this is today's regime", percent(), result.setup.start.regime_chances.tolist()),
+        ("Instruction today", percent(), [_instruction(basis, result, regime) for regime in range(result.calls.size)]),
         *plans.edge_rows([(result, regime) for regime in range(result.calls.size)]),
         (
             f"Chance of {'a payment or refund' if refunds else 'a call'} within {within}",
@@ -97,7 +87,7 @@ def _figures(study: Study) -> list[Block]:
     ]
     if refunds:
         rows.append(("Chance that a payment comes first", percent(), result.payment_probability.tolist()))
-    return [measures_table("Today, in each regime", result.brief.names, rows)]
+    return [measures_table("Today, in each regime", result.setup.names, rows)]
 
 
 TOPIC = Topic(

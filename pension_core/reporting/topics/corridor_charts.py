@@ -5,23 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.corridor import Result, analyse, chances_by_horizon
-from pension_core.basis.derived import books
+from pension_core.basis import Basis
 from pension_core.models.corridor.readings import call_chances
-from pension_core.reporting.blocks import Axis, Block, Chart, Guide, Series, steady_range
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.formats import Format, money, percent, period
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, series_look
-from pension_core.study.record import Study
 
 _REFUND = Look("#009E73")
 
 
-def payment_format(study: Study) -> Format:
-    return money(study, books(study).liabilities / 10)
+def payment_format(basis: Basis) -> Format:
+    return money(basis, basis.books.liabilities / 10)
 
 
 def funding_span(result: Result) -> tuple[float, float]:
     """Takes in today's funding ratio and all but the corridor's last flare, before the horizon."""
-    edges, ratio = result.edges, result.brief.start.funding_ratio
+    edges, ratio = result.edges, result.setup.start.funding_ratio
     early = np.concatenate([levels[: (len(levels) * 4 + 4) // 5].ravel() for levels in (edges.lower, edges.upper)])
     levels = np.append(early[~np.isnan(early)], [ratio, 0.85, 1.15])
     return steady_range(levels.min() - 0.02, levels.max() + 0.02, 0.1)
@@ -40,38 +40,38 @@ def corridor(result: Result, regime: int) -> Chart:
         Series("Pay below", times, lower, Look(LIABILITIES.colour)),
         Series("Pay towards", times, arrival, LIABILITIES),
     ]
-    if result.brief.problem.terms.refunds:
+    if result.setup.problem.terms.refunds:
         series += [
             Series("Refund above", times, upper, _REFUND),
             Series("Refund down to", times, return_to, replace(_REFUND, dash="dot")),
         ]
-    series.append(Series("Today", [0], [result.brief.start.funding_ratio], GREY, "points"))
+    series.append(Series("Today", [0], [result.setup.start.funding_ratio], GREY, "points"))
     across = Axis("Years from now", range=(-0.03 * times[-1], float(times[-1])))
-    return Chart(f"The corridor: {result.brief.names[regime]}", across, Axis("Funding ratio", percent(), span), series)
+    return Chart(f"The corridor: {result.setup.names[regime]}", across, Axis("Funding ratio", percent(), span), series)
 
 
 def calls_by_funding_ratio(result: Result) -> Chart:
-    asked, ratios, span = result.brief, result.policy.ratios, funding_span(result)
-    span = (span[0], span[1] if asked.problem.terms.refunds else span[1] + 0.1)
+    setup, ratios, span = result.setup, result.policy.ratios, funding_span(result)
+    span = (span[0], span[1] if setup.problem.terms.refunds else span[1] + 0.1)
     inside = np.flatnonzero((ratios >= span[0]) & (ratios <= span[1]))
     shown = inside[:: max(inside.size // 200, 1)]
-    chances = call_chances(asked.problem, asked.call_horizon, False)
+    chances = call_chances(setup.problem, setup.call_horizon, False)
     return Chart(
-        f"The chance of {'a payment or refund' if asked.problem.terms.refunds else 'a call'} within "
-        f"{period(asked.call_horizon)}",
+        f"The chance of {'a payment or refund' if setup.problem.terms.refunds else 'a call'} within "
+        f"{period(setup.call_horizon)}",
         Axis("Funding ratio today", percent(), span),
         Axis("Chance", percent(), (0, 1.1)),
         [
             Series(name, ratios[shown], chances[place, shown], series_look(place))
-            for place, name in enumerate(asked.names)
+            for place, name in enumerate(setup.names)
         ],
-        [Guide("x", asked.start.funding_ratio, "Today")],
+        [Guide("x", setup.start.funding_ratio, "Today")],
     )
 
 
-def every_regime(study: Study) -> list[Block]:
-    result = analyse(study)
-    names, (horizons, chances) = result.brief.names, chances_by_horizon(result)
+def every_regime(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    names, (horizons, chances) = result.setup.names, chances_by_horizon(result)
     by_horizon = Chart(
         "The chance of a call, by how far we look ahead",
         Axis("Years from now", Format(2)),

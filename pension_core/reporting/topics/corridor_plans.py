@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pension_core.analyses.corridor import Joint, Result, analyse, analyse_brief, frictionless, joint, schedules
-from pension_core.basis.derived import books, market, stock_share
+from pension_core.analyses.corridor import Joint, Result, analyse, analyse_setup, frictionless, joint, schedules
+from pension_core.basis import Basis
 from pension_core.models.corridor.readings import edges
-from pension_core.reporting.blocks import Axis, Block, Cell, Chart, Series, measures_table
+from pension_core.reporting.blocks import Block, Cell, measures_table
+from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import Format, chance, counted, money, number, percent, years
 from pension_core.reporting.looks import GREY, LIABILITIES, Look, series_look
 from pension_core.reporting.topics.corridor_charts import funding_span, payment_format
-from pension_core.study.record import Study
 
 _EDGE_NAMES = {
     "lower": "Pay below",
@@ -28,21 +28,22 @@ _MAP = (0.5, 1.5)
 def edge_rows(columns: Sequence[tuple[Result, int]]) -> list[tuple[str, Format, Sequence[Cell]]]:
     """Today's edges, for each result and regime."""
     rows: list[tuple[str, Format, Sequence[Cell]]] = []
-    for field, name in list(_EDGE_NAMES.items())[: 4 if columns[0][0].brief.problem.terms.refunds else 2]:
+    for field, name in list(_EDGE_NAMES.items())[: 4 if columns[0][0].setup.problem.terms.refunds else 2]:
         levels = [float(getattr(result.edges, field)[0, regime]) for result, regime in columns]
         rows.append((name, percent(1), ["Never" if np.isnan(level) else level for level in levels]))
     return rows
 
 
-def against_fixed_plan(study: Study) -> list[Block]:
-    asked, liabilities = analyse(study).brief, books(study).liabilities
-    found, horizon = schedules(asked.problem, asked.start, asked.recovery_years), asked.problem.clock.years
-    plans = {"Corridor": found["corridor"], f"Fixed {asked.recovery_years}-year plan": found["fixed"]}
+def against_fixed_plan(basis: Basis) -> list[Block]:
+    setup, liabilities = analyse(basis).setup, basis.books.liabilities
+    found, horizon = schedules(setup.problem, setup.start, setup.recovery_years), setup.problem.clock.years
+    plans = {"Corridor": found["corridor"], f"Fixed {setup.recovery_years}-year plan": found["fixed"]}
     ours, fixed = plans.values()
-    total, yearly = money(study).within(ours.total_error * liabilities), payment_format(study)
+    total, yearly = money(basis).within(ours.total_error * liabilities), payment_format(basis)
     times, looks = np.arange(horizon + 1.0), (series_look(0), series_look(1))
     waits = [
-        f"Over {horizon} years" if (wait := plan.years_to_full_funding) is None else wait for plan in plans.values()
+        f"Over {horizon} years" if plan.years_to_full_funding is None else plan.years_to_full_funding
+        for plan in plans.values()
     ]
     rows: list[tuple[str, Format, Sequence[Cell]]] = [
         (
@@ -86,12 +87,12 @@ def against_fixed_plan(study: Study) -> list[Block]:
     ]
 
 
-def frictions(study: Study) -> list[Block]:
-    result = analyse(study)
-    terms, regime = result.brief.problem.terms, result.likeliest
+def frictions(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    terms, regime = result.setup.problem.terms, result.likeliest
     if not (terms.price_impact or terms.mean_delay):
         return ["This study has no illiquidity and no delay. Set either under Inputs to see how it moves the corridor."]
-    free = analyse_brief(frictionless(result.brief))
+    free = analyse_setup(frictionless(result.setup))
     series = [
         Series(
             f"{_EDGE_NAMES[field]}{label}",
@@ -108,20 +109,20 @@ def frictions(study: Study) -> list[Block]:
         ("Chance of a call", percent(), [result.call_probability[regime], free.call_probability[regime]]),
         ("Value (higher is better)", number(3), [result.value[regime], free.value[regime]]),
     ]
-    title = f"The corridor with and without the frictions: {result.brief.names[regime]}"
+    title = f"The corridor with and without the frictions: {result.setup.names[regime]}"
     return [
         Chart(title, Axis("Years from now"), Axis("Funding ratio", percent(), funding_span(result)), series),
         measures_table("Today", ["With frictions", "Without"], rows, "Value is the expected utility less costs."),
     ]
 
 
-def joint_choice(study: Study) -> list[Block]:
-    found, liabilities = joint(study), books(study).liabilities
-    names = [f"Mix {place + 1} ({stock_share(study, mix):.0%} stocks)" for place, mix in enumerate(found.mixes[:-1])]
+def joint_choice(basis: Basis) -> list[Block]:
+    found, liabilities = joint(basis), basis.books.liabilities
+    names = [f"Mix {place + 1} ({basis.stock_share(mix):.0%} stocks)" for place, mix in enumerate(found.mixes[:-1])]
     names.append("Our mix")
     terms, best = found.policy.problem.terms, int(found.fixed_values.argmax())
     cash = (
-        money(study)(found.gain / (terms.cash_cost + terms.proportional_cost) * liabilities) if terms.cash_cost else ""
+        money(basis)(found.gain / (terms.cash_cost + terms.proportional_cost) * liabilities) if terms.cash_cost else ""
     )
     rows: list[tuple[str, Format, Sequence[Cell]]] = [
         *(
@@ -136,8 +137,8 @@ def joint_choice(study: Study) -> list[Block]:
         + (f": as much as sparing the sponsor {cash}." if cash else ".")
         + " That assumes that the regime is known and that changing the mix is free, "
         "so it is the most that could be gained.",
-        *(_map(found, names, regime, name) for regime, name in enumerate(market(study).names)),
-        mix_chart(study, "The menu, from safest to boldest", dict(zip(names, found.mixes, strict=True))),
+        *(_map(found, names, regime, name) for regime, name in enumerate(basis.market.names)),
+        mix_chart(basis, "The menu, from safest to boldest", dict(zip(names, found.mixes, strict=True))),
         measures_table("What each choice is worth", ["Value"], rows, "Value is the expected utility less costs."),
     ]
 

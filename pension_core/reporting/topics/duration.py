@@ -1,24 +1,14 @@
 """How much interest-rate risk to hedge."""
 
 from pension_core.analyses.duration import Result, analyse, notes
-from pension_core.basis.derived import books
+from pension_core.basis import Basis
 from pension_core.models.duration.problem import Portfolio
-from pension_core.reporting.blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    Answer,
-    Block,
-    Detail,
-    Figure,
-    Table,
-    Topic,
-    measures_table,
-)
+from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW
 from pension_core.reporting.formats import Format, money, percent, points, years
-from pension_core.reporting.looks import STRATEGY_NAMES
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import duration_charts as charts
 from pension_core.reporting.topics import duration_reach as reach
-from pension_core.study.record import Study
 
 
 def _holding(portfolio: Portfolio) -> str:
@@ -36,11 +26,11 @@ def _sentence(result: Result) -> str:
 
 
 def _limits_note(result: Result) -> list[str]:
-    limits, best, ideal = result.brief.limits, result.best, result.unlimited
+    limits, best, ideal = result.setup.limits, result.best, result.unlimited
     if limits is None or not result.limited:
         return []
     binding = []
-    least, most = limits.durations(result.brief.problem, best.equity_share)
+    least, most = limits.durations(result.setup.problem, best.equity_share)
     if best.bond_duration is not None and best.portfolio_duration > most - 1e-3:
         borrowing = f", with at most {percent()(limits.leverage)} borrowed" if limits.leverage else ""
         binding.append(f"bonds go no longer than {years()(limits.longest_duration)}{borrowing}")
@@ -59,9 +49,9 @@ def _limits_note(result: Result) -> list[str]:
     return [note + (", which takes swaps or borrowing." if beyond else ".")]
 
 
-def _answer(study: Study) -> Answer:
-    result, liabilities = analyse(study), books(study).liabilities
-    best, today, amount = result.best, result.current, money(study)
+def _answer(basis: Basis) -> Answer:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    best, today, amount = result.best, result.current, money(basis)
     loss, loss_today = result.rate_fall_loss(best), result.rate_fall_loss(today)
     figures = [
         Figure(
@@ -76,7 +66,7 @@ def _answer(study: Study) -> Answer:
             "No bonds" if best.bond_duration is None else best.bond_duration,
             years(),
             f"{'None held' if today.bond_duration is None else years()(today.bond_duration)} today; "
-            f"liabilities {years()(result.brief.problem.liability_duration)}",
+            f"liabilities {years()(result.setup.problem.liability_duration)}",
             "A one-point fall in rates raises a value by about its duration, in percent.",
         ),
         Figure(
@@ -94,14 +84,16 @@ def _answer(study: Study) -> Answer:
             "Surplus volatility, from rates and stocks together. A larger move, up or down, comes one year in three.",
         ),
     ]
-    drawn = [charts.hedging(study, result), charts.frontier(study, result)]
-    calls = [f"This hedge goes beyond our own bonds. {reach.call_sentence(study, result, best)}"] * bool(best.leverage)
+    drawn = [charts.hedging(basis, result), charts.frontier(basis, result)]
+    calls = (
+        [f"This hedge goes beyond our own bonds. {reach.call_sentence(basis, result, best)}"] if best.leverage else []
+    )
     return Answer(_sentence(result), figures, drawn, [*_limits_note(result), *calls, *notes(result)])
 
 
-def _comparison(study: Study, result: Result, title: str, named: dict[str, Portfolio], caption: str) -> Table:
-    liabilities, amount, shown = books(study).liabilities, money(study), list(named.values())
-    small = money(study, liabilities / 10)
+def _comparison(basis: Basis, result: Result, title: str, named: dict[str, Portfolio], caption: str) -> Table:
+    liabilities, amount, shown = basis.books.liabilities, money(basis), list(named.values())
+    small = money(basis, liabilities / 10)
     rows: list[tuple[str, Format, list[float | None]]] = [
         ("Stocks", percent(1), [one.equity_share for one in shown]),
         ("Duration of bonds and cash", years(), [one.bond_duration for one in shown]),
@@ -115,10 +107,10 @@ def _comparison(study: Study, result: Result, title: str, named: dict[str, Portf
     return measures_table(title, list(named), rows, caption)
 
 
-def _figures(study: Study) -> list[Block]:
-    result = analyse(study)
+def _figures(basis: Basis) -> list[Block]:
+    result = analyse(basis)
     named = {
-        STRATEGY_NAMES["current"]: result.current,
+        strategy_name("current"): result.current,
         "Best with today's bonds": result.fixed_duration,
         charts.BEST: result.best,
     }
@@ -128,12 +120,12 @@ def _figures(study: Study) -> list[Block]:
         "A swing is one standard deviation over one year, and a negative loss is a gain. Gains are from investment "
         "alone, before contributions and newly earned benefits."
     )
-    return [_comparison(study, result, "The portfolios", named, caption)]
+    return [_comparison(basis, result, "The portfolios", named, caption)]
 
 
-def _what_ifs(study: Study) -> list[Block]:
-    result, liabilities, amount = analyse(study), books(study).liabilities, money(study)
-    settings, best = result.brief.settings, percent()(result.best.hedge_ratio)
+def _what_ifs(basis: Basis) -> list[Block]:
+    result, liabilities, amount = analyse(basis), basis.books.liabilities, money(basis)
+    settings, best = result.setup.settings, percent()(result.best.hedge_ratio)
     costed, smooth = percent()(result.after_costs.hedge_ratio), percent()(result.smoothed.hedge_ratio)
     named = {
         charts.BEST: result.best,
@@ -151,7 +143,7 @@ def _what_ifs(study: Study) -> list[Block]:
         f"market value it would be {amount(result.smoothed.risk * liabilities)}. An average delays a change in rates, "
         "but does not remove it.",
         charts.what_ifs(named),
-        _comparison(study, result, "What each would choose", named, "All are measured at market value, before costs."),
+        _comparison(basis, result, "What each would choose", named, "All are measured at market value, before costs."),
     ]
 
 
@@ -159,13 +151,13 @@ TOPIC = Topic(
     title="Duration",
     question="How much interest-rate risk should we hedge?",
     answer=_answer,
-    finding=lambda study: _sentence(analyse(study)),
+    finding=lambda basis: _sentence(analyse(basis)),
     details=[
         Detail("Figures", _figures),
         Detail("Borrowing and collateral", reach.borrowing),
         Detail("Foreign assets", reach.foreign_assets),
         Detail("Costs and smoothing", _what_ifs),
-        Detail("By funding ratio", lambda study: charts.by_funding_ratio(analyse(study))),
+        Detail("By funding ratio", lambda basis: charts.by_funding_ratio(analyse(basis))),
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW},
     method=[

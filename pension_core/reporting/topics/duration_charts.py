@@ -5,22 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.duration import Result, frontiers
-from pension_core.basis.derived import books
+from pension_core.basis import Basis
 from pension_core.models.duration.curves import Locus, funding_curve, hedging_curve
 from pension_core.models.duration.problem import Portfolio
-from pension_core.reporting.blocks import Axis, Block, Chart, Guide, Series, steady_range
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.formats import money, percent, years
-from pension_core.reporting.looks import GREY, STRATEGIES, STRATEGY_NAMES, Look, series_look
-from pension_core.study.record import Study
+from pension_core.reporting.looks import GREY, Look, series_look
+from pension_core.reporting.strategies import LOOKS, strategy_name
 
 BEST = "Best balance"
 
-_BEST_LOOK = replace(STRATEGIES["hedged"], dash="solid", hatch="")
+_BEST_LOOK = replace(LOOKS["hedged"], dash="solid", hatch="")
 _UNLIMITED_LOOK = replace(series_look(4), dash="dash")
 
 
-def hedging(study: Study, result: Result) -> Chart:
-    problem, liabilities = result.brief.problem, books(study).liabilities
+def hedging(basis: Basis, result: Result) -> Chart:
+    problem, liabilities = result.setup.problem, basis.books.liabilities
     today, best = result.current, result.best
     hedges = (today.hedge_ratio, best.hedge_ratio)
     span = steady_range(min(0, *hedges), max(1.5, *hedges), 0.5)
@@ -41,14 +42,14 @@ def hedging(study: Study, result: Result) -> Chart:
     return Chart(
         "What hedging does to risk",
         Axis("Rate risk hedged", percent(), span),
-        Axis("Typical yearly swing in surplus", money(study), steady_range(0, 1.03 * highest, 0.075 * liabilities)),
+        Axis("Typical yearly swing in surplus", money(basis), steady_range(0, 1.03 * highest, 0.075 * liabilities)),
         [*marks, *lines],
         [Guide("x", 1, "Fully hedged")],
     )
 
 
-def frontier(study: Study, result: Result) -> Chart:
-    liabilities, curves = books(study).liabilities, frontiers(result)
+def frontier(basis: Basis, result: Result) -> Chart:
+    liabilities, curves = basis.books.liabilities, frontiers(result)
 
     def line(name: str, locus: Locus, look: Look) -> Series:
         return Series(name, locus.risk * liabilities, locus.expected_gain * liabilities, look)
@@ -58,7 +59,7 @@ def frontier(study: Study, result: Result) -> Chart:
         for name, one, look in _marked(result)
     ]
     series.append(line("Best on offer", curves.best, _BEST_LOOK))
-    if result.brief.limits:
+    if result.setup.limits:
         series.append(line("Without limits", curves.unlimited, _UNLIMITED_LOOK))
     series.append(line(f"Today's bonds ({years()(result.todays_bond_duration)})", curves.fixed_duration, GREY))
 
@@ -69,8 +70,8 @@ def frontier(study: Study, result: Result) -> Chart:
     low, high = steady_range(min(gains.min(), 0) - 0.001, gains.max() + 0.001, 0.02)
     return Chart(
         "The most gain for each level of risk",
-        Axis("Typical yearly swing in surplus", money(study), (0, widest * liabilities)),
-        Axis("Expected yearly gain", money(study, liabilities / 10), (low * liabilities, high * liabilities)),
+        Axis("Typical yearly swing in surplus", money(basis), (0, widest * liabilities)),
+        Axis("Expected yearly gain", money(basis, liabilities / 10), (low * liabilities, high * liabilities)),
         series,
     )
 
@@ -87,7 +88,7 @@ def what_ifs(named: dict[str, Portfolio]) -> Chart:
 
 
 def by_funding_ratio(result: Result) -> list[Block]:
-    problem, limits = result.brief.problem, result.brief.limits
+    problem, limits = result.setup.problem, result.setup.limits
     ratios = np.linspace(min(0.5, problem.funding_ratio), max(1.5, problem.funding_ratio), 51)
     curves = [(BEST, funding_curve(problem, ratios, limits), _BEST_LOOK)]
     if limits:
@@ -119,4 +120,4 @@ def by_funding_ratio(result: Result) -> list[Block]:
 
 
 def _marked(result: Result) -> list[tuple[str, Portfolio, Look]]:
-    return [(STRATEGY_NAMES["current"], result.current, GREY), (BEST, result.best, _BEST_LOOK)]
+    return [(strategy_name("current"), result.current, GREY), (BEST, result.best, _BEST_LOOK)]

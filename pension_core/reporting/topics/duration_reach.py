@@ -1,42 +1,43 @@
 """Further views of the hedge: what borrowing would add and risk, and what foreign assets would."""
 
 from pension_core.analyses.duration import Result, abroad, analyse
-from pension_core.basis.derived import books
+from pension_core.basis import Basis
 from pension_core.models.duration.problem import Portfolio
-from pension_core.reporting.blocks import Axis, Block, Chart, Guide, Series, measures_table, steady_range
+from pension_core.reporting.blocks import Block, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.formats import money, percent, points, years
-from pension_core.reporting.looks import STRATEGIES, Look, series_look
+from pension_core.reporting.looks import Look, series_look
+from pension_core.reporting.strategies import LOOKS
 from pension_core.reporting.topics.duration_charts import BEST
-from pension_core.study.record import Study
 
 
-def call_sentence(study: Study, result: Result, portfolio: Portfolio) -> str:
+def call_sentence(basis: Basis, result: Result, portfolio: Portfolio) -> str:
     """For a portfolio that borrows."""
-    needs, amount, liabilities = result.financing(portfolio), money(study), books(study).liabilities
+    needs, amount, liabilities = result.financing(portfolio), money(basis), basis.books.liabilities
     cover = "out of" if needs.collateral <= needs.bonds_after else "which is more than the"
     return (
         f"That takes {amount(needs.borrowed * liabilities)} of swaps or borrowing. A rise in rates of "
-        f"{points()(result.brief.settings.rate_rise)} would call for {amount(needs.collateral * liabilities)} of "
+        f"{points()(result.setup.settings.rate_rise)} would call for {amount(needs.collateral * liabilities)} of "
         f"collateral, {cover} {amount(needs.bonds_after * liabilities)} of bonds that would be left."
     )
 
 
-def borrowing(study: Study) -> list[Block]:
-    result, amount, liabilities = analyse(study), money(study), books(study).liabilities
+def borrowing(basis: Basis) -> list[Block]:
+    result, amount, liabilities = analyse(basis), money(basis), basis.books.liabilities
     named = {BEST: result.best, "Full hedge": result.full_hedge, "Without limits": result.unlimited}
     needs = [result.financing(one) for one in named.values()]
     hedges = [one.hedge_ratio for one in named.values()]
     borrowed = [result.borrowed_hedge(one) for one in named.values()]
     owned = [hedge - part for hedge, part in zip(hedges, borrowed, strict=True)]
-    rise = points()(result.brief.settings.rate_rise)
+    rise = points()(result.setup.settings.rate_rise)
     sentence = "With this share of stocks, bonds alone can hedge all of the interest-rate risk."
     if borrowed[1] > 0:
         sentence = (
             f"With this share of stocks, bonds alone can hedge {percent()(owned[1])} of the interest-rate risk, so "
-            f"{percent()(borrowed[1])} is out of their reach. {call_sentence(study, result, result.full_hedge)}"
+            f"{percent()(borrowed[1])} is out of their reach. {call_sentence(basis, result, result.full_hedge)}"
         )
     series = [
-        Series("With our own bonds", list(named), owned, STRATEGIES["hedged"], "bar"),
+        Series("With our own bonds", list(named), owned, LOOKS["hedged"], "bar"),
         Series("With swaps or borrowing", list(named), borrowed, Look(series_look(4).colour), "bar"),
     ]
     axis = Axis("Rate risk hedged", percent(), steady_range(min(0, *owned), max(1.25, *hedges), 0.25))
@@ -55,8 +56,8 @@ def borrowing(study: Study) -> list[Block]:
     ]
 
 
-def foreign_assets(study: Study) -> list[Block]:
-    liabilities, portfolios = books(study).liabilities, abroad(study)
+def foreign_assets(basis: Basis) -> list[Block]:
+    liabilities, portfolios = basis.books.liabilities, abroad(basis)
     best, shown = portfolios["best"], list(portfolios.values())
     rows = [
         ("Domestic stocks", percent(), [one.domestic_stocks for one in shown]),
@@ -67,10 +68,10 @@ def foreign_assets(study: Study) -> list[Block]:
         ("Rate risk hedged at home", percent(), [one.hedge_ratio for one in shown]),
         (
             "Expected yearly gain in surplus",
-            money(study, liabilities / 10),
+            money(basis, liabilities / 10),
             [o.expected_gain * liabilities for o in shown],
         ),
-        ("Typical yearly swing in surplus", money(study), [one.risk * liabilities for one in shown]),
+        ("Typical yearly swing in surplus", money(basis), [one.risk * liabilities for one in shown]),
     ]
     return [
         f"Choosing at home and abroad separately, the best balance holds {percent()(best.domestic_stocks)} in domestic "

@@ -1,18 +1,19 @@
 """The fund's own figures."""
 
 from pension_core.analyses.position import actuary_rate, analyse, notes
-from pension_core.reporting.blocks import FUNDING_RATIO, Answer, Figure, Topic
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Figure, Topic
+from pension_core.reporting.controls import FUNDING_RATIO
 from pension_core.reporting.formats import money, percent, years
 from pension_core.reporting.topics.position import balance_sheet, payments
-from pension_core.study.record import Study
 
 
-def _finding(study: Study) -> str:
-    position, amount, theirs = analyse(study), money(study), study.liabilities.actuary_value
+def _finding(basis: Basis) -> str:
+    position, amount, theirs = analyse(basis), money(basis), basis.study.liabilities.actuary_value
     ours = f"The benefits earned so far are worth {amount(position.liabilities)}"
     if theirs is None:
         return f"{ours}, against assets of {amount(position.assets)}."
-    gap, rate = position.liabilities / theirs - 1, actuary_rate(study)
+    gap, rate = position.liabilities / theirs - 1, actuary_rate(basis)
     if abs(gap) < 0.0005:
         return f"{ours}, which agrees with the actuary's figure."
     cause = (
@@ -25,14 +26,14 @@ def _finding(study: Study) -> str:
     return f"{ours}, {percent(1)(abs(gap))} {'above' if gap > 0 else 'below'} the actuary's {amount(theirs)}: {cause}."
 
 
-def _answer(study: Study) -> Answer:
-    position = analyse(study)
+def _answer(basis: Basis) -> Answer:
+    position = analyse(basis)
     figures = [
-        Figure("Assets", position.assets, money(study), f"{percent(1)(position.funding_ratio)} of the liabilities"),
+        Figure("Assets", position.assets, money(basis), f"{percent(1)(position.funding_ratio)} of the liabilities"),
         Figure(
             "Liabilities",
             position.liabilities,
-            money(study),
+            money(basis),
             f"As at a flat rate of {percent(2)(position.discount_rate)}",
         ),
         Figure(
@@ -45,12 +46,12 @@ def _answer(study: Study) -> Answer:
         Figure(
             "Their PV01",
             position.liability_pv01,
-            money(study, position.liability_pv01),
+            money(basis, position.liability_pv01),
             "The rise if rates fall 0.01 points",
         ),
     ]
-    flows, *others = payments(study)
-    return Answer(_finding(study), figures, [flows, balance_sheet(study), *others], notes(study))
+    flows, *others = payments(basis)
+    return Answer(_finding(basis), figures, [flows, balance_sheet(basis), *others], notes(basis))
 
 
 TOPIC = Topic("Fund", "What do we hold, and what have we promised?", _answer, _finding, [], {FUNDING_RATIO}, [])

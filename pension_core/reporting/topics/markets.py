@@ -1,22 +1,12 @@
 """The study's assumptions about markets."""
 
-from pension_core.basis.derived import holdings, market, todays_mix
-from pension_core.reporting.blocks import (
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    Answer,
-    Axis,
-    Chart,
-    Detail,
-    Figure,
-    Series,
-    Topic,
-    steady_range,
-)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Detail, Figure, Topic
+from pension_core.reporting.charts import Axis, Chart, Series, steady_range
+from pension_core.reporting.controls import LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import counted, percent
 from pension_core.reporting.looks import LIABILITIES, asset_look, series_look
 from pension_core.reporting.topics.position import assumptions
-from pension_core.study.record import Study
 
 _TYPED = (
     "There is no history here, so two regimes are set from the typed assumptions, after the pattern of Kawaguchi and "
@@ -25,48 +15,50 @@ _TYPED = (
 )
 
 
-def _finding(study: Study) -> str:
-    means = market(study).long_run.mean
+def _finding(basis: Basis) -> str:
+    means = basis.market.long_run.mean
     return (
-        f"In the long run we expect today's mix to earn {percent(1)(float(todays_mix(study) @ means[1:]))} a year, "
+        f"In the long run we expect today's mix to earn {percent(1)(float(basis.todays_mix @ means[1:]))} a year, "
         f"while the liabilities grow by {percent(1)(means[0])}."
     )
 
 
-def _answer(study: Study) -> Answer:
-    viewed, mix = market(study), todays_mix(study)
-    usual, names = viewed.long_run, ["Liabilities", *(asset.name for asset in holdings(study))]
+def _answer(basis: Basis) -> Answer:
+    market, mix = basis.market, basis.todays_mix
+    long_run, names = market.long_run, ["Liabilities", *(asset.name for asset in basis.holdings)]
     figures = [
-        Figure("Today's mix: return", float(mix @ usual.mean[1:]), percent(1), "A year, in the long run"),
-        Figure("This year", float(mix @ viewed.by_year(1).mean[0, 1:]), percent(1), "Under the short-term view"),
+        Figure("Today's mix: return", float(mix @ long_run.mean[1:]), percent(1), "A year, in the long run"),
+        Figure("This year", float(mix @ market.by_year(1).mean[0, 1:]), percent(1), "Under the short-term view"),
         Figure(
             "Its volatility",
-            max(float(mix @ usual.covariance[1:, 1:] @ mix), 0) ** 0.5,
+            max(float(mix @ long_run.covariance[1:, 1:] @ mix), 0) ** 0.5,
             percent(1),
             "One standard deviation, a year",
         ),
         Figure(
             "Regimes",
-            counted(len(viewed.names), "regime"),
+            counted(len(market.names), "regime"),
             percent(),
-            "Estimated" if study.market.regimes else "From typed assumptions",
+            "Estimated" if basis.study.market.regimes else "From typed assumptions",
         ),
     ]
     looks = [LIABILITIES, *map(asset_look, range(mix.size))]
     spots = [
         Series(name, [risk], [mean], look, "points")
-        for name, risk, mean, look in zip(names, usual.volatility, usual.mean, looks, strict=True)
+        for name, risk, mean, look in zip(names, long_run.volatility, long_run.mean, looks, strict=True)
     ]
-    across = Axis("Volatility", percent(1), (-0.01, steady_range(0, usual.volatility.max() + 0.01, 0.05)[1]))
+    across = Axis("Volatility", percent(1), (-0.01, steady_range(0, long_run.volatility.max() + 0.01, 0.05)[1]))
     up = Axis(
-        "Expected yearly return", percent(1), steady_range(usual.mean.min() - 0.005, usual.mean.max() + 0.005, 0.05)
+        "Expected yearly return",
+        percent(1),
+        steady_range(long_run.mean.min() - 0.005, long_run.mean.max() + 0.005, 0.05),
     )
-    bars = [Series(name, names, viewed.regimes.means[k], series_look(k), "bar") for k, name in enumerate(viewed.names)]
+    bars = [Series(name, names, market.regimes.means[k], series_look(k), "bar") for k, name in enumerate(market.names)]
     charts = [
         Chart("Risk and return in the long run", across, up, spots),
         Chart("Expected returns in each regime", Axis(), Axis("A year", percent()), bars, sideways=True),
     ]
-    return Answer(_finding(study), figures, charts, [*viewed.notes, *([] if study.market.regimes else [_TYPED])])
+    return Answer(_finding(basis), figures, charts, [*market.notes, *([] if basis.study.market.regimes else [_TYPED])])
 
 
 TOPIC = Topic(

@@ -2,22 +2,12 @@
 
 import numpy as np
 
-from pension_core.analyses.outlook import MODELS, analyse, brief, chances
-from pension_core.reporting.blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    Answer,
-    Block,
-    Column,
-    Detail,
-    Figure,
-    Table,
-    Topic,
-)
+from pension_core.analyses.outlook import MODELS, analyse, chances, prepare
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import chance, counted, percent
 from pension_core.reporting.topics import outlook_charts as charts
-from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
 
@@ -27,8 +17,8 @@ def _dates(curve: Floats) -> tuple[int, int]:
     return (10 if last >= 15 else max(last // 3, 1)), last
 
 
-def _finding(study: Study) -> str:
-    nominal, real = chances(brief(study)).values()
+def _finding(basis: Basis) -> str:
+    nominal, real = chances(prepare(basis)).values()
     near, last = _dates(nominal)
     later = f" and {chance(nominal[last])} in {last}" if last > near else ""
     return (
@@ -37,11 +27,11 @@ def _finding(study: Study) -> str:
     )
 
 
-def _answer(study: Study) -> Answer:
-    asked = brief(study)
-    result, notes = analyse(asked), list(asked.notes)
+def _answer(basis: Basis) -> Answer:
+    setup = prepare(basis)
+    result, notes = analyse(setup), list(setup.notes)
     (near, last), nominal = _dates(result.exhausted), result.nominal
-    error = f"±{100 / np.sqrt(asked.vector.sampling.paths):.1f} points"
+    error = f"±{100 / np.sqrt(setup.vector.sampling.paths):.1f} points"
     figures = [
         Figure(
             f"Deficit in {counted(near, 'year')}",
@@ -60,7 +50,7 @@ def _answer(study: Study) -> Answer:
             f"Deficit in {counted(last, 'year')}",
             chance(nominal.underfunding[last]).capitalize(),
             percent(),
-            f"Model: {charts.MODEL_NAMES[asked.settings.model]}",
+            f"Model: {charts.MODEL_NAMES[setup.settings.model]}",
         ),
         Figure(
             "The same, in purchasing power",
@@ -70,7 +60,7 @@ def _answer(study: Study) -> Answer:
             "The real underfunding probability: the benefits still owed are raised by the rise in prices so far.",
         ),
     ]
-    if asked.fund.plan:
+    if setup.fund.plan:
         notes.insert(
             0, "The mix never changes here, and the sponsor neither repairs a deficit nor takes back a surplus."
         )
@@ -79,22 +69,22 @@ def _answer(study: Study) -> Answer:
             f"So the assets run out in {chance(result.exhausted[-1])} of futures, and the sponsor then pays the "
             "benefits."
         )
-    drawn = [charts.ratio_fan(result.nominal, "in money"), charts.chances(asked, "nominal")]
-    return Answer(_finding(study), figures, drawn, [" ".join(notes)] if notes else [])
+    drawn = [charts.ratio_fan(result.nominal, "in money"), charts.chances(setup, "nominal")]
+    return Answer(_finding(basis), figures, drawn, [" ".join(notes)] if notes else [])
 
 
-def _figures(study: Study) -> list[Block]:
-    asked = brief(study)
-    results = [chances(asked, model) for model in MODELS]
+def _figures(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
+    results = [chances(setup, model) for model in MODELS]
     last = _dates(results[0]["nominal"])[1]
     dates = [year for year in (1, 5, 10, 20, 30, 40) if year < last] + [last]
     return [
         Table(
             f"The chance of a deficit {words}",
             [Column("Year"), *(Column(charts.MODEL_NAMES[model], percent()) for model in MODELS)],
-            [[str(year), *(result[basis][year] for result in results)] for year in dates],
+            [[str(year), *(result[kind][year] for result in results)] for year in dates],
         )
-        for basis, words in charts.BASES.items()
+        for kind, words in charts.KINDS.items()
     ]
 
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses import outlook
-from pension_core.analyses.outlook import MODELS, Brief, analyse, brief
-from pension_core.basis.derived import books
+from pension_core.analyses.outlook import MODELS, Setup, analyse, prepare
+from pension_core.basis import Basis
 from pension_core.markets.autoregression import BILL, BOND, QUARTERS, STOCK
 from pension_core.models.outlook.doubt import DRAWS
 from pension_core.models.outlook.funding import Prospect
-from pension_core.reporting.blocks import Axis, Block, Chart, Guide, Series
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Series
 from pension_core.reporting.common import fan_series, ratio_axis
 from pension_core.reporting.formats import money, percent, points
 from pension_core.reporting.looks import ASSETS, GREY, series_look
-from pension_core.study.record import Study
 from pension_core.study.sections.outlook import Model
 from pension_core.support.arrays import Floats
 
@@ -24,7 +24,7 @@ MODEL_NAMES = {
     "separate": "Independent shocks",
     "ar1": "AR(1)",
 }
-BASES = {"nominal": "in money", "real": "in purchasing power"}
+KINDS = {"nominal": "in money", "real": "in purchasing power"}
 _LOOKS = {model: series_look(place) for place, model in enumerate(MODELS)}
 _YEARS = Axis("Years from now")
 _CHANCE = Axis("Chance", percent(), (0, 1.02))
@@ -42,69 +42,69 @@ def ratio_fan(prospect: Prospect, words: str) -> Chart:
         ratio_axis(prospect.ratios[1].min(), prospect.ratios[2].max()),
         fan_series(_times(prospect.ratios), prospect.ratios, ASSETS),
         [Guide("y", 1)],
-        caption="It stops when under a quarter of today's liabilities is left." * stops,
+        caption="It stops when under a quarter of today's liabilities is left." if stops else "",
     )
 
 
-def chances(asked: Brief, basis: str, ever: bool = False) -> Chart:
+def chances(setup: Setup, kind: str, ever: bool = False) -> Chart:
     def curve_of(model: Model) -> Floats:
-        if not ever and model != asked.settings.model:  # the chosen model's whole outlook is already there
-            return outlook.chances(asked, model)[basis]
-        prospect: Prospect = getattr(analyse(asked, model), basis)
+        if not ever and model != setup.settings.model:  # the chosen model's whole outlook is already there
+            return outlook.chances(setup, model)[kind]
+        prospect: Prospect = getattr(analyse(setup, model), kind)
         return prospect.ever if ever else prospect.underfunding
 
     curves = {model: curve_of(model) for model in MODELS}
     series = [Series(MODEL_NAMES[model], _times(curve), curve, _LOOKS[model]) for model, curve in curves.items()]
     when = "at any time so far" if ever else "at each date"
-    return Chart(f"The chance of a deficit {when}, {BASES[basis]}", _YEARS, _CHANCE, series)
+    return Chart(f"The chance of a deficit {when}, {KINDS[kind]}", _YEARS, _CHANCE, series)
 
 
-def purchasing_power(study: Study) -> list[Block]:
-    asked = brief(study)
-    return [ratio_fan(analyse(asked).real, BASES["real"]), chances(asked, "real")]
+def purchasing_power(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
+    return [ratio_fan(analyse(setup).real, KINDS["real"]), chances(setup, "real")]
 
 
-def at_any_time(study: Study) -> list[Block]:
-    return [chances(brief(study), basis, ever=True) for basis in BASES]
+def at_any_time(basis: Basis) -> list[Block]:
+    return [chances(prepare(basis), kind, ever=True) for kind in KINDS]
 
 
-def surplus(study: Study) -> list[Block]:
-    result, liabilities = analyse(brief(study)), books(study).liabilities
+def surplus(basis: Basis) -> list[Block]:
+    result, liabilities = analyse(prepare(basis)), basis.books.liabilities
     return [
         Chart(
             f"The surplus, {words}",
             _YEARS,
-            Axis("Surplus or deficit", money(study)),
-            fan_series(_times(result.exhausted), getattr(result, basis).surplus * liabilities, ASSETS),
+            Axis("Surplus or deficit", money(basis)),
+            fan_series(_times(result.exhausted), getattr(result, kind).surplus * liabilities, ASSETS),
             [Guide("y", 0)],
             caption="In the money of each year. Benefits that the sponsor pays for an empty fund count as a deficit.",
         )
-        for basis, words in BASES.items()
+        for kind, words in KINDS.items()
     ]
 
 
-def bands(study: Study) -> list[Block]:
-    asked = brief(study)
+def bands(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
     blocks: list[Block] = [
         f"Each model's parameters are estimates. We draw {DRAWS} other sets that the same history could have given, "
         "and shade where nine in ten of their curves lie."
     ]
     for model in MODELS:
-        found, central, series = outlook.band(asked, model), outlook.chances(asked, model), []
-        for place, (basis, words) in enumerate(BASES.items()):
-            (low, high), look = getattr(found, basis), series_look(place)
+        found, central, series = outlook.band(setup, model), outlook.chances(setup, model), []
+        for place, (kind, words) in enumerate(KINDS.items()):
+            (low, high), look = getattr(found, kind), series_look(place)
             series.append(Series(words.capitalize(), _times(low), high, look, "band", low, in_legend=False))
-            series.append(Series(words.capitalize(), _times(low), central[basis], look))
+            series.append(Series(words.capitalize(), _times(low), central[kind], look))
         caption = f"{found.explosive} further draws were explosive, and were set aside."
         if model == "regimes":
-            caption = f"For means estimated from {asked.settings.history_years:g} years of history."
+            caption = f"For means estimated from {setup.settings.history_years:g} years of history."
         blocks.append(Chart(f"The chance of a deficit: {MODEL_NAMES[model]}", _YEARS, _CHANCE, series, caption=caption))
     return blocks
 
 
-def by_horizon(study: Study) -> list[Block]:
-    asked = brief(study)
-    risks = {model: outlook.risk_by_horizon(asked, model) for model in MODELS[1:]}
+def by_horizon(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
+    risks = {model: outlook.risk_by_horizon(setup, model) for model in MODELS[1:]}
     times = np.arange(1, len(risks["vector"]) + 1) / QUARTERS
     across, up = (
         Axis("Years held"),
@@ -127,14 +127,14 @@ def by_horizon(study: Study) -> list[Block]:
     ]
 
 
-def sensitivity(study: Study) -> list[Block]:
-    asked = brief(study)
+def sensitivity(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
     blocks: list[Block] = [
-        f"The vector autoregression's constant for stocks is moved by {percent()(asked.settings.constant_shift)} of "
+        f"The vector autoregression's constant for stocks is moved by {percent()(setup.settings.constant_shift)} of "
         "its size. We then look for the share of stocks that comes closest to restoring the curve."
     ]
-    for direction, remedies in outlook.sensitivity(asked).items():
-        for basis, one in remedies.items():
+    for direction, remedies in outlook.sensitivity(setup).items():
+        for kind, one in remedies.items():
             times = _times(one.original)
             series = [
                 Series("As estimated", times, one.original, replace(GREY, dash="solid")),
@@ -143,6 +143,6 @@ def sensitivity(study: Study) -> list[Block]:
             ]
             caption = f"The closest mix is typically {points()(one.gap)} from the first curve."
             blocks.append(
-                Chart(f"A {direction} constant: deficits {BASES[basis]}", _YEARS, _CHANCE, series, caption=caption)
+                Chart(f"A {direction} constant: deficits {KINDS[kind]}", _YEARS, _CHANCE, series, caption=caption)
             )
     return blocks

@@ -3,31 +3,16 @@
 import numpy as np
 
 from pension_core.analyses.position import analyse, notes
-from pension_core.basis.derived import books, course, holdings, market, todays_mix
-from pension_core.reporting.blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    Answer,
-    Axis,
-    Block,
-    Chart,
-    Column,
-    Detail,
-    Figure,
-    Series,
-    Table,
-    Topic,
-    measures_table,
-    steady_range,
-)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Series, steady_range
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import money, percent, years
 from pension_core.reporting.looks import LIABILITIES, Look, asset_look
-from pension_core.study.record import Study
 
 
-def _finding(study: Study) -> str:
-    position, amount = analyse(study), money(study)
+def _finding(basis: Basis) -> str:
+    position, amount = analyse(basis), money(basis)
     gap = amount(abs(position.surplus))
     standing = f"a surplus of {gap}" if position.surplus > 0 else f"a deficit of {gap}"
     if gap == amount(0):
@@ -38,8 +23,8 @@ def _finding(study: Study) -> str:
     )
 
 
-def _answer(study: Study) -> Answer:
-    position, amount = analyse(study), money(study)
+def _answer(basis: Basis) -> Answer:
+    position, amount = analyse(basis), money(basis)
     figures = [
         Figure("Funding ratio", position.funding_ratio, percent(1), "Assets over liabilities"),
         Figure(
@@ -63,24 +48,24 @@ def _answer(study: Study) -> Answer:
             "The hedge ratio: what the assets gain when rates fall, over what the liabilities gain (their PV01s).",
         ),
     ]
-    return Answer(_finding(study), figures, [balance_sheet(study)], notes(study))
+    return Answer(_finding(basis), figures, [balance_sheet(basis)], notes(basis))
 
 
-def balance_sheet(study: Study) -> Chart:
-    fund, sides = books(study), ["Assets", "Liabilities"]
+def balance_sheet(basis: Basis) -> Chart:
+    fund, sides = basis.books, ["Assets", "Liabilities"]
     series = [
         Series(asset.name, sides, [weight * fund.assets, None], asset_look(place), "bar")
-        for place, (asset, weight) in enumerate(zip(holdings(study), todays_mix(study), strict=True))
+        for place, (asset, weight) in enumerate(zip(basis.holdings, basis.todays_mix, strict=True))
         if weight
     ]
     series.append(Series("Promised benefits", sides, [None, fund.liabilities], Look("#A9AFB6"), "bar", in_legend=False))
     span = steady_range(0, max(fund.assets, 1.25 * fund.liabilities), fund.liabilities / 1.5)
-    return Chart("What we hold and what we owe", Axis(), Axis("", money(study), span), series, stacked=True)
+    return Chart("What we hold and what we owe", Axis(), Axis("", money(basis), span), series, stacked=True)
 
 
-def _balance_details(study: Study) -> list[Block]:
-    position, amount = analyse(study), money(study)
-    small, flow = money(study, position.liability_pv01), money(study, position.benefits or None)
+def _balance_details(basis: Basis) -> list[Block]:
+    position, amount = analyse(basis), money(basis)
+    small, flow = money(basis, position.liability_pv01), money(basis, position.benefits or None)
     rows = [
         ("Value today", amount, [position.assets, position.liabilities]),
         ("Duration", years(), [position.asset_duration, position.liability_duration]),
@@ -89,17 +74,17 @@ def _balance_details(study: Study) -> list[Block]:
         ("Added this year: contributions, and benefits earned", flow, [position.contributions, position.service_cost]),
         ("Benefits paid this year", flow, [position.benefits, position.benefits]),
     ]
-    return [measures_table("The balance sheet", ["Assets", "Liabilities"], rows, study.fund.description)]
+    return [measures_table("The balance sheet", ["Assets", "Liabilities"], rows, basis.study.fund.description)]
 
 
-def payments(study: Study) -> list[Chart]:
-    fund = books(study)
+def payments(basis: Basis) -> list[Chart]:
+    fund = basis.books
     times = np.arange(1.0, fund.cash_flows.size + 1)
     return [
         Chart(
             "Benefits earned so far, by year of payment",
             Axis("Years from now"),
-            Axis("", money(study, fund.cash_flows.max())),
+            Axis("", money(basis, fund.cash_flows.max())),
             [Series("Benefits", times, fund.cash_flows, Look(LIABILITIES.colour), "bar")],
         ),
         Chart(
@@ -107,21 +92,21 @@ def payments(study: Study) -> list[Chart]:
             Axis("Years to payment"),
             Axis("Zero-coupon rate", percent(2)),
             [Series("Rate", times, fund.curve.rate(times), Look(LIABILITIES.colour))],
-            caption=study.curve.source,
+            caption=basis.study.curve.source,
         ),
-        *_run_off(study),
+        *_run_off(basis),
     ]
 
 
-def _run_off(study: Study) -> list[Chart]:
-    if study.liabilities.status == "open":
+def _run_off(basis: Basis) -> list[Chart]:
+    if basis.study.liabilities.status == "open":
         return []
-    fund = books(study)
-    path, times = course(study, fund.cash_flows.size), np.arange(fund.cash_flows.size + 1.0)
+    fund = basis.books
+    path, times = basis.course(fund.cash_flows.size), np.arange(fund.cash_flows.size + 1.0)
     across, look = Axis("Years from now"), Look(LIABILITIES.colour)
     values = Series("Liabilities", times, path.values * fund.liabilities, look)
     return [
-        Chart("What is still owed, as the plan runs off", across, Axis("Expected value", money(study)), [values]),
+        Chart("What is still owed, as the plan runs off", across, Axis("Expected value", money(basis)), [values]),
         Chart(
             "The liabilities grow shorter",
             across,
@@ -131,23 +116,23 @@ def _run_off(study: Study) -> list[Chart]:
     ]
 
 
-def assumptions(study: Study) -> list[Block]:
-    viewed = market(study)
-    coming, usual = viewed.by_year(1), viewed.long_run
+def assumptions(basis: Basis) -> list[Block]:
+    market = basis.market
+    coming, long_run = market.by_year(1), market.long_run
     titles = [
         "Long-run return",
         "Long-run volatility",
         "Return this year",
-        *(f"Return in {name}" for name in viewed.names),
+        *(f"Return in {name}" for name in market.names),
     ]
-    values = np.column_stack([usual.mean, usual.volatility, coming.mean[0], viewed.regimes.means.T])
-    names = ["Liabilities", *(asset.name for asset in holdings(study))]
+    values = np.column_stack([long_run.mean, long_run.volatility, coming.mean[0], market.regimes.means.T])
+    names = ["Liabilities", *(asset.name for asset in basis.holdings)]
     return [
         Table(
             "Expected yearly returns under our views",
             [Column("Series"), *(Column(title, percent(1)) for title in titles)],
             [[name, *row] for name, row in zip(names, values.tolist(), strict=True)],
-            caption=study.market.source,
+            caption=basis.study.market.source,
         )
     ]
 

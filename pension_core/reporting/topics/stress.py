@@ -6,29 +6,15 @@ import numpy as np
 
 from pension_core.analyses import stress
 from pension_core.analyses.stress import HAWAII, Result, analyse
-from pension_core.basis.derived import books
-from pension_core.reporting.blocks import (
-    CONTROLS,
-    Answer,
-    Axis,
-    Block,
-    Cell,
-    Chart,
-    Column,
-    Detail,
-    Figure,
-    Guide,
-    Numbers,
-    Series,
-    Table,
-    Topic,
-    measures_table,
-)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
+from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, listed, money, percent, points, years
-from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, strategy_name
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics.compare_charts import along_one_path
 from pension_core.strategies.shocks import PRESETS, SOURCES, Shock
-from pension_core.study.record import Study
 
 SHOCK_NAMES = {key: shock.name for key, shock in PRESETS.items()} | {"own": "Our own shock"}
 _RISK_NAMES = ("Stocks", "Other growth assets", "Foreign bonds and cash", "Interest rates", "Flows and costs")
@@ -42,7 +28,7 @@ _HAWAII = (
 
 def shock_in_words(shock: Shock) -> str:
     def moved(what: str, size: float, form: Format) -> list[str]:
-        return [f"{what} {'fell' if size < 0 else 'rose'} {form(abs(size))}"] * bool(size)
+        return [f"{what} {'fell' if size < 0 else 'rose'} {form(abs(size))}"] if size else []
 
     scaled = shock.rate_factors[-1] - 1
     parts = [
@@ -56,13 +42,13 @@ def shock_in_words(shock: Shock) -> str:
     return listed(parts) or "nothing moved"
 
 
-def _finding(study: Study) -> str:
-    result, shock = analyse(study, everyone=False), study.stress.shock
-    change = float(result.waterfall(shock).sum()) * books(study).liabilities
+def _finding(basis: Basis) -> str:
+    result, shock = analyse(basis, everyone=False), basis.study.stress.shock
+    change = float(result.waterfall(shock).sum()) * basis.books.liabilities
     return (
         f"Under the shock “{SHOCK_NAMES[shock]}”, today's mix goes from {percent()(result.assets)} to "
         f"{percent()(result.ratio_after(shock))} funded, a {'gain' if change > 0 else 'loss'} of "
-        f"{money(study)(abs(change))}."
+        f"{money(basis)(abs(change))}."
     )
 
 
@@ -71,14 +57,15 @@ def _fall(result: Result, source: str, key: str = "current") -> Cell:
     return "No fall would" if fall is None else fall or "Already there"
 
 
-def _matters(study: Study, amounts: Numbers) -> bool:
-    return bool(np.abs(np.array(amounts)).max() > 1e-9 * books(study).liabilities)
+def _matters(basis: Basis, amounts: Numbers) -> bool:
+    return bool(np.abs(np.array(amounts)).max() > 1e-9 * basis.books.liabilities)
 
 
-def _answer(study: Study) -> Answer:
-    result, amount = analyse(study, everyone=False), money(study)
-    parts = stress.one_year(study, result.candidates["current"]) * books(study).liabilities
+def _answer(basis: Basis) -> Answer:
+    result, amount = analyse(basis, everyone=False), money(basis)
+    parts = stress.one_year(basis, result.candidates["current"]) * basis.books.liabilities
     at_risk, tail = parts.sum(axis=1).tolist()
+    reverse = "A reverse stress test, with nothing else moving."
     reached = f"That takes us to {percent()(result.breaking_ratio)} funded"
     figures = [
         Figure(
@@ -89,22 +76,10 @@ def _answer(study: Study) -> Answer:
             "One-year VaR at 95%. A negative one is a gain.",
         ),
         Figure("In those worse years", tail, amount, "The mean of the worst 5%, over 1 year", "One-year CVaR at 95%."),
-        Figure(
-            "The fall in equities",
-            _fall(result, "equities"),
-            percent(),
-            reached,
-            "A reverse stress test, with nothing else moving.",
-        ),
-        Figure(
-            "The fall in rates",
-            _fall(result, "rates"),
-            points(),
-            reached,
-            "A reverse stress test, with nothing else moving.",
-        ),
+        Figure("The fall in equities", _fall(result, "equities"), percent(), reached, reverse),
+        Figure("The fall in rates", _fall(result, "rates"), points(), reached, reverse),
     ]
-    shown = [place for place in range(len(_RISK_NAMES)) if _matters(study, parts[:, place])]
+    shown = [place for place in range(len(_RISK_NAMES)) if _matters(basis, parts[:, place])]
     names = [_RISK_NAMES[place] for place in shown]
     bars = [
         Series(name, names, row[shown], look, "bar")
@@ -113,11 +88,11 @@ def _answer(study: Study) -> Answer:
     split = Chart(
         "Where a bad year's extra deficit comes from", Axis(), Axis("Extra deficit", amount), bars, sideways=True
     )
-    return Answer(_finding(study), figures, [waterfall(study, result, "current"), split])
+    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), split])
 
 
-def waterfall(study: Study, result: Result, key: str) -> Chart:
-    liabilities, shock = books(study).liabilities, study.stress.shock
+def waterfall(basis: Basis, result: Result, key: str) -> Chart:
+    liabilities, shock = basis.books.liabilities, basis.study.stress.shock
     steps = result.waterfall(shock, key) * liabilities
     moved = np.flatnonzero(np.abs(steps) > 1e-9 * liabilities)
     levels = (result.assets - 1) * liabilities + np.cumsum([0, *steps[moved]])
@@ -133,15 +108,15 @@ def waterfall(study: Study, result: Result, key: str) -> Chart:
     return Chart(
         title,
         Axis(),
-        Axis("Surplus or deficit", money(study)),
+        Axis("Surplus or deficit", money(basis)),
         series,
         [Guide("y", 0)],
         caption=result.shocks[shock].source,
     )
 
 
-def every_shock(study: Study) -> list[Block]:
-    result = analyse(study)
+def every_shock(basis: Basis) -> list[Block]:
+    result = analyse(basis)
     columns = [Column("Shock"), *(Column(strategy_name(key), percent()) for key in result.candidates)]
     rows: list[list[Cell]] = [
         [shock.name, *(result.ratio_after(name, key) for key in result.candidates)]
@@ -151,7 +126,7 @@ def every_shock(study: Study) -> list[Block]:
     return [*result.notes, Table("The funding ratio after each shock", columns, rows, caption=caption)]
 
 
-def _shocks(study: Study) -> list[Block]:
+def _shocks(basis: Basis) -> list[Block]:
     columns = [
         Column("Shock"),
         *(Column(name, percent()) for name in ("Equities", "Emerging", "Currency")),
@@ -173,20 +148,20 @@ def _shocks(study: Study) -> list[Block]:
             one.longevity,
             one.source,
         ]
-        for one in analyse(study, everyone=False).shocks.values()
+        for one in analyse(basis, everyone=False).shocks.values()
     ]
     return [Table("The shocks", columns, rows)]
 
 
-def _waterfalls(study: Study) -> list[Block]:
-    result = analyse(study)
-    return [waterfall(study, result, key) for key in list(result.candidates)[1:]]
+def _waterfalls(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    return [waterfall(basis, result, key) for key in list(result.candidates)[1:]]
 
 
-def bad_year(study: Study) -> list[Block]:
-    result, amount = analyse(study), money(study)
+def bad_year(basis: Basis) -> list[Block]:
+    result, amount = analyse(basis), money(basis)
     keys = list(result.candidates)
-    parts = np.array([stress.one_year(study, one) for one in result.candidates.values()]) * books(study).liabilities
+    parts = np.array([stress.one_year(basis, one) for one in result.candidates.values()]) * basis.books.liabilities
     reverse: list[tuple[str, Format, Sequence[Cell]]] = [
         (f"Fall in {source}", form, [_fall(result, source, key) for key in keys])
         for source, form in (("equities", percent()), ("rates", points()))
@@ -200,7 +175,7 @@ def bad_year(study: Study) -> list[Block]:
                 *(
                     (name, amount, row)
                     for name, row in zip(_RISK_NAMES, values.tolist(), strict=True)
-                    if _matters(study, row)
+                    if _matters(basis, row)
                 ),
                 ("In all", amount, values.sum(axis=0).tolist()),
             ],
@@ -217,27 +192,27 @@ def bad_year(study: Study) -> list[Block]:
     ]
 
 
-def bad_decades(study: Study, name: str = HAWAII) -> list[Block]:
+def bad_decades(basis: Basis, name: str = HAWAII) -> list[Block]:
     words = (
         _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
     )
-    return [words, *along_one_path(study, stress.path(study, name), _PATH_NAMES[name])]
+    return [words, *along_one_path(basis, stress.path(basis, name), _PATH_NAMES[name])]
 
 
-def replay(study: Study) -> list[Block]:
-    if not (runs := stress.replay(study)):
+def replay(basis: Basis) -> list[Block]:
+    runs = stress.replay(basis)
+    if not runs:
         return ["The study holds no history yet. Upload one under Inputs, or accept a fit on the Markets page."]
-    missing = ["the liabilities"] * (not study.market.liability_history) + [
-        asset.name for asset in study.assets if not asset.history
-    ]
-    implied = f" Without a history of their own, these follow the others as expected: {', '.join(missing)}." * bool(
-        missing
-    )
+    missing = [asset.name for asset in basis.study.assets if not asset.history]
+    if not basis.study.market.liability_history:
+        missing.insert(0, "the liabilities")
     words = (
         "Today's fund goes through the past years' returns, and each decision uses only earlier years. If our "
-        f"assumptions were fitted to this history, they have still seen it.{implied}"
+        "assumptions were fitted to this history, they have still seen it."
     )
-    return [words, *along_one_path(study, runs, "History, replayed", study.market.history_start or 0)]
+    if missing:
+        words += f" Without a history of their own, these follow the others as expected: {', '.join(missing)}."
+    return [words, *along_one_path(basis, runs, "History, replayed", basis.study.market.history_start or 0)]
 
 
 TOPIC = Topic(

@@ -3,69 +3,57 @@
 from collections.abc import Mapping
 
 from pension_core.analyses.tracking import Result, analyse, current, notes, rules, solutions
-from pension_core.basis.derived import chosen_mix
-from pension_core.models.tracking.outcome import Gist, Outcome
-from pension_core.reporting.blocks import (
-    FUNDING_RATIO,
-    LONG_TERM_VIEW,
-    SHORT_TERM_VIEW,
-    Answer,
-    Block,
-    Cell,
-    Column,
-    Detail,
-    Figure,
-    Table,
-    Topic,
-    measures_table,
-)
+from pension_core.basis import Basis
+from pension_core.models.tracking.outcome import Headline, Outcome
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import Format, chance, counted, money, percent
-from pension_core.reporting.looks import STRATEGIES, STRATEGY_NAMES, Look, series_look
+from pension_core.reporting.looks import Look, series_look
+from pension_core.reporting.strategies import LOOKS, strategy_name
 from pension_core.reporting.topics import tracking_charts as charts
 from pension_core.reporting.topics.tracking_charts import TIMES, target
-from pension_core.study.record import Study
 
 RULE_NAMES = {"free": "Free", "long_only": "No borrowing or short sales", "shortfall_only": "Minds only a deficit"}
 
 
-def _final_error(gist: Gist) -> str:
-    return percent(1).within(gist.standard_error)(gist.error)
+def _final_error(headline: Headline) -> str:
+    return percent(1).within(headline.standard_error)(headline.error)
 
 
-def _sentence(result: Result, gist: Gist) -> str:
-    today, later = gist.leverage[2, 0], gist.leverage[2].max()
+def _sentence(result: Result, headline: Headline) -> str:
+    today, later = headline.leverage[2, 0], headline.leverage[2].max()
     if today >= 1.05:
         means = f"but only by borrowing to invest {today:.1f} times the fund today"
     else:
         means = "with little or no borrowing" + (" today, but more later" if later >= 1.05 else "")
     return (
-        f"After {counted(result.brief.sampling.years, 'year')} the tracking rule leaves the assets "
-        f"{_final_error(gist)} from the {target(result)} on average, {means}."
+        f"After {counted(result.setup.sampling.years, 'year')} the tracking rule leaves the assets "
+        f"{_final_error(headline)} from the {target(result)} on average, {means}."
     )
 
 
-def _finding(study: Study) -> str:
-    result = analyse(study)
-    return _sentence(result, result.gist)
+def _finding(basis: Basis) -> str:
+    result = analyse(basis)
+    return _sentence(result, result.headline)
 
 
-def _answer(study: Study) -> Answer:
-    result = analyse(study)
-    outcome, scale, years = result.outcome, result.brief.scale, result.brief.sampling.years
-    amount = money(study, scale / 10).within(outcome.gist.standard_error * outcome.mean_benchmark[-1] * scale)
+def _answer(basis: Basis) -> Answer:
+    result = analyse(basis)
+    outcome, scale, years = result.outcome, result.setup.scale, result.setup.sampling.years
+    amount = money(basis, scale / 10).within(outcome.headline.standard_error * outcome.mean_benchmark[-1] * scale)
     behind = float(-outcome.gap[0, -1] * scale)
     figures = [
         Figure(
             f"Average gap in year {years}",
-            outcome.gist.error,
-            percent(1).within(outcome.gist.standard_error),
+            outcome.headline.error,
+            percent(1).within(outcome.headline.standard_error),
             f"{amount(outcome.error[-1] * scale)}, above or below",
             f"The mean absolute hedging error, as a share of the expected {target(result)}.",
         ),
         Figure(
             f"{'Behind' if behind >= 0 else 'Ahead'} in a bad future",
             abs(behind),
-            money(study, scale),
+            money(basis, scale),
             f"In year {years}; 1 future in 20 is worse",
             f"The 5th percentile of the assets less the {target(result)}.",
         ),
@@ -80,24 +68,24 @@ def _answer(study: Study) -> Answer:
             "Chance the assets run out",
             chance(float(outcome.depleted[-1])).capitalize(),
             percent(),
-            f"Within {counted(years, 'year')}; {round(outcome.depleted[-1] * result.brief.sampling.paths):,} of "
-            f"{result.brief.sampling.paths:,} futures",
+            f"Within {counted(years, 'year')}; {round(outcome.depleted[-1] * result.setup.sampling.paths):,} of "
+            f"{result.setup.sampling.paths:,} futures",
             "The share of simulated futures in which the assets reach zero.",
         ),
     ]
     drawn = [
-        charts.wealth(study, result),
-        charts.error(study, result, in_money=False),
-        charts.mean_holdings(study, result),
+        charts.wealth(basis, result),
+        charts.error(basis, result, in_money=False),
+        charts.mean_holdings(basis, result),
         charts.leverage(result),
     ]
-    return Answer(_sentence(result, outcome.gist), figures, drawn, notes(result))
+    return Answer(_sentence(result, outcome.headline), figures, drawn, notes(result))
 
 
-def _figures(study: Study) -> list[Block]:
-    result = analyse(study)
-    outcome, scale, sampling = result.outcome, result.brief.scale, result.brief.sampling
-    amount, small = money(study, scale), money(study, scale / 10)
+def _figures(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    outcome, scale, sampling = result.outcome, result.setup.scale, result.setup.sampling
+    amount, small = money(basis, scale), money(basis, scale / 10)
     rows: list[list[Cell]] = []
     for year in sorted({0, 1, *range(5, sampling.years, 5), sampling.years}):
         date = year * sampling.steps_per_year
@@ -112,11 +100,11 @@ def _figures(study: Study) -> list[Block]:
         Column("As a share", percent(1)),
         Column("Leverage", TIMES),
     ]
-    now = chosen_mix(study)[result.brief.risky]
+    now = basis.chosen_mix[result.setup.risky]
     held: list[list[Cell]] = [
         [name, share * result.wealth * scale, share, today]
         for (name, _), share, today in zip(
-            charts.positions(study, result), result.mix_today, [*now, 1 - now.sum()], strict=True
+            charts.positions(basis, result), result.mix_today, [*now, 1 - now.sum()], strict=True
         )
     ]
     return [
@@ -131,9 +119,9 @@ def _figures(study: Study) -> list[Block]:
 
 
 def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> list[Block]:
-    shown, years = [outcome for outcome, _ in named.values()], result.brief.sampling.years
+    shown, years = [outcome for outcome, _ in named.values()], result.setup.sampling.years
     rows: list[tuple[str, Format, list[Cell]]] = [
-        (f"Average gap in year {years}", percent(1), [_final_error(one.gist) for one in shown]),
+        (f"Average gap in year {years}", percent(1), [_final_error(one.headline) for one in shown]),
         ("Average gap over all years", percent(1), [one.relative_error.mean() for one in shown]),
         (f"Average deficit in year {years}", percent(1), [one.shortfall[-1] / one.mean_benchmark[-1] for one in shown]),
         ("Highest leverage in the middle future", TIMES, [one.leverage[2].max() for one in shown]),
@@ -142,24 +130,24 @@ def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, L
     return [charts.rivals(result, title, named), measures_table("On the same futures", list(named), rows)]
 
 
-def _against_today(study: Study) -> list[Block]:
-    result = analyse(study)
-    today = current(study, result)
+def _against_today(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    today = current(basis, result)
     named = {
-        STRATEGY_NAMES["tracking"]: (result.outcome, STRATEGIES["tracking"]),
-        STRATEGY_NAMES["current"]: (today, STRATEGIES["current"]),
+        strategy_name("tracking"): (result.outcome, LOOKS["tracking"]),
+        strategy_name("current"): (today, LOOKS["current"]),
     }
-    ahead = today.gap[2, -1] * result.brief.scale
+    ahead = today.gap[2, -1] * result.setup.scale
     return [
         f"A gap counts whether it is a deficit or a surplus. In the middle future, today's mix ends "
-        f"{money(study, result.brief.scale)(abs(ahead))} {'ahead of' if ahead >= 0 else 'behind'} the "
+        f"{money(basis, result.setup.scale)(abs(ahead))} {'ahead of' if ahead >= 0 else 'behind'} the "
         f"{target(result)}.",
         *_comparison(result, "The tracking rule against today's mix", named),
     ]
 
 
-def _rules(study: Study) -> list[Block]:
-    found = rules(study)
+def _rules(basis: Basis) -> list[Block]:
+    found = rules(basis)
     looks = (charts.RULE, series_look(1), series_look(2))
     named = {RULE_NAMES[name]: (one.outcome, look) for (name, one), look in zip(found.items(), looks, strict=True)}
     return [
@@ -170,8 +158,8 @@ def _rules(study: Study) -> list[Block]:
     ]
 
 
-def _solutions(study: Study) -> list[Block]:
-    found = solutions(study)
+def _solutions(basis: Basis) -> list[Block]:
+    found = solutions(basis)
     remedy = f"As printed, planned to year {found['long_horizon'].problem.years}"
     named = {
         "Corrected": (found["corrected"].outcome, charts.RULE),
@@ -193,7 +181,7 @@ TOPIC = Topic(
     details=[
         Detail("Figures", _figures),
         Detail("Limited rules", _rules),
-        Detail("The gap in money", lambda study: [charts.error(study, analyse(study), in_money=True)]),
+        Detail("The gap in money", lambda basis: [charts.error(basis, analyse(basis), in_money=True)]),
         Detail("Against today's mix", _against_today),
         Detail("The paper's solutions", _solutions),
     ],

@@ -6,28 +6,28 @@ from collections.abc import Mapping
 import numpy as np
 
 from pension_core.analyses.tracking import Result
-from pension_core.basis.derived import holdings
+from pension_core.basis import Basis
 from pension_core.models.tracking.outcome import Outcome
-from pension_core.reporting.blocks import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import fan_series
 from pension_core.reporting.formats import Format, money, number, percent
-from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, STRATEGIES, Look, asset_look
-from pension_core.study.record import Study
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, asset_look
+from pension_core.reporting.strategies import LOOKS
 from pension_core.support.arrays import Floats
 
 TIMES = Format(1, suffix="×")
-RULE = STRATEGIES["tracking"]
+RULE = LOOKS["tracking"]
 _YEARS = Axis("Years from now", number(2))
 
 
 def target(result: Result) -> str:
-    return "liabilities" if result.brief.real_fund else "shortfall"
+    return "liabilities" if result.setup.real_fund else "shortfall"
 
 
-def positions(study: Study, result: Result) -> list[tuple[str, Look]]:
+def positions(basis: Basis, result: Result) -> list[tuple[str, Look]]:
     """The name and look of each holding, with cash last."""
-    named = [(holdings(study)[place].name, asset_look(place)) for place in result.brief.risky.tolist()]
-    cash = result.brief.cash
+    named = [(basis.holdings[place].name, asset_look(place)) for place in result.setup.risky.tolist()]
+    cash = result.setup.cash
     return [*named, ("Cash or borrowing", GREY if cash is None else asset_look(cash))]
 
 
@@ -36,8 +36,8 @@ def _up_to(values: Floats, least: float) -> tuple[float, float]:
     return 0, least * 2 ** math.ceil(math.log2(max(float(values.max()) / least, 1)))
 
 
-def wealth(study: Study, result: Result) -> Chart:
-    outcome, scale, times = result.outcome, result.brief.scale, result.brief.sampling.times
+def wealth(basis: Basis, result: Result) -> Chart:
+    outcome, scale, times = result.outcome, result.setup.scale, result.setup.sampling.times
     assets, followed = scale * outcome.wealth, scale * outcome.benchmark
     name = target(result).capitalize()
     series = [
@@ -50,36 +50,36 @@ def wealth(study: Study, result: Result) -> Chart:
     return Chart(
         f"Assets against the {target(result)}",
         _YEARS,
-        Axis("Value", money(study, scale), span),
+        Axis("Value", money(basis, scale), span),
         series,
         caption="Lines show the middle future. The band and the dotted edges hold 9 in 10 futures.",
     )
 
 
-def error(study: Study, result: Result, in_money: bool) -> Chart:
-    outcome, scale, times = result.outcome, result.brief.scale, result.brief.sampling.times
+def error(basis: Basis, result: Result, in_money: bool) -> Chart:
+    outcome, scale, times = result.outcome, result.setup.scale, result.setup.sampling.times
     factor = scale if in_money else 1 / outcome.mean_benchmark
     band, mean = outcome.error_fan * factor, outcome.error * factor
     span = _up_to(np.maximum(band[4], mean), 0.05 * (scale if in_money else 1))
     return Chart(
         "The gap in money" if in_money else f"The gap, as a share of the expected {target(result)}",
         _YEARS,
-        Axis("Gap, above or below", money(study, scale / 10) if in_money else percent(1), span),
+        Axis("Gap, above or below", money(basis, scale / 10) if in_money else percent(1), span),
         [fan_series(times, band, RULE)[0], Series("Average", times, mean, RULE)],
         caption="The hedging error: the distance between the two, whichever is ahead.",
     )
 
 
-def mean_holdings(study: Study, result: Result) -> Chart:
-    scale, times = result.brief.scale, result.brief.sampling.times[:-1]
+def mean_holdings(basis: Basis, result: Result) -> Chart:
+    scale, times = result.setup.scale, result.setup.sampling.times[:-1]
     amounts = scale * result.outcome.holdings
     return Chart(
         "What the rule holds",
         _YEARS,
-        Axis("Average holding", money(study, scale), steady_range(min(amounts.min(), 0), amounts.max(), scale)),
+        Axis("Average holding", money(basis, scale), steady_range(min(amounts.min(), 0), amounts.max(), scale)),
         [
             Series(name, times, held, look, "line" if times.size > 1 else "points")
-            for (name, look), held in zip(positions(study, result), amounts.T, strict=True)
+            for (name, look), held in zip(positions(basis, result), amounts.T, strict=True)
         ],
         [Guide("y", 0)],
         caption="Below zero is borrowed, or sold short.",
@@ -92,14 +92,14 @@ def leverage(result: Result) -> Chart:
         "Leverage",
         _YEARS,
         Axis("Investments over assets", TIMES, _up_to(band, 2)),
-        fan_series(result.brief.sampling.times[:-1], np.where(band > 0, band, np.nan), RULE),
+        fan_series(result.setup.sampling.times[:-1], np.where(band > 0, band, np.nan), RULE),
         [Guide("y", 1)],
         caption="At 1× nothing is borrowed or sold short. Futures in which the assets have run out are left out.",
     )
 
 
 def rivals(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> Chart:
-    times = result.brief.sampling.times
+    times = result.setup.sampling.times
     return Chart(
         title,
         _YEARS,

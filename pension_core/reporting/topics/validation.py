@@ -2,17 +2,18 @@
 
 from functools import partial
 
+from pension_core.basis import Basis
 from pension_core.evidence.checks import Check, Group, Paper
 from pension_core.evidence.papers import differing, papers, unexplained
-from pension_core.reporting.blocks import Answer, Axis, Block, Cell, Chart, Column, Detail, Figure, Series, Table, Topic
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic
+from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.formats import Format, counted, number
 from pension_core.reporting.looks import ASSETS, LIABILITIES
-from pension_core.study.record import Study
 
 _MODELS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking")
 
 
-def _finding(_: Study | None = None) -> str:
+def _finding(_: Basis | None = None) -> str:
     total, faults = sum(len(paper.checks) for paper in papers()), len(unexplained())
     reasons = f"{counted(faults, 'difference')} cannot be explained: please report this" if faults else "we say why"
     return (
@@ -21,7 +22,7 @@ def _finding(_: Study | None = None) -> str:
     )
 
 
-def answer(_: Study | None = None) -> Answer:
+def answer(_: Basis | None = None) -> Answer:
     agreeing = [sum(check.agrees for check in paper.checks) for paper in papers()]
     others = [len(paper.checks) - count for paper, count in zip(papers(), agreeing, strict=True)]
     figures = [
@@ -38,18 +39,19 @@ def _row(check: Check) -> list[Cell]:
     return [check.figure, check.published, check.ours, check.difference]
 
 
-def differences(_: Study | None = None) -> list[Table]:
+def differences(_: Basis | None = None) -> list[Table]:
     columns = [Column(title) for title in ("Figure", "Published", "Ours", "Difference", "Why")]
     tables = []
     for paper in papers():
         found = [(group, check) for group in paper.groups for check in group.checks if not check.agrees]
         rows = [[f"{group.title}. {one.figure}", *_row(one)[1:], one.why or "Unexplained"] for group, one in found]
         formats = [number(group.decimals) for group, _ in found]
-        tables += [Table(f"{paper.model}: where we differ", columns, rows, formats)] * bool(rows)
+        if rows:
+            tables.append(Table(f"{paper.model}: where we differ", columns, rows, formats))
     return tables
 
 
-def unchecked(_: Study | None = None) -> list[Table]:
+def unchecked(_: Basis | None = None) -> list[Table]:
     rows = [[paper.model, *item] for paper in papers() for item in paper.unchecked]
     return [Table("What could not be checked", [Column("Model"), Column("Figure"), Column("Why")], rows)]
 
@@ -66,7 +68,7 @@ def group_table(paper: Paper, group: Group) -> Table:
     )
 
 
-def _in_full(place: int, _: Study) -> list[Block]:
+def _in_full(place: int, _: Basis) -> list[Block]:
     paper = papers()[place]
     return [f"{paper.source}.", *(group_table(paper, group) for group in paper.groups)]
 

@@ -9,8 +9,6 @@ from pension_core.study.fields import FrozenTable, Section, about
 from pension_core.study.sections.goals import Sector
 from pension_core.study.sections.market import Share
 
-RULES = ("current", "static", "dynamic", "responsive", "glide_path", "hedged", "tracking")
-
 Measure = Literal[
     "cvar",
     "underfunding",

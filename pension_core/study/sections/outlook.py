@@ -30,7 +30,7 @@ class OwnEstimates(Section):
     lag_means: _Six
     lag_covariance: _SixBySix
 
-    def _estimates(self) -> Estimates:
+    def estimates(self) -> Estimates:
         start = np.array(self.start)
         vector = Process(np.array(self.constants), np.array(self.coefficients), np.array(self.covariance), start)
         ar1 = Process(np.array(self.ar1_constants), np.diag(self.ar1_slopes), np.diag(self.ar1_variances), start)
@@ -38,7 +38,7 @@ class OwnEstimates(Section):
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
-        found = self._estimates()
+        found = self.estimates()
         if max(found.vector.largest_root, found.ar1.largest_root) >= 1:
             raise ValueError("the coefficients or ar1_slopes are explosive. Fit them again, to a longer history.")
         if (

@@ -1,0 +1,149 @@
+"""One study, with all that is derived from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis._limits import gather_limits
+from pension_core.basis.books import Books, describe_plan, value_books
+from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
+from pension_core.basis.world import World, describe_world
+from pension_core.fund.course import Course, expected_course
+from pension_core.fund.plan import Plan
+from pension_core.markets.regimes import Moments, with_follower
+from pension_core.models.allocation.limits import Limits
+from pension_core.strategies.engine import Opening
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
+from pension_core.study.sections.market import Asset, Holding
+from pension_core.support.arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Each part is derived once, when it is first used. The costly ones are cached on the few inputs they need."""
+
+    study: Study
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that a cache's key is the study alone, whichever parts have been derived."""
+        return Basis, (self.study,)
+
+    def changed(self, changes: Mapping[str, Any]) -> "Basis":
+        return Basis(change(self.study, changes))
+
+    def with_views(self, **views: float | None) -> "Basis":
+        return Basis(self.study.model_copy(update={"views": self.study.views.model_copy(update=views)}))
+
+    @property
+    def horizon(self) -> int:
+        return self.study.objective.horizon
+
+    @cached_property
+    def books(self) -> Books:
+        return value_books(self.study)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return describe_plan(self.study, self.books)
+
+    @cached_property
+    def holdings(self) -> tuple[Asset, ...]:
+        """Everything that the fund can hold, in the order of every mix: its assets, and then any matching asset."""
+        matching = self.study.matching
+        if not matching.enabled:
+            return self.study.assets
+        mean, volatility = liability_view(self.study, self.books.valuation)
+        asset = Asset.model_construct(
+            key=MATCHING_KEY,
+            name=MATCHING_NAME,
+            kind="bond",
+            mean=mean + matching.spread,
+            volatility=float(np.hypot(volatility, matching.basis_risk)),
+            duration=self.books.valuation.duration,
+            **matching.model_dump(include=set(Holding.model_fields)),
+        )
+        return (*self.study.assets, asset)
+
+    def each(self, field: str) -> Any:
+        """One field of every holding, as an array."""
+        return np.array([getattr(asset, field) for asset in self.holdings])
+
+    def key_of(self, asset: Asset, field: str) -> str:
+        """The study's key for a field of a holding."""
+        return f"assets.{asset.key}.{field}" if asset in self.study.assets else f"matching.{field}"
+
+    @cached_property
+    def matching(self) -> Flags:
+        return np.arange(len(self.holdings)) >= len(self.study.assets)
+
+    @cached_property
+    def growth_assets(self) -> Flags:
+        """Those that the two-asset models count as stocks."""
+        return np.isin(self.each("kind"), ("equity", "other"))
+
+    @cached_property
+    def todays_mix(self) -> Floats:
+        return np.asarray(self.each("weight") / self.each("weight").sum())
+
+    @cached_property
+    def chosen_mix(self) -> Floats:
+        """The mix that the other models analyse: an adopted one, or else today's."""
+        weights: Floats = self.each("adopted")
+        return weights / weights.sum() if self.study.fund.adopted else self.todays_mix
+
+    @property
+    def adoption_note(self) -> list[str]:
+        name = self.study.fund.adopted
+        return [f"What is called today's mix here is the adopted one, {name}."] if name else []
+
+    def by_asset(self, values: Floats) -> dict[str, float]:
+        return {asset.key: float(value) for asset, value in zip(self.holdings, values, strict=True)}
+
+    def stock_share(self, mix: Floats) -> float:
+        return float(mix @ (self.each("kind") == "equity"))
+
+    @cached_property
+    def opening(self) -> Opening:
+        return Opening(self.study.fund.funding_ratio, self.todays_mix, self.each("trading_cost"))
+
+    @cached_property
+    def limits(self) -> Limits:
+        """Limits that clash raise an `InfeasibleError` that names them."""
+        return gather_limits(self.holdings, self.todays_mix, self.study.limits)
+
+    @cached_property
+    def listed_market(self) -> ViewedMarket:
+        """Without the matching asset, which a simulation takes from the liabilities themselves."""
+        return apply_views(self.study, self.books.valuation)
+
+    @cached_property
+    def market(self) -> ViewedMarket:
+        listed, matching = self.listed_market, self.study.matching
+        if not matching.enabled:
+            return listed
+        return replace(listed, regimes=with_follower(listed.regimes, 0, matching.spread, matching.basis_risk))
+
+    @cached_property
+    def world(self) -> World:
+        return describe_world(self.study, self.books, self.plan, self.listed_market)
+
+    def course(self, years: int) -> Course:
+        """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
+        return expected_course(self.plan, self.market.by_year(years).mean[:, 0])
+
+    def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
+        """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""
+        regimes, overall = self.market.regimes, self.market.by_year(years)
+        moments = overall if regime is None else regimes.moments(np.eye(len(regimes.means))[[regime] * years])
+        return aged(moments, overall.mean[:, 0], self.course(years), np.append(True, self.matching))
+
+
+def weights_within(mix: Floats, members: Flags) -> Floats:
+    """Some assets as one: in the mix's proportions, or in equal parts when it holds none of them."""
+    held = mix * members
+    return np.asarray(held / held.sum() if held.any() else members / members.sum())

@@ -1,0 +1,70 @@
+"""A chart, as data that any medium can draw."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pension_core.reporting.formats import TEXT, Format
+from pension_core.reporting.looks import Look
+from pension_core.support.arrays import Floats
+
+Numbers = Sequence[float | None] | Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    """With text for its values, an axis is a list of categories. `ticks` names values to label instead of the usual."""
+
+    title: str = ""
+    format: Format = TEXT
+    range: tuple[float, float] | None = None
+    log: bool = False
+    ticks: Sequence[tuple[float, str]] = ()
+    whole: bool = False  # only whole numbers are labelled
+
+
+@dataclass(frozen=True)
+class Series:
+    """None or NaN leaves a gap. A `band` fills from `low` to `y`, and a `bar` with `low` floats. An `area` stacks.
+
+    `tiles` are floating bars with no gaps between them, which make a map.
+    """
+
+    name: str
+    x: Sequence[str] | Numbers
+    y: Numbers
+    look: Look
+    kind: Literal["line", "marked line", "points", "band", "bar", "tiles", "area"] = "line"
+    low: Numbers | None = None
+    opacity: float = 0.2  # of a band
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled reference line across the chart, at a value on one axis."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`sideways` lays bars on their side: `x` still holds the categories."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    guides: Sequence[Guide] = ()
+    stacked: bool = False
+    sideways: bool = False
+    caption: str = ""
+
+
+def steady_range(low: float, high: float, step: float) -> tuple[float, float]:
+    """A range widened to whole steps. With a coarse step, an axis stays put while a slider moves."""
+    first = math.floor(low / step + 1e-9)
+    return first * step, max(math.ceil(high / step - 1e-9), first + 1) * step
