@@ -18,7 +18,7 @@ from pension_core.importing.questions import Dialogue
 MOST_BYTES, MOST_ROWS, MOST_COLUMNS = 25 * 2**20, 200_000, 500
 _MOST_UNPACKED, _MOST_CELLS, _ROOM_FOR_HEADINGS = 150 * 2**20, 10_000_000, 100
 _ENCODINGS = ("cp1252", "cp932", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "big5", "cp949", "mac_roman")
-_FILLED_CELL = re.compile(rb'\br="([A-Z]{1,3})(\d{1,9})"[^>/]{0,200}>')
+_FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,9})["'][^>/]{0,200}>""")
 _REPEATED = re.compile(
     rb'number-(rows|columns)-repeated="(\d{1,12})"[^>]{0,400}?(?:>\s*<table:table-cell[^>]{0,400}?)?value-type'
 )
@@ -70,7 +70,7 @@ def check_unpacked(content: bytes) -> None:
                 rows, letters = 0, set()
                 for found in _FILLED_CELL.finditer(archive.read(entry)):
                     rows = max(rows, int(found[2]))
-                    letters.add(found[1])
+                    letters.add(found[1].upper())
                 columns = (sum(26**n * (code - 64) for n, code in enumerate(name[::-1])) for name in letters)
                 _check_shape(rows, max(columns, default=0))
 
@@ -103,7 +103,9 @@ def _damage() -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:  # on some damaged files the workbook reader panics, which is no Exception
+    except BaseException as error:  # on some damaged files the workbook reader panics, which is no Exception
+        if "Cell limit exceeded" in str(error):
+            raise InputError(f"it reaches to over {_MOST_CELLS:,} cells. Keep only those that you need.") from None
         raise InputError("it is damaged, has a password or is no workbook. Save it again as xlsx or CSV.") from None
 
 
