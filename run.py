@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -22,7 +23,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 WINDOWS = os.name == "nt"
 PYTHON = VENV / ("Scripts/python.exe" if WINDOWS else "bin/python")
-OLDEST_PYTHON = (3, 11)
+OLDEST, TOO_NEW = (3, 11), (3, 15)
+SUPPORTED = "64-bit Python 3.11 to 3.14 for Linux, x86-64 Windows or Apple silicon (README.md has the details)"
 
 # Not the installed script: on Windows pip cannot replace a script that is running, and a moved folder breaks it.
 DASHBOARD = "import sys; from pension_core.cli import main; sys.argv[0] = 'pension-dashboard'; sys.exit(main())"
@@ -39,8 +41,11 @@ def succeeds(*command: str | Path, quiet: bool = False) -> bool:
 
 def make_environment() -> None:
     """Keep a .venv that works. Make a new one if it is missing, half made or from a Python that has gone."""
-    if succeeds(PYTHON, "-c", f"import pip, sys; sys.exit(sys.version_info < {OLDEST_PYTHON})", quiet=True):
+    if succeeds(PYTHON, "-c", f"import pip, sys; sys.exit(not {OLDEST} <= sys.version_info < {TOO_NEW})", quiet=True):
         return
+    no_wheels = (sys.platform, platform.machine()) == ("darwin", "x86_64") or "(ARM64)" in sys.version  # Windows on Arm
+    if no_wheels or not OLDEST <= sys.version_info < TOO_NEW:
+        sys.exit(f"Cannot install with Python {sys.version.split()[0]} for {platform.machine()}: use {SUPPORTED}.")
     if VENV.is_dir() and any(VENV.iterdir()) and not (VENV / "pyvenv.cfg").is_file():
         sys.exit(f"{VENV} is not a Python environment. Move it away and try again.")
     print(f"Making a Python environment in {VENV}", file=sys.stderr)
@@ -48,7 +53,7 @@ def make_environment() -> None:
         sys.exit("Could not make the environment. On Debian or Ubuntu, install the package python3-venv first.")
 
 
-def install_once(label: str, sources: list[str], arguments: list[str]) -> None:
+def install_once(label: str, sources: list[str], words: list[str]) -> None:
     """Run pip unless it has already succeeded for these files, in this folder."""
     content = os.fsencode(ROOT) + b"".join((ROOT / name).read_bytes() for name in sources)
     fingerprint = hashlib.sha256(content).hexdigest().encode()
@@ -56,8 +61,8 @@ def install_once(label: str, sources: list[str], arguments: list[str]) -> None:
     if stamp.is_file() and stamp.read_bytes() == fingerprint:
         return
     print(f"Installing the {label}. The first time can take a few minutes.", file=sys.stderr)
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments):
-        sys.exit(f"Could not install the {label}: pip's reason is above. Check the network, then try again.")
+    if not succeeds(PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--only-binary=:all:", *words):
+        sys.exit(f"Could not install the {label} (pip's reason is above): check the network, and use {SUPPORTED}.")
     stamp.write_bytes(fingerprint)
 
 
@@ -79,8 +84,6 @@ def hand_over(*arguments: str) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"The dashboard needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0

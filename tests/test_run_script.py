@@ -1,10 +1,16 @@
+import ast
 import os
 import re
 import socket
+import sys
+import tarfile
 import tomllib
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import run
@@ -56,6 +62,77 @@ def test_a_folder_that_is_no_environment_is_not_cleared(installs, monkeypatch):
     monkeypatch.setattr(run, "succeeds", lambda *command, quiet=False: False)
     with pytest.raises(SystemExit, match="not a Python environment"):
         run.install(development=False)
+
+
+def pretend(monkeypatch, version, system="linux", machine="x86_64", compiler="[GCC]"):
+    """Start run.py with another Python, where there is no environment yet. Returns the commands that it gives."""
+    given = []
+    python = SimpleNamespace(**vars(sys))
+    python.version, python.version_info = f"{version} {compiler}", tuple(map(int, version.split(".")))
+    python.platform = system
+    monkeypatch.setattr(run, "sys", python)
+    monkeypatch.setattr(run, "platform", SimpleNamespace(machine=lambda: machine))
+    monkeypatch.setattr(run, "succeeds", lambda *command, quiet=False: given.extend(command) or "-c" not in command)
+    return given
+
+
+@pytest.mark.parametrize(
+    "python",
+    [
+        ("3.10.13",),
+        ("3.15.0",),
+        ("3.13.1", "darwin", "x86_64"),
+        ("3.13.1", "win32", "ARM64", "[MSC v.1942 64 bit (ARM64)]"),
+    ],
+    ids=["too old", "too new", "Intel Mac", "Windows on Arm"],
+)
+def test_an_unsupported_python_is_refused_in_one_sentence_before_anything_is_made(python, installs, monkeypatch):
+    given = pretend(monkeypatch, *python)
+    with pytest.raises(SystemExit) as stop:
+        run.main(["install"])
+    assert re.fullmatch(rf"Cannot install with Python {python[0]} for \w+: use .*\.", stop.value.code)
+    assert ". " not in stop.value.code and "venv" not in given and "install" not in given
+
+
+@pytest.mark.parametrize(
+    "python",
+    [
+        ("3.11.0",),
+        ("3.14.9", "linux", "aarch64"),
+        ("3.13.1", "darwin", "arm64"),
+        ("3.13.1", "win32", "ARM64", "[MSC v.1942 64 bit (AMD64)]"),
+    ],
+    ids=["oldest", "newest", "Apple silicon", "x86-64 Python on Windows on Arm"],
+)
+def test_a_supported_python_installs(python, installs, monkeypatch):
+    given = pretend(monkeypatch, *python)
+    assert run.main(["install"]) == 0 and "venv" in given and "requirements.txt" in given
+
+
+def test_a_library_without_a_wheel_is_refused_and_not_built(tmp_path, monkeypatch, capfd):
+    (tmp_path / "pyproject.toml").write_text('[build-system]\nrequires=[]\nbuild-backend="b"\nbackend-path=["."]')
+    (tmp_path / "b.py").write_text(f"open({str(tmp_path / 'built')!r}, 'w').close()")
+    with tarfile.open(tmp_path / "source_only-1.tar.gz", "w:gz") as archive:
+        for name in ("pyproject.toml", "b.py"):
+            archive.add(tmp_path / name, f"source_only-1/{name}")
+    for name, value in {"ROOT": tmp_path, "VENV": tmp_path, "PYTHON": sys.executable}.items():
+        monkeypatch.setattr(run, name, value)
+    with pytest.raises(SystemExit, match=r"Could not install the libraries .* use 64-bit Python") as stop:
+        run.install_once("libraries", [], ["--no-index", "--find-links", ".", "source-only"])
+    assert not (tmp_path / "built").exists() and ". " not in stop.value.code
+    assert "No matching distribution found for source-only" in capfd.readouterr().err
+
+
+def test_the_script_the_package_and_the_readme_name_the_same_pythons():
+    project = tomllib.loads((app_root() / "pyproject.toml").read_text())["project"]
+    minors = [minor for minor in range(30) if f"3.{minor}" in SpecifierSet(project["requires-python"])]
+    assert minors == list(range(run.OLDEST[1], run.TOO_NEW[1]))
+    words = f"Python 3.{minors[0]} to 3.{minors[-1]}"
+    assert words in run.SUPPORTED and words in (app_root() / "README.md").read_text("utf-8")
+
+
+def test_python_3_7_can_parse_the_script():
+    assert ast.parse(Path(run.__file__).read_bytes(), feature_version=(3, 7)).body
 
 
 def test_every_dependency_is_pinned_within_its_range():
