@@ -3,6 +3,14 @@ from pathlib import Path
 
 import pytest
 
+# Workers take whole files in this order, and then the rest. With the short ones last, they all finish together.
+LONGEST_FILES = ["test_browser", "test_properties", "test_board_pack", "test_serving", "test_journey", "test_meeting"]
+
+
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
+
 
 @pytest.fixture(scope="session")
 def data_dir():
