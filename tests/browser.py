@@ -66,13 +66,13 @@ def free_port():
 
 
 @contextmanager
-def server(study=None, *, command=None, cwd=ROOT, environment=None, log=None):
-    """Start a dashboard on a free loopback port and yield its address.
+def server(study=None, *, command=None, cwd=ROOT, environment=None, log=None, port=None):
+    """Start a dashboard on a loopback port, any free one unless `port` is given, and yield its address.
 
     By default it is `streamlit run app.py` in the checkout. `command` is another, as a list of words in which
     "{port}" stands for the port. The server's output goes to `log`, a file open for binary reading and writing.
     """
-    port = free_port()
+    port = port or free_port()
     streamlit = [sys.executable, "-m", "streamlit", "run", ROOT / "app.py"]
     words = command or [*streamlit, "--server.port={port}", "--server.headless=true"]
     home = tempfile.TemporaryDirectory()
@@ -133,14 +133,20 @@ def launch():
             running.close()
 
 
-def open_page(chromium, address, *, size=(1366, 768), dark=False, requests=None):
-    """Open an address in a new session and wait until it is drawn. Each URL asked for is added to `requests`."""
+def blank_page(chromium, *, size=(1366, 768), dark=False, requests=None):
+    """A tab with cookies and caches of its own. Each URL that it asks for is added to `requests`."""
     page = chromium.new_page(viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light")
     page.set_default_timeout(PATIENCE_SECONDS * 1000)
     page.add_init_script(_COUNT_RUNS)
     if requests is not None:
         page.on("request", lambda request: requests.append(request.url))
         page.on("websocket", lambda connection: requests.append(connection.url))
+    return page
+
+
+def open_page(chromium, address, **options):
+    """Open an address in a new session and wait until it is drawn. The options are those of `blank_page`."""
+    page = blank_page(chromium, **options)
     page.goto(address)
     wait_until_idle(page)
     return page

@@ -12,11 +12,32 @@ LABELS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target"
 PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(p => [p.data, p.layout.shapes]))"
 
 
-@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
-def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(chromium, route):
+@pytest.fixture(scope="module")
+def shared_tab(chromium):
+    """One tab and one port for every link, so that Streamlit's JavaScript is fetched and compiled only once."""
     requests = []
-    with browser.server() as address:
-        page = browser.open_page(chromium, f"{address}/{'' if route is OVERVIEW else route.name}", requests=requests)
+    page = browser.blank_page(chromium, requests=requests)
+    yield page, browser.free_port(), requests
+    page.close()
+
+
+@pytest.fixture
+def tab(shared_tab):
+    """The shared tab, which keeps nothing but its caches from one test to the next."""
+    page, _, requests = shared_tab
+    yield shared_tab
+    page.evaluate("if (location.protocol === 'http:') { localStorage.clear(); sessionStorage.clear(); }")
+    page.goto("about:blank")  # a page left open would reconnect to the next server and warm it
+    page.context.clear_cookies()
+    requests.clear()
+
+
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
+def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(tab, route):
+    page, port, requests = tab
+    with browser.server(port=port) as address:
+        page.goto(f"{address}/{'' if route is OVERVIEW else route.name}")
+        browser.wait_until_idle(page)
         for label in LABELS:
             assert page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] < 700
         assert page.get_by_test_id("stPlotlyChart").first.bounding_box()["y"] < 600
@@ -25,7 +46,6 @@ def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(chromium, route):
         compared = "===" if route.name == "validation" else "!=="  # it is about the papers, whatever the study
         page.wait_for_function(f"before => {PLOTTED} {compared} before", arg=before, timeout=20_000)
         assert not browser.exceptions(page)
-        page.close()
     assert {urlsplit(url).hostname for url in requests if not url.startswith(("data:", "blob:"))} == {"127.0.0.1"}
 
 
