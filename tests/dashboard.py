@@ -1,12 +1,17 @@
 """Drive the pages without a browser."""
 
+import functools
 import json
 import re
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from pension_core import change, load_study
 from pension_core.support.resources import app_root
+
+# Every new AppTest would read the metadata of all installed packages, which takes longer than most pages do.
+manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.scan_component_manifests)
 
 
 def open_app(page="overview", study="japan-corporate", changes=None, tab=None):
