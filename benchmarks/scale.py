@@ -41,6 +41,10 @@ JOBS = [
 if __name__ == "__main__":
     for name, key, *sizes in JOBS:
         studies = [change(load_study("japan-corporate"), {key: size}) for size in sizes]
-        growth(f"{name}, {key} from {sizes[0]} to {sizes[1]}", topic(name).answer, *studies)
+        growth(
+            f"{name}, {key} from {sizes[0]} to {sizes[1]}",
+            lambda study, name=name: topic(name).answer(Basis(study)),
+            *studies,
+        )
     growth("Projecting every rule: 1,638 to 16,384 paths, 30 years", project_all, job(1638, 30), job(16_384, 30))
     growth("Projecting every rule: 3 to 30 years, 16,384 paths", project_all, job(16_384, 3), job(16_384, 30))

@@ -9,6 +9,7 @@ from pages.parts.editors import asset_editor, list_editor
 from pages.parts.layout import show_headline, show_notes, show_question
 from pension_core.basis.editing import with_assets_worth
 from pension_core.reporting.topics.fund import TOPIC
+from pension_core.study.sections.fund import Forecast
 
 _BASES = {"cohorts": "Equal cohorts", "cash_flows": "Cash flows", "summary": "A few numbers"}
 
@@ -37,12 +38,29 @@ def _liabilities() -> None:
         "cohorts": [f"cohorts.{key}" for key in ("benefits", "entry_age", "retirement_age", "final_age")],
         "summary": [f"summary.{key}" for key in ("value", "duration", "benefits")],
     }.get(own.basis, [])
-    fields += {"open": ["service_cost"], "maturing": ["service_cost", "accrual_years"], "closed": []}[own.status]
+    fields += {"open": ["service_cost", "payroll_growth"], "maturing": ["service_cost", "accrual_years"], "closed": []}[
+        own.status
+    ]
+    fields += ["discounting", *(["spread"] if own.discounting == "market" else []), "fixed_rate", "timing"]
     fields += ["indexed_share", "inflation", "inflation_volatility"]
+    if own.indexed_share:
+        fields += ["increase_floor", "increase_cap"]
     derived = {"liabilities.service_cost": state.basis().books.service_cost}
-    controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_BASES)
+    controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_BASES | fund_forms.DISCOUNTING)
     if own.basis == "cash_flows":
         list_editor("payments", {"liabilities.cash_flows": "Benefits paid"}, first_year=1)
+    if own.status == "open":
+        st.markdown("**The actuary's own projection, if there is one**")
+        st.caption("Paste it here, one row a year. It takes the place of the service cost and the growth of payroll.")
+        titles = {
+            f"liabilities.forecast.{field}": field.replace("_", " ").capitalize() for field in Forecast.model_fields
+        }
+        list_editor(
+            "forecast",
+            titles,
+            first_year=1,
+            check=lambda basis: basis.course(len(basis.study.liabilities.forecast.benefits) + 1),
+        )
 
 
 show_question(TOPIC.question)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.parts import fitting, market_editors, state
 from pages.parts.draw import show_blocks
+from pages.parts.economy import show_economy
 from pages.parts.layout import show_headline, show_notes, show_question
 from pension_core.reporting.topics.markets import TOPIC
 
@@ -15,6 +16,7 @@ show_headline(answer)
 show_blocks(answer.charts, "answer")
 show_notes(answer)
 parts: dict[str, Callable[[], None]] = {
+    "Economy": show_economy,
     "Asset classes": market_editors.asset_classes,
     "Correlations": market_editors.correlations,
     "Fit regimes": fitting.regimes,

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.draw import halves, plain, show_blocks
+from pages.parts.economy import offer_todays_defaults
 from pages.parts.layout import explained, show_headline, show_notes, show_question, show_tabs
 from pages.parts.routes import MODELS, OWN_FIGURES
 from pension_core.reporting.catalogue import finding, topic
@@ -33,6 +34,7 @@ with models.container(gap="xsmall"):
             st.markdown(plain(text), width="stretch")
 
 show_notes(answer)
+offer_todays_defaults()
 with st.container(), explained("mixes"):
     show_blocks([what_to_hold(state.basis())], "mixes")
 show_tabs(TOPIC, _inputs)

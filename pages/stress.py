@@ -6,7 +6,8 @@ from pages.parts import fitting, state
 from pages.parts.controls import control, model_inputs
 from pages.parts.layout import show_page
 from pension_core.analyses.stress import inputs
-from pension_core.reporting.topics.stress import SHOCK_NAMES, TOPIC
+from pension_core.reporting.topics.stress import TOPIC
+from pension_core.strategies.shocks import SHOCK_NAMES
 
 
 def _choices() -> None:

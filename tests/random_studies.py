@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pension_core import change
 from pension_core.markets.sponsors import SECTORS
 from pension_core.study.validation import validate
 
@@ -42,7 +43,7 @@ def random_study(seed, paths=256):
     limits = (
         {"groups": [{"name": "First two", "assets": ["asset0", "asset1"], "minimum": 0.1}]} if sometimes(0.2) else {}
     )
-    return validate(
+    study = validate(
         {
             "format": 1,
             "fund": {"name": f"Fund {seed}", "funding_ratio": draw(0.2, 2.5), "contributions": benefits * draw()},
@@ -67,3 +68,22 @@ def random_study(seed, paths=256):
             "compare": {"contributions": str(random.choice(["regular", "recovery", "corridor"]))},
         }
     )
+    return change(study, random_economy(random, status)) if seed % 2 == 0 else study
+
+
+def random_economy(random, status):
+    """Changes that take a study to the market convention, with any way of valuing and paying its pensions."""
+    draw, capped = random.uniform, random.random() < 0.4
+    return {
+        "economy": {
+            "rate_persistence": draw(0.9, 1),
+            "long_run_rate": draw(0, 0.08) if random.random() < 0.3 else None,
+        },
+        "liabilities.timing": str(random.choice(["start", "middle", "end"])),
+        "liabilities.discounting": str(random.choice(["market", "market", "fixed"])),
+        "liabilities.fixed_rate": draw(0.02, 0.08),
+        "liabilities.spread": draw(0, 0.01),
+        "liabilities.increase_floor": 0.0 if capped else None,
+        "liabilities.increase_cap": draw(0.01, 0.05) if capped else None,
+        "liabilities.payroll_growth": draw(0, 0.04) if status == "open" else None,
+    }

@@ -32,6 +32,7 @@ HEADLINES = {
     "compare": r"strategies\.\w+\.(cvar|underfunding|ever_underfunded|expected_funding_ratio)",
     "stress": r"shocks\.\w+\.strategies\.current\.funding_ratio|one_year\.current\.\w+\.total|reverse\.current\.\w+"
     r"|paths\.\w+\.current\.funding_ratio\.5",
+    "economy": r"(long|short)_rate\.p(5|50|95)\.(1|10|30)",
     "value": r"\w+",
     "fit": r"log_likelihood|largest_root|rows",
     "read": r"rows",
@@ -44,6 +45,7 @@ OTHER_COMMANDS = [
     "fit regimes {templates}/returns.csv",
     "fit autoregression {templates}/long-run.csv --stock 'Stock return (%)' --bill 'Bill rate (%)' "
     "--long-yield 'Ten-year yield (%)' --dividend-yield 'Dividend yield (%)' --price-index 'Price index'",
+    "fit economy {templates}/past-curves.csv --curve-type zero",
     "calibrate {templates}/returns.csv --column 'Stocks (%)'",
     "validate",
 ]

@@ -7,8 +7,9 @@ from scipy.linalg import expm
 
 from lattice import solve_on_lattice
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.corridor import analyse, joint, schedules
+from pension_core.analyses.corridor import analyse, joint
 from pension_core.analyses.corridor_inputs import prepare
+from pension_core.analyses.corridor_outcomes import _in_own_market
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.markets.continuous import generator_for
@@ -159,7 +160,7 @@ def test_a_fund_in_deficit_gets_an_affordable_schedule_beside_a_fixed_plan():
 
 def test_the_fixed_plan_clears_the_deficit_when_assets_keep_pace():
     problem = posed([0.05], [0], [[0]], clock=Clock(6, 1))
-    fixed = schedules(problem, Start(0.7, np.ones(1), 200, 0), 4)["fixed"]
+    fixed = _in_own_market(problem, Start(0.7, np.ones(1), 200, 0), 4)["fixed"]
     assert fixed.ratios[2, 4:] == pytest.approx(1) and fixed.years_to_full_funding == 3
 
 

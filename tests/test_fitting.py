@@ -12,7 +12,8 @@ from pension_core import InputError, change, load_study, run
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
 from pension_core.basis import Basis
-from pension_core.basis.editing import Basics, long_run_correlations, new_study, with_asset_classes, with_typed_market
+from pension_core.basis.editing import long_run_correlations, with_asset_classes, with_typed_market
+from pension_core.basis.starting import Basics, new_study
 from pension_core.importing.histories import History
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.autoregression import VARIABLES

@@ -9,6 +9,7 @@ from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.story import QUESTIONS, screen
 from pension_core.study.file import example_names
+from saved import saved
 
 STAND, TROUBLE, OPTIONS, MIX, PAYING, DECIDE = QUESTIONS
 
@@ -36,7 +37,7 @@ def test_the_sentences_stay_true(changes, question, words):
 
 
 def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
-    study = study_with({"simulation.paths": 4096}, "us-closed-plan")
+    study = saved("us-closed-plan", {"simulation.paths": 4096})
     result = compare.analyse(Basis(study))
     assert result.ranking[0] == "tracking" and result.behind == ["tracking"]
     assert "misses the surplus target" in topic("compare").finding(Basis(study))

@@ -6,8 +6,19 @@ import re
 import pytest
 
 import surface
+from pension_core import change, load_study, run
+from pension_core.analyses import outlook
+from pension_core.basis import Basis
+from saved import saved
 
 RELEASES = sorted(path for path in surface.RELEASES.iterdir() if path.is_dir())
+# Figures that were wrong when released, as patterns for "command path". docs/reference/upgrading.md explains each.
+CORRECTED = [
+    r"outlook .*(?<!huang-mahieu)\.toml .*real\.",  # raised pensions were never paid
+    r"outlook .*ever_underfunded",  # it counted today, where Compare does not
+    r"(allocation|compare) .*us-closed-plan",  # inflation-linked bonds were simulated as nominal
+    r"stress .*us-closed-plan.* (one_year|shocks\.(ftk|own)|paths\.(ftk|own)|reverse.*equities)",  # those, and credit
+]
 ANSWERS = [
     pytest.param(release, recorded, id=f"{release.name} {re.sub(r'{[a-z]+}/', '', recorded['command'])[:40]}")
     for release in RELEASES
@@ -28,9 +39,43 @@ def test_every_json_field_and_headline_figure_stays(release, recorded):
     assert not list(surface.lost_fields(recorded["fields"], surface.shape(found)))
     figures = dict(surface.figures(found))
     for path, value in recorded["figures"].items():
-        # A solver's last digits differ between processors, and may then move a path or two across a threshold.
-        solved = re.search(r"static|dynamic|responsive|log_likelihood", path)
-        assert figures[path] == pytest.approx(value, rel=1e-5, abs=0.005 if solved else 1e-7), path
+        if not any(re.search(pattern, f"{recorded['command']} {path}") for pattern in CORRECTED):
+            assert figures[path] == pytest.approx(value, rel=1e-5, abs=tolerance(recorded["command"], path)), path
+
+
+def tolerance(command, path):
+    if "outlook" in command and "huang" not in command and not path.startswith("models."):
+        return 0.1  # three standard errors between two samples this small: a closer test follows
+    # A solver's last digits differ between processors, and may then move a path or two across a threshold.
+    return 0.02 if "responsive" in path else 0.005 if re.search("static|dynamic|log_likelihood", path) else 1e-7
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [
+        ("japan-corporate", [0.284, 0.298, 0.264, 0.236]),
+        ("hainaut", [0.374, 0.448, 0.466, 0.476]),
+        ("omori", [0.063, 0.174, 0.203, 0.208]),
+        ("ieda", [0.356, 0.256, 0.183, 0.143]),
+    ],
+)
+def test_the_outlook_on_the_shared_futures_has_the_chances_that_it_had_on_its_own(name, released):
+    """The released ones are from 32,768 paths."""
+    setup = outlook.prepare(Basis(saved(name, {"outlook.paths": 16_384, "outlook.horizon": 14})))
+    assert outlook.chances(setup, "regimes")["nominal"][[1, 5, 10, 14]] == pytest.approx(released, abs=0.012)
+
+
+@pytest.mark.parametrize("analysis", ["allocation", "compare"])
+def test_with_its_linked_bonds_taken_as_nominal_the_closed_plan_has_its_released_figures(analysis):
+    recorded = next(one.values[1] for one in ANSWERS if one.id.startswith(f"73db89b run {analysis} us-closed"))
+    figures = dict(surface.figures(run(analysis, saved("us-closed-plan", {"assets.tips.inflation_linked": False}))))
+    for path, value in recorded["figures"].items():
+        assert figures[path] == pytest.approx(value, rel=1e-5, abs=tolerance(analysis, path)), path
+
+
+@pytest.mark.parametrize("name", ["japan-corporate", "hainaut", "omori", "huang-mahieu", "ieda"])
+def test_a_papers_example_is_the_study_that_was_released(name):
+    assert change(load_study(name), surface.FEW_PATHS) == saved(name)
 
 
 def test_a_lost_field_is_noticed():

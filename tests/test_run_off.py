@@ -5,7 +5,8 @@ from pension_core import InputError, change, load_study, run
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.fund.cash_flows import cohort_cash_flows
-from pension_core.fund.projection import project_liabilities, run_off
+from pension_core.fund.economy import Economy, Factor, Shocks
+from pension_core.fund.projection import level_for, project_liabilities
 from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import Fixed
 
@@ -20,6 +21,13 @@ SHORT = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [1.0] * 25
 
 def study_with(*changes):
     return change(load_study(), {key: value for some in changes for key, value in some.items()})
+
+
+def run_off(plan, moves, inflation=0.0):
+    """`moves` are how far the whole curve stands from today's at each year's end."""
+    economy = Economy(plan.market_curve)
+    shocks = Shocks(np.diff(moves, axis=0, prepend=0), prices=np.atleast_2d(inflation))
+    return project_liabilities(plan, economy, economy.states(shocks))
 
 
 def projected(study):
@@ -53,7 +61,8 @@ def test_a_closed_plan_is_its_remaining_cash_flows_at_each_paths_rates():
 
 def test_the_first_years_return_is_the_markets_and_later_ones_are_calmer():
     returns = np.random.default_rng(0).normal(0.0142, 0.077, (40, 2000))
-    paths = project_liabilities(Basis(study_with(CLOSED)).plan, returns)
+    plan = Basis(study_with(CLOSED)).plan
+    paths = run_off(plan, np.cumsum(level_for(plan, Factor(), returns), axis=0))
     assert paths.returns[0] == pytest.approx(returns[0], abs=1e-6)
     assert paths.returns[39].std() < 0.7 * paths.returns[0].std()
 
@@ -74,7 +83,8 @@ def test_a_maturing_plan_adds_its_service_cost_and_still_ends():
     maturing, level = Basis(study).plan, np.zeros((60, 1))
     paths, costs = run_off(maturing, level), maturing.service_costs(60)
     assert costs[:11] * Basis(study).books.liabilities == pytest.approx(0.6135 * np.linspace(1, 0, 11))
-    assert paths.benefits[:59, 0] @ maturing.discount == pytest.approx(1 + costs[:59] @ maturing.discount)
+    discount = maturing.discount(maturing.times)
+    assert paths.benefits[:59, 0] @ discount == pytest.approx(1 + costs[:59] @ discount)
     assert paths.values[59] == 0
     assert maturing.regular_contributions(60) == pytest.approx(costs)
 

@@ -154,7 +154,10 @@ def test_the_shortest_and_longest_horizons(horizon):
     result = compare.analyse(
         Basis(study_with("japan-corporate", {"objective.horizon": horizon, "simulation.paths": 256}))
     )
-    assert all(np.isfinite(ratios).all() and ratios.shape[1] == horizon + 1 for ratios in compare.fans(result).values())
+    assert all(
+        np.isfinite(ratios).all() and min(horizon, 15) < ratios.shape[1] <= horizon + 1
+        for ratios in compare.fans(result).values()
+    )
 
 
 def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeypatch):

@@ -3,9 +3,10 @@ import pytest
 from scipy.stats import norm
 
 from pension_core import change, load_study, run
-from pension_core.analyses import stress
+from pension_core.analyses import stress, stress_paths
 from pension_core.basis import Basis
 from pension_core.support.risk import cvar, tail_parts, value_at_risk
+from saved import saved
 
 OWN = {"stress.shock": "own", "stress.equities": 0, "stress.rates": 0}
 
@@ -33,7 +34,7 @@ def test_the_dutch_test_by_hand():
     ],
 )
 def test_a_shock_moves_the_liabilities_as_a_new_valuation_does(shock, same):
-    study = study_with("us-closed-plan", {"curve": {"rates": [0.04]}, **OWN, **shock})
+    study = saved("us-closed-plan", {"curve": {"rates": [0.04]}, **OWN, **shock})
     found = run("stress", study)["shocks"]["own"]["strategies"]["current"]
     liabilities = found["surplus"] / (found["funding_ratio"] - 1)
     assert liabilities == pytest.approx(Basis(change(study, same)).books.liabilities)
@@ -76,7 +77,7 @@ def test_the_one_year_risk_is_the_engines():
 
 def test_hawaiis_test_loses_a_fifth_and_then_two_points():
     study = study_with()
-    one = stress.path(Basis(study), stress.HAWAII)["current"]
+    one = stress_paths.path(Basis(study), stress_paths.HAWAII)["current"]
     returns = (one.earnings / one.assets[:-1])[:, 0]
     assert returns == pytest.approx(
         [-0.2] + [Basis(study).todays_mix @ Basis(study).market.long_run.mean[1:] - 0.02] * 20
@@ -86,7 +87,7 @@ def test_hawaiis_test_loses_a_fifth_and_then_two_points():
 def test_a_replay_uses_the_history_and_never_looks_ahead():
     def replayed(last):
         history = {"market.history_start": 2006, "assets.domestic_stock.history": [0.1, -0.4, 0.2, last]}
-        return stress.replay(Basis(study_with(changes=history)))
+        return stress_paths.replay(Basis(study_with(changes=history)))
 
     first, second = replayed(0.5), replayed(-0.5)
     assert first["current"].futures.returns[:, 0, 0] == pytest.approx([0.1, -0.4, 0.2, 0.5])
@@ -106,5 +107,5 @@ def test_a_target_out_of_reach_leaves_the_other_strategies():
 
 
 def test_a_swap_gains_nothing_from_the_fall_in_cash_in_hawaiis_test():
-    runs = stress.path(Basis(study_with()), stress.HAWAII)
+    runs = stress_paths.path(Basis(study_with()), stress_paths.HAWAII)
     assert (runs["hedged"].earnings / runs["hedged"].assets[:-1])[0, 0] == pytest.approx(-0.2, abs=0.015)

@@ -1,11 +1,12 @@
 import codecs
+import json
 import tomllib
 from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
 
-from pension_core import InputError, change, load_study, run, save_study
+from pension_core import InputError, Study, change, load_study, run, save_study
 from pension_core.study import migrations
 from pension_core.study.changes import parse_changes
 from pension_core.study.file import example_names, read_study, study_text
@@ -34,7 +35,8 @@ def test_every_example_saves_and_loads_whole(name, tmp_path):
 def test_a_saved_study_of_every_format_opens_whole(version):
     sample = SAMPLES / f"format-{version}.toml"
     opened = dict(leaves(tomllib.loads(study_text(load_study(sample)))))
-    assert dict(leaves(tomllib.loads(sample.read_text(encoding="utf-8")))).items() <= opened.items()
+    written = dict(leaves(tomllib.loads(sample.read_text(encoding="utf-8"))))
+    assert (written.pop(("format",)), opened["format",]) == (version, FORMAT) and written.items() <= opened.items()
 
 
 @pytest.mark.parametrize(
@@ -131,3 +133,17 @@ def test_a_study_goes_through_every_later_migration_in_order(monkeypatch):
     monkeypatch.setattr(migrations, "STEPS", tuple(steps))
     for version, seen in ((1, ["from 1", "from 2"]), (2, ["from 2"]), (3, [])):
         assert migrations.upgrade({"format": version, "seen": []}) == {"format": 3, "seen": seen}
+
+
+def test_a_program_can_still_build_a_study_from_format_1_data():
+    text = (SAMPLES / "format-1.toml").read_text(encoding="utf-8")
+    data, opened = tomllib.loads(text), load_study(SAMPLES / "format-1.toml")
+    assert Study(**data) == Study.model_validate(data) == opened == change(opened, {"format": 1})
+    assert Study.model_validate_json(json.dumps(data, default=str)) == opened
+    assert opened.economy == load_study("japan-corporate").economy
+
+
+def test_a_change_leaves_its_arguments_as_they_were():
+    economy = {"rate_persistence": 0.95}
+    changed = change(load_study(), {"economy": economy, "economy.long_run_years": 3})
+    assert economy == {"rate_persistence": 0.95} and changed.economy.long_run_years == 3

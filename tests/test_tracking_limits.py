@@ -6,6 +6,7 @@ from pension_core import InputError, change, load_study, run
 from pension_core.analyses.tracking import analyse, rules
 from pension_core.basis import Basis
 from pension_core.models.tracking.limited import nearest_long_only
+from saved import saved
 
 
 def study_with(name, changes):
@@ -59,7 +60,7 @@ def test_a_table_of_steady_growth_gives_the_steady_benchmarks_answer():
 
 
 def test_a_closed_plans_benchmark_keeps_to_its_course_and_a_matched_one_is_tracked_exactly():
-    study = study_with("us-closed-plan", {"matching.basis_risk": 0, "fund.funding_ratio": 1, "fund.contributions": 0})
+    study = saved("us-closed-plan", {"matching.basis_risk": 0, "fund.funding_ratio": 1, "fund.contributions": 0})
     result = analyse(Basis(change(study, {"tracking.paths": 8000})))
     assert result.outcome.mean_benchmark[::4] == pytest.approx(
         Basis(study).course(result.setup.sampling.years).values, abs=0.01

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import Check, edit, scale_of, show_refusal, unit_label
+from pages.parts.controls import Check, controls, edit, scale_of, show_refusal, unit_label
 from pension_core.study.changes import value_at
 from pension_core.study.fields import facts
 from pension_core.study.sections.market import Asset, Holding
@@ -87,6 +87,16 @@ def edited_rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
     rows = [row | edits["edited_rows"].get(place, {}) for place, row in enumerate(table.to_dict("records"))]
     kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
     return kept + [row for row in edits["added_rows"] if any(cell is not None for cell in row.values())]
+
+
+def liability_views(across: int = 4, others: Sequence[str] = ()) -> None:
+    """The liabilities' long-term view. On the market convention the curve sets their return."""
+    basis = state.basis()
+    long_run = basis.listed_market.long_run
+    derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
+    if basis.on_market and basis.study.market.liability_mean is None:
+        del derived["market.liability_mean"]
+    controls([*derived, *others], derived, across=across)
 
 
 def asset_editor(name: str, fields: Sequence[str], check: Check | None = None) -> None:

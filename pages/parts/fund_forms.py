@@ -4,6 +4,7 @@ import datetime
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from pages.parts import state
@@ -11,12 +12,16 @@ from pages.parts.controls import action_button, control, field_facts, show_refus
 from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.basis.editing import Basics, new_study, revalued
+from pension_core.basis.editing import revalued
+from pension_core.basis.starting import Basics, new_study
 from pension_core.fund.cash_flows import cut_short, value_cash_flows
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
+from pension_core.study.sections.fund import valuation_curve
 
-_PERCENTS = ("stocks", "bonds", "discount_rate")
+_PERCENTS = ("stocks", "bonds", "discount_rate", "market_rate", "indexed_share", "increase_cap")
+_OPTIONAL = ("market_rate", "increase_cap")
+DISCOUNTING = {"market": "Market rates", "fixed": "A fixed rate"}
 _NUMBERS = {
     "assets": ("Assets", None),
     "liabilities": ("Liabilities", None),
@@ -24,21 +29,31 @@ _NUMBERS = {
     "benefits": ("Yearly benefits", None),
     "contributions": ("Yearly contributions", 0.0),
     "discount_rate": ("Discount rate (%)", 4.0),
+    "market_rate": ("Government bond yield (%)", None),
+    "indexed_share": ("Follows prices (%)", 0.0),
+    "increase_cap": ("Yearly cap on rises (%)", None),
     "stocks": ("Stocks (%)", None),
     "bonds": ("Bonds (%); the rest is cash", None),
     "bond_duration": ("Bonds' duration (years)", 7.0),
+}
+_HELP = {
+    "discount_rate": "The one at which the actuary values the liabilities.",
+    "market_rate": "It sets what the assets earn. At market rates, leave it out if it is the discount rate.",
+    "indexed_share": "The share of the pensions that rises with inflation.",
+    "increase_cap": "If their increases are capped. They then never fall either.",
 }
 
 
 def new_fund() -> None:
     st.caption("A few numbers are enough for every page. This replaces the open study; Undo brings it back.")
     with st.form("new-fund", border=False):
-        name, currency, unit, *numbers, status, date = cells(len(_NUMBERS) + 5, 3)
+        name, currency, unit, status, date, discounting, *numbers = cells(len(_NUMBERS) + 6, 3)
         name.text_input("Name of the fund", "Our fund", key="new:name")
         currency.text_input("Currency code", "USD", key="new:currency")
         unit.selectbox("Amounts in", field_facts("fund.unit").choices, 2, str.capitalize, key="new:unit")
         for cell, (key, (label, value)) in zip(numbers, _NUMBERS.items(), strict=True):
-            cell.number_input(label, value=value, step=1.0, format="%.12g", key=f"new:{key}")
+            cell.number_input(label, value=value, step=1.0, format="%.12g", key=f"new:{key}", help=_HELP.get(key))
+        discounting.selectbox("Discounted at", DISCOUNTING, 0, DISCOUNTING.__getitem__, key="new:discounting")
         status.selectbox("Its status", field_facts("liabilities.status").choices, 0, str.capitalize, key="new:status")
         date.date_input("Valued on", key="new:date")
         st.form_submit_button("Start this fund", type="primary", on_click=_start)
@@ -47,10 +62,11 @@ def new_fund() -> None:
 
 def _start() -> None:
     given: dict[str, Any] = {field.name: st.session_state[f"new:{field.name}"] for field in fields(Basics)}
-    if missing := [_NUMBERS[key][0] for key in _NUMBERS if given[key] is None]:
+    if missing := [_NUMBERS[key][0] for key in _NUMBERS if given[key] is None and key not in _OPTIONAL]:
         state.refuse("new-fund", f"Fill in: {'; '.join(missing)}.")
     else:
-        state.attempt("new-fund", lambda _: new_study(Basics(**given | {key: given[key] / 100 for key in _PERCENTS})))
+        fractions = {key: round(given[key] / 100, 12) for key in _PERCENTS if given[key] is not None}
+        state.attempt("new-fund", lambda _: new_study(Basics(**given | fractions)))
 
 
 def cash_flows() -> None:
@@ -73,7 +89,8 @@ def cash_flows() -> None:
         left, right = st.columns(2)
         first = left.selectbox("The year that is paid first", options, guess, key=f"first:{place}")
         flows = benefit_payments.cash_flows(table, columns, first, dialogue)
-        found = value_cash_flows(flows, state.basis().books.curve)
+        discounting = valuation_curve(study.liabilities, state.basis().books.curve)
+        found = value_cash_flows(flows, discounting, np.arange(1.0, flows.size + 1) - state.basis().plan.lead)
         assets = right.number_input(
             "Assets today, in the same unit",
             value=float(f"{state.basis().books.assets:.6g}"),
@@ -83,7 +100,7 @@ def cash_flows() -> None:
         st.markdown(
             plain(
                 f"These {flows.size} years of payments are worth "
-                f"{money(state.basis(), found.present_value)(found.present_value)} on today's curve, with a "
+                f"{money(state.basis(), found.present_value)(found.present_value)} as we discount them, with a "
                 f"duration of {years()(found.duration)}, before any increases with prices."
             )
         )

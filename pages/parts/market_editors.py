@@ -5,9 +5,9 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import action_button, controls, edit, field_facts, show_refusal, unit_label
+from pages.parts.controls import action_button, edit, field_facts, show_refusal, unit_label
 from pages.parts.draw import show_blocks
-from pages.parts.editors import Rows, edited_rows, number_editor
+from pages.parts.editors import Rows, edited_rows, liability_views, number_editor
 from pension_core.basis.editing import with_asset_classes, with_typed_market
 from pension_core.markets.correlations import is_valid, mirrored, nearest_correlations
 from pension_core.reporting.fits import repair
@@ -51,9 +51,7 @@ def asset_classes() -> None:
         on_change=store,
     )
     show_refusal("classes")
-    long_run = state.basis().market.long_run
-    derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
-    controls([*derived, "market.rate_volatility", "matching.enabled"], derived)
+    liability_views(others=["matching.enabled"])
 
 
 def correlations() -> None:

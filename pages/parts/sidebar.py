@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pages.parts import recovery, state
-from pages.parts.controls import action_button, control, controls, field_facts, show_refusal, slider
+from pages.parts.controls import action_button, control, field_facts, show_refusal, slider
 from pages.parts.draw import plain
-from pages.parts.editors import asset_editor
+from pages.parts.editors import asset_editor, liability_views
 from pension_core import load_study
 from pension_core.analyses.compare import adopt
 from pension_core.markets.views import VIEW_NAMES
@@ -26,7 +26,7 @@ from pension_core.study.file import example_names, read_study, study_text
 def show_sidebar(bearing: Collection[str]) -> None:
     """`bearing` holds the controls that the open page answers to. The others say that it does not."""
     study = state.study()
-    market = state.basis().market
+    market = state.basis().listed_market
     with st.sidebar:
         _study_menu()
         with _group(SHORT_TERM_VIEW, bearing):
@@ -77,9 +77,7 @@ def _long_term_views() -> None:
         with menu, st.container(width=520):
             st.caption("Yearly, in the long run. The slider adds to the expected return of all stocks.")
             asset_editor("views", ["mean", "volatility"])
-            long_run = state.basis().market.long_run
-            derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
-            controls(list(derived), derived, across=2)
+            liability_views(across=2)
 
 
 def _study_menu() -> None:

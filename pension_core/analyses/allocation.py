@@ -113,6 +113,7 @@ def problem(setup: Setup) -> Problem:
         target=setup.target,
         limits=setup.limits,
         costs=setup.costs,
+        lead=fitted.lead,
     )
 
 

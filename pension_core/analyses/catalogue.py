@@ -7,7 +7,7 @@ from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.study.record import Study
 
-ANALYSES = ("position", "allocation", "corridor", "duration", "outlook", "tracking", "compare", "stress")
+ANALYSES = ("position", "allocation", "corridor", "duration", "outlook", "tracking", "compare", "stress", "economy")
 
 
 def run(analysis: str, study: Study) -> dict[str, Any]:

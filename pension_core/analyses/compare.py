@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from pension_core.analyses.corridor_inputs import contribution_rule
+from pension_core.analyses.notes import stop_note
 from pension_core.analyses.strategies import (
     compare_settings,
-    contribution_rule,
     investment_rules,
     required_ratio,
     rule_notes,
 )
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
+from pension_core.fund.projection import ratio_years
 from pension_core.strategies.engine import Contribution, Investment, Opening, Projection, project
 from pension_core.strategies.frontier import frontier_mixes
 from pension_core.strategies.investment import Fixed
@@ -118,13 +120,14 @@ def _scored(conditions: Conditions, rule: Investment) -> Scorecard:
 
 
 def fans(result: Result) -> dict[str, Floats]:
-    """Of the funding ratio, by year."""
+    """Of the funding ratio, by year, for as long as it says something."""
     return {key: _fan(result.conditions, rule) for key, rule in result.rules.items()}
 
 
 @memo
 def _fan(conditions: Conditions, rule: Investment) -> Floats:
-    return fan(conditions.run(rule, trades=False).ratios)
+    run = conditions.run(rule, trades=False)
+    return fan(run.ratios[: ratio_years(run.futures.liabilities.values, conditions.world.pricing.plan.ageless) + 1])
 
 
 @memo
@@ -209,5 +212,5 @@ def summary(basis: Basis) -> dict[str, Any]:
             for one in basis.study.scenarios
         },
         "inputs": compare_settings(basis).model_dump(mode="json"),
-        "notes": result.notes,
+        "notes": [*result.notes, *stop_note(basis.plan, ratios["current"], basis.horizon)],
     }

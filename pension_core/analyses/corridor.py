@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses.corridor_inputs import Setup, market_economy, prepare
+from pension_core.analyses.corridor_outcomes import Schedule, chance_of_a_call, schedules
 from pension_core.basis import Basis
-from pension_core.models.corridor.problem import Problem
 from pension_core.models.corridor.readings import Edges, call_chances, edges
-from pension_core.models.corridor.simulate import Paths, Start, simulate
+from pension_core.models.corridor.simulate import Start
 from pension_core.models.corridor.solve import Policy, solve
-from pension_core.strategies.contributions import level_instalments
 from pension_core.strategies.frontier import frontier_mixes
 from pension_core.study.sections.corridor import Corridor
 from pension_core.support.arrays import Floats, finite_or_none
-from pension_core.support.memo import memo
-from pension_core.support.risk import fan, standard_error
 
 _MENU = 5
 _EDGES = ("lower", "lower_arrival", "upper_arrival", "upper")
@@ -39,26 +36,6 @@ class Result:
     @property
     def likeliest(self) -> int:
         return int(self.setup.start.regime_chances.argmax())
-
-    def blended(self, by_regime: Floats) -> float:
-        return float(self.setup.start.regime_chances @ by_regime)
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """What a way of paying comes to, as shares of today's liabilities.
-
-    `bad_year_payment` is exceeded, in some year, on one path in twenty. `years_to_full_funding` is the median.
-    """
-
-    expected_total: float
-    total_error: float
-    bad_year_payment: float
-    years_to_full_funding: float | None
-    finally_funded: float
-    exhausted: float
-    yearly: Floats
-    ratios: Floats
 
 
 @dataclass(frozen=True)
@@ -117,21 +94,6 @@ def chances_by_horizon(result: Result) -> tuple[Floats, Floats]:
     return horizons, np.array([call_chances(problem, years, False)[:, node] for years in horizons.tolist()])
 
 
-@memo
-def schedules(problem: Problem, start: Start, recovery_years: int) -> dict[str, Schedule]:
-    """The corridor, and level instalments that would clear today's deficit if the assets kept pace with the
-    liabilities.
-    """
-    often = problem.clock.decisions_per_year
-    instalments = level_instalments(
-        1 - start.funding_ratio, np.repeat(problem.economy.growth, often) / often, recovery_years * often
-    )
-    return {
-        "corridor": _schedule(simulate(problem, start, solve(problem))),
-        "fixed": _schedule(simulate(problem, start, instalments)),
-    }
-
-
 def joint(basis: Basis) -> Joint:
     """The menu's returns always come from the study's market, since an overriding drift describes no mix."""
     setup = prepare(basis)
@@ -151,8 +113,8 @@ def joint(basis: Basis) -> Joint:
 def summary(basis: Basis) -> dict[str, Any]:
     result, liabilities = analyse(basis), basis.books.liabilities
     setup, together = result.setup, joint(basis)
-    plans = schedules(setup.problem, setup.start, setup.recovery_years)
-    horizons, chances = chances_by_horizon(result)
+    plans = schedules(basis)
+    horizons = chances_by_horizon(result)[0].tolist()
     yearly = slice(None, None, setup.problem.clock.decisions_per_year)
 
     def regimes(found: Result) -> list[dict[str, Any]]:
@@ -176,17 +138,16 @@ def summary(basis: Basis) -> dict[str, Any]:
         amounts = {
             key: getattr(plan, key) * liabilities for key in ("expected_total", "total_error", "bad_year_payment")
         }
-        return (
-            asdict(plan) | amounts | {"yearly": (plan.yearly * liabilities).tolist(), "ratios": plan.ratios[2].tolist()}
-        )
+        by_year = {"yearly": plan.yearly * liabilities, "ratios": plan.ratios[2], "underfunding": plan.underfunding}
+        return asdict(plan) | amounts | {key: values.tolist() for key, values in by_year.items()}
 
     return {
         "payment": float(result.payment[result.likeliest]) * liabilities,
-        "call_probability": result.blended(result.call_probability),
-        "payment_probability": result.blended(result.payment_probability),
+        "call_probability": chance_of_a_call(basis, setup.call_horizon),
+        "payment_probability": chance_of_a_call(basis, setup.call_horizon, payments_only=True),
         "regimes": regimes(result),
         "frictionless": regimes(analyse_setup(frictionless(setup))),
-        "by_horizon": {"years": horizons.tolist(), "call_probability": (chances @ setup.start.regime_chances).tolist()},
+        "by_horizon": {"years": horizons, "call_probability": [chance_of_a_call(basis, one) for one in horizons]},
         "schedules": {name: in_money(plan) for name, plan in plans.items()},
         "joint": {
             "mixes": [basis.by_asset(mix) for mix in together.mixes],
@@ -210,17 +171,3 @@ def notes(result: Result) -> list[str]:
 
 def _values(policy: Policy, start: Start) -> Floats:
     return np.array([np.interp(start.funding_ratio, policy.ratios, value) for value in policy.value])
-
-
-def _schedule(paths: Paths) -> Schedule:
-    totals, median = paths.payments.sum(axis=0), float(np.quantile(paths.first_funded, 0.5, method="higher"))
-    return Schedule(
-        expected_total=float(totals.mean()),
-        total_error=standard_error(totals),
-        bad_year_payment=float(np.quantile(paths.payments.max(axis=0), 0.95)),
-        years_to_full_funding=finite_or_none(median),
-        finally_funded=float((paths.ratios[-1] >= 1 - 1e-9).mean()),
-        exhausted=float((paths.ratios == 0).any(axis=0).mean()),
-        yearly=paths.payments.mean(axis=1),
-        ratios=fan(paths.ratios),
-    )

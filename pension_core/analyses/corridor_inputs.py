@@ -8,13 +8,16 @@ import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.errors import InputError
-from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, relative_log_returns
+from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, pooled, relative_log_returns
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.markets.views import first_year_probabilities
 from pension_core.models.corridor.grid import funding_ratios
 from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
 from pension_core.models.corridor.simulate import Start
+from pension_core.strategies import contributions
+from pension_core.strategies.engine import Contribution
 from pension_core.study.fields import filled
+from pension_core.study.sections.compare import Payments
 from pension_core.study.sections.corridor import Corridor
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -48,7 +51,8 @@ class Setup:
 @memo
 def prepare(basis: Basis) -> Setup:
     section, market, liabilities = basis.study.corridor, basis.market, basis.books.liabilities
-    settings = filled(section, **_DEFAULTS[section.defaults])
+    yearly = {"decisions_per_year": 1} if basis.on_market else {}  # as its futures are
+    settings = filled(section, **_DEFAULTS[section.defaults] | yearly)
     longest = basis.with_views(expansion_probability=None).course(_HORIZONS[section.defaults]).ratio_years
     years = section.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[section.defaults])
     economy = _with_overrides(market_economy(basis, basis.chosen_mix[None], years), section)
@@ -88,6 +92,29 @@ def prepare(basis: Basis) -> Setup:
     )
     notes = market.notes if section.drift is None or section.volatility is None else ()
     return Setup(settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes)
+
+
+def contribution_rule(basis: Basis, kind: Payments | None = None) -> Contribution | None:
+    """By default, the one that the study has chosen.
+
+    On the market convention the corridor is the one that the Contributions page shows. On the paper's, where that page
+    has its own futures, it is solved again with the regimes pooled.
+    """
+    kind = kind or basis.study.compare.contributions
+    if kind == "regular":
+        return None
+    setup = prepare(basis)
+    problem, economy = setup.problem, setup.problem.economy
+    if kind == "recovery":
+        deficit = 1 - basis.study.fund.funding_ratio
+        return contributions.Recovery(contributions.level_instalments(deficit, economy.growth, setup.recovery_years))
+    terms = replace(problem.terms, mean_delay=0.0, published=False)
+    yearly = replace(problem, terms=terms, clock=Clock(problem.clock.years, 1))
+    if basis.on_market:
+        return contributions.Corridor(yearly, int(setup.start.regime_chances.argmax()))
+    one = pooled(economy.drift, economy.volatility, economy.generator)
+    economy = replace(economy, drift=one.drift, volatility=one.volatility, generator=np.zeros((1, 1)))
+    return contributions.Corridor(replace(yearly, economy=economy))
 
 
 def market_economy(basis: Basis, mixes: Floats, years: int) -> Economy:

@@ -35,6 +35,11 @@ class Result:
     discount_rate: float
 
     @property
+    def fixed(self) -> bool:
+        """Whether the liabilities are discounted at a fixed rate, and so do not move with the market's."""
+        return self.setup.problem.market_exposure is not None
+
+    @property
     def limited(self) -> bool:
         return bool(self.setup.limits and not allowed(self.setup.problem, self.unlimited, self.setup.limits))
 
@@ -42,7 +47,7 @@ class Result:
     def full_hedge(self) -> Portfolio:
         """The best portfolio's stocks with a hedge ratio of 100%, whatever that takes."""
         problem = self.setup.problem
-        return evaluate(problem, self.best.equity_share, problem.liability_duration / problem.funding_ratio)
+        return evaluate(problem, self.best.equity_share, problem.exposure / problem.funding_ratio)
 
     def financing(self, portfolio: Portfolio) -> Financing:
         return financing(
@@ -51,7 +56,7 @@ class Result:
 
     def borrowed_hedge(self, portfolio: Portfolio) -> float:
         """The part of a portfolio's hedge ratio that the fund's own bonds cannot give."""
-        return self.financing(portfolio).borrowed * self._longest / self.setup.problem.liability_duration
+        return self.financing(portfolio).borrowed * self._longest / self.setup.problem.exposure
 
     @property
     def _longest(self) -> float:
@@ -64,7 +69,7 @@ class Result:
 
     def rate_fall_loss(self, portfolio: Portfolio) -> float:
         """What the surplus loses at once, in money and to first order, if rates fall by one point."""
-        return 100 * self.liability_pv01 * (1 - portfolio.hedge_ratio)
+        return 100 * self.liability_pv01 * ((0 if self.fixed else 1) - portfolio.hedge_ratio)
 
 
 @dataclass(frozen=True)
@@ -99,8 +104,8 @@ def analyse(basis: Basis) -> Result:
         after_costs=evaluate(problem, costed.equity_share, costed.portfolio_duration),
         smoothed=evaluate(problem, averaged.equity_share, averaged.portfolio_duration),
         smoothed_reported_risk=averaged.risk,
-        liability_pv01=pv01(fund.liabilities, problem.liability_duration, fund.valuation.rate),
-        discount_rate=fund.valuation.rate,
+        liability_pv01=pv01(fund.liabilities, problem.exposure, fund.at_market.rate),
+        discount_rate=fund.at_market.rate,
     )
 
 
@@ -131,7 +136,11 @@ def notes(result: Result) -> list[str]:
         found.append("The limits are off, and this portfolio borrows or sells short. Apply them under Inputs.")
     elif result.setup.limits is None and (best.bond_duration or 0) > 25:
         found.append("The limits are off, and few bonds are this long: it would take swaps or borrowing.")
-    if best.hedge_ratio > max(result.matching_hedge_ratio, 1) + 0.005 and result.setup.problem.rate_premium > 0:
+    if (
+        not result.fixed
+        and best.hedge_ratio > max(result.matching_hedge_ratio, 1) + 0.005
+        and result.setup.problem.rate_premium > 0
+    ):
         found.append(
             "A hedge above 100% is a bet that long bonds will beat cash, and it loses if rates rise. "
             "To hedge without that bet, set the reward for a year of duration to 0 under Inputs."

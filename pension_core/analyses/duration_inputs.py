@@ -7,6 +7,7 @@ import numpy as np
 
 from pension_core.basis import Basis, weights_within
 from pension_core.errors import InputError
+from pension_core.fund.first_year import first_year
 from pension_core.markets.regimes import Moments
 from pension_core.models.duration.foreign import Abroad
 from pension_core.models.duration.optimum import Limits
@@ -47,6 +48,11 @@ class _Group:
 def prepare(basis: Basis) -> Setup:
     settings, notes = _derive(basis)
     values = settings.model_dump() | {"funding_ratio": basis.study.fund.funding_ratio}
+    fund, fixed_rate = basis.books, basis.plan.fixed_rate
+    values |= {"market_exposure": None, "liability_premium": fund.spread if basis.on_market else 0.0}
+    if fixed_rate is not None and basis.study.duration.liability_duration is None:
+        values["market_exposure"] = max(fund.at_market.duration, 1) * fund.at_market.present_value / fund.liabilities
+        values["liability_premium"] = fixed_rate - values["cash_rate"]
     problem = Problem(**{field.name: values[field.name] for field in fields(Problem)})
     if not settings.apply_limits:
         return Setup(settings, problem, None, notes)
@@ -93,12 +99,15 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
         notes.append(f"Counted with the stocks here: {', '.join(others)}.")
 
     # The liabilities are a long bond, so their risk and reward give the factor's. Near-term ones say too little.
-    exposure, liability_volatility = fund.valuation.duration - 1, float(long_run.volatility[0])
+    exposure, liability_volatility = fund.at_market.duration - 1, float(basis.listed_market.long_run.volatility[0])
+    liability_mean = (
+        first_year(basis.plan, basis.economy).mean - basis.books.spread if basis.on_market else basis.pricing.mean
+    )
     lowest, highest = _CREDIBLE_RATE_VOLATILITY
     if exposure >= 1 and lowest <= liability_volatility / exposure <= highest:
         rate_volatility, rate_premium = (
             liability_volatility / exposure,
-            (float(long_run.mean[0]) - cash_rate) / exposure,
+            (liability_mean - cash_rate) / exposure,
         )
     else:
         rate_volatility, rate_premium = basis.study.market.rate_volatility, 0.0
@@ -109,10 +118,12 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
             )
 
     durations = [asset.duration for asset, grows in zip(assets, growth, strict=True) if not grows]
+    fixed = basis.plan.fixed_rate is not None
+    unexplained = 0.0 if fixed else _unexplained(liability_volatility, exposure * rate_volatility)
     least_stocks = min(max(stocks.minimum, 1 - bonds.maximum), 1.0)
     settings = filled(
         basis.study.duration,
-        liability_duration=fund.valuation.duration,
+        liability_duration=1.0 if fixed else max(fund.valuation.duration, 1.0),
         rate_volatility=rate_volatility,
         rate_premium=rate_premium,
         equity_premium=stocks.mean - cash_rate,
@@ -123,7 +134,7 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
         current_bond_duration=bonds.duration,
         bond_specific_premium=round(bonds.mean - cash_rate - (bonds.duration - 1) * rate_premium, 8),
         bond_specific_volatility=_unexplained(bonds.volatility, (bonds.duration - 1) * rate_volatility),
-        liability_specific_volatility=_unexplained(liability_volatility, exposure * rate_volatility),
+        liability_specific_volatility=math.hypot(unexplained, basis.economy.longevity_volatility),
         shortest_bond_duration=min([0.0, *durations]),
         longest_bond_duration=max([_LONGEST_BONDS, *durations]),
         minimum_equity_share=least_stocks,

@@ -1,18 +1,21 @@
 """How likely underfunding is, under each of four return models."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
 
+from pension_core.analyses._own_market import OwnMarket, own_band, without_flows
+from pension_core.analyses.notes import stop_note
 from pension_core.basis import Basis, weights_within
-from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, volatility_by_horizon
-from pension_core.markets.regimes import combine
+from pension_core.fund.first_year import first_year
+from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Form, volatility_by_horizon
 from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Fund, Outlook, Prospect, outlook, underfunding
-from pension_core.models.outlook.returns import Autoregressive, Rebasing, Source, Switching
+from pension_core.models.outlook.funding import Fund, Outlook, Prospect, Source, outlook, underfunding
+from pension_core.models.outlook.returns import Autoregressive, Rebasing
 from pension_core.study.fields import filled
 from pension_core.study.sections import outlook as section
 from pension_core.support.arrays import Floats
@@ -25,17 +28,19 @@ _MOST_PATHS = 100_000
 
 @dataclass(frozen=True)
 class Setup:
+    """`mean_error` is the standard error of the mix's mean return against the liabilities', in our own market."""
+
     settings: section.Outlook
     estimates: Estimates
-    sources: dict[section.Model, Source]
+    own: OwnMarket
+    mean_error: float
+    autoregressions: Mapping[Form, Autoregressive]
     fund: Fund
     notes: tuple[str, ...]
 
-    @property
-    def vector(self) -> Autoregressive:
-        source = self.sources["vector"]
-        assert isinstance(source, Autoregressive)
-        return source
+    def source(self, model: section.Model | None = None) -> Source:
+        model = model or self.settings.model
+        return self.own if model == "regimes" else self.autoregressions[model]
 
 
 def inputs(basis: Basis) -> section.Outlook:
@@ -43,78 +48,79 @@ def inputs(basis: Basis) -> section.Outlook:
 
 
 def prepare(basis: Basis) -> Setup:
-    # The view on stocks is added to finished paths, so that moving it draws none.
-    market = basis.with_views(equity_shift=0.0).listed_market
-    typed, mix, listed = basis.study.outlook, basis.chosen_mix, len(basis.study.assets)
-    growth = basis.growth_assets
-    others = ~growth & (np.arange(mix.size) < listed)
+    study, mix, growth, typed = basis.study, basis.chosen_mix, basis.growth_assets, basis.study.outlook
+    others = ~growth & ~basis.matching
     stocks, bonds = (weights_within(mix, group if group.any() else growth | others) for group in (growth, others))
-    course = basis.plan if typed.basis == "fund" else None
+    plan = basis.plan if typed.basis == "fund" else None
     settings = filled(
         typed,
-        horizon=min(_LONGEST, (course and course.last_year) or _LONGEST),
+        horizon=min(_LONGEST, (plan and plan.last_year) or _LONGEST),
         equity_share=min(float(mix @ growth), 1.0),
         bond_duration=float(bonds @ basis.each("duration")),
-        paths=min(basis.study.simulation.paths // 2, _MOST_PATHS),
+        paths=min(study.simulation.paths // 2, _MOST_PATHS),
     )
     values = settings.model_dump()
-    sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], basis.study.simulation.seed, True)
+    fund = Fund(
+        funding_ratio=study.fund.funding_ratio,
+        stock_share=values["equity_share"],
+        stock_shift=study.views.equity_shift * basis.stock_share(stocks),
+        plan=plan,
+        matching_share=min(float(mix @ basis.matching), 1 - values["equity_share"]),
+        matching_spread=study.matching.spread,
+        basis_risk=study.matching.basis_risk,
+    )
+    if typed.equity_share is not None:
+        rest = 1 - fund.stock_share - fund.matching_share
+        mix = fund.stock_share * stocks + rest * bonds + fund.matching_share * basis.matching
+    world = basis.world_for(values["horizon"], typed.paths if basis.on_market else values["paths"])
+    own = OwnMarket(
+        world if plan else without_flows(world), values["horizon"], basis.todays_mix, basis.opening.costs, mix
+    )
 
-    estimates, liabilities = PRINTED if typed.estimates == "printed" else REFIT, basis.study.liabilities
+    estimates = PRINTED if typed.estimates == "printed" else REFIT
     if typed.estimates == "own" and typed.fitted:
         estimates = typed.fitted.estimates()
-    mean, duration = float(market.long_run.mean[0]), basis.books.valuation.duration
-    rebasing = Rebasing(mean, duration, values["bond_duration"], liabilities.inflation) if course else None
-    three = combine(market.regimes, np.array([np.eye(listed + 1)[0], [0, *stocks[:listed]], [0, *bonds[:listed]]]))
-    inflation = (liabilities.inflation, liabilities.inflation_volatility)
-    sources: dict[section.Model, Source] = {
-        model: Switching(three, market.first_year, np.zeros((1, 3)), *inflation, sampling)
-        if model == "regimes"
-        else Autoregressive(estimates.process(model), rebasing, sampling)
+    mean = first_year(basis.plan, basis.economy).mean if basis.on_market else round(basis.pricing.mean, 12)
+    rebasing = Rebasing(mean, basis.books.at_market.duration, values["bond_duration"], study.liabilities.inflation)
+    sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], study.simulation.seed, True)
+    autoregressions = {
+        model: Autoregressive(estimates.process(model), rebasing if plan else None, sampling)
         for model in MODELS
+        if model != "regimes"
     }
-    shifted = float(stocks @ (basis.each("kind") == "equity"))
-    fund = Fund(
-        funding_ratio=basis.study.fund.funding_ratio,
-        stock_share=values["equity_share"],
-        stock_shift=basis.study.views.equity_shift * shifted,
-        plan=course,
-        matching_share=min(float(mix[listed:].sum()), 1 - values["equity_share"]),
-        matching_spread=basis.study.matching.spread,
-        basis_risk=basis.study.matching.basis_risk,
-    )
-    notes = list(market.notes)
-    if basis.study.fund.currency != "USD" and typed.estimates != "own":
+    notes = list(basis.market.notes)
+    if study.fund.currency != "USD" and typed.estimates != "own":
         notes.append(
             "The three autoregressive models are US estimates, for 1952 to 2004, and not of this fund's market."
         )
     if typed.estimates == "printed":
         notes.append("The paper's printed tables are rounded too hard: they give stocks far too low a long-run return.")
-    return Setup(settings, estimates, sources, fund, tuple(notes))
+    gap = np.append(-1, mix)
+    error = (max(float(gap @ basis.market.long_run.covariance @ gap), 0) / typed.history_years) ** 0.5
+    return Setup(settings, estimates, own, error, autoregressions, fund, tuple(notes))
 
 
 def analyse(setup: Setup, model: section.Model | None = None) -> Outlook:
-    return outlook(setup.sources[model or setup.settings.model], setup.fund)
+    return outlook(setup.source(model), setup.fund)
 
 
 def chances(setup: Setup, model: section.Model | None = None) -> dict[str, Floats]:
     """Of a deficit at each date, by kind."""
-    nominal, real = underfunding(setup.sources[model or setup.settings.model], setup.fund)[..., 0]
+    nominal, real = underfunding(setup.source(model), setup.fund)[..., 0]
     return {"nominal": nominal, "real": real}
 
 
 def band(setup: Setup, model: section.Model) -> doubt.Band:
-    source = setup.sources[model]
-    if isinstance(source, Switching):
-        return doubt.switching_band(source, setup.fund, setup.settings.history_years)
-    assert model != "regimes"
-    return doubt.autoregressive_band(source, setup.fund, setup.estimates, model)
+    if model == "regimes":
+        return own_band(setup.own, setup.fund, setup.mean_error)
+    return doubt.autoregressive_band(setup.autoregressions[model], setup.fund, setup.estimates, model)
 
 
 def sensitivity(setup: Setup) -> dict[str, dict[str, doubt.Remedy]]:
     shift = setup.settings.constant_shift
     return {
-        name: doubt.sensitivity(setup.vector, setup.fund, size) for name, size in (("higher", shift), ("lower", -shift))
+        name: doubt.sensitivity(setup.autoregressions["vector"], setup.fund, size)
+        for name, size in (("higher", shift), ("lower", -shift))
     }
 
 
@@ -157,5 +163,5 @@ def summary(basis: Basis) -> dict[str, Any]:
             for name, remedies in sensitivity(setup).items()
         },
         "inputs": setup.settings.model_dump(mode="json"),
-        "notes": list(setup.notes),
+        "notes": [*setup.notes, *stop_note(setup.fund.plan, analyse(setup).nominal.ratios, setup.own.years)],
     }

@@ -3,18 +3,18 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
 from pension_core.basis import Basis
 from pension_core.fund.cash_flows import cut_short, pv01, single_rate
+from pension_core.study.sections.fund import valuation_curve
 
 
 @dataclass(frozen=True)
 class Position:
-    """Amounts are in the study's money. `hedge_ratio` is the assets' PV01 over the liabilities'."""
+    """Amounts are in the study's money. `hedge_ratio` is the assets' PV01 over that of the liabilities at market."""
 
     assets: float
     liabilities: float
+    market_liabilities: float
     surplus: float
     funding_ratio: float
     discount_rate: float
@@ -33,10 +33,11 @@ class Position:
 def analyse(basis: Basis) -> Position:
     fund, mix, means = basis.books, basis.todays_mix, basis.market.long_run.mean
     duration = float(mix @ basis.each("duration"))
-    asset_pv01 = pv01(fund.assets, duration, fund.valuation.rate)
+    asset_pv01 = pv01(fund.assets, duration, fund.at_market.rate)
     return Position(
         assets=fund.assets,
         liabilities=fund.liabilities,
+        market_liabilities=fund.at_market.present_value,
         surplus=fund.assets - fund.liabilities,
         funding_ratio=basis.study.fund.funding_ratio,
         discount_rate=fund.valuation.rate,
@@ -44,7 +45,7 @@ def analyse(basis: Basis) -> Position:
         liability_duration=fund.valuation.duration,
         asset_pv01=asset_pv01,
         liability_pv01=fund.valuation.pv01,
-        hedge_ratio=asset_pv01 / fund.valuation.pv01,
+        hedge_ratio=asset_pv01 / fund.at_market.pv01 if fund.at_market.pv01 else 0.0,
         benefits=fund.benefits,
         contributions=fund.contributions,
         service_cost=fund.service_cost,
@@ -56,6 +57,7 @@ def analyse(basis: Basis) -> Position:
 def summary(basis: Basis) -> dict[str, Any]:
     return {
         **asdict(analyse(basis)),
+        "sensitivity": sensitivity(basis),
         "mix": basis.by_asset(basis.todays_mix),
         "cash_flows": [0.0, *basis.books.cash_flows.tolist()],
         "actuary_rate": actuary_rate(basis),
@@ -63,12 +65,19 @@ def summary(basis: Basis) -> dict[str, Any]:
     }
 
 
+def sensitivity(basis: Basis) -> dict[str, float]:
+    """The liabilities at one point either side of their own discount rates."""
+    fund = basis.books
+    curve, moves = valuation_curve(basis.study.liabilities, fund.curve), {"rate_down": -0.01, "rate_up": 0.01}
+    return {name: float(fund.cash_flows @ curve.plus(move).discount(fund.times)) for name, move in moves.items()}
+
+
 def actuary_rate(basis: Basis) -> float | None:
     """The flat rate at which our payments are worth the actuary's figure."""
     flows, value = basis.books.cash_flows, basis.study.liabilities.actuary_value
     if value is None or not 0.1 < value / basis.books.liabilities < 10:
         return None
-    return single_rate(flows, np.arange(1.0, flows.size + 1), value)
+    return single_rate(flows, basis.books.times, value)
 
 
 def notes(basis: Basis) -> list[str]:

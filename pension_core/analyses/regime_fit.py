@@ -46,16 +46,19 @@ def fit_history(history: History, regimes: int, dated_by: str | None = None) -> 
 
 
 def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Series:
-    return _liability_prices(Basis(study).books.cash_flows, curves, kind, compounding)
+    fund = Basis(study).books
+    return _liability_prices(fund.cash_flows, fund.times, curves, kind, compounding)
 
 
 @memo
-def _liability_prices(flows: Floats, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Series:
+def _liability_prices(
+    flows: Floats, times: Floats, curves: CurveHistory, kind: CurveKind, compounding: Compounding
+) -> Series:
     """An index of what today's benefit payments would have earned: each step, the same payments a little nearer."""
     step = frequency(curves.dates)
     if step is None:
         raise InputError("The past curves are not at regular dates. Give daily, weekly, monthly or yearly ones.")
-    times, elapsed = np.arange(1.0, flows.size + 1), np.diff(curves.dates).astype(float) / 365.25
+    elapsed = np.diff(curves.dates).astype(float) / 365.25
     made = [
         make_curve(quotes.terms, quotes.rates, kind, compounding) for quotes in map(curves.on, range(curves.dates.size))
     ]

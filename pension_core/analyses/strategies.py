@@ -1,20 +1,17 @@
-"""Every strategy, declared once in `STRATEGIES`, and the study's contribution rule."""
+"""Every strategy, declared once in `STRATEGIES`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.analyses import allocation, corridor_inputs, duration_inputs, tracking_inputs
+from pension_core.analyses import allocation, duration_inputs, tracking_inputs
 from pension_core.basis import Basis, weights_within
-from pension_core.errors import InputError
-from pension_core.markets.continuous import pooled
-from pension_core.models.corridor.problem import Clock
+from pension_core.errors import InfeasibleError, InputError
 from pension_core.models.duration.optimum import efficient
 from pension_core.models.tracking.limited import LongOnlyRule
 from pension_core.models.tracking.solve import solve
-from pension_core.strategies.contributions import Corridor, Recovery, level_instalments
-from pension_core.strategies.engine import Contribution, Investment
+from pension_core.strategies.engine import Investment
 from pension_core.strategies.investment import Fixed, GlidePath, Responding, Tracker
 from pension_core.study.fields import filled
 from pension_core.study.sections.compare import Compare
@@ -41,6 +38,15 @@ def investment_rules(basis: Basis, years: int, optimised: bool = True) -> dict[s
     return rules | own_mixes(basis)
 
 
+def rules_within_reach(basis: Basis, years: int) -> tuple[dict[str, Investment], tuple[str, ...]]:
+    """With their notes. If the target is out of reach, the optimised ones are left out."""
+    try:
+        rules = investment_rules(basis, years)
+    except InfeasibleError as error:
+        return investment_rules(basis, years, optimised=False), (f"The optimised strategies are left out. {error}",)
+    return rules, tuple(rule_notes(rules))
+
+
 def own_mixes(basis: Basis) -> dict[str, Investment]:
     rules: dict[str, Investment] = {}
     for own in basis.study.compare.mixes:
@@ -56,19 +62,6 @@ def rule_notes(rules: dict[str, Investment]) -> list[str]:
     if isinstance(responsive, Responding) and not responsive.plan.solved:
         return ["The solver stopped short for Responsive. It is shown with Dynamic's mixes, and is not an optimum."]
     return []
-
-
-def contribution_rule(basis: Basis) -> Contribution | None:
-    if basis.study.compare.contributions == "regular":
-        return None
-    setup = corridor_inputs.prepare(basis)
-    problem, economy = setup.problem, setup.problem.economy
-    if basis.study.compare.contributions == "recovery":
-        return Recovery(level_instalments(1 - basis.study.fund.funding_ratio, economy.growth, setup.recovery_years))
-    one = pooled(economy.drift, economy.volatility, economy.generator)
-    economy = replace(economy, drift=one.drift, volatility=one.volatility, generator=np.zeros((1, 1)))
-    terms = replace(problem.terms, mean_delay=0.0, published=False)
-    return Corridor(replace(problem, economy=economy, terms=terms, clock=Clock(problem.clock.years, 1)))
 
 
 def required_ratio(basis: Basis) -> float:
@@ -126,7 +119,7 @@ def _hedged(basis: Basis, years: int) -> Fixed:
     """The study's own bonds may be too short, so the rest of the duration is held as a swap."""
     setup = duration_inputs.prepare(basis)
     best = efficient(setup.problem, 1 / setup.problem.risk_aversion, setup.limits)
-    mix, duration = _with_growth(basis, float(np.clip(best.equity_share, 0, 1))), basis.books.valuation.duration
+    mix, duration = _with_growth(basis, float(np.clip(best.equity_share, 0, 1))), basis.books.at_market.duration
     missing = best.portfolio_duration - float(mix @ basis.each("duration"))
     return Fixed(mix, mix, missing / max(duration, 1))
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from pension_core.analyses._tracking_run import run_on_futures
 from pension_core.analyses.tracking_inputs import Setup, build_problem, prepare
 from pension_core.basis import Basis
 from pension_core.models.tracking.limited import LongOnlyRule, ShortfallRule
 from pension_core.models.tracking.outcome import Headline, Outcome, headline, measure
 from pension_core.models.tracking.problem import Problem
-from pension_core.models.tracking.simulate import FixedMix, Rule, Sampling, simulate
+from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
 from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -40,9 +41,9 @@ class Result:
         return _headline(*self._simulation)
 
     @property
-    def _simulation(self) -> tuple[Problem, Rule, float, Sampling, bool]:
+    def _simulation(self) -> tuple[Problem, Rule, float, Setup]:
         followed = limited(self.name, self.problem, self.rule, self.setup.sampling.steps_per_year)
-        return self.problem, followed, self.wealth, self.setup.sampling, self.setup.real_fund
+        return self.problem, followed, self.wealth, self.setup
 
     @property
     def leverage_today(self) -> float:
@@ -94,9 +95,7 @@ def solutions(basis: Basis) -> dict[str, Result]:
 def current(basis: Basis, result: Result) -> Outcome:
     """Today's mix, on the same paths."""
     setup = result.setup
-    return _followed(
-        result.problem, FixedMix(basis.chosen_mix[setup.risky]), result.wealth, setup.sampling, setup.real_fund
-    )
+    return _followed(result.problem, FixedMix(basis.chosen_mix[setup.risky]), result.wealth, setup)
 
 
 def _solved(basis: Basis, setup: Setup, years: int, published: bool, name: str = "free") -> Result:
@@ -108,14 +107,20 @@ def _solved(basis: Basis, setup: Setup, years: int, published: bool, name: str =
 _rule = memo(solve)
 
 
-@memo
-def _followed(problem: Problem, rule: Rule, wealth: float, sampling: Sampling, real_fund: bool) -> Outcome:
-    return measure(simulate(problem, rule, wealth, sampling, real_fund), sampling, problem.terminal_weight)
+def _paths(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Paths:
+    if setup.shared:
+        return run_on_futures(setup.shared, rule)
+    return simulate(problem, rule, wealth, setup.sampling, setup.real_fund)
 
 
 @memo
-def _headline(problem: Problem, rule: Rule, wealth: float, sampling: Sampling, real_fund: bool) -> Headline:
-    return headline(simulate(problem, rule, wealth, sampling, real_fund))
+def _followed(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Outcome:
+    return measure(_paths(problem, rule, wealth, setup), setup.sampling, problem.terminal_weight)
+
+
+@memo
+def _headline(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Headline:
+    return headline(_paths(problem, rule, wealth, setup))
 
 
 def notes(result: Result) -> list[str]:
@@ -123,7 +128,8 @@ def notes(result: Result) -> list[str]:
     if result.leverage_today > 1.05:
         found.append(
             f"The rule borrows or sells short to hold {result.leverage_today:.1f} times the fund's assets today, free "
-            "of trading costs and of the study's limits. Read it as a yardstick: few funds may invest this way."
+            f"of {'' if setup.shared else 'trading costs and of '}the study's limits. Read it as a yardstick: "
+            "few funds may invest this way."
         )
     if setup.settings.rule != "free":
         found.append("This rule is a heuristic: it adapts the optimal free rule, and a better one may exist.")
@@ -163,6 +169,7 @@ def summary(basis: Basis) -> dict[str, Any]:
             "relative_error": yearly(one.relative_error),
             "shortfall": yearly(one.shortfall, setup.scale),
             "final_standard_error": one.headline.standard_error,
+            "underfunding": yearly(one.underfunding),
             "depleted": yearly(one.depleted),
             "cost": one.cost,
             "cost_standard_error": one.cost_standard_error,

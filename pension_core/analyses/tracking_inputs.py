@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pension_core.analyses._tracking_run import SharedMarket
 from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.models.tracking.problem import Benchmark, Problem
@@ -23,7 +24,10 @@ _APART = 1e-12  # a variance that keeps a perfect hedge, or one with nothing lef
 
 @dataclass(frozen=True)
 class Setup:
-    """`scale` is the opening benchmark in money, and `risky` the places of the holdings that the rule chooses."""
+    """`scale` is the opening benchmark in money, and `risky` the places of the holdings that the rule chooses.
+
+    On the market convention the rule is run on the `shared` futures, and so trades once a year.
+    """
 
     settings: Tracking
     sampling: Sampling
@@ -31,6 +35,7 @@ class Setup:
     scale: float
     risky: Integers
     cash: int | None
+    shared: SharedMarket | None
     notes: tuple[str, ...]
 
     @property
@@ -46,6 +51,9 @@ def prepare(basis: Basis) -> Setup:
     fund, market, assets = basis.books, basis.market, basis.holdings
     moments = market.by_year(_LONGEST_HORIZON)
     settings = filled(basis.study.tracking, income=fund.contributions, expense=fund.benefits)
+    on_futures = basis.on_market and settings.benchmark == "liabilities"
+    if on_futures:
+        settings = settings.model_copy(update={"steps_per_year": 1})
     expected = _expected_benchmark(basis, settings)
     horizon = _horizon(settings, expected)
     solve_horizon = settings.solve_horizon or horizon
@@ -67,12 +75,15 @@ def prepare(basis: Basis) -> Setup:
         notes.append(f"The model has one riskless asset, so these are counted as cash: {', '.join(others)}.")
 
     most = _MOST_DRAWS // (horizon * settings.steps_per_year * max(risky.size + 2, 4))
-    paths = settings.paths or min(basis.study.simulation.paths, _USUAL_PATHS, most)
+    world = basis.world_for(horizon, settings.paths) if on_futures else None
+    paths = settings.paths or (world.paths if world else min(basis.study.simulation.paths, _USUAL_PATHS, most))
+    most = world.paths if world else most
     if paths > most:
         raise InputError(
             f"tracking.paths = {paths} is too many for {horizon} years and {len(assets)} assets. "
             f"Use at most {most}, or a shorter tracking.horizon."
         )
+    margin = 0.0 if settings.cash_rate is None else settings.cash_rate - rate
     return Setup(
         settings=filled(settings, horizon=horizon, solve_horizon=solve_horizon, cash_rate=rate, paths=paths),
         sampling=Sampling(paths, horizon, settings.steps_per_year, basis.study.simulation.seed),
@@ -80,6 +91,7 @@ def prepare(basis: Basis) -> Setup:
         scale=float(expected[0]),
         risky=risky,
         cash=cash,
+        shared=SharedMarket(world, horizon, basis.opening, risky, cash, margin) if world else None,
         notes=tuple(notes),
     )
 
@@ -107,7 +119,7 @@ def build_problem(basis: Basis, setup: Setup, years: int) -> Problem:
         spread = (by_step[:, None] ** steps).mean(axis=1)
         inflow = ((path.values[1:] - path.values[:-1] * by_step**steps.size) / spread)[:, None]
         flow = inflow[:, 0] + (path.contributions - path.service_costs) / spread
-        if basis.study.liabilities.status != "open":
+        if not basis.plan.ageless and basis.plan.fixed_rate is None:
             # Liabilities above their course mean lower rates, at which they and the assets then earn that much less.
             carry = -1 / np.maximum(path.durations[:-1, None], 1)
             level = -carry * (path.values[:-1] + path.values[1:])[:, None] / 2

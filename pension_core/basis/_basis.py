@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from pension_core.basis._limits import gather_limits
+from pension_core.basis._linear import first_year_market
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
-from pension_core.basis.world import World, describe_world
+from pension_core.basis.pricing import Pricing, describe_economy, describe_pricing, economy_notes
+from pension_core.basis.world import MOST_DRAWS, World, describe_world
 from pension_core.fund.course import Course, expected_course
+from pension_core.fund.economy import Economy
+from pension_core.fund.first_year import first_year
 from pension_core.fund.plan import Plan
-from pension_core.markets.regimes import Moments, with_follower
+from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
 from pension_core.strategies.engine import Opening
 from pension_core.study.changes import change
@@ -57,14 +61,14 @@ class Basis:
         matching = self.study.matching
         if not matching.enabled:
             return self.study.assets
-        mean, volatility = liability_view(self.study, self.books.valuation)
+        long_run = self.market.long_run
         asset = Asset.model_construct(
             key=MATCHING_KEY,
             name=MATCHING_NAME,
             kind="bond",
-            mean=mean + matching.spread,
-            volatility=float(np.hypot(volatility, matching.basis_risk)),
-            duration=self.books.valuation.duration,
+            mean=float(long_run.mean[-1]),
+            volatility=float(long_run.volatility[-1]),
+            duration=self.books.at_market.duration,
             **matching.model_dump(include=set(Holding.model_fields)),
         )
         return (*self.study.assets, asset)
@@ -116,31 +120,57 @@ class Basis:
         """Limits that clash raise an `InfeasibleError` that names them."""
         return gather_limits(self.holdings, self.todays_mix, self.study.limits)
 
+    @property
+    def on_market(self) -> bool:
+        """Whether bonds and liabilities are priced from one curve, rather than as the papers have them."""
+        return self.study.economy.convention == "market"
+
     @cached_property
     def listed_market(self) -> ViewedMarket:
-        """Without the matching asset, which a simulation takes from the liabilities themselves."""
-        return apply_views(self.study, self.books.valuation)
+        """The source of each year's draws. Series 0 moves the level of rates, and there is no matching asset."""
+        return apply_views(self.study, self.books.at_market)
+
+    @cached_property
+    def economy(self) -> Economy:
+        volatility = liability_view(self.study, self.books.at_market)[1]
+        return describe_economy(self.study, self.books.curve, self.plan, volatility, self.listed_market.rate_shape)
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        return describe_pricing(self.study, self.plan, self.economy, self.listed_market.long_run)
 
     @cached_property
     def market(self) -> ViewedMarket:
-        listed, matching = self.listed_market, self.study.matching
-        if not matching.enabled:
-            return listed
-        return replace(listed, regimes=with_follower(listed.regimes, 0, matching.spread, matching.basis_risk))
+        """What the liabilities and each holding earn in the first year, once they are priced."""
+        listed = self.listed_market
+        regimes = first_year_market(listed.regimes, self.pricing, self.study.matching)
+        return replace(listed, regimes=regimes, notes=listed.notes + economy_notes(self.study, self.pricing))
 
     @cached_property
     def world(self) -> World:
-        return describe_world(self.study, self.books, self.plan, self.listed_market)
+        return describe_world(self.study, self.books, self.pricing, self.listed_market)
+
+    def world_for(self, years: int, paths: int | None = None) -> World:
+        """For futures that run for some other number of years, on fewer paths if memory allows no more."""
+        most = MOST_DRAWS // (max(years, self.horizon) * (len(self.holdings) + 2))
+        simulation = self.study.simulation.model_copy(update={"paths": min(paths or self.study.simulation.paths, most)})
+        study = self.study.model_copy(update={"simulation": simulation})
+        return describe_world(study, self.books, self.pricing, self.listed_market)
 
     def course(self, years: int) -> Course:
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
-        return expected_course(self.plan, self.market.by_year(years).mean[:, 0])
+        drawn = self.listed_market.by_year(years).mean[:, :1]
+        return expected_course(self.plan, self.economy, self.pricing.shocks(drawn), drawn)
 
     def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
         """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""
         regimes, overall = self.market.regimes, self.market.by_year(years)
         moments = overall if regime is None else regimes.moments(np.eye(len(regimes.means))[[regime] * years])
-        return aged(moments, overall.mean[:, 0], self.course(years), np.append(True, self.matching))
+        if self.plan.fixed_rate is not None:
+            return moments
+        liabilities, follows = first_year(self.plan, self.economy), np.append(True, self.matching)
+        convexity = liabilities.mean - liabilities.calm if self.on_market else 0.0
+        return aged(moments, overall.mean[:, 0], self.course(years), follows, convexity)
 
 
 def weights_within(mix: Floats, members: Flags) -> Floats:

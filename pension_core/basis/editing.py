@@ -1,23 +1,20 @@
 """Changes to a study that touch several of its sections at once."""
 
-import datetime
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.errors import InputError
+from pension_core.fund.bonds import implied_mean
 from pension_core.study.changes import change
-from pension_core.study.migrations import FORMAT
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY
-from pension_core.study.validation import validate
 from pension_core.support.arrays import Floats
 
-# Our starting assumptions for a kind of asset: its return over the liabilities' yield, its volatility, its duration,
+# Our starting assumptions for a kind of asset: its return over the curve's yield, its volatility, its duration,
 # and its correlation with the others of its kind.
 _TYPICAL = {
     "equity": (0.03, 0.17, 0.0, 0.75),
@@ -33,67 +30,13 @@ _KIND_WORDS = {
 _OWN_ESTIMATES = {"market.liability_mean": None, "market.liability_volatility": None}
 
 
-@dataclass(frozen=True)
-class Basics:
-    """The few numbers that are enough for a study. The rest of the fund, after stocks and bonds, is cash."""
-
-    name: str
-    currency: str
-    unit: str
-    date: datetime.date
-    assets: float
-    liabilities: float
-    duration: float
-    benefits: float
-    contributions: float
-    stocks: float
-    bonds: float
-    bond_duration: float
-    discount_rate: float
-    status: str
-
-
-def new_study(basics: Basics) -> Study:
-    """With our starting assumptions for the market, and a target of keeping the funding ratio where it is."""
-    if basics.liabilities <= 0:
-        raise InputError(f"Liabilities cannot be {basics.liabilities:g}. Give their value, above zero.")
-    if not 0 <= basics.stocks + basics.bonds <= 1 + 1e-9:
-        raise InputError(f"Stocks and bonds add up to {basics.stocks + basics.bonds:.0%}. Make that 100% or less.")
-    rate_volatility, cash = 0.007, round(max(1 - basics.stocks - basics.bonds, 0), 12)
-    assets = [
-        {"key": key, "name": key.capitalize(), "weight": weight} | typical_asset(kind, basics.discount_rate)
-        for key, kind, weight in (
-            ("stocks", "equity", basics.stocks),
-            ("bonds", "bond", basics.bonds),
-            ("cash", "cash", cash),
-        )
-    ]
-    assets[1] |= {
-        "duration": basics.bond_duration,
-        "volatility": round(max(basics.bond_duration - 1, 1) * rate_volatility / 0.95, 4),
-    }
-    fund = {key: getattr(basics, key) for key in ("name", "currency", "unit", "date", "contributions")}
-    summary = {"value": basics.liabilities, "duration": basics.duration, "benefits": basics.benefits}
-    return validate(
-        {
-            "format": FORMAT,
-            "fund": fund | {"funding_ratio": _ratio(basics.assets, basics.liabilities)},
-            "liabilities": {"basis": "summary", "summary": summary, "status": basics.status},
-            "curve": {"rates": [basics.discount_rate], "source": "A flat rate"},
-            "assets": assets,
-            "market": {
-                "source": "The dashboard's starting assumptions. Replace them with your own on the Markets page.",
-                "rate_volatility": rate_volatility,
-                "correlations": [[1, 0, 0.95, 0], [0, 1, 0, 0], [0.95, 0, 1, 0], [0, 0, 0, 1]],
-            },
-            "objective": {"surplus_target": 0.0},
-        }
-    )
-
-
-def typical_asset(kind: str, rate: float) -> dict[str, Any]:
-    premium, volatility, duration, _ = _TYPICAL[kind]
-    return {"kind": kind, "mean": round(rate + premium, 4), "volatility": volatility, "duration": duration}
+def _typical_asset(basis: Basis, kind: str, duration: float | None) -> dict[str, Any]:
+    """On the market convention, bonds and cash earn what the curve implies."""
+    premium, volatility, usual_duration, _ = _TYPICAL[kind]
+    mean = basis.books.at_market.rate - basis.books.spread + premium
+    if basis.on_market and kind in ("bond", "cash"):
+        mean = implied_mean(basis.economy, usual_duration if duration is None else duration)
+    return {"kind": kind, "mean": round(mean, 4), "volatility": volatility, "duration": usual_duration}
 
 
 def likely_kind(name: str) -> str:
@@ -101,7 +44,7 @@ def likely_kind(name: str) -> str:
 
 
 def with_assets_worth(study: Study, assets: float) -> Study:
-    return change(study, {"fund.funding_ratio": _ratio(assets, Basis(study).books.liabilities)})
+    return change(study, {"fund.funding_ratio": funding_ratio(assets, Basis(study).books.liabilities)})
 
 
 def revalued(study: Study, changes: Mapping[str, Any], assets: float | None = None) -> Study:
@@ -114,7 +57,7 @@ def revalued(study: Study, changes: Mapping[str, Any], assets: float | None = No
     )
 
 
-def _ratio(assets: float, liabilities: float) -> float:
+def funding_ratio(assets: float, liabilities: float) -> float:
     if not 0.2 <= assets / liabilities <= 2.5:
         raise InputError(
             f"Assets of {assets:,.6g} against liabilities of {liabilities:,.6g} make a funding ratio of "
@@ -134,9 +77,8 @@ def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study
         given = {field: value for field, value in row.items() if value is not None and value == value}
         if given.get("key") not in old:
             taken = {MATCHING_KEY, *old, *(asset["key"] for asset in assets)}
-            typical = typical_asset(
-                given.get("kind") or likely_kind(given.get("name", "")), Basis(study).books.valuation.rate
-            )
+            kind = given.get("kind") or likely_kind(given.get("name", ""))
+            typical = _typical_asset(Basis(study), kind, given.get("duration"))
             given = typical | given | {"key": _new_key(given.get("name", ""), taken)}
         assets.append(old.get(given["key"], {}) | given)
     keys = {MATCHING_KEY, *(asset["key"] for asset in assets)}
@@ -165,6 +107,11 @@ def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study
         for regime in study.market.regimes
     ]
     return change(study, changes | {"market.regimes": regimes})
+
+
+def with_todays_economy(study: Study) -> Study:
+    """The market convention, with the defaults of a new study. The curve then sets the liabilities' return."""
+    return change(study, {"economy": {}, "market.liability_mean": None})
 
 
 def with_typed_market(study: Study) -> Study:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pension_core.fund.cash_flows import Valuation
 from pension_core.fund.course import Course
+from pension_core.fund.first_year import Shape, mixture_shape
 from pension_core.markets.regimes import Moments, RegimeMarket
 from pension_core.markets.typed import REGIME_NAMES, typed_market
 from pension_core.markets.views import first_year_probabilities, recentre, seven_views
@@ -30,6 +31,11 @@ class ViewedMarket:
     @property
     def seven_views(self) -> tuple[float, ...]:
         return seven_views(float(self.regimes.long_run[0]))
+
+    @property
+    def rate_shape(self) -> Shape:
+        """Of the shocks to the level of rates, in the long run."""
+        return mixture_shape(self.regimes.long_run, self.regimes.means[:, 0], self.regimes.volatilities[:, 0])
 
     def by_year(self, years: int) -> Moments:
         """Each year's means (years, series) and covariances, from the short-term view towards the long run."""
@@ -73,14 +79,15 @@ def liability_view(study: Study, valuation: Valuation) -> tuple[float, float]:
     )
 
 
-def aged(moments: Moments, expected: Floats, course: Course, follows: Flags) -> Moments:
+def aged(moments: Moments, expected: Floats, course: Course, follows: Flags, convexity: float) -> Moments:
     """Each series that `follows` the liabilities loses the part of their return that has run off.
 
-    `expected` is what liabilities as long as today's earn on the `course`.
+    `expected` is what liabilities as long as today's earn on the `course`, which leaves out their `convexity`.
     """
     shorten = np.tile(np.eye(follows.size), (expected.size, 1, 1))
     shorten[:, follows, 0] -= 1 - course.sensitivity[:, None]
-    liabilities = course.returns + course.sensitivity * (moments.mean[:, 0] - expected)
+    surprise = course.sensitivity * (moments.mean[:, 0] - expected)
+    liabilities = course.returns + surprise + convexity * course.sensitivity**2
     mean = moments.mean + np.outer(liabilities - moments.mean[:, 0], follows)
     return Moments(mean, shorten @ moments.covariance @ shorten.transpose(0, 2, 1))
 

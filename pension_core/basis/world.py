@@ -1,13 +1,15 @@
 """The futures of a study: its market, its sponsor and its liabilities, simulated together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from pension_core.basis.books import Books
 from pension_core.basis.market import ViewedMarket
+from pension_core.basis.pricing import BASIS, Noise, Pricing, economy_notes
 from pension_core.errors import InputError
-from pension_core.fund.plan import Plan
+from pension_core.fund.economy import SHORT_TERM, Shocks
 from pension_core.fund.projection import project_liabilities
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise, simulate
@@ -17,7 +19,7 @@ from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
-_MOST_DRAWS = 30_000_000
+MOST_DRAWS = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -28,15 +30,17 @@ class Match:
 
 @dataclass(frozen=True)
 class World:
-    """All that fixes the futures. Money is a share of the opening liabilities. The sponsor is the last series."""
+    """All that fixes the futures. Money is a share of the opening liabilities. The sponsor is the last series.
+
+    `spread` is the part of the liabilities' return that no swap pays.
+    """
 
     market: RegimeMarket
     first_year: Floats
-    plan: Plan
-    inflation_volatility: float
+    pricing: Pricing
     matching: Match | None
     cash: int | None
-    short_rate: float
+    spread: float
     sponsor_size: float
     paths: int
     years: int
@@ -44,13 +48,13 @@ class World:
     notes: tuple[str, ...]
 
 
-def describe_world(study: Study, fund: Books, plan: Plan, market: ViewedMarket) -> World:
+def describe_world(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> World:
     matching = study.matching
     paths, years, series = study.simulation.paths, study.objective.horizon, len(study.assets) + matching.enabled + 2
-    if paths * years * series > _MOST_DRAWS:
+    if paths * years * series > MOST_DRAWS:
         raise InputError(
             f"simulation.paths = {paths} is too many for {years} years and {series - 2} assets. "
-            f"Use at most {_MOST_DRAWS // (years * series)}, or a shorter objective.horizon."
+            f"Use at most {MOST_DRAWS // (years * series)}, or a shorter objective.horizon."
         )
     business, correlations = _business(study)
     share = possible_share(market.regimes, correlations)
@@ -59,7 +63,7 @@ def describe_world(study: Study, fund: Books, plan: Plan, market: ViewedMarket) 
             f"sponsor.liability_correlation and the assets' sponsor_correlation, {correlations.tolist()}, cannot all "
             f"hold in this market. Reduce them to {np.floor(100 * share):.0f}% of their size or less."
         )
-    notes = market.notes
+    notes = market.notes + economy_notes(study, pricing)
     if share < 1:
         notes += (f"The sector's correlations are scaled to {min(share, 0.99):.0%} of their size, to fit this market.",)
     if study.sponsor.sector in SECTORS and study.fund.currency != "JPY":
@@ -67,11 +71,10 @@ def describe_world(study: Study, fund: Books, plan: Plan, market: ViewedMarket) 
     return World(
         market=with_sponsor(market.regimes, business, share * correlations),
         first_year=market.first_year,
-        plan=plan,
-        inflation_volatility=study.liabilities.inflation_volatility if study.liabilities.indexed_share else 0.0,
+        pricing=pricing,
         matching=Match(matching.spread, matching.basis_risk) if matching.enabled else None,
         cash=next((place for place, asset in enumerate(study.assets) if asset.kind == "cash"), None),
-        short_rate=float(fund.curve.rate(1.0)),
+        spread=fund.spread,
         sponsor_size=float(fund.share(fund.sponsor_net_assets)),
         paths=paths,
         years=years,
@@ -80,31 +83,52 @@ def describe_world(study: Study, fund: Books, plan: Plan, market: ViewedMarket) 
     )
 
 
-@memo
-def futures(world: World, fresh: bool) -> Futures:
-    """Strategies are fitted to one set of futures, and judged on the `fresh` set."""
+def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
+    """Strategies are fitted to one set of futures, and judged on the `fresh` set.
+
+    With other `years` than the world's own they are the same futures, cut short or carried on.
+    """
+    return _futures(world, fresh, years or world.years)
+
+
+def build_futures(world: World, fresh: bool, years: int) -> Futures:
+    """The same, outside the cache, for futures too long to keep."""
+    series, normals = draw(world, fresh, years)
+    shocks = world.pricing.shocks(series[:, 0], normals)
+    world.pricing.remove_rates(series)
+    return assemble(world, series, shocks, normals(BASIS) if world.matching else 0.0)
+
+
+_futures = memo(build_futures)
+
+
+def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
+    """The returns of the liabilities' series, the assets and the sponsor, as (years, series, paths), and the noise."""
     sampling = Sampling(world.paths, world.years, world.seed, fresh)
-    drawn = simulate(world.market, world.first_year, sampling)
-    inflation = world.inflation_volatility * noise(sampling, 0) if world.inflation_volatility else None
-    return assemble(world, drawn.returns, inflation, noise(sampling, 1) if world.matching else 0.0)
+    series = simulate(world.market, world.first_year, sampling, years).returns
+    return series, partial(noise, replace(sampling, years=years))
 
 
-def assemble(world: World, series: Floats, inflation: Floats | None = None, basis: Floats | float = 0.0) -> Futures:
-    """From the returns of the liabilities, the assets and the sponsor, as (years, series, paths)."""
-    liabilities = project_liabilities(world.plan, series[:, 0], inflation)
-    returns = series[:, 1:-1]
-    cash = world.short_rate if world.cash is None else returns[:, world.cash]
-    if world.plan.status != "open":
-        returns = (1 + returns) * liabilities.carry[:, None] - 1
-    if match := world.matching:
-        matched = liabilities.returns + match.spread + match.basis_risk * basis
-        returns = np.concatenate([returns, np.maximum(matched, WORST_RETURN)[:, None]], axis=1)
+def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0) -> Futures:
+    """Price everything from one state. `series` has the assets' own returns, and its memory is taken over."""
+    pricing, plan, economy = world.pricing, world.pricing.plan, world.pricing.economy
+    states = economy.states(shocks)
+    liabilities, carry = project_liabilities(plan, economy, states, series[:, 0]), pricing.carry(states)
+    sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
+    pricing.add_rates(series[:, 1:-1], states, carry)
+    short_rates = (1 + economy.curve.rate(SHORT_TERM)) * carry - 1
+    if world.matching:
+        matched = liabilities.returns + world.matching.spread + world.matching.basis_risk * basis
+        series[:, -1] = np.maximum(matched, WORST_RETURN)
+    paid = series[:, 1 + world.cash] if pricing.paper and world.cash is not None else short_rates
     return Futures(
-        returns=returns,
-        swap=(1 + liabilities.returns - (1 + cash) * liabilities.carry) * (liabilities.values[:-1] > 0),
+        returns=series[:, 1:] if world.matching else series[:, 1:-1],
+        swap=np.where(liabilities.values[:-1] > 0, liabilities.returns - world.spread - paid, 0.0),
+        short_rates=np.broadcast_to(short_rates, liabilities.returns.shape),
         liabilities=liabilities,
-        contributions=world.plan.regular_contributions(len(series)),
-        sponsor_gain=world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1),
+        contributions=plan.regular_contributions(len(series)),
+        lead=plan.lead,
+        sponsor_gain=sponsor_gain,
     )
 
 

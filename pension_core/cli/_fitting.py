@@ -6,14 +6,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from pension_core.analyses import long_run_fit, regime_fit
+from pension_core.analyses import curve_fit, long_run_fit, regime_fit
 from pension_core.cli._options import AsJson, print_json
-from pension_core.cli._questions import Block, Decimal, Encoding, Order, asking, option_for
+from pension_core.cli._questions import Block, Decimal, Encoding, Order, Sheet, asking, option_for
 from pension_core.errors import InputError
 from pension_core.evidence import calibration
+from pension_core.fund.curve import Compounding, CurveKind
 from pension_core.importing import histories
 from pension_core.importing.questions import Dialogue, pick
 from pension_core.importing.tables import Table, read_file
+from pension_core.importing.yield_curves import curve_history
 from pension_core.reporting import calibration as calibration_words
 from pension_core.reporting import fits as words
 from pension_core.reporting.text import table_text
@@ -189,6 +191,38 @@ def _autoregression(
         print_json(long_run_fit.summary(fitted) | {"notes": notes})
     else:
         print("\n\n".join([words.long_run_sentence(fitted), *map(table_text, words.long_run_tables(fitted))]))
+
+
+@fit.command("economy")
+def _economy(
+    file: Annotated[Path, typer.Argument(help="Past yield curves: dates down, and terms across.")],
+    curve_type: Annotated[CurveKind, option_for("What the rates are.")],
+    compounding: Annotated[Compounding, typer.Option(help="How the rates are quoted.")] = "annual",
+    units: Annotated[Literal["percent", "fraction"] | None, option_for("Of the rates.")] = None,
+    start: _From = None,
+    end: _To = None,
+    sheet: Sheet = None,
+    block: Block = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: Order = None,
+    into: _Into = None,
+    output: _Output = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate the volatility and the persistence of the curve's level and slope."""
+    _check_output(into, output)
+    notes: list[str] = []
+    answers = _answers(block, encoding, decimal, date_order, None, None) | {"sheet": sheet, "units": units}
+    with asking(answers, notes) as dialogue:
+        history = curve_history(read_file(file, dialogue), dialogue)
+    fitted = curve_fit.fit_curves(history, curve_type, compounding, start and start.date(), end and end.date())
+    if into and output:
+        save_study(curve_fit.accept_curves(load_study(into), fitted), output)
+    if as_json:
+        print_json(curve_fit.summary(fitted) | {"notes": notes})
+    else:
+        print(f"{words.curve_sentence(fitted)}\n\n{table_text(words.curve_table(fitted))}")
 
 
 def _check_output(into: str | None, output: Path | None) -> None:

@@ -1,1 +1,1 @@
-"""Yield curves, benefit cash flows and the liabilities that they make."""
+"""The economy's state, yield curves, bonds, benefit cash flows and the liabilities that they make."""

@@ -1,4 +1,4 @@
-"""Benefit cash flows and their value. Payments fall at the end of years 1, 2, and so on."""
+"""Benefit cash flows and their value. Payments fall `lead` years before the end of years 1, 2, and so on."""
 
 from dataclasses import dataclass
 
@@ -44,20 +44,20 @@ def cohort_cash_flows(entry_age: int, retirement_age: int, final_age: int) -> Fl
 
 
 @memo
-def shaped_cash_flows(value: float, duration: float, benefits: float, curve: Curve) -> Floats:
+def shaped_cash_flows(value: float, duration: float, benefits: float, curve: Curve, lead: float = 0.0) -> Floats:
     """Smooth payments with this first payment, value and duration: benefits (1 + s / 10)^a e^(-b s), s years later."""
     from scipy.optimize import brentq
     from scipy.special import logsumexp
 
     later = np.arange(float(_SHAPED_YEARS))
-    prices = np.log(benefits / value * curve.discount(later + 1))
+    prices = np.log(benefits / value * curve.discount(later + 1 - lead))
 
     def logs(rise: float) -> Floats:
         shape = rise * np.log1p(later / 10)
         return np.asarray(shape - later * brentq(lambda fall: logsumexp(prices + shape - fall * later), -20, 40))
 
     try:
-        rise = brentq(lambda rise: np.exp(prices + logs(rise)) @ (later + 1) - duration, -30, 80)
+        rise = brentq(lambda rise: np.exp(prices + logs(rise)) @ (later + 1 - lead) - duration, -30, 80)
     except ValueError:
         raise InputError(
             f"liabilities.summary: no smooth payments start at {benefits:g} a year and have a value of {value:g} and a "
@@ -88,7 +88,7 @@ def value_cash_flows(cash_flows: Floats, curve: Curve, times: Floats | None = No
 def single_rate(cash_flows: Floats, years: Floats, value: float) -> float:
     """Newton's method on the log of the value, which is convex and falling in the continuous rate."""
     rate = 0.0
-    for _ in range(50):
+    for _ in range(50 if years @ cash_flows else 0):  # a payment due today has the same value at any rate
         values = cash_flows * np.exp(-rate * years)
         step = float(np.log(values.sum() / value) * values.sum() / (years @ values))
         rate += step

@@ -28,6 +28,9 @@ class Curve:
         """Today's value of one unit paid at each time."""
         return np.asarray((1 + self.rate(times)) ** -np.asarray(times, dtype=float))
 
+    def plus(self, spread: float) -> "Curve":
+        return Curve(self.terms, self.rates + spread)
+
 
 def make_curve(
     terms: ArrayLike, rates: ArrayLike, kind: CurveKind = "zero", compounding: Compounding = "annual"

@@ -1,31 +1,48 @@
-"""How a plan's promises develop: who still earns benefits, and which of them follow prices."""
+"""How a plan's promises develop: who still earns benefits, which of them follow prices, and how they are valued."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from pension_core.fund.curve import Curve
+from pension_core.fund.increases import Increases
 from pension_core.support.arrays import Floats
 
 Status = Literal["open", "maturing", "closed"]
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """The actuary's own figures for an open plan, from year 1."""
+
+    payroll: Floats
+    service_costs: Floats
+    benefits: Floats
+
+
+@dataclass(frozen=True)
 class Plan:
-    """Money is a share of today's liabilities.
+    """Money is a share of today's liabilities. Flows fall `lead` years before each year's end.
 
     `cash_flows` are the benefits earned so far, with expected increases, from year 1. `indexed` is the part of each
-    that follows prices, and `discount` is today's price of each. `price_growth` is the expected yearly inflation.
+    that follows prices. `market_curve` includes any spread, and values them unless there is a `fixed_rate`. An
+    `ageless` plan is the papers' open one, which has a value and yearly flows but no stream of payments.
     """
 
     status: Status
+    ageless: bool
     cash_flows: Floats
     indexed: Floats
-    discount: Floats
-    price_growth: float
     indexed_share: float
+    increases: Increases
+    lead: float
+    market_curve: Curve
+    fixed_rate: float | None
     service_cost: float
     accrual_years: int
+    payroll_growth: float | None
+    forecast: Forecast | None
     contributions: float
     contribution_years: int | None
 
@@ -35,28 +52,53 @@ class Plan:
         return None if self.status == "open" else self.cash_flows.size
 
     @property
+    def times(self) -> Floats:
+        return np.arange(1.0, self.cash_flows.size + 1) - self.lead
+
+    def discount(self, times: Floats) -> Floats:
+        """Today, as the liabilities are valued."""
+        return self.market_curve.discount(times) if self.fixed_rate is None else (1 + self.fixed_rate) ** -times
+
+    @property
     def indexed_value(self) -> float:
         """The share of today's liabilities that follows prices."""
-        return min(float(self.cash_flows * self.discount @ self.indexed), 1.0)
+        return min(float(self.cash_flows * self.discount(self.times) @ self.indexed), 1.0)
 
-    def growth(self, years: int) -> Floats:
-        """Of an open plan's flows since its first year, from the expected increases."""
-        level = 1 + self.indexed_share * ((1 + self.price_growth) ** np.arange(1.0, years + 1) - 1)
-        return np.asarray(level / level[0])
+    def ageless_benefits(self, years: int) -> Floats:
+        known = self.cash_flows[:1] if self.forecast is None else self.forecast.benefits
+        return _continued(known, self._indexation(years))
 
     def service_costs(self, years: int) -> Floats:
-        return self.service_cost * self._activity(years)
+        if self.forecast is None:
+            return self.service_cost * self._activity(years)
+        return _continued(self.forecast.service_costs, self._activity(years))
 
     def regular_contributions(self, years: int) -> Floats:
-        """They follow the active members. A closed plan's are level. None is paid once nothing is owed."""
+        """They follow the active members' pay. A closed plan's are level. None is paid once nothing is owed."""
         year = np.arange(1, years + 1)
         last = min(self.contribution_years or years, years if self.last_year is None else self.last_year - 1)
         level = 1.0 if self.status == "closed" else self._activity(years)
-        return np.asarray(self.contributions * level * (year <= last))
+        return np.where(year <= last, self.contributions * level, 0.0)
+
+    def _indexation(self, years: int) -> Floats:
+        """The growth of pensions since the first year, from their expected increases."""
+        level = 1 + self.indexed_share * (self.increases.expected(np.arange(1.0, years + 1) - self.lead) - 1)
+        return np.asarray(level / level[0])
 
     def _activity(self, years: int) -> Floats:
-        """A maturing plan's members stop earning at an even pace, and before its last payment."""
-        if self.status == "open":
-            return self.growth(years)
-        span = min(self.accrual_years, self.cash_flows.size - 1) if self.status == "maturing" else 0
-        return np.asarray(np.maximum(1 - np.arange(years) / span, 0)) if span else np.zeros(years)
+        """The payroll over the first year's. A maturing plan's falls evenly, and ends before its last payment."""
+        if self.status != "open":
+            span = min(self.accrual_years, self.cash_flows.size - 1) if self.status == "maturing" else 0
+            return np.asarray(np.maximum(1 - np.arange(years) / span, 0)) if span else np.zeros(years)
+        payroll = np.ones(1) if self.forecast is None else self.forecast.payroll / self.forecast.payroll[0]
+        if self.payroll_growth is None and payroll.size == 1:
+            return self._indexation(years)
+        growth = payroll[-1] / payroll[-2] if self.payroll_growth is None else 1 + self.payroll_growth
+        return _continued(payroll, growth ** np.arange(float(years)))
+
+
+def _continued(known: Floats, trend: Floats) -> Floats:
+    """For as many years as the `trend` has: the known amounts, and then the last of them following it."""
+    if known.size >= trend.size:
+        return known[: trend.size]
+    return np.concatenate([known, known[-1] * trend[known.size :] / trend[known.size - 1]])

@@ -1,104 +1,142 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
+from pension_core.fund._schedule import schedule
+from pension_core.fund._valuation import market_values
+from pension_core.fund.economy import Economy, Factor, States
 from pension_core.fund.plan import Plan
-from pension_core.support.arrays import Floats
+from pension_core.fund.timing import at_work, matching_return
+from pension_core.support.arrays import Floats, single
+from pension_core.support.risk import share
 
-_LARGEST_YEARLY_MOVE = 0.05
-_LARGEST_MOVE = 0.25
+LARGEST_YEARLY_MOVE = 0.05
+MATERIAL = 0.25
 
 
 @dataclass(frozen=True)
 class LiabilityPaths:
-    """`values` is (years + 1, paths), after each year's flows. The others are (years, paths).
+    """Values are (years + 1, paths), after each year's flows. The others are (years, paths).
 
-    `returns` is what an asset must earn to match the liabilities. `rate_moves` is how far the whole curve stands from
-    today's at the end of each year; it is zero for an open plan, whose value follows its return.
+    `returns` is what an asset must earn to match the market value, lifespans apart. The real amounts, in single
+    precision, are the pensions raised to keep their purchasing power so far.
     """
 
     values: Floats
+    market_values: Floats
     benefits: Floats
     returns: Floats
-    rate_moves: Floats
+    real_values: Floats
+    real_benefits: Floats
 
-    @property
-    def carry(self) -> Floats:
-        """Where rates have risen the remaining liabilities earn more from then on. Every asset grows by as much."""
-        return np.asarray(np.exp(np.vstack([0 * self.rate_moves[:1], self.rate_moves[:-1]])))
+    def only(self, paths: list[int] | slice) -> "LiabilityPaths":
+        return LiabilityPaths(*(getattr(self, field.name)[:, paths] for field in fields(self)))
 
 
-def project_liabilities(plan: Plan, returns: Floats, inflation: Floats | None = None) -> LiabilityPaths:
-    """`returns` are those of liabilities as long as today's, and `inflation` is the unexpected part, (years, paths).
+def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Floats | None = None) -> LiabilityPaths:
+    """An ageless plan earns the `drawn` returns. Any other is valued again each year, in that year's state."""
+    if plan.ageless:
+        assert drawn is not None
+        return _ageless(plan, states, drawn)
+    return _streams(plan, economy, states)
 
-    An open plan never ages, and earns those returns. For any other, each return stands for the parallel move in rates
-    that would cause it, and the remaining payments are valued again after those moves.
+
+def ratio_years(values: Floats, ageless: bool) -> int:
+    """For how long a funding ratio says something: until the middle future owes under a quarter of today's liabilities.
+
+    Later, any surplus is a huge multiple of the little that is owed. An ageless plan's value can also wither by chance
+    while its benefits go on, so there one future in a hundred is enough.
     """
-    if plan.status == "open":
-        return _stay_open(plan, returns, inflation)
-    return run_off(plan, np.cumsum(_implied_moves(plan, returns), axis=0), inflation)
+    small = share(values < MATERIAL)
+    return max(int(np.cumprod(small < 0.01 if ageless else small <= 0.5).sum()) - 1, 0)
 
 
-def run_off(plan: Plan, rate_moves: Floats, inflation: Floats | None = None) -> LiabilityPaths:
-    """L_t = sum over s > t of payment_s P(s - t) exp(-move_t (s - t)), with indexed payments at the path's prices.
-
-    Each year's service cost buys more payments, weighted to the later ones, at today's rates.
-    """
-    years, paths = rate_moves.shape
-    moves = np.clip(rate_moves, -_LARGEST_MOVE, _LARGEST_MOVE)
-    values, (benefits, returns) = np.zeros((years + 1, paths)), np.zeros((2, years, paths))
-    values[0] = 1
-    surprise = np.zeros((years, 1)) if inflation is None else np.cumprod(1 + inflation, axis=0) - 1
-    payments, service_costs = plan.cash_flows.copy(), plan.service_costs(years)
-    for year in range(min(years, payments.size)):
-        later = slice(year + 1, None)
-        prices, factor = plan.discount[: payments.size - year - 1], np.exp(-moves[year])
-        indexed = plan.indexed[later] if inflation is not None else None
-        benefits[year] = payments[year] * (1 + plan.indexed[year] * surprise[year])
-        values[year + 1] = _worth(payments[later] * prices, indexed, factor, surprise[year])
-        returns[year] = (values[year + 1] + benefits[year]) / values[year] - 1
-        if service_costs[year]:
-            shape = plan.cash_flows[later] * np.arange(1, prices.size + 1)
-            earned = shape * service_costs[year] / (shape @ prices)
-            payments[later] += earned
-            values[year + 1] += _worth(earned * prices, indexed, factor, surprise[year])
-    return LiabilityPaths(values, benefits, returns, moves)
-
-
-def _worth(values: Floats, indexed: Floats | None, factor: Floats, surprise: Floats) -> Floats:
-    total = _power_sum(values, factor)
-    return total if indexed is None else total + surprise * _power_sum(values * indexed, factor)
-
-
-def _power_sum(coefficients: Floats, factor: Floats) -> Floats:
-    """c_1 x + c_2 x^2 + ..., by Horner's rule and in place."""
-    total = np.zeros(factor.shape)
-    for coefficient in coefficients[::-1]:
-        total += coefficient
-        total *= factor
-    return total
-
-
-def _implied_moves(plan: Plan, returns: Floats) -> Floats:
+def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
+    """The shock to the level at which today's market value would earn each of these returns."""
     if plan.cash_flows.size == 1:
         return np.zeros(returns.shape)
-    moves = np.linspace(_LARGEST_YEARLY_MOVE, -_LARGEST_YEARLY_MOVE, 2001)
-    later = plan.cash_flows[1:] * plan.discount[:-1]
-    return np.asarray(np.interp(1 + returns, plan.cash_flows[0] + _power_sum(later, np.exp(-moves)), moves))
+    moves, terms = np.linspace(LARGEST_YEARLY_MOVE, -LARGEST_YEARLY_MOVE, 2001), plan.times[:-1]
+    closing = np.exp(-np.outer(moves, level.reach(terms))) @ (plan.cash_flows[1:] * plan.market_curve.discount(terms))
+    opening = np.asarray(plan.cash_flows @ plan.market_curve.discount(plan.times))
+    return np.asarray(np.interp(returns, matching_return(opening, plan.cash_flows[0], closing, plan.lead), moves))
 
 
-def _stay_open(plan: Plan, returns: Floats, inflation: Floats | None) -> LiabilityPaths:
+def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
+    """L_t = lives_t x the sum over s of payment_s P_t(s), with indexed payments at the path's increases."""
+    years, paths = len(states.surprises), states.paths
+    owed = schedule(plan, years)
+    values = np.empty((years + 1, paths))
+    market = values if plan.fixed_rate is None else np.empty(values.shape)
+    benefits, returns = np.empty((2, years, paths))
+    real_values, real_benefits = _single_like(values), _single_like(benefits)
+    at_fixed_rate = plan.discount(owed.terms) * np.array(
+        [np.ones(owed.terms.size), plan.increases.expected(owed.terms)]
+    )
+    values[0] = 1
+    market[0] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
+    opening = market[0]
+    if plan.forecast:
+        opening = market_values(plan, economy, states, 0, owed.terms, owed.owed[:1]).sum(axis=(0, 1))
+    pensions = prices = np.ones(1)
+    for year, surprises in enumerate(states.surprises):
+        granted, inflation = plan.increases.granted(surprises), (1 + plan.increases.inflation) * surprises
+        pensions, prices = pensions * granted, prices * inflation
+        fixed, indexed = owed.owed[year, :, 0]
+        pensions_then, prices_then = pensions, prices
+        if plan.lead:
+            pensions_then, prices_then = pensions / granted**plan.lead, prices / inflation**plan.lead
+        paid = fixed + indexed * pensions_then
+        benefits[year] = paid * states.lives[year]
+        real_benefits[year] = _real(fixed, indexed, pensions_then, prices_then) * states.lives[year]
+
+        streams = np.array([owed.carried[year + 1], owed.owed[year + 1]])
+        distinct = streams[:1] if np.array_equal(*streams) else streams
+        worth = market_values(plan, economy, states, year + 1, owed.terms, distinct)
+        totals = worth[:, 0] + worth[:, 1] * pensions
+        returns[year] = matching_return(opening, paid, totals[0], plan.lead)
+        opening, (fixed, indexed), lives = totals[-1], worth[-1], states.lives[year + 1]
+        market[year + 1] = opening * lives
+        if plan.fixed_rate is not None:
+            fixed, indexed = (streams[1] * at_fixed_rate).sum(axis=1)
+            values[year + 1] = (fixed + indexed * pensions) * lives
+        real_values[year + 1] = _real(fixed, indexed, pensions, prices) * lives
+    return LiabilityPaths(values, market, benefits, returns, real_values, real_benefits)
+
+
+def _single_like(amounts: Floats) -> Floats:
+    return single(np.ones_like(amounts, dtype=np.float32))
+
+
+def _real(fixed: Floats | float, indexed: Floats | float, pensions: Floats, prices: Floats) -> Floats:
+    """Whatever has not followed prices, a capped pension included, is raised to them."""
+    return np.asarray(fixed * prices + indexed * np.maximum(pensions, prices))
+
+
+def _ageless(plan: Plan, states: States, drawn: Floats) -> LiabilityPaths:
     """L' = L (1 + return) + service cost - benefits, paying no more than is owed."""
-    years, paths = returns.shape
-    due = plan.cash_flows[0] * plan.growth(years)[:, None]
-    if inflation is not None:
-        returns = (1 + returns) * (1 + plan.indexed_value * inflation) - 1
-        due = due * np.cumprod(1 + plan.indexed[0] * inflation, axis=0)
-    values, paid = np.ones((years + 1, paths)), np.empty((years, paths))
-    for year, service_cost in enumerate(plan.service_costs(years)):
-        owed = values[year] * (1 + returns[year]) + service_cost
-        paid[year] = np.minimum(due[year], owed)
-        values[year + 1] = owed - paid[year]
-    return LiabilityPaths(values, paid, returns, np.zeros((years, 1)))
+    (years, paths), increases, linked = drawn.shape, plan.increases, plan.indexed_value
+    expected = increases.expected(np.arange(years + 1.0))
+    values, benefits, returns = np.ones((years + 1, paths)), np.empty((years, paths)), np.empty((years, paths))
+    real_values, real_benefits = _single_like(values), _single_like(benefits)
+    indexation = prices = np.ones(1)
+    flows = zip(plan.service_costs(years), plan.ageless_benefits(years), strict=True)
+    for year, (service_cost, due) in enumerate(flows):
+        extra = increases.granted(states.surprises[year]) * expected[year] / expected[year + 1] - 1 if linked else 0.0
+        indexation = indexation * (1 + plan.indexed[0] * extra)
+        prices = prices * (1 + increases.inflation) * states.surprises[year]
+        returns[year] = (1 + drawn[year]) * (1 + linked * extra) - 1
+        earned = returns[year] if plan.fixed_rate is None else (1 + plan.fixed_rate) * (1 + linked * extra) - 1
+        due = due * indexation * states.lives[year]
+        grown = (
+            values[year]
+            + at_work(values[year], service_cost - due, np.asarray(earned), plan.lead) * earned
+            + service_cost
+        )
+        benefits[year] = np.minimum(due, grown)
+        values[year + 1] = (grown - benefits[year]) * (states.lives[year + 1] / states.lives[year])
+        real_values[year + 1] = values[year + 1] * (linked + (1 - linked) * prices)
+        real_benefits[year] = benefits[year] * (plan.indexed[0] + (1 - plan.indexed[0]) * prices)
+    market = values * float(plan.cash_flows @ plan.market_curve.discount(plan.times)) if plan.fixed_rate else values
+    return LiabilityPaths(values, market, benefits, returns, real_values, real_benefits)

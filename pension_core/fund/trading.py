@@ -24,14 +24,15 @@ def drifted(mix: Floats, returns: Floats) -> Floats:
     """The mix after a year's returns. Flows in and out are spread over the assets as they stand, at no cost."""
     values = 1 + returns
     values *= mix
-    values *= 1 / values.sum(axis=0)
+    values /= values.sum(axis=0)  # exactly one for a single holding, which must then cost nothing to keep
     return values
 
 
 def trading_cost(costs: Floats, held: Floats, wanted: Floats) -> Floats:
     """As a share of the fund: each asset's cost on the amount of it that is bought or sold."""
     changes = wanted - held
-    return np.asarray(costs @ np.abs(changes, out=changes))
+    with np.errstate(invalid="ignore"):  # OpenBLAS can raise this flag on a small, finite single-precision product
+        return np.asarray(costs @ np.abs(changes, out=changes))
 
 
 def trading_slopes(costs: Floats, earlier: Floats, returns: Floats, wanted: Floats) -> tuple[Floats, Floats]:

@@ -74,11 +74,6 @@ def with_follower(market: RegimeMarket, leader: int, spread: float, noise: float
     return RegimeMarket(means, volatilities, correlations, market.transition)
 
 
-def combine(market: RegimeMarket, weights: Floats) -> RegimeMarket:
-    """The market of some portfolios of its series, one to a row."""
-    return RegimeMarket.of(market.means @ weights.T, weights @ market.covariances @ weights.T, market.transition)
-
-
 def long_run_probabilities(transition: Floats) -> Floats:
     """The p with p Q = p. For two regimes the first is q21 / (q12 + q21)."""
     count = len(transition)

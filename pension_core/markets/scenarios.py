@@ -1,12 +1,13 @@
 """Yearly returns drawn from a regime market. The draws depend on the seed alone, so results move smoothly."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from scipy.special import ndtri
 
 from pension_core.markets.regimes import RegimeMarket
-from pension_core.support.arrays import Floats, Integers
+from pension_core.support.arrays import Floats, Integers, single
 from pension_core.support.memo import memo
 
 WORST_RETURN = -0.99  # a normal return could otherwise lose more than everything
@@ -36,14 +37,21 @@ class _Draws:
     normals: Floats
 
 
-def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling) -> Scenarios:
-    """The first year's regime follows `first_year`, and later ones the market's transitions."""
-    draws = _draws(sampling, market.means.shape[1])
+def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years: int | None = None) -> Scenarios:
+    """The first year's regime follows `first_year`, and later ones the market's transitions.
+
+    Other `years` than the sampling's own cut the same paths short, or carry them on.
+    """
+    years, series = years or sampling.years, market.means.shape[1]
+    blocks = [_draws(sampling, series)]
+    if years > sampling.years:
+        blocks.append(_later_draws(sampling, series, years - sampling.years))
+    draws = (pair for block in blocks for pair in zip(block.uniforms, block.normals, strict=True))
     factors = market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations)
     thresholds = np.cumsum(market.transition, axis=1)[:, :-1].T
-    regimes = np.empty((sampling.years, sampling.paths), dtype=np.intp)
-    returns = np.empty(draws.normals.shape)
-    for year, (uniforms, normals) in enumerate(zip(draws.uniforms, draws.normals, strict=True)):
+    regimes = np.empty((years, sampling.paths), dtype=np.intp)
+    returns = np.empty((years, series, sampling.paths))
+    for year, (uniforms, normals) in enumerate(islice(draws, years)):
         bounds = thresholds.take(regimes[year - 1], axis=1) if year else np.cumsum(first_year)[:-1, None]
         regimes[year] = (uniforms >= bounds).sum(axis=0)
         np.matmul(factors[0], normals, out=returns[year])
@@ -63,6 +71,14 @@ def noise(sampling: Sampling, stream: int) -> Floats:
     """Standard normals, as (years, paths), independent of the market and of every other stream."""
     random = np.random.default_rng([sampling.seed, sampling.fresh, stream + 1])
     return random.standard_normal((sampling.years, sampling.paths))
+
+
+@memo
+def _later_draws(sampling: Sampling, series: int, years: int) -> _Draws:
+    """Plain random numbers, a year at a time, so that a longer run extends a shorter one."""
+    for_regimes, for_returns = np.random.default_rng([sampling.seed, sampling.fresh, 0, 1]).spawn(2)
+    normals = for_returns.standard_normal((years, series, sampling.paths), dtype=np.float32)
+    return _Draws(for_regimes.random((years, sampling.paths)), single(normals))
 
 
 @memo

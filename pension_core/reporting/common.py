@@ -1,10 +1,13 @@
 """Words and charts that several topics use."""
 
+import math
 from collections.abc import Mapping
+
+import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
-from pension_core.reporting.charts import Axis, Chart, Series
+from pension_core.reporting.charts import Axis, Chart, Series, steady_range
 from pension_core.reporting.formats import counted, percent
 from pension_core.reporting.looks import Look, asset_look
 from pension_core.support.arrays import Floats
@@ -22,7 +25,7 @@ _MOODS = ("Very gloomy", "Gloomy", "A little gloomy", "Neutral", "A little hopef
 
 
 def view_in_words(basis: Basis) -> str:
-    market = basis.market
+    market = basis.listed_market
     if len(market.names) == 1:
         return "This market has one regime, so every year is alike."
     chance, views = float(market.first_year[0]), market.seven_views
@@ -59,14 +62,21 @@ def mix_chart(basis: Basis, title: str, mixes: Mapping[str, Floats | None], capt
     )
 
 
-def ratio_axis(low: float, high: float) -> Axis:
-    """Logarithmic, so that halving and doubling look alike.
+def ratio_axis(ratios: Floats) -> Axis:
+    """It takes in every ratio, in steps coarse enough to stay put.
 
-    It takes in both ends, in steps coarse enough to stay put.
+    Wide fans are on a log scale, so that halving and doubling look alike, unless they come too near to zero for one.
     """
-    bottom, top = 0.5 if low > 0.6 else 0.25, next((top for top in (2.0, 4.0, 8.0) if 1.25 * high < top), 16.0)
-    steps = (0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16)
-    return Axis("Funding ratio", percent(), (bottom, top), log=True, ticks=[(step, percent()(step)) for step in steps])
+    low, high = float(ratios.min()), float(ratios.max())
+    if high <= 3 or low < 1 / 16:
+        return Axis(
+            "Funding ratio", percent(), steady_range(low, high, 0.25 * 2 ** max(math.ceil(math.log2(high / 3)), 0))
+        )
+    powers = np.arange(math.floor(math.log2(min(low, 1))), math.ceil(math.log2(high)) + 1)
+    steps = (2.0**powers).tolist()
+    return Axis(
+        "Funding ratio", percent(), (steps[0], steps[-1]), log=True, ticks=[(one, percent()(one)) for one in steps]
+    )
 
 
 def fan_series(times: Floats, fan: Floats, look: Look, middle: str = "Middle future") -> list[Series]:

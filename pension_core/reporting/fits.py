@@ -5,15 +5,17 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from pension_core.analyses.curve_fit import CurveFit
 from pension_core.analyses.long_run_fit import LongRunFit
 from pension_core.analyses.regime_fit import Fitted
 from pension_core.fund.cash_flows import Valuation
 from pension_core.importing import tables
 from pension_core.markets.autoregression import VARIABLES, t_ratios
+from pension_core.markets.fitting.rates import SLOWEST_SLOPE
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.reporting.blocks import Cell, Column, Table, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series
-from pension_core.reporting.formats import Format, number, percent, years
+from pension_core.reporting.formats import Format, number, percent, points, years
 from pension_core.reporting.looks import Look, asset_look, series_look
 from pension_core.support.arrays import Floats
 
@@ -168,3 +170,31 @@ def long_run_tables(fitted: LongRunFit) -> list[Table]:
         ),
         Table("AR(1)", [Column(title) for title in ("Equation", "Constant", "Its last value")], slopes),
     ]
+
+
+def curve_sentence(fitted: CurveFit) -> str:
+    (level, persistence, slope, _), error = fitted.fit.estimates, fitted.fit.errors[1]
+    return (
+        f"Over {fitted.years} years to {fitted.last}, the level of rates swung by {points(2)(level)} a year, and the "
+        f"slope by {points(2)(slope)}. The level's persistence, {persistence:.2f}, could well be {2 * error:.2f} lower."
+    )
+
+
+def curve_table(fitted: CurveFit) -> Table:
+    names = (
+        "Level: volatility at ten years",
+        "Level: persistence",
+        "Slope: volatility at one year",
+        "Slope: persistence",
+    )
+    forms = (percent(2), number(2)) * 2
+    rows = [
+        (name, form, pair)
+        for name, form, *pair in zip(names, forms, fitted.fit.estimates, fitted.fit.errors, strict=True)
+    ]
+    caption = (
+        f"From one curve a year, since {fitted.first}. Nominal curves say nothing of expected inflation or lifespans."
+    )
+    if fitted.fit.estimates[3] == SLOWEST_SLOPE:
+        caption += " The slope's persistence is held at its limit: this history hardly tells the slope from the level."
+    return measures_table("The estimates", ["Estimate", "Standard error"], rows, caption)

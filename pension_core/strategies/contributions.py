@@ -20,14 +20,15 @@ class Recovery:
 
 @dataclass(frozen=True)
 class Corridor:
-    """`problem` has yearly decisions and a single regime, since no rule may know the coming year's."""
+    """`problem` has yearly decisions. One `regime`'s corridor serves throughout: no rule knows the coming year's."""
 
     problem: Problem
+    regime: int = 0
 
     def __call__(self, past: Past) -> Floats:
-        policy, regimes = solve(self.problem), np.zeros(past.assets.size, dtype=np.intp)
+        policy, regimes = solve(self.problem), np.full(past.assets.size, self.regime)
         date = min(past.year, self.problem.clock.dates - 1)
-        called = policy.calls[date, 0, policy.nodes(past.ratio)] != 0
+        called = policy.calls[date, self.regime, policy.nodes(past.ratio)] != 0
         return np.asarray(called * policy.change(date, regimes, past.ratio, past.liabilities))
 
 

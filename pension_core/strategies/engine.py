@@ -1,7 +1,8 @@
 """The one engine: any investment rule, with any contribution rule, through shared futures.
 
-Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix, earns its
-returns, and then has its regular flows. Assets stop at zero, and the sponsor then pays the benefits.
+Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix, and it
+earns its returns, with the regular flows at their time of year. Assets stop at zero, and the sponsor then pays the
+benefits.
 """
 
 from collections.abc import Callable
@@ -11,9 +12,11 @@ from typing import Protocol
 
 import numpy as np
 
+from pension_core.fund.timing import at_work
 from pension_core.fund.trading import drifted, trading_cost
 from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Flags, Floats, single
+from pension_core.support.risk import in_deficit
 
 _ROUNDING = 1e-9
 
@@ -89,7 +92,15 @@ class Projection:
     @property
     def short(self) -> Flags:
         """Whether the fund is in deficit, by year and path."""
-        return np.asarray(self.assets < self.futures.liabilities.values - _ROUNDING)
+        return in_deficit(self.net_assets, self.futures.liabilities.values)
+
+    @cached_property
+    def net_assets(self) -> Floats:
+        """An empty fund's are below zero, by what the sponsor has paid for it."""
+        if not self.top_ups.any():
+            return self.assets
+        paid = np.concatenate([np.zeros((1, self.assets.shape[1])), np.cumsum(self.top_ups, axis=0)])
+        return np.where(self.assets > 0, self.assets, -paid)
 
     @property
     def expected_funding_ratio(self) -> float:
@@ -131,9 +142,9 @@ def project(
             turnover[year], costs[year] = traded.mean() / 2, invested * cost
             invested = invested - costs[year]
         earned = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
-        np.multiply(
-            invested, earned + rule.overlay * futures.swap[year] if rule.overlay else earned, out=earnings[year]
-        )
+        if rule.overlay:
+            earned += rule.overlay * futures.swap[year]
+        np.multiply(at_work(invested, flows[year], earned, futures.lead), earned, out=earnings[year])
         left = invested + earnings[year] + flows[year]
         np.subtract(np.maximum(left, 0, out=assets[year + 1]), left, out=top_ups[year])
     return Projection(assets, payments, costs, earnings, top_ups, mixes, turnover, futures)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.strategies.engine import Projection, funding_ratio
 from pension_core.support.arrays import Floats
-from pension_core.support.risk import cvar_influence, quantile_influence, share, standard_error
+from pension_core.support.risk import cvar_influence, ever, quantile_influence, share, standard_error
 
 # Whether more is better.
 MEASURES = {
@@ -62,7 +62,7 @@ def score(run: Projection, confidence: float, target: float) -> Scorecard:
     samples = {
         "cvar": cvar_influence(run.losses, confidence),
         "underfunding": short[-1].astype(float),
-        "ever_underfunded": short[1:].any(axis=0).astype(float),
+        "ever_underfunded": ever(short)[-1].astype(float),
         "expected_funding_ratio": expected + (run.final_surplus - (expected - 1) * owed) / owed.mean(),
         "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
         "target_probability": (ratios >= target - 1e-9).astype(float),

@@ -1,22 +1,28 @@
 """Instant shocks, applied to the assets and the liabilities together. Money is a share of today's liabilities."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from pension_core.fund.curve import Curve
+from pension_core.fund.economy import BREAKEVEN_TERM, LONG_TERM, Economy, Factor
 from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Flags, Floats
 
 SOURCES = ("equities", "currency", "rates", "inflation", "longevity")
 _A_YEAR_OF_LIFE = 0.035
+_UNSCALED = (1.0, 1.0, 1.0, 1.0)
 _FTK_TERMS = (1, 5, 10, 16)
 _FTK_DOWN, _FTK_UP = (0.49, 0.67, 0.75, 0.76), (2.05, 1.49, 1.34, 1.32)
 
 
 @dataclass(frozen=True)
 class Shock:
-    """`rates` and `inflation` are added at all terms. `rate_factors` first scale rates at 1, 5, 10 and 16 years."""
+    """`rates` moves the whole curve, after `rate_factors` have scaled it at 1, 5, 10 and 16 years.
+
+    `level` moves that factor, by its effect on the ten-year rate. `slope` is a further move in the one-year rate.
+    `inflation` moves expected inflation, and `prices` is the inflation of a year that is over.
+    """
 
     name: str
     source: str = ""
@@ -24,14 +30,28 @@ class Shock:
     emerging: float = 0.0
     currency: float = 0.0
     rates: float = 0.0
-    rate_factors: tuple[float, ...] = (1, 1, 1, 1)
+    rate_factors: tuple[float, ...] = _UNSCALED
+    level: float = 0.0
+    slope: float = 0.0
     inflation: float = 0.0
+    prices: float | None = None
     longevity: float = 0.0
 
 
+# US stocks' return, the changes in the ten-year and the one-year rate, and inflation.
+_EPISODES = {
+    1973: (-0.193, 0.0036, 0.0171, 0.089),
+    1974: (-0.277, 0.0058, -0.0006, 0.121),
+    2000: (-0.117, -0.0113, -0.0023, 0.034),
+    2001: (-0.114, 0.0011, -0.0349, 0.016),
+    2002: (-0.211, -0.0106, -0.0079, 0.025),
+    2008: (-0.367, -0.0129, -0.0274, 0.0),
+    2022: (-0.202, 0.0207, 0.0423, 0.064),
+}
+_HISTORY = "The United States in that year: French's market return, the Federal Reserve's curves and the CPI"
 _GASB = "US accounting standards GASB 67 and 68 (2012)"
 _FTK = "The Dutch FTK standard model as of 2015 (regulation BWBR0020917), with its shocks taken all at once"
-PRESETS = {
+_PRESCRIBED = {
     "ftk_rates_down": Shock("Dutch test, rates down", _FTK, -0.3, -0.4, -0.2, rate_factors=_FTK_DOWN),
     "ftk_rates_up": Shock("Dutch test, rates up", _FTK, -0.3, -0.4, -0.2, rate_factors=_FTK_UP),
     "rates_down": Shock("Rates down one point", _GASB, rates=-0.01),
@@ -43,14 +63,44 @@ PRESETS = {
 }
 
 
+SHOCK_NAMES = (
+    {key: shock.name for key, shock in _PRESCRIBED.items()}
+    | {f"year_{year}": f"{year} again" for year in _EPISODES}
+    | {"own": "Our own shock"}
+)
+
+
+def presets(economy: Economy) -> dict[str, Shock]:
+    """An episode's one-year rate is reached through the slope, after what the level has done to it."""
+    shocks = dict(_PRESCRIBED)
+    for year, (stocks, long, short, inflation) in _EPISODES.items():
+        slope = short - long / economy.level.loading(LONG_TERM)
+        moves = {"equities": stocks, "emerging": stocks, "level": long, "slope": slope, "prices": inflation}
+        shocks[f"year_{year}"] = Shock(SHOCK_NAMES[f"year_{year}"], _HISTORY, rate_factors=_UNSCALED, **moves)
+    return shocks
+
+
+def shocked_rates(economy: Economy, shock: Shock, terms: Floats) -> Floats:
+    """The market's zero rates. A factor below one lowers a negative rate too."""
+    before = economy.curve.rate(terms)
+    level, slope = economy.factors_for(shock.level / economy.level.loading(LONG_TERM) + shock.slope, shock.level)
+    moved = (level * economy.level.reach(terms) + slope * economy.slope.reach(terms)) / np.maximum(terms, 1e-9)
+    after = before + np.abs(before) * (np.interp(terms, _FTK_TERMS, shock.rate_factors) - 1) + shock.rates + moved
+    return np.asarray(after if economy.floor is None else np.maximum(after, np.minimum(before, economy.floor)))
+
+
 @dataclass(frozen=True)
 class Exposure:
-    """What a shock needs to know of the plan and of each asset. `growth` assets fall with equities."""
+    """What a shock needs to know of the plan and of each asset. `betas` are the assets' shares of a move in equities.
+
+    A move in expected inflation fades at its `persistence`.
+    """
 
     plan: Plan
-    curve: Curve
+    economy: Economy
+    persistence: float
     durations: Floats
-    growth: Flags
+    betas: Floats
     emerging: Flags
     foreign: Flags
     linked: Flags
@@ -59,7 +109,7 @@ class Exposure:
 
 @dataclass(frozen=True)
 class Prices:
-    """What one unit is worth after a shock. `matched` is the liabilities' value without longevity."""
+    """What one unit is worth after a shock. `matched` is the liabilities' market value without longevity."""
 
     assets: Floats
     liabilities: float
@@ -71,31 +121,37 @@ class Prices:
 
 def prices(exposure: Exposure, shock: Shock) -> Prices:
     """The liabilities are valued again, payment by payment. An asset is priced as one payment at its duration."""
-    plan = exposure.plan
+    plan, economy, increases = exposure.plan, exposure.economy, exposure.plan.increases
+    times, durations, expectation = plan.times, exposure.durations, Factor(persistence=exposure.persistence)
+    breakeven = np.log1p(shock.inflation / (1 + increases.inflation)) / expectation.loading(BREAKEVEN_TERM)
+    surprise, raised = 1.0, increases.expected(times, breakeven, exposure.persistence) / increases.expected(times)
+    if shock.prices is not None:
+        surprise = (1 + shock.prices) / (1 + increases.inflation)
+        raised *= increases.granted(np.array(surprise)) / increases.expected(np.ones(1))
+    payments = plan.cash_flows * (1 + plan.indexed * (raised - 1))
+    rates = plan.market_curve.rate(times) + shocked_rates(economy, shock, times) - economy.curve.rate(times)
+    at_market = float(payments @ (1 + rates) ** -times)
+    matched = (
+        at_market if plan.fixed_rate is None else at_market / float(plan.cash_flows @ plan.market_curve.discount(times))
+    )
+    owed = at_market if plan.fixed_rate is None else float(payments @ plan.discount(times))
 
-    def repriced(terms: Floats, durations: Floats) -> Floats:
-        before = exposure.curve.rate(terms)
-        after = before * np.interp(terms, _FTK_TERMS, shock.rate_factors) + shock.rates
-        return np.asarray(((1 + before) / (1 + after)) ** durations)
-
-    years, faster = np.arange(1.0, plan.cash_flows.size + 1), 1 + shock.inflation / (1 + plan.price_growth)
-    payments = plan.cash_flows * (1 + plan.indexed * (faster**years - 1))
-    matched = float(payments @ (plan.discount * repriced(years, years)))
+    terms = np.abs(durations)
+    linking = surprise * np.exp(breakeven * np.sign(durations) * expectation.reach(terms))
     assets = (
-        (1 + np.where(exposure.emerging, shock.emerging, shock.equities) * exposure.growth)
+        np.maximum(1 + np.where(exposure.emerging, shock.emerging, shock.equities) * exposure.betas, 0)
         * (1 + shock.currency * exposure.foreign)
-        * repriced(np.abs(exposure.durations), exposure.durations)
-        * faster ** (exposure.durations * exposure.linked)
+        * ((1 + economy.curve.rate(terms)) / (1 + shocked_rates(economy, shock, terms))) ** durations
+        * np.where(exposure.linked, linking, 1)
     )
-    return Prices(
-        np.where(exposure.matching, matched, assets), matched * (1 + _A_YEAR_OF_LIFE * shock.longevity), matched
-    )
+    return Prices(np.where(exposure.matching, matched, assets), owed * (1 + _A_YEAR_OF_LIFE * shock.longevity), matched)
 
 
 def waterfall(exposure: Exposure, shock: Shock, assets: float, mix: Floats, overlay: float) -> Floats:
     """The change in the surplus from each of the `SOURCES`, applied in that order."""
     steps = [replace(shock, longevity=0.0)]
-    for undone in ({"inflation": 0.0}, {"rates": 0.0, "rate_factors": (1, 1, 1, 1)}, {"currency": 0.0}):
+    no_rates: dict[str, Any] = {"rates": 0.0, "rate_factors": _UNSCALED, "level": 0.0, "slope": 0.0}
+    for undone in ({"inflation": 0.0, "prices": None}, no_rates, {"currency": 0.0}):
         steps.insert(0, replace(steps[0], **undone))
     after = [prices(exposure, step) for step in (*steps, shock)]
     return np.diff([assets * one.worth(mix, overlay) - one.liabilities for one in after], prepend=assets - 1)
@@ -108,7 +164,7 @@ def breaking_point(
     from scipy.optimize import brentq
 
     def margin(fall: float) -> float:
-        shock = Shock("", equities=-fall, emerging=-fall) if source == "equities" else Shock("", rates=-fall)
+        shock = Shock("", equities=-fall, emerging=-fall) if source == "equities" else Shock("", level=-fall)
         after = prices(exposure, shock)
         return assets * after.worth(mix, overlay) / after.liabilities - ratio
 

@@ -1,5 +1,6 @@
 """Read and change a study by dotted keys, such as `fund.funding_ratio` or `assets.cash.maximum`."""
 
+import copy
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -23,7 +24,7 @@ def change(study: Study, changes: Mapping[str, Any]) -> Study:
         if value is None and isinstance(holder, dict) and facts_at([*steps, last]):
             holder.pop(place, None)
         else:
-            holder[place] = value
+            holder[place] = copy.deepcopy(value)  # a later key may reach into it
     return validate(data)
 
 

@@ -4,11 +4,28 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pension_core.errors import InputError
+from pension_core.study.sections.economy import NO_FLOOR
 
 Data = Mapping[str, Any]
 
+# The economy as format 1 had it: parallel moves that last for ever, and no other risk.
+FORMAT_1_ECONOMY = {
+    "convention": "paper",
+    "rate_persistence": 1.0,
+    "slope_volatility": 0.0,
+    "breakeven_volatility": 0.0,
+    "longevity_volatility": 0.0,
+    "rate_floor": NO_FLOOR,
+}
+
+
+def _add_economy(data: Data) -> Data:
+    stated = data.get("economy", {})
+    return {**data, "economy": FORMAT_1_ECONOMY | stated if isinstance(stated, dict) else stated}
+
+
 # The first step reads format 1, the next format 2, and so on. A step never edits its input, nor trusts it to be valid.
-STEPS: tuple[Callable[[Data], Data], ...] = ()
+STEPS: tuple[Callable[[Data], Data], ...] = (_add_economy,)
 FORMAT = len(STEPS) + 1
 
 

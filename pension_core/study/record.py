@@ -1,17 +1,23 @@
 """The study: everything that is known or assumed about one fund."""
 
+import json
 from collections import Counter
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from pension_core.fund.cash_flows import shaped_cash_flows
 from pension_core.fund.curve import make_curve
+from pension_core.fund.timing import LEADS
 from pension_core.study.fields import Section
+from pension_core.study.migrations import upgrade
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.study.sections.corridor import Corridor
 from pension_core.study.sections.duration import Duration
-from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities
+from pension_core.study.sections.economy import Economy
+from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities, valuation_curve
 from pension_core.study.sections.goals import Allocation, Objective, Simulation, Sponsor
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
 from pension_core.study.sections.market import Asset, Holding, Market, Views
@@ -26,13 +32,14 @@ _ROUNDING = 1e-6
 class Study(Section):
     """One validated, immutable record. Its attributes are the keys of the study file."""
 
-    format: Literal[1]
+    format: Literal[2]
     fund: Fund
     liabilities: Liabilities = Liabilities()
     curve: DiscountCurve
     assets: Annotated[tuple[Asset, ...], Field(min_length=1, max_length=20)]
     matching: Matching = Matching()
     market: Market
+    economy: Economy = Economy()
     views: Views = Views()
     sponsor: Sponsor = Sponsor()
     objective: Objective = Objective()
@@ -47,6 +54,24 @@ class Study(Section):
     stress: Stress = Stress()
     report: Report = Report()
     scenarios: Annotated[tuple[Scenario, ...], Field(max_length=8)] = ()
+
+    # A program may build a study from an earlier format's data. A validator cannot upgrade it: that would turn strict
+    # JSON validation into strict Python validation, in which a list is no tuple.
+    def __init__(self, /, **data: Any) -> None:
+        super().__init__(**upgrade(data))
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        return super().model_validate(upgrade(obj) if isinstance(obj, Mapping) else obj, **options)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        with suppress(json.JSONDecodeError):
+            data = json.loads(json_data)
+            json_data = json.dumps(upgrade(data)) if isinstance(data, dict) else json_data
+        return super().model_validate_json(json_data, **options)
 
     @model_validator(mode="after")
     def _assets_agree(self) -> Self:
@@ -79,9 +104,12 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if self.liabilities.basis == "summary" and (given := self.liabilities.summary):
+        given, lead = self.liabilities.summary, LEADS[self.liabilities.timing]
+        if self.liabilities.basis == "summary" and given:
             curve = make_curve(self.curve.terms, self.curve.rates, self.curve.kind, self.curve.compounding)
-            shaped_cash_flows(given.value, given.duration, given.benefits, curve)
+            shaped_cash_flows(
+                given.value, given.duration, given.benefits, valuation_curve(self.liabilities, curve), lead
+            )
         lengths = {len(self.market.liability_history), *(len(asset.history) for asset in self.assets)} - {0}
         if len(lengths) > 1:
             raise ValueError(f"assets: their histories have {sorted(lengths)} years. Give all of them the same years.")

@@ -11,7 +11,6 @@ from pydantic_core import ErrorDetails
 
 from pension_core.errors import InputError
 from pension_core.study.fields import FieldFacts, Section, bare_type, facts
-from pension_core.study.migrations import upgrade
 from pension_core.study.record import Study
 
 _Kind = TypeVar("_Kind", bound=Section)
@@ -33,7 +32,6 @@ _REMEDIES = {
 
 def validate(data: Mapping[str, Any]) -> Study:
     """Check all of a study. Going through JSON lets lists stand for tuples while `true` or "7" is still no number."""
-    data = upgrade(data)
     try:
         return Study.model_validate_json(json.dumps(data, default=_plain), strict=True)
     except ValidationError as error:

@@ -10,7 +10,7 @@ Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
-def single(values: Floats) -> Floats:
+def single(values: NDArray[np.floating]) -> Floats:
     """In single precision, for work that is bound by memory and needs no more."""
     return cast(Floats, values.astype(np.float32, copy=False))
 

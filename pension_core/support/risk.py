@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +59,16 @@ def standard_error(samples: Floats) -> float:
 def share(flags: Flags) -> Floats:
     """Of the paths, along the last axis. Counting bits is many times faster than a mean."""
     return np.asarray(np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1) / flags.shape[-1])
+
+
+def in_deficit(assets: Floats, liabilities: Floats) -> Flags:
+    """By more than rounding."""
+    return np.asarray(assets < liabilities - (1e-9 if liabilities.dtype == np.float64 else 1e-5 * (1 + liabilities)))
+
+
+def ever(flags: Flags) -> Flags:
+    """By year from 0 and path: whether it has held at any year's end so far. Today, which is known, does not count."""
+    return np.array([np.zeros_like(flags[0]), *accumulate(flags[1:], np.logical_or)])
 
 
 def fan(paths: NDArray[np.floating], counts: Integers | None = None) -> Floats:

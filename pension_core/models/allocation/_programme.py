@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.errors import SolverError
+from pension_core.fund.timing import at_work
 from pension_core.models.allocation.problem import Problem, Solution
 from pension_core.models.allocation.wealth import Wealth, cost_slopes, grow, judge
 from pension_core.support.arrays import Floats
@@ -67,11 +68,12 @@ def _with_fixed_units(problem: Problem, rows: int, safe_returns: Floats) -> _Lin
 def _around(problem: Problem, wealth: Wealth, safe_returns: Floats) -> _Linear:
     """With the last round's wealth, and with later trading costs linear in the mixes about the last round's."""
     safe_returns = safe_returns * (wealth.invested > 0)
-    linear = _substitute(problem, len(wealth.mixes), (wealth.invested * wealth.kept)[:, None], safe_returns)
-    if not problem.costly:
+    amounts = at_work(wealth.invested * wealth.kept, problem.flows, wealth.earned, problem.lead)
+    linear = _substitute(problem, len(wealth.mixes), amounts[:, None], safe_returns)
+    if not (problem.costly or problem.lead):
         return linear
     slopes = linear.slopes.copy()
-    for year in range(1, problem.years):
+    for year in range(1, problem.years if problem.costly else 0):
         stake = wealth.invested[year] * (1 + safe_returns[year:]).prod(axis=0)
         by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, slice(None))
         slopes[-1 if year > 1 else 0] -= stake * by_earlier

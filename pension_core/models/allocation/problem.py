@@ -16,7 +16,7 @@ from pension_core.support.arrays import Floats
 
 @dataclass(frozen=True)
 class Problem(AssetReturns):
-    """`flows`, paid in at each year's end, is (years, paths), and `liabilities` is (years + 1, paths)."""
+    """`flows`, paid in `lead` years before each year's end, is (years, paths). `liabilities` is (years + 1, paths)."""
 
     flows: Floats
     opening_assets: float
@@ -26,6 +26,7 @@ class Problem(AssetReturns):
     target: float
     limits: Limits
     costs: Floats
+    lead: float = 0.0
 
     @cached_property
     def costly(self) -> bool:

@@ -9,7 +9,7 @@ from pension_core.fund.trading import drifted, trading_cost, trading_slopes
 from pension_core.models.allocation._direct import safest_mixes
 from pension_core.models.allocation._measures import Measures
 from pension_core.models.allocation.problem import Problem, Solution
-from pension_core.models.allocation.wealth import Gradient, Wealth, among, grow
+from pension_core.models.allocation.wealth import Gradient, Wealth, among, early, early_slope, grow
 from pension_core.support.arrays import Floats, Integers, single
 
 KNOTS = 4
@@ -81,6 +81,8 @@ class _Responding(Measures):
                 np.dot(mix[:, 0], returns, out=earned[0])
             gain = kept[year] * (1 + earned[year]) - 1 if problem.costly else earned[year]
             assets += invested[year] * gain + self._flows[year]
+            if problem.lead:
+                assets += early(problem, year, invested[year] * kept[year], earned[year]) * earned[year]
         return Wealth(mixes, invested, kept, earned, assets.astype(float))
 
     def gradient(self, wealth: Wealth, weights: Floats, paths: Integers | slice) -> Gradient:
@@ -91,7 +93,11 @@ class _Responding(Measures):
         for year in range(problem.years - 1, 0, -1):
             invested, ramps, earned = (among(values, paths) for values in self._years[year - 1])
             kept = among(wealth.kept[year], paths) if problem.costly else 1.0
-            by_mix = among(problem.single_returns[year], paths) * (weights * invested * kept)
+            exposed = invested * kept
+            if problem.lead:
+                exposed = exposed + early_slope(problem, year, exposed, earned, paths)
+                earned = np.where(exposed > 0, earned, 0)
+            by_mix = among(problem.single_returns[year], paths) * (weights * exposed)
             if problem.costly:
                 earlier = steps.T @ among(self._years[year - 2][1], paths) if year > 1 else mixes[0, :, None]
                 before, stakes = among(problem.single_returns[year - 1], paths), weights * invested * (1 + earned)
@@ -105,7 +111,10 @@ class _Responding(Measures):
             weights = weights * growth + response.sum(axis=0) * among(self._per_owed[year], paths)
         result[1:-1] -= result[2:].copy()  # from the steps back to the mixes
         by_first_cost = problem.opening_assets * float(weights @ (1 + among(wealth.earned[0], paths)))
-        result[0] = among(problem.single_returns[0], paths) @ weights * problem.opening_assets * wealth.kept[0, 0]
+        exposed = single(np.full(weights.size, problem.opening_assets * wealth.kept[0, 0]))
+        if problem.lead:
+            exposed += early_slope(problem, 0, exposed, among(wealth.earned[0], paths), paths)
+        result[0] = among(problem.single_returns[0], paths) @ (weights * exposed)
         result[0] += carried.sum(axis=1) - by_first_cost * problem.costs * np.sign(
             wealth.mixes[0] - problem.limits.today
         )

@@ -1,13 +1,14 @@
 """The exact wealth recursion, and its gradient from one backward pass.
 
 A' = A + max(A, 0) ((1 - trading cost) (1 + w'r) - 1) + flow. Below zero, A is what the sponsor has had to pay, and
-earns nothing.
+earns nothing. A flow that falls before the year's end shares in its return.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from pension_core.fund.timing import at_work
 from pension_core.fund.trading import drifted, trading_cost, trading_slopes
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem, Solution
@@ -51,7 +52,26 @@ def grow(problem: Problem, mixes: Floats, first_cost: float | None = None) -> We
         else:
             assets += invested[year] * earned[year]
         assets += problem.flows[year]
+        if problem.lead:
+            assets += early(problem, year, invested[year] * kept[year], earned[year]) * earned[year]
     return Wealth(mixes, invested, kept, earned, assets)
+
+
+def early(
+    problem: Problem, year: int, capital: Floats, earned: Floats, paths: Integers | slice = slice(None)
+) -> Floats:
+    """What the year's flow adds to the capital that earns its return."""
+    flows = among(problem.flows[year], paths).astype(capital.dtype, copy=False)
+    return at_work(capital, flows, earned, problem.lead) - capital
+
+
+def early_slope(problem: Problem, year: int, capital: Floats, earned: Floats, paths: Integers | slice) -> Floats:
+    """Of what that earns, in the return: the slope of flow (1 + r)^lead, unless the flow empties the fund."""
+    added = early(problem, year, capital, earned, paths)
+    if problem.lead == 1:
+        return added
+    root = np.sqrt(np.maximum(1 + earned, 1e-4))
+    return np.where(capital + added > 0, added * (1 + root) / (2 * root), added)
 
 
 def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers | slice) -> Gradient:
@@ -61,7 +81,11 @@ def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers 
         invested, growth = among(wealth.invested[year], paths), 1 + among(wealth.earned[year], paths)
         kept = among(wealth.kept[year], paths) if problem.costly else 1.0
         stakes = weights * invested
-        result[_row(year)] += among(problem.single_returns[year], paths) @ single(stakes * kept)
+        exposed = stakes * kept
+        if problem.lead:
+            added = early_slope(problem, year, invested * kept, growth - 1, paths)
+            exposed, growth = exposed + weights * added, np.where(invested * kept + added > 0, growth, 1)
+        result[_row(year)] += among(problem.single_returns[year], paths) @ single(exposed)
         if year and problem.costly:
             by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, paths)
             result[_row(year - 1)] -= by_earlier @ single(stakes * growth)

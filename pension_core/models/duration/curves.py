@@ -37,7 +37,7 @@ def fixed_duration_curve(problem: Problem, bond_duration: float) -> Locus:
 
 def hedging_curve(problem: Problem, equity_share: float, hedge_ratios: Floats) -> Locus:
     """One stock share at each hedge ratio, whether or not bonds alone can reach it."""
-    durations = hedge_ratios * problem.liability_duration / problem.funding_ratio
+    durations = hedge_ratios * problem.exposure / problem.funding_ratio
     return _locus(evaluate(problem, equity_share, duration) for duration in durations.tolist())
 
 

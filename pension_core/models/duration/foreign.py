@@ -61,8 +61,8 @@ def global_optimum(home: Problem, abroad: Abroad, limits: Limits | None = None) 
         foreign_bonds=foreign_bonds,
         currency=currency,
         domestic_duration=duration,
-        hedge_ratio=funded * duration / home.liability_duration,
-        expected_gain=(funded - 1) * home.cash_rate + funded * mean,
+        hedge_ratio=funded * duration / home.exposure,
+        expected_gain=(funded - 1) * home.cash_rate + funded * mean - home.liability_premium,
         risk=math.sqrt(funded**2 * exposures.variance(chosen) + home.unhedgeable_variance),
     )
 

@@ -21,6 +21,10 @@ class Problem:
 
     Section 5.2: the `wage_linked_share` of the liabilities has a duration, of the opposite sign, to the expected growth
     of wages or prices. That growth is correlated with yields, and with the part of stock returns that rates leave.
+
+    Liabilities at a fixed discount rate have a duration of one. A hedge is then measured against `market_exposure`:
+    their market value's duration, times that value over theirs. `liability_premium` is what they earn beyond cash and
+    the reward for their duration: a spread, or the margin of a fixed rate.
     """
 
     funding_ratio: float
@@ -39,6 +43,8 @@ class Problem:
     wage_volatility: float = 0.0
     wage_rate_correlation: float = 0.0
     wage_equity_correlation: float = 0.0
+    market_exposure: float | None = None
+    liability_premium: float = 0.0
 
     def __post_init__(self) -> None:
         if self.wage_rate_correlation**2 + self.wage_equity_correlation**2 > 1:
@@ -58,6 +64,11 @@ class Problem:
                 f"interest rates alone cause at duration.equity_duration = {self.equity_duration:g} and "
                 f"duration.rate_volatility = {self.rate_volatility:g}. Raise the first, or bring the duration nearer 1."
             )
+
+    @property
+    def exposure(self) -> float:
+        """The duration that a fully funded plan needs for a hedge ratio of 100%."""
+        return self.market_exposure or self.liability_duration
 
     @property
     def equity_specific_variance(self) -> float:
@@ -135,8 +146,8 @@ def evaluate(problem: Problem, equity_share: float, portfolio_duration: float) -
         equity_share=equity_share,
         bond_duration=from_bonds / bond_share if abs(bond_share) > _NO_BONDS else None,
         portfolio_duration=portfolio_duration,
-        hedge_ratio=funded * portfolio_duration / problem.liability_duration,
-        expected_gain=(funded - 1) * problem.cash_rate + funded * mean,
+        hedge_ratio=funded * portfolio_duration / problem.exposure,
+        expected_gain=(funded - 1) * problem.cash_rate + funded * mean - problem.liability_premium,
         risk=funded * math.sqrt(variance),
     )
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.markets.autoregression import STOCK, Estimates, Form, draw_parameters
-from pension_core.models.outlook.funding import Fund, underfunding
-from pension_core.models.outlook.returns import Autoregressive, Source, Switching
+from pension_core.models.outlook.funding import Fund, Source, underfunding
+from pension_core.models.outlook.returns import Autoregressive
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 DRAWS = 160
-_PATHS_A_DRAW = 256
+PATHS_A_DRAW = 256
 _SEARCH_PATHS = 2048
 
 
@@ -41,27 +41,14 @@ class Remedy:
 
 @memo
 def autoregressive_band(source: Autoregressive, fund: Fund, estimates: Estimates, form: Form) -> Band:
-    draws, few = draw_parameters(estimates, form, DRAWS, source.sampling.seed), _with_paths(source, _PATHS_A_DRAW)
-    assert isinstance(few, Autoregressive)
-    return _band(source, few, replace(few, process=draws.process), fund, draws.explosive)
-
-
-@memo
-def switching_band(source: Switching, fund: Fund, history_years: float) -> Band:
-    """A mean estimated from n years has the covariance of one year's returns, over n."""
-    few, random = _with_paths(source, _PATHS_A_DRAW), np.random.default_rng([source.sampling.seed, 7])
-    assert isinstance(few, Switching)
-    covariance = source.market.moments(source.market.long_run).covariance / history_years
-    errors = random.multivariate_normal(np.zeros(3), covariance, DRAWS, method="eigh", check_valid="ignore")
-    # A plan that runs off earns its own yield in the end, so only the assets' returns against it are in doubt.
-    return _band(source, few, replace(few, mean_errors=errors - errors[:, :1]), fund, 0)
+    draws, few = draw_parameters(estimates, form, DRAWS, source.sampling.seed), _with_paths(source, PATHS_A_DRAW)
+    return band(source, few, replace(few, process=draws.process), fund, draws.explosive)
 
 
 @memo
 def sensitivity(source: Autoregressive, fund: Fund, shift: float) -> dict[str, Remedy]:
     """The paper's section 5.3. A positive `shift` raises the stock constant by that share of its size."""
     few = _with_paths(source, min(source.sampling.paths, _SEARCH_PATHS))
-    assert isinstance(few, Autoregressive)
     constants = source.process.constants.copy()
     constants[STOCK] += shift * abs(constants[STOCK])
     moved = replace(few, process=replace(few.process, constants=constants))
@@ -75,11 +62,11 @@ def sensitivity(source: Autoregressive, fund: Fund, shift: float) -> dict[str, R
     }
 
 
-def _with_paths(source: Source, paths: int) -> Source:
+def _with_paths(source: Autoregressive, paths: int) -> Autoregressive:
     return replace(source, sampling=replace(source.sampling, paths=paths))
 
 
-def _band(full: Source, few: Source, drawn: Source, fund: Fund, explosive: int) -> Band:
+def band(full: Source, few: Source, drawn: Source, fund: Fund, explosive: int) -> Band:
     """Every draw meets the same few shocks. Their error shows on the estimates themselves, and is taken out."""
     error = underfunding(few, fund) - underfunding(full, fund)
     ends = np.clip(np.quantile(underfunding(drawn, fund) - error, [0.05, 0.95], axis=-1), 0, 1)

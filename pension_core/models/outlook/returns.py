@@ -1,10 +1,13 @@
-"""Yearly returns of the fund and its liabilities, from an autoregression or from the study's regimes."""
+"""Yearly returns of the fund and its liabilities, from an autoregression."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pension_core.fund.economy import Economy, Shocks
+from pension_core.fund.plan import Plan
+from pension_core.fund.projection import level_for, project_liabilities
 from pension_core.markets.autoregression import (
     BILL,
     BOND,
@@ -16,9 +19,9 @@ from pension_core.markets.autoregression import (
     expected_path,
     surprises,
 )
-from pension_core.markets.regimes import RegimeMarket
-from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise, simulate
-from pension_core.support.arrays import Floats
+from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise
+from pension_core.models.outlook.funding import Balance, Fund, grow
+from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
 TEN_YEAR_DURATION = 7.5  # of a ten-year bond at par, at the sample's mean yield
@@ -48,6 +51,25 @@ class Autoregressive:
     process: Process
     rebasing: Rebasing | None
     sampling: Sampling
+
+    @property
+    def paths(self) -> int:
+        return self.sampling.paths
+
+    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+        owed, rest = _owed(self, fund.plan), 1 - fund.matching_share
+        earned = self.portfolio(fund.stock_share / rest if rest > 1e-9 else 0.0, fund.stock_shift)
+        if fund.plan and not fund.plan.ageless:
+            earned = (1 + earned) * owed.carry - 1
+        if fund.matching_share:
+            basis = np.tile(noise(self.sampling, 1), earned.shape[1] // self.paths)
+            matched = owed.returns + fund.matching_spread + fund.basis_risk * basis
+            earned = rest * earned + fund.matching_share * matched
+        nominal, real = (
+            Balance(grow(fund.funding_ratio, earned, flows, fund.plan.lead if fund.plan else 0.0), values)
+            for flows, values in zip(owed.flows, owed.values, strict=True)
+        )
+        return nominal, real
 
     def portfolio(self, stock_share: float, stock_shift: float) -> Floats:
         """Rebalanced each quarter. `stock_shift` is added to the stocks' yearly return."""
@@ -94,36 +116,37 @@ class Autoregressive:
 
 
 @dataclass(frozen=True)
-class Switching:
-    """The study's market, as three series: the liabilities, the stocks and the bonds.
+class _Owed:
+    """`values` and net `flows` are in money and then in purchasing power. `carry` is what rates add to every asset."""
 
-    `mean_errors`, as (draws, 3), are added to their returns: each draw has `sampling.paths` paths.
-    """
-
-    market: RegimeMarket
-    first_year: Floats
-    mean_errors: Floats
-    expected_inflation: float
-    inflation_volatility: float
-    sampling: Sampling
-
-    def portfolio(self, stock_share: float, stock_shift: float) -> Floats:
-        return self._yearly(np.array([0, stock_share, 1 - stock_share])) + stock_share * stock_shift
-
-    def liabilities(self) -> Floats:
-        return self._yearly(np.array([1.0, 0, 0]))
-
-    def inflation(self) -> Floats:
-        one = (1 + self.expected_inflation) * (1 + self.inflation_volatility * noise(self.sampling, 0)) - 1
-        return np.tile(one, len(self.mean_errors))
-
-    def _yearly(self, weights: Floats) -> Floats:
-        drawn = weights @ _drawn(self.market, self.first_year, self.sampling)
-        moved = drawn[:, None, :] + (self.mean_errors @ weights)[:, None]
-        return np.asarray(np.maximum(moved.reshape(self.sampling.years, -1), WORST_RETURN))
+    values: tuple[Floats, Floats]
+    flows: tuple[Floats, Floats]
+    returns: Floats
+    carry: Floats
 
 
-Source = Autoregressive | Switching
+@memo
+def _owed(source: Autoregressive, plan: Plan | None) -> _Owed:
+    """Each return of the liabilities stands for the lasting, parallel move in rates that would cause it."""
+    returns, inflation = source.liabilities(), source.inflation()
+    none = np.zeros((len(returns), 1))
+    if plan is None:
+        nominal = _compounded(returns)
+        return _Owed((single(nominal), single(nominal * _compounded(inflation))), (none, none), returns, none + 1)
+    economy = Economy(plan.market_curve)
+    level = none if plan.ageless else level_for(plan, economy.level, returns)
+    states = economy.states(Shocks(level, prices=(1 + inflation) / (1 + plan.increases.inflation) - 1))
+    paths, paid_in = project_liabilities(plan, economy, states, returns), plan.regular_contributions(len(none))[:, None]
+    flows = paid_in - paths.benefits, single(paid_in) - paths.real_benefits
+    return _Owed((single(paths.values), paths.real_values), flows, paths.returns, single(np.exp(states.level[:-1])))
+
+
+def _compounded(returns: Floats) -> Floats:
+    """From 1 at year 0. With many paths, `cumprod` down the years is several times slower."""
+    values = np.ones((len(returns) + 1, returns.shape[1]))
+    for year, row in enumerate(returns):
+        values[year + 1] = values[year] * (1 + row)
+    return values
 
 
 def _quarterly(yearly: float) -> float:
@@ -138,8 +161,3 @@ def _expected(process: Process, combinations: Floats, quarters: int) -> Floats:
 @memo
 def _surprises(process: Process, combinations: Floats, sampling: Sampling) -> NDArray[np.float32]:
     return surprises(process, combinations, QUARTERS * sampling.years, sampling.paths // 2, sampling.seed)
-
-
-@memo
-def _drawn(market: RegimeMarket, first_year: Floats, sampling: Sampling) -> NDArray[np.float32]:
-    return simulate(market, first_year, sampling).returns.astype(np.float32)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.models.tracking.simulate import Paths, Sampling, costs
 from pension_core.support.arrays import Floats, single
-from pension_core.support.risk import fan, standard_error
+from pension_core.support.risk import fan, in_deficit, share, standard_error
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Outcome:
     error_fan: Floats
     holdings: Floats
     headline: Headline
+    underfunding: Floats
     depleted: Floats
     cost: float
     cost_standard_error: float
@@ -69,6 +70,7 @@ def measure(paths: Paths, sampling: Sampling, terminal_weight: float) -> Outcome
         error_fan=fan(single(error)),
         holdings=paths.holdings,
         headline=headline(paths),
+        underfunding=share(in_deficit(paths.wealth, paths.benchmark)),
         depleted=np.logical_or.accumulate(emptied).sum(axis=1) / sampling.paths,
         cost=float(cost.mean()),
         cost_standard_error=standard_error(cost),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from pension_core.analyses import compare as comparison
-from pension_core.analyses import outlook, tracking
+from pension_core.analyses import outlook, stress_paths, tracking
 from pension_core.analyses import stress as stresses
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis
@@ -146,7 +146,7 @@ def _compare(basis: Basis) -> list[Page]:
 
 
 def _stress(basis: Basis) -> list[Page]:
-    result, runs = stresses.analyse(basis), stresses.path(basis, stresses.HAWAII)
+    result, runs = stresses.analyse(basis), stress_paths.path(basis, stress_paths.HAWAII)
     worst, ratios = min(result.shocks, key=result.ratio_after), runs["current"].ratios[:, 0]
     tables, decades = (
         [block for block in stress.every_shock(basis) if isinstance(block, Table)],
@@ -187,7 +187,11 @@ def _assumptions(basis: Basis) -> list[Page]:
             f"{study.liabilities.status.capitalize()} plan; {percent()(study.liabilities.indexed_share)} of benefits "
             "follow prices",
         ],
-        ["Discount curve", f"{study.curve.source or 'As in the basis'}; like a flat {percent(2)(fund.valuation.rate)}"],
+        ["Discounted at", position.discounting(basis)],
+        [
+            "The market's curve",
+            f"{study.curve.source or 'As in the study'}; like a flat {percent(2)(fund.at_market.rate - fund.spread)}",
+        ],
         [
             "This year's flows",
             f"Benefits of {amount(fund.benefits)}, and contributions of {amount(fund.contributions)}",
@@ -195,9 +199,11 @@ def _assumptions(basis: Basis) -> list[Page]:
     ]
     if study.fund.description:
         rows.append(["Source", study.fund.description])
+    economy = topic("economy").answer(basis)
     table = Table("The settings", [Column("Setting"), Column("As used")], rows)
     return [
         Page(topic("markets").finding(basis), position.assumptions(basis)),
+        Page(economy.sentence, [economy.charts[0], economy.charts[3]], economy.figures, economy.notes),
         Page(f"Risk is measured over {counted(basis.horizon, 'year')}, on the settings below.", [table]),
     ]
 

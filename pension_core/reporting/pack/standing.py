@@ -5,8 +5,8 @@ from pension_core.analyses.strategies import STRATEGIES
 LEFT_OUT = (
     "The figures follow from our assumptions, and expected returns above all are uncertain. They are no forecast.",
     "Returns within a regime are normal. Real crashes can be deeper, and assets can fall together more than assumed.",
-    "Interest rates move in parallel. A change in the shape of the curve can defeat a hedge.",
-    "Members live, retire and leave as the cash flows assume. Longer lives appear only as a stress.",
+    "The curve moves at most in its level and its slope. Other changes in its shape can defeat a hedge.",
+    "Members retire and leave as the cash flows assume. Longer lives raise all later payments alike.",
     "The sponsor always pays what is asked of it. Its default, tax and the rules of any regulator are not modelled.",
     "Fees, and the cost of longer bonds or swaps, count only where the study gives them.",
     "The models ask different questions, so their suggested mixes need not agree. None replaces advice or a valuation.",

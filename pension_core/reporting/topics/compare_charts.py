@@ -7,11 +7,12 @@ import numpy as np
 
 from pension_core.analyses import compare
 from pension_core.analyses.compare import FUTURES, Result, analyse
+from pension_core.analyses.notes import stop_note
 from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
-from pension_core.reporting.common import bad_case, fan_series
+from pension_core.reporting.common import bad_case, fan_series, ratio_axis
 from pension_core.reporting.formats import Format, counted, money, percent
 from pension_core.reporting.looks import GREY, asset_look
 from pension_core.reporting.strategies import strategy_looks, strategy_name
@@ -67,9 +68,9 @@ def underfunding(result: Result) -> Chart:
 def fans(basis: Basis) -> list[Block]:
     cards, ratios = analyse(basis).cards, compare.fans(analyse(basis))
     looks, ends = strategy_looks(cards), np.array(list(ratios.values()))
-    axis = Axis("Funding ratio", percent(), steady_range(ends.min(), min(ends.max(), 4), 0.25))
+    axis = ratio_axis(ends)
     times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
-    return [
+    charts = [
         Chart(
             strategy_name(key),
             _YEARS,
@@ -80,6 +81,7 @@ def fans(basis: Basis) -> list[Block]:
         )
         for key, card in cards.items()
     ]
+    return [*stop_note(basis.plan, ends[0], basis.horizon), *charts]
 
 
 def responses(basis: Basis) -> Chart:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pension_core.analyses.corridor import Result, analyse, notes
+from pension_core.analyses.corridor_outcomes import chance_of_a_call
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
@@ -10,6 +11,8 @@ from pension_core.reporting.formats import chance, percent, period
 from pension_core.reporting.topics import corridor_charts as charts
 from pension_core.reporting.topics import corridor_plans as plans
 from pension_core.support.arrays import Floats
+
+_ON_FUTURES = "The share of the study's futures with a call, when this corridor is followed at the start of each year."
 
 
 def _instruction(basis: Basis, result: Result, regime: int) -> str:
@@ -27,7 +30,7 @@ def _finding(basis: Basis) -> str:
     lower, ratio = result.edges.lower[0, result.likeliest], basis.study.fund.funding_ratio
     if instruction == "Do nothing":
         what = "a payment or refund" if terms.refunds else "a call on the sponsor"
-        odds = chance(result.blended(result.call_probability))
+        odds = chance(chance_of_a_call(basis, result.setup.call_horizon))
         acting = [name for name, call in zip(result.setup.names, result.calls, strict=True) if call]
         unless = f", unless the economy is in {' or '.join(acting)}" if acting else ""
         return f"Do nothing today{unless}: the chance of {what} within {period(result.setup.call_horizon)} is {odds}."
@@ -62,13 +65,17 @@ def _answer(basis: Basis) -> Answer:
         Figure("Pay towards", edge(result.edges.lower_arrival), percent(1), "The arrival level, today"),
         Figure(
             f"Chance of a {'payment or refund' if terms.refunds else 'call'}",
-            "Certain" if result.calls.all() else chance(result.blended(result.call_probability)).capitalize(),
+            "Certain"
+            if result.calls.all()
+            else chance(chance_of_a_call(basis, result.setup.call_horizon)).capitalize(),
             percent(),
             f"Within {period(result.setup.call_horizon)}, counting today",
-            "The impulse probability, with the regimes weighted by the short-term view.",
+            _ON_FUTURES
+            if basis.on_market
+            else "The impulse probability, with the regimes weighted by the short-term view.",
         ),
     ]
-    drawn = [charts.corridor(result, regime), charts.calls_by_funding_ratio(result)]
+    drawn = [charts.corridor(result, regime), charts.calls_by_funding_ratio(basis, result)]
     return Answer(_finding(basis), figures, drawn, notes(result))
 
 
@@ -87,7 +94,7 @@ def _figures(basis: Basis) -> list[Block]:
     ]
     if refunds:
         rows.append(("Chance that a payment comes first", percent(), result.payment_probability.tolist()))
-    return [measures_table("Today, in each regime", result.setup.names, rows)]
+    return [measures_table("Today, in each regime", result.setup.names, rows, charts.own_market(basis))]
 
 
 TOPIC = Topic(
@@ -111,6 +118,8 @@ TOPIC = Topic(
         "The fund holds its chosen mix, and what counts is that mix's return against the liabilities, so a hedged fund "
         "calls less often. The model takes the regime to be known, which in practice it is not: the short-term view "
         "says how likely each is today. The dislike of deficits and of paying are judgements. Try others under Inputs.",
+        "On the market convention, the chance of a call and the two schedules come from following the likeliest "
+        "regime's corridor once a year, on the same futures as the Compare page.",
         "The model is that of Hainaut, Impulse control of pension fund contributions, in a regime switching economy "
         "(2014). Its sponsor takes refunds, can pay any amount and does not mind paying; for a real fund we drop all "
         "three. As printed, illiquidity and late payment make the fund better off. We treat both as costs.",

@@ -19,6 +19,10 @@ def payment_format(basis: Basis) -> Format:
     return money(basis, basis.books.liabilities / 10)
 
 
+def own_market(basis: Basis) -> str:
+    return "These chances are the model's own, with each year's regime known in advance." if basis.on_market else ""
+
+
 def funding_span(result: Result) -> tuple[float, float]:
     """Takes in today's funding ratio and all but the corridor's last flare, before the horizon."""
     edges, ratio = result.edges, result.setup.start.funding_ratio
@@ -50,7 +54,7 @@ def corridor(result: Result, regime: int) -> Chart:
     return Chart(f"The corridor: {result.setup.names[regime]}", across, Axis("Funding ratio", percent(), span), series)
 
 
-def calls_by_funding_ratio(result: Result) -> Chart:
+def calls_by_funding_ratio(basis: Basis, result: Result) -> Chart:
     setup, ratios, span = result.setup, result.policy.ratios, funding_span(result)
     span = (span[0], span[1] if setup.problem.terms.refunds else span[1] + 0.1)
     inside = np.flatnonzero((ratios >= span[0]) & (ratios <= span[1]))
@@ -66,6 +70,7 @@ def calls_by_funding_ratio(result: Result) -> Chart:
             for place, name in enumerate(setup.names)
         ],
         [Guide("x", setup.start.funding_ratio, "Today")],
+        caption=own_market(basis),
     )
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pension_core.analyses.corridor import Joint, Result, analyse, analyse_setup, frictionless, joint, schedules
+from pension_core.analyses.corridor import Joint, Result, analyse, analyse_setup, frictionless, joint
+from pension_core.analyses.corridor_outcomes import schedules
 from pension_core.basis import Basis
 from pension_core.models.corridor.readings import edges
 from pension_core.reporting.blocks import Block, Cell, measures_table
@@ -36,7 +37,7 @@ def edge_rows(columns: Sequence[tuple[Result, int]]) -> list[tuple[str, Format, 
 
 def against_fixed_plan(basis: Basis) -> list[Block]:
     setup, liabilities = analyse(basis).setup, basis.books.liabilities
-    found, horizon = schedules(setup.problem, setup.start, setup.recovery_years), setup.problem.clock.years
+    found, horizon = schedules(basis), setup.problem.clock.years
     plans = {"Corridor": found["corridor"], f"Fixed {setup.recovery_years}-year plan": found["fixed"]}
     ours, fixed = plans.values()
     total, yearly = money(basis).within(ours.total_error * liabilities), payment_format(basis)
@@ -53,6 +54,7 @@ def against_fixed_plan(basis: Basis) -> list[Block]:
         ),
         ("Bad-year payment", yearly, [plan.bad_year_payment * liabilities for plan in plans.values()]),
         ("Time to full funding, in the middle future", years(), waits),
+        ("Chance of a deficit after a year", percent(), [plan.underfunding[1] for plan in plans.values()]),
         ("Chance of being fully funded at the end", percent(), [plan.finally_funded for plan in plans.values()]),
         ("Funding ratio at the end, in a bad future (1 in 20)", percent(), [p.ratios[0, -1] for p in plans.values()]),
         ("Chance that the assets run out", percent(1), [plan.exhausted for plan in plans.values()]),

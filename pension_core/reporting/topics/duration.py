@@ -21,6 +21,8 @@ def _holding(portfolio: Portfolio) -> str:
 
 def _sentence(result: Result) -> str:
     best, today = percent()(result.best.hedge_ratio), percent()(result.current.hedge_ratio)
+    if result.fixed:
+        return f"At a fixed discount rate there is no rate risk to hedge: {_holding(result.best)}."
     change = "as we do today" if best == today else f"against {today} today"
     return f"Hedge {best} of the interest-rate risk, {change}: {_holding(result.best)}."
 
@@ -55,7 +57,7 @@ def _answer(basis: Basis) -> Answer:
     loss, loss_today = result.rate_fall_loss(best), result.rate_fall_loss(today)
     figures = [
         Figure(
-            "Rate risk to hedge",
+            "Market value hedged" if result.fixed else "Rate risk to hedge",
             best.hedge_ratio,
             percent(),
             f"{percent()(today.hedge_ratio)} today",
@@ -66,7 +68,7 @@ def _answer(basis: Basis) -> Answer:
             "No bonds" if best.bond_duration is None else best.bond_duration,
             years(),
             f"{'None held' if today.bond_duration is None else years()(today.bond_duration)} today; "
-            f"liabilities {years()(result.setup.problem.liability_duration)}",
+            f"liabilities {'do not move' if result.fixed else years()(result.setup.problem.liability_duration)}",
             "A one-point fall in rates raises a value by about its duration, in percent.",
         ),
         Figure(

@@ -44,7 +44,7 @@ def hedging(basis: Basis, result: Result) -> Chart:
         Axis("Rate risk hedged", percent(), span),
         Axis("Typical yearly swing in surplus", money(basis), steady_range(0, 1.03 * highest, 0.075 * liabilities)),
         [*marks, *lines],
-        [Guide("x", 1, "Fully hedged")],
+        [Guide("x", 1, "Market value hedged" if result.fixed else "Fully hedged")],
     )
 
 

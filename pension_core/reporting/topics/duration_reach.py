@@ -36,6 +36,8 @@ def borrowing(basis: Basis) -> list[Block]:
             f"With this share of stocks, bonds alone can hedge {percent()(owned[1])} of the interest-rate risk, so "
             f"{percent()(borrowed[1])} is out of their reach. {call_sentence(basis, result, result.full_hedge)}"
         )
+    if result.fixed:
+        sentence = f"Hedging the market value would add risk at our fixed discount rate. {sentence}"
     series = [
         Series("With our own bonds", list(named), owned, LOOKS["hedged"], "bar"),
         Series("With swaps or borrowing", list(named), borrowed, Look(series_look(4).colour), "bar"),

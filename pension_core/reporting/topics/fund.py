@@ -5,7 +5,7 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Figure, Topic
 from pension_core.reporting.controls import FUNDING_RATIO
 from pension_core.reporting.formats import money, percent, years
-from pension_core.reporting.topics.position import balance_sheet, payments
+from pension_core.reporting.topics.position import balance_sheet, discounting, payments
 
 
 def _finding(basis: Basis) -> str:
@@ -27,14 +27,14 @@ def _finding(basis: Basis) -> str:
 
 
 def _answer(basis: Basis) -> Answer:
-    position = analyse(basis)
+    position, fixed = analyse(basis), basis.plan.fixed_rate is not None
     figures = [
         Figure("Assets", position.assets, money(basis), f"{percent(1)(position.funding_ratio)} of the liabilities"),
         Figure(
             "Liabilities",
             position.liabilities,
             money(basis),
-            f"As at a flat rate of {percent(2)(position.discount_rate)}",
+            discounting(basis) + (f"; {money(basis)(position.market_liabilities)} at market rates" if fixed else ""),
         ),
         Figure(
             "Their duration",
@@ -47,7 +47,7 @@ def _answer(basis: Basis) -> Answer:
             "Their PV01",
             position.liability_pv01,
             money(basis, position.liability_pv01),
-            "The rise if rates fall 0.01 points",
+            "The rise if their rate falls 0.01 points",
         ),
     ]
     flows, *others = payments(basis)

@@ -31,7 +31,7 @@ def _answer(basis: Basis) -> Answer:
     setup = prepare(basis)
     result, notes = analyse(setup), list(setup.notes)
     (near, last), nominal = _dates(result.exhausted), result.nominal
-    error = f"±{100 / np.sqrt(setup.vector.sampling.paths):.1f} points"
+    error = f"±{100 / np.sqrt(setup.source().paths):.1f} points"
     figures = [
         Figure(
             f"Deficit in {counted(near, 'year')}",
@@ -44,7 +44,7 @@ def _answer(basis: Basis) -> Answer:
             "Deficit at any time by then",
             chance(nominal.ever[near]).capitalize(),
             percent(),
-            "At a year's end, or today",
+            "At any year's end, from next year",
         ),
         Figure(
             f"Deficit in {counted(last, 'year')}",
@@ -56,20 +56,16 @@ def _answer(basis: Basis) -> Answer:
             "The same, in purchasing power",
             chance(result.real.underfunding[last]).capitalize(),
             percent(),
-            "If all pensions followed prices",
-            "The real underfunding probability: the benefits still owed are raised by the rise in prices so far.",
+            "If all pensions were paid in line with prices",
+            "The real underfunding probability: each payment, and all that is owed, is raised by prices so far.",
         ),
     ]
-    if setup.fund.plan:
-        notes.insert(
-            0, "The mix never changes here, and the sponsor neither repairs a deficit nor takes back a surplus."
-        )
     if result.exhausted[-1] >= 0.005:
-        notes.append(
-            f"So the assets run out in {chance(result.exhausted[-1])} of futures, and the sponsor then pays the "
-            "benefits."
-        )
-    drawn = [charts.ratio_fan(result.nominal, "in money"), charts.chances(setup, "nominal")]
+        odds = chance(result.exhausted[-1])
+        notes.insert(0, f"The assets run out in {odds} of futures, and the sponsor then pays the benefits.")
+    if setup.fund.plan:
+        notes.insert(0, "The mix never changes here, and the sponsor neither repairs a deficit nor takes a surplus.")
+    drawn = [charts.ratio_fan(setup, result.nominal, "in money"), charts.chances(setup, "nominal")]
     return Answer(_finding(basis), figures, drawn, [" ".join(notes)] if notes else [])
 
 
@@ -105,9 +101,9 @@ TOPIC = Topic(
     controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
     method=[
         "We hold the chosen mix for decades and count the futures in which the assets fall short of the liabilities. "
-        "In purchasing power, the benefits still owed are first raised by the rise in prices so far.",
-        "The answer depends on how returns are modelled, so we show four ways. Our own market is the one that the "
-        "other pages use. In the vector autoregression, each quarter's returns depend on the last quarter's returns, "
+        "In purchasing power, the pensions paid and those still owed are raised by the rise in prices so far.",
+        "The answer depends on how returns are modelled, so we show four ways. Our own market has the other pages' "
+        "futures. In the vector autoregression, each quarter's returns depend on the last quarter's returns, "
         "interest rates and dividend yield, and stocks tend to recover from falls. Independent shocks keeps those "
         "equations but loses that recovery. In AR(1), each series depends only on its own past.",
         "Those three are from Huang and Mahieu, Pension Fund Investment Management: An Analysis of the Funding Ratio "

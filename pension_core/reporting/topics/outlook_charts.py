@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses import outlook
+from pension_core.analyses.notes import stop_note
 from pension_core.analyses.outlook import MODELS, Setup, analyse, prepare
 from pension_core.basis import Basis
 from pension_core.markets.autoregression import BILL, BOND, QUARTERS, STOCK
@@ -34,15 +35,14 @@ def _times(values: Floats) -> Floats:
     return np.arange(float(values.shape[-1]))
 
 
-def ratio_fan(prospect: Prospect, words: str) -> Chart:
-    stops = prospect.ratios.shape[1] < prospect.underfunding.size
+def ratio_fan(setup: Setup, prospect: Prospect, words: str) -> Chart:
     return Chart(
         f"The funding ratio, {words}",
         _YEARS,
-        ratio_axis(prospect.ratios[1].min(), prospect.ratios[2].max()),
+        ratio_axis(prospect.ratios),
         fan_series(_times(prospect.ratios), prospect.ratios, ASSETS),
         [Guide("y", 1)],
-        caption="It stops when under a quarter of today's liabilities is left." if stops else "",
+        caption="".join(stop_note(setup.fund.plan, prospect.ratios, setup.own.years)),
     )
 
 
@@ -61,7 +61,7 @@ def chances(setup: Setup, kind: str, ever: bool = False) -> Chart:
 
 def purchasing_power(basis: Basis) -> list[Block]:
     setup = prepare(basis)
-    return [ratio_fan(analyse(setup).real, KINDS["real"]), chances(setup, "real")]
+    return [ratio_fan(setup, analyse(setup).real, KINDS["real"]), chances(setup, "real")]
 
 
 def at_any_time(basis: Basis) -> list[Block]:

@@ -7,8 +7,9 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series, steady_range
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
-from pension_core.reporting.formats import money, percent, years
-from pension_core.reporting.looks import LIABILITIES, Look, asset_look
+from pension_core.reporting.formats import money, percent, points, years
+from pension_core.reporting.looks import GREY, LIABILITIES, Look, asset_look
+from pension_core.study.sections.fund import valuation_curve
 
 
 def _finding(basis: Basis) -> str:
@@ -19,8 +20,24 @@ def _finding(basis: Basis) -> str:
         standing = "neither surplus nor deficit"
     return (
         f"The fund holds {amount(position.assets)} against promises worth {amount(position.liabilities)}: "
-        f"it is {percent()(position.funding_ratio)} funded, with {standing}."
+        f"it is {percent()(position.funding_ratio)} funded, with {standing}{at_market(basis)}."
     )
+
+
+def at_market(basis: Basis) -> str:
+    """The end of a sentence that sets the market value beside one at a fixed rate."""
+    if basis.plan.fixed_rate is None:
+        return ""
+    value = basis.books.at_market.present_value
+    ratio = percent()(basis.books.assets / value)
+    return f". At market rates they are worth {money(basis)(value)}, and it is {ratio} funded"
+
+
+def discounting(basis: Basis) -> str:
+    if basis.plan.fixed_rate is not None:
+        return f"A fixed {percent(2)(basis.plan.fixed_rate)}"
+    spread = f" {points(2, signed=True)(basis.books.spread)}" if basis.books.spread else ""
+    return f"The curve{spread}, like a flat {percent(2)(basis.books.valuation.rate)}"
 
 
 def _answer(basis: Basis) -> Answer:
@@ -44,7 +61,7 @@ def _answer(basis: Basis) -> Answer:
             "Rate risk hedged",
             position.hedge_ratio,
             percent(),
-            "By today's mix",
+            "By today's mix" if basis.plan.fixed_rate is None else "Of the market value. The fixed one has none",
             "The hedge ratio: what the assets gain when rates fall, over what the liabilities gain (their PV01s).",
         ),
     ]
@@ -52,22 +69,27 @@ def _answer(basis: Basis) -> Answer:
 
 
 def balance_sheet(basis: Basis) -> Chart:
-    fund, sides = basis.books, ["Assets", "Liabilities"]
+    fund, owed = basis.books, {"Liabilities": basis.books.liabilities}
+    if basis.plan.fixed_rate is not None:
+        owed["Liabilities at market rates"] = fund.at_market.present_value
+    sides = ["Assets", *owed]
     series = [
-        Series(asset.name, sides, [weight * fund.assets, None], asset_look(place), "bar")
+        Series(asset.name, sides, [weight * fund.assets, *(None for _ in owed)], asset_look(place), "bar")
         for place, (asset, weight) in enumerate(zip(basis.holdings, basis.todays_mix, strict=True))
         if weight
     ]
-    series.append(Series("Promised benefits", sides, [None, fund.liabilities], Look("#A9AFB6"), "bar", in_legend=False))
-    span = steady_range(0, max(fund.assets, 1.25 * fund.liabilities), fund.liabilities / 1.5)
+    series.append(Series("Promised benefits", sides, [None, *owed.values()], Look("#A9AFB6"), "bar", in_legend=False))
+    span = steady_range(0, max(fund.assets, 1.25 * fund.liabilities, *owed.values()), fund.liabilities / 1.5)
     return Chart("What we hold and what we owe", Axis(), Axis("", money(basis), span), series, stacked=True)
 
 
 def _balance_details(basis: Basis) -> list[Block]:
     position, amount = analyse(basis), money(basis)
     small, flow = money(basis, position.liability_pv01), money(basis, position.benefits or None)
+    market = [position.assets, position.market_liabilities]
     rows = [
         ("Value today", amount, [position.assets, position.liabilities]),
+        *([("Value at market rates", amount, market)] if basis.plan.fixed_rate is not None else []),
         ("Duration", years(), [position.asset_duration, position.liability_duration]),
         ("Rise if rates fall 0.01 points (PV01)", small, [position.asset_pv01, position.liability_pv01]),
         ("Long-run yearly growth", percent(2), [position.expected_asset_return, position.expected_liability_return]),
@@ -79,7 +101,10 @@ def _balance_details(basis: Basis) -> list[Block]:
 
 def payments(basis: Basis) -> list[Chart]:
     fund = basis.books
-    times = np.arange(1.0, fund.cash_flows.size + 1)
+    times, own = np.arange(1.0, fund.cash_flows.size + 1), valuation_curve(basis.study.liabilities, fund.curve)
+    rates = [Series("Our discount rate", times, own.rate(times), Look(LIABILITIES.colour))]
+    if fund.spread or basis.plan.fixed_rate is not None:
+        rates.append(Series("The market's curve", times, fund.curve.rate(times), GREY))
     return [
         Chart(
             "Benefits earned so far, by year of payment",
@@ -91,7 +116,7 @@ def payments(basis: Basis) -> list[Chart]:
             "The interest rates that value them",
             Axis("Years to payment"),
             Axis("Zero-coupon rate", percent(2)),
-            [Series("Rate", times, fund.curve.rate(times), Look(LIABILITIES.colour))],
+            rates,
             caption=basis.study.curve.source,
         ),
         *_run_off(basis),
@@ -149,7 +174,8 @@ TOPIC = Topic(
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
     method=[
-        "The liabilities are the benefits earned so far, each discounted at the curve's rate for its date. "
+        "The liabilities are the benefits earned so far, each discounted at the curve's rate for its date plus "
+        "any spread, or at a fixed rate. "
         "The assets are the funding ratio times the liabilities, so that slider moves the assets alone.",
         "Each finding comes from its own model, applied to the same fund, market and views. The models ask different "
         "questions, so their suggested mixes need not agree.",

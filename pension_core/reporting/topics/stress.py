@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pension_core.analyses import stress
-from pension_core.analyses.stress import HAWAII, Result, analyse
+from pension_core.analyses import stress_paths
+from pension_core.analyses.bad_year import sources
+from pension_core.analyses.stress import Result, analyse
+from pension_core.analyses.stress_paths import HAWAII, PATHS
 from pension_core.basis import Basis
+from pension_core.fund.economy import LONG_TERM, SHORT_TERM
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
 from pension_core.reporting.controls import CONTROLS
@@ -14,11 +17,10 @@ from pension_core.reporting.formats import Format, listed, money, percent, point
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
 from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics.compare_charts import along_one_path
-from pension_core.strategies.shocks import PRESETS, SOURCES, Shock
+from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
 
-SHOCK_NAMES = {key: shock.name for key, shock in PRESETS.items()} | {"own": "Our own shock"}
-_RISK_NAMES = ("Stocks", "Other growth assets", "Foreign bonds and cash", "Interest rates", "Flows and costs")
-_PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in stress.PATHS[1:]}
+_RISK_NAMES = ("Interest rates", "Inflation", "Longevity", "Growth assets", "Credit and other", "Expected change")
+_PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in PATHS[1:]}
 _STEPS = (("Surplus or deficit", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
 _HAWAII = (
     "Every asset loses 20% in the first year, and then earns two points less than expected for twenty years, as in "
@@ -36,7 +38,9 @@ def shock_in_words(shock: Shock) -> str:
         *moved("foreign currencies", shock.currency, percent()),
         *moved("long interest rates", scaled, Format(0, 100, "by ", "% of their level")),
         *moved("interest rates", shock.rates, points()),
-        *moved("inflation", shock.inflation, points()),
+        *moved("long interest rates", shock.level, points()),
+        *moved("expected inflation", shock.inflation, points()),
+        *moved("prices", shock.prices or 0.0, percent()),
         *moved("life expectancy", shock.longevity, years()),
     ]
     return listed(parts) or "nothing moved"
@@ -63,7 +67,7 @@ def _matters(basis: Basis, amounts: Numbers) -> bool:
 
 def _answer(basis: Basis) -> Answer:
     result, amount = analyse(basis, everyone=False), money(basis)
-    parts = stress.one_year(basis, result.candidates["current"]) * basis.books.liabilities
+    parts = sources(basis, basis.todays_mix, 0.0) * basis.books.liabilities
     at_risk, tail = parts.sum(axis=1).tolist()
     reverse = "A reverse stress test, with nothing else moving."
     reached = f"That takes us to {percent()(result.breaking_ratio)} funded"
@@ -77,7 +81,7 @@ def _answer(basis: Basis) -> Answer:
         ),
         Figure("In those worse years", tail, amount, "The mean of the worst 5%, over 1 year", "One-year CVaR at 95%."),
         Figure("The fall in equities", _fall(result, "equities"), percent(), reached, reverse),
-        Figure("The fall in rates", _fall(result, "rates"), points(), reached, reverse),
+        Figure("The fall in long rates", _fall(result, "rates"), points(), reached, reverse),
     ]
     shown = [place for place in range(len(_RISK_NAMES)) if _matters(basis, parts[:, place])]
     names = [_RISK_NAMES[place] for place in shown]
@@ -88,7 +92,7 @@ def _answer(basis: Basis) -> Answer:
     split = Chart(
         "Where a bad year's extra deficit comes from", Axis(), Axis("Extra deficit", amount), bars, sideways=True
     )
-    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), split])
+    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), split], basis.market.notes)
 
 
 def waterfall(basis: Basis, result: Result, key: str) -> Chart:
@@ -127,30 +131,22 @@ def every_shock(basis: Basis) -> list[Block]:
 
 
 def _shocks(basis: Basis) -> list[Block]:
+    result, terms = analyse(basis, everyone=False), np.array([SHORT_TERM, LONG_TERM])
     columns = [
         Column("Shock"),
+        Column("Funded after it", percent()),
         *(Column(name, percent()) for name in ("Equities", "Emerging", "Currency")),
-        Column("Rates"),
-        Column("Inflation", points(1, True)),
+        *(Column(name, Format(1, 100, signed=True)) for name in ("1-year rate", "10-year rate", "Expected inflation")),
+        Column("Prices", percent(1, True)),
         Column("Years of life", Format(1)),
-        Column("Source"),
     ]
-    rows: list[list[Cell]] = [
-        [
-            one.name,
-            one.equities,
-            one.emerging,
-            one.currency,
-            points(1, True)(one.rates)
-            if set(one.rate_factors) == {1}
-            else f"×{one.rate_factors[0]} at 1 year to ×{one.rate_factors[-1]} at 16",
-            one.inflation,
-            one.longevity,
-            one.source,
-        ]
-        for one in analyse(basis, everyone=False).shocks.values()
-    ]
-    return [Table("The shocks", columns, rows)]
+    rows: list[list[Cell]] = []
+    for key, one in result.shocks.items():
+        rates = (shocked_rates(basis.economy, one, terms) - basis.economy.curve.rate(terms)).tolist()
+        moves = [one.equities, one.emerging, one.currency, *rates, one.inflation, one.prices, one.longevity]
+        rows.append([one.name, result.ratio_after(key), *(move or None for move in moves)])
+    caption = f"For today's mix, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
+    return [Table("The shocks", columns, rows, caption=caption)]
 
 
 def _waterfalls(basis: Basis) -> list[Block]:
@@ -161,7 +157,9 @@ def _waterfalls(basis: Basis) -> list[Block]:
 def bad_year(basis: Basis) -> list[Block]:
     result, amount = analyse(basis), money(basis)
     keys = list(result.candidates)
-    parts = np.array([stress.one_year(basis, one) for one in result.candidates.values()]) * basis.books.liabilities
+    parts = (
+        np.array([sources(basis, one.mix, one.overlay) for one in result.candidates.values()]) * basis.books.liabilities
+    )
     reverse: list[tuple[str, Format, Sequence[Cell]]] = [
         (f"Fall in {source}", form, [_fall(result, source, key) for key in keys])
         for source, form in (("equities", percent()), ("rates", points()))
@@ -196,11 +194,11 @@ def bad_decades(basis: Basis, name: str = HAWAII) -> list[Block]:
     words = (
         _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
     )
-    return [words, *along_one_path(basis, stress.path(basis, name), _PATH_NAMES[name])]
+    return [words, *along_one_path(basis, stress_paths.path(basis, name), _PATH_NAMES[name])]
 
 
 def replay(basis: Basis) -> list[Block]:
-    runs = stress.replay(basis)
+    runs = stress_paths.replay(basis)
     if not runs:
         return ["The study holds no history yet. Upload one under Inputs, or accept a fit on the Markets page."]
     missing = [asset.name for asset in basis.study.assets if not asset.history]
@@ -231,9 +229,12 @@ TOPIC = Topic(
     controls=CONTROLS,
     method=[
         "A shock strikes at once, and moves the assets and the liabilities together. The liabilities are valued "
-        "again, payment by payment. Each asset moves by its duration, its currency and its kind; property and other "
-        "growth assets fall with equities. The waterfall applies the parts in the order shown.",
-        "A bad year comes from the simulated market instead. Interest rates there are the liabilities' move less that "
-        "of the domestic bonds, cash and any hedge. The parts add up to the whole, and a negative part is a help.",
+        "again, payment by payment. Each asset moves by its duration and its currency, and credit, property and the "
+        "like fall with equities as far as our correlations say. The waterfall applies the parts in the order shown.",
+        "The Dutch test is the FTK standard model of 2015, and a point on the whole curve is that of the US standards "
+        "GASB 67 and 68. Each past year has the stock return, the moves in rates and the inflation of the United "
+        "States in that year.",
+        "A bad year comes from the simulated futures instead. Each risk is counted on both sides of the balance sheet, "
+        "so a hedge shrinks it. The parts add up to the whole, and a negative part is a help.",
     ],
 )

@@ -193,9 +193,10 @@ TOPIC = Topic(
         "It holds two things. A hedge copies the liabilities' moves as well as the assets on offer allow: where the "
         "bonds are shorter than the liabilities, that takes borrowing. A growth mix is bought in proportion to how far "
         "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
-        "The free rule borrows at the cash rate and sells short without limit or cost, and it trusts the expected "
-        "returns fully. It shows how close tracking could be, and is not a policy to adopt. Returns are normal, with "
-        "each year's mean and risk from the study's views. The flows follow the plan's expected course.",
+        "The free rule borrows at the cash rate and sells short without limit, and it trusts the expected returns "
+        "fully. It shows how close tracking could be, and is not a policy to adopt. It is solved for normal returns, "
+        "with each year's mean and risk from the study's views. On the market convention it is then run once a year "
+        "on the same futures as the Compare page, with trading costs.",
         "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "
         "Pension Funds (2013). We correct its final condition and a term for random liabilities. Its wealth follows a "
         "year's shortfall of income and never pays it; that version can be chosen under Inputs.",

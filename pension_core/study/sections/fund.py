@@ -6,12 +6,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension_core.fund.curve import Compounding, CurveKind, make_curve
+from pension_core.fund.curve import Compounding, Curve, CurveKind, make_curve
 from pension_core.fund.plan import Status
+from pension_core.fund.timing import Timing
 from pension_core.study.fields import Section, about
 
 MOST_MONEY = 1e24
 Amount = Annotated[float, Field(ge=0, le=MOST_MONEY)]
+_Yearly = Annotated[tuple[Amount, ...], Field(max_length=150)]
+_Increase = Annotated[float, Field(ge=-0.1, le=0.25)]
 
 
 class Fund(Section):
@@ -29,7 +32,7 @@ class Fund(Section):
             "Funding ratio", "Assets over liabilities today. Moving it changes the assets.", "percent", ge=0.2, le=2.5
         ),
     ] = 1.0
-    contributions: Annotated[Amount, about("Regular contributions", "Paid in at the end of each year.", "money")] = 0.0
+    contributions: Annotated[Amount, about("Regular contributions", "Paid in each year.", "money")] = 0.0
     adopted: Annotated[
         str, about("Adopted strategy", "Names the mix that the pages analyse in place of today's.", max_length=60)
     ] = ""
@@ -67,6 +70,25 @@ class Summary(Section):
     benefits: Annotated[float, about("Yearly benefits", "To be paid in the coming year.", "money", gt=0, le=MOST_MONEY)]
 
 
+class Forecast(Section):
+    """The actuary's own table for an open plan, by year from year 1."""
+
+    payroll: Annotated[_Yearly, about("Payroll", "Contributions grow with it.", "money")] = ()
+    service_cost: Annotated[
+        _Yearly, about("Service cost", "The value of the benefits earned in each year.", "money")
+    ] = ()
+    benefits: Annotated[_Yearly, about("Benefits", "All that is paid, including those not yet earned.", "money")] = ()
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        sizes = [len(self.payroll), len(self.service_cost), len(self.benefits)]
+        if len(set(sizes)) > 1:
+            raise ValueError(f"payroll, service_cost and benefits have {sizes} years. Give all three the same years.")
+        if not all(self.payroll):
+            raise ValueError(f"payroll is 0 in year {self.payroll.index(0) + 1}. An open plan has one: fill it in.")
+        return self
+
+
 class Liabilities(Section):
     basis: Annotated[
         Literal["cohorts", "cash_flows", "summary"], about("Basis", "Where the benefit payments come from.")
@@ -79,7 +101,7 @@ class Liabilities(Section):
     ] = None
     cash_flows: Annotated[
         tuple[Amount, ...],
-        about("Benefit payments", "Benefits earned so far, paid at the end of years 1, 2...", "money", max_length=150),
+        about("Benefit payments", "Benefits earned so far, paid in years 1, 2...", "money", max_length=150),
     ] = ()
     service_cost: Annotated[
         Amount | None,
@@ -106,6 +128,55 @@ class Liabilities(Section):
     inflation_volatility: Annotated[
         float, about("Volatility of inflation", "The size of a year's surprise.", "percent", ge=0, le=0.1)
     ] = 0.01
+    increase_floor: Annotated[
+        _Increase | None, about("Smallest yearly increase", "For the share that follows prices.", "percent")
+    ] = None
+    increase_cap: Annotated[
+        _Increase | None, about("Largest yearly increase", "For the share that follows prices.", "percent")
+    ] = None
+    discounting: Annotated[
+        Literal["market", "fixed"],
+        about("Discounted at", "The market's curve plus a spread, or a fixed rate, as US public plans are."),
+    ] = "market"
+    spread: Annotated[
+        float, about("Spread over the curve", "Added to the market's rates.", "percent", ge=-0.02, le=0.05)
+    ] = 0.0
+    fixed_rate: Annotated[
+        float | None, about("Fixed discount rate", "It does not move with the market.", "percent", ge=0, le=0.2)
+    ] = None
+    timing: Annotated[Timing, about("Flows fall at the year's", "For benefits, contributions and service cost.")] = (
+        "end"
+    )
+    payroll_growth: Annotated[
+        float | None,
+        about(
+            "Growth of payroll",
+            "An open plan's service cost and contributions grow with it. By default, as pensions do.",
+            "percent",
+            ge=-0.1,
+            le=0.15,
+        ),
+    ] = None
+    forecast: Forecast = Forecast()
+
+    @model_validator(mode="after")
+    def _terms_agree(self) -> Self:
+        if self.discounting == "fixed" and self.fixed_rate is None:
+            raise ValueError('discounting = "fixed" needs a fixed_rate. Give that first, such as 0.07.')
+        if (
+            self.increase_floor is not None
+            and self.increase_cap is not None
+            and self.increase_floor > self.increase_cap
+        ):
+            raise ValueError(
+                f"increase_floor = {self.increase_floor:g} is above increase_cap = {self.increase_cap:g}. "
+                "Lower the one or raise the other."
+            )
+        if self.forecast.payroll and self.status != "open":
+            raise ValueError(
+                f'forecast is for an open plan, and this one is {self.status}. Clear it, or set status = "open".'
+            )
+        return self
 
     @model_validator(mode="after")
     def _has_payments(self) -> Self:
@@ -144,3 +215,9 @@ class DiscountCurve(Section):
             raise ValueError(f"terms = {list(self.terms)} must rise. Put the shortest first, and each once.")
         make_curve(self.terms, self.rates, self.kind, self.compounding)
         return self
+
+
+def valuation_curve(liabilities: Liabilities, market: Curve) -> Curve:
+    if liabilities.discounting == "fixed":
+        return make_curve([1.0], [liabilities.fixed_rate or 0.0])
+    return market.plus(liabilities.spread)

@@ -92,15 +92,21 @@ class Market(Section):
     source: Annotated[str, about("Source", "Where the estimates come from.", max_length=2000)] = ""
     liability_mean: Annotated[
         Mean | None,
-        about("Liabilities' expected return", "Their yearly growth before flows. By default, their yield.", "percent"),
+        about("Liabilities' expected return", "On the paper convention. By default, their yield.", "percent"),
     ] = None
     liability_volatility: Annotated[
         Volatility | None,
-        about("Liabilities' volatility", "By default, from their duration and the volatility of rates.", "percent"),
+        about("Liabilities' volatility", "From the level of rates. By default, by their duration.", "percent"),
     ] = None
     rate_volatility: Annotated[
         float,
-        about("Volatility of rates", "Used when the liabilities' volatility is not given.", "percent", ge=0, le=0.05),
+        about(
+            "Volatility of rates",
+            "Yearly. Times their duration less one, it gives the liabilities'.",
+            "percent",
+            ge=0,
+            le=0.05,
+        ),
     ] = 0.007
     history_start: Annotated[int, Field(ge=1600, le=2400)] | None = None
     liability_history: Returns = ()

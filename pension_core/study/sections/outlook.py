@@ -72,7 +72,13 @@ class Outlook(Section):
         float | None, about("Duration of bonds and cash", "From the chosen mix.", "years", ge=-50, le=100)
     ] = None
     paths: Annotated[
-        int | None, about("Simulated futures", "Half of the study's, since they are so long.", ge=100, le=100_000)
+        int | None,
+        about(
+            "Simulated futures",
+            "Half of the study's; all for our own market on the market convention.",
+            ge=100,
+            le=100_000,
+        ),
     ] = None
     constant_shift: Annotated[
         float,

@@ -6,18 +6,25 @@ from pydantic import Field
 
 from pension_core.study.fields import Section, about
 
+ShockKey = Literal[
+    "ftk_rates_down", "ftk_rates_up", "rates_down", "rates_up", "inflation", "longevity", "own",
+    "year_1973", "year_1974", "year_2000", "year_2001", "year_2002", "year_2008", "year_2022",
+]  # fmt: skip
 _Move = Annotated[float, Field(ge=-1, le=1)]
 _Points = Annotated[float, Field(ge=-0.1, le=0.1)]
 
 
 class Stress(Section):
     shock: Annotated[
-        Literal["ftk_rates_down", "ftk_rates_up", "rates_down", "rates_up", "inflation", "longevity", "own"],
+        ShockKey,
         about("Shock", "The one that the headline and the waterfall show."),
     ] = "ftk_rates_down"
     equities: Annotated[_Move, about("Our shock: equities", "A fall is negative.", "percent")] = -0.2
-    rates: Annotated[_Points, about("Our shock: rates", "Added to the whole curve.", "percent")] = -0.005
-    inflation: Annotated[_Points, about("Our shock: inflation", "Added to every year's, for good.", "percent")] = 0.0
+    rates: Annotated[_Points, about("Our shock: rates", "A move in their level, at ten years.", "percent")] = -0.005
+    slope: Annotated[
+        _Points, about("Our shock: slope", "A further move in the one-year rate, with the ten-year held.", "percent")
+    ] = 0.0
+    inflation: Annotated[_Points, about("Our shock: inflation", "A move in expected inflation.", "percent")] = 0.0
     currency: Annotated[_Move, about("Our shock: currency", "The move in foreign currencies.", "percent")] = 0.0
     longevity: Annotated[float, about("Our shock: longer lives", "Extra years of life.", "years", ge=-10, le=10)] = 0.0
     breaking_ratio: Annotated[

@@ -39,7 +39,7 @@ class Tracking(Section):
         about("Plan as far as", "The rule's own last day. By default, the horizon.", "years", ge=1, le=200),
     ] = None
     steps_per_year: Annotated[
-        int, about("Trades a year", "How often the holdings are reset. The paper trades quarterly.", ge=1, le=12)
+        int, about("Trades a year", "The paper trades quarterly. On the market convention it is yearly.", ge=1, le=12)
     ] = 4
     terminal_weight: Annotated[
         float,
@@ -55,7 +55,7 @@ class Tracking(Section):
     ] = None
     paths: Annotated[
         int | None,
-        about("Simulated futures", "The study's number, up to 4,096 and as memory allows.", ge=200, le=500_000),
+        about("Simulated futures", "The study's, or up to 4,096 on the paper convention.", ge=200, le=500_000),
     ] = None
     income: Annotated[Amount | None, about("Income a year", "Today. From the contributions.", "money")] = None
     expense: Annotated[Amount | None, about("Expense a year", "Today. From the benefits.", "money")] = None

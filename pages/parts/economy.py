@@ -1,0 +1,59 @@
+"""The economy's settings beside its fans, and estimating them from past curves."""
+
+import streamlit as st
+
+from pages.parts import state
+from pages.parts.controls import action_button, controls, show_refusal
+from pages.parts.draw import cells, plain, show_blocks
+from pages.parts.fund_forms import quoting
+from pages.parts.layout import explained
+from pages.parts.uploads import KINDS, asking, shown_table, template_button
+from pension_core.analyses.curve_fit import accept_curves, fit_curves
+from pension_core.basis.editing import with_todays_economy
+from pension_core.importing.yield_curves import curve_history
+from pension_core.reporting.fits import curve_sentence, curve_table
+from pension_core.reporting.topics.economy import PAPER_CONVENTION, TOPIC, by_year
+from pension_core.study.sections.economy import Economy
+
+
+def offer_todays_defaults() -> None:
+    if not state.basis().on_market:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(plain(PAPER_CONVENTION))
+            action_button("Use today's economy", "economy", with_todays_economy, type="secondary")
+        show_refusal("economy")
+
+
+def show_economy() -> None:
+    offer_todays_defaults()
+    settings, fans = st.columns([2, 3], gap="medium")
+    with settings:
+        convention, *others = (f"economy.{field}" for field in Economy.model_fields)
+        controls([convention, "market.rate_volatility", *others], across=2)
+        if state.study().market.liability_volatility is not None:
+            st.caption("The liabilities' volatility is typed under Asset classes, and sets that of rates.")
+    with fans, explained("economy"):
+        answer = TOPIC.answer(state.basis())
+        st.markdown(plain(answer.sentence))
+        if notes := [note for note in answer.notes if note not in state.basis().listed_market.notes]:
+            st.info("\n\n".join(map(plain, notes)))
+        show_blocks([answer.charts[0], answer.charts[3]], "economy")
+    with explained("economy-by-year"):
+        show_blocks([*TOPIC.answer(state.basis()).charts[1:3], *by_year(state.basis())], "economy-by-year")
+    _estimate()
+
+
+def _estimate() -> None:
+    file = st.file_uploader("Estimate from past yield curves: dates down, and terms across", KINDS, key="economy-file")
+    template_button("past-curves")
+    if not file:
+        return
+    with asking(file.file_id, sought="spot|zero|par") as dialogue:
+        history = curve_history(shown_table(file, dialogue), dialogue)
+        kind, compounding, since = cells(3, 3)
+        first, last = history.dates[[0, -1]].tolist()
+        start = since.date_input("From", first, first, last, key=f"economy-from:{file.file_id}")
+        fitted = fit_curves(history, **quoting("economy", kind, compounding), start=start)
+        show_blocks([curve_sentence(fitted), curve_table(fitted)], "economy-fit")
+        action_button("Accept these estimates", "economy-fit", lambda study: accept_curves(study, fitted))
+        show_refusal("economy-fit")

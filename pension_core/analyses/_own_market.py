@@ -1,0 +1,107 @@
+"""The outlook's default model: the study's own futures, carried on for decades."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.basis.world import World, build_futures
+from pension_core.fund.plan import Forecast
+from pension_core.fund.trading import drifted, trading_cost
+from pension_core.models.outlook import doubt
+from pension_core.models.outlook.funding import Balance, Fund, grow
+from pension_core.support.arrays import Floats, single
+from pension_core.support.memo import memo
+
+
+@dataclass(frozen=True)
+class OwnMarket:
+    """`mix` is held throughout, after a trade from `today`'s. Each asset `costs` something to trade."""
+
+    world: World
+    years: int
+    today: Floats
+    costs: Floats
+    mix: Floats
+
+    @property
+    def paths(self) -> int:
+        return self.world.paths
+
+    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+        return _held(self).balances(fund.funding_ratio)
+
+
+@dataclass(frozen=True)
+class _Held:
+    """All that decades of futures mean to one mix, in a quarter of their memory. `kept` is what trading leaves.
+
+    `values` and net `flows` are in money and then in purchasing power.
+    """
+
+    returns: Floats
+    kept: Floats | None
+    values: tuple[Floats, Floats]
+    flows: tuple[Floats, Floats]
+    lead: float
+
+    def balances(self, opening: float) -> tuple[Balance, Balance]:
+        nominal, real = (
+            Balance(grow(opening, self.returns, flows, self.lead, self.kept), values)
+            for flows, values in zip(self.flows, self.values, strict=True)
+        )
+        return nominal, real
+
+
+@memo
+def _held(source: OwnMarket) -> _Held:
+    drawn, mix, kept = build_futures(source.world, True, source.years), single(source.mix[:, None]), None
+    if source.costs.any():
+        held = [single(source.today[:, None]), *(drifted(mix, single(returns)) for returns in drawn.returns[:-1])]
+        kept = np.array(
+            [
+                np.broadcast_to(1 - trading_cost(single(source.costs), one, mix).astype(float), source.paths)
+                for one in held
+            ]
+        )
+    owed = drawn.liabilities
+    real_flows = single(drawn.contributions[:, None]) - owed.real_benefits
+    return _Held(
+        source.mix @ drawn.returns, kept, (owed.values, owed.real_values), (drawn.net_flows, real_flows), drawn.lead
+    )
+
+
+@dataclass(frozen=True)
+class _Misjudged:
+    """The first few paths again and again, with each of the `errors` in turn added to the mix's yearly return."""
+
+    source: OwnMarket
+    errors: Floats
+
+    @property
+    def paths(self) -> int:
+        return min(doubt.PATHS_A_DRAW, self.source.paths)
+
+    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+        def repeated(amounts: Floats) -> Floats:
+            return np.tile(amounts[:, : self.paths], self.errors.size)
+
+        held = _held(self.source)
+        values, flows = ((repeated(nominal), repeated(real)) for nominal, real in (held.values, held.flows))
+        returns = repeated(held.returns) + np.repeat(self.errors, self.paths)
+        return _Held(returns, None, values, flows, held.lead).balances(fund.funding_ratio)
+
+
+@memo
+def own_band(source: OwnMarket, fund: Fund, standard_error: float) -> doubt.Band:
+    """`standard_error` is that of the mix's mean return against the liabilities'."""
+    errors = standard_error * np.random.default_rng([source.world.seed, 7]).standard_normal(doubt.DRAWS)
+    return doubt.band(source, _Misjudged(source, np.zeros(1)), _Misjudged(source, errors), fund, 0)
+
+
+def without_flows(world: World) -> World:
+    """As in the paper: the liabilities earn their drawn return, and nothing is paid in or out."""
+    plan, none = world.pricing.plan, Forecast(np.ones(1), np.zeros(1), np.zeros(1))
+    plan = replace(
+        plan, status="open", ageless=True, forecast=none, contributions=0.0, indexed=0 * plan.indexed, fixed_rate=None
+    )
+    return replace(world, pricing=replace(world.pricing, plan=plan, paper=True))

@@ -1,0 +1,73 @@
+"""The VaR and the CVaR of the first year's extra deficit, split into parts that add up. Each is (2, parts)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.pricing import BASIS
+from pension_core.basis.world import World, assemble, draw
+from pension_core.fund.timing import at_work
+from pension_core.strategies.futures import Futures
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+from pension_core.support.risk import tail_parts
+
+CONFIDENCE = 0.95
+RISKS = ("rates", "inflation", "longevity", "growth_assets", "other_assets", "expected")
+PARTS = ("stocks", "other_growth_assets", "foreign_bonds_and_cash", "interest_rates", "flows_and_costs")
+
+
+def sources(basis: Basis, mix: Floats, overlay: float) -> Floats:
+    """By `RISKS`. Each is what taking its news away does to the loss, less the mean, which is the last part."""
+    whole, known_lives, known_prices, rates_alone = (
+        _losses(basis, one, mix, overlay) for one in _stages(_world(basis))
+    )
+    growth, rates = rates_alone[:2].sum(axis=0), rates_alone[3:].sum(axis=0)
+    totals = [one.sum(axis=0) for one in (whole, known_lives, known_prices)]
+    risks = np.array([rates, totals[1] - totals[2], totals[0] - totals[1], growth, totals[2] - growth - rates])
+    means = risks.mean(axis=1, keepdims=True)
+    return tail_parts(np.vstack([risks - means, np.full(rates.size, means.sum())]), CONFIDENCE)
+
+
+def parts(basis: Basis, mix: Floats, overlay: float) -> Floats:
+    """By `PARTS`: what each kind of holding loses, with the liabilities set against the domestic bonds."""
+    return tail_parts(_losses(basis, _stages(_world(basis))[0], mix, overlay), CONFIDENCE)
+
+
+def _world(basis: Basis) -> World:
+    """The paper convention keeps its own one-year sample of the futures, and with it its figures."""
+    return basis.world if basis.on_market else replace(basis.world, years=1)
+
+
+@memo
+def _stages(world: World) -> list[Futures]:
+    """The first year as it is; then without longevity; without inflation too; and without the bonds' own risks too."""
+    pricing, (series, noise), none = world.pricing, draw(world, True, 1), np.zeros((1, 1))
+    whole = pricing.shocks(series[:, 0], noise)
+    known_prices = replace(whole, lives=none, prices=none, breakeven=none)
+    riskless = series.copy()
+    pricing.remove_rates(series)
+    replace(pricing, bonds=tuple(replace(bond, scale=0.0) for bond in pricing.bonds)).remove_rates(riskless)
+    news = (whole, replace(whole, lives=none), known_prices)
+    return [
+        *(assemble(world, series.copy(), one, noise(BASIS)) for one in news),
+        assemble(world, riskless, known_prices),
+    ]
+
+
+def _losses(basis: Basis, year: Futures, mix: Floats, overlay: float) -> Floats:
+    start, owed, growth = basis.opening, year.liabilities, basis.growth_assets
+    cost, flows = start.assets * float(start.costs @ np.abs(mix - start.mix)), year.net_flows[0]
+    swapped = overlay * year.swap[0]
+    capital = at_work(np.full(flows.size, start.assets - cost), flows, mix @ year.returns[0] + swapped, year.lead)
+    gains = capital * mix[:, None] * year.returns[0]
+    stocks, abroad = basis.each("kind") == "equity", basis.each("foreign") & ~growth
+    earned = owed.returns[0] if basis.plan.fixed_rate is None else basis.plan.fixed_rate
+    return np.array(
+        [
+            *(-gains[members].sum(axis=0) for members in (stocks, growth & ~stocks, abroad)),
+            earned - gains[~growth & ~abroad].sum(axis=0) - capital * swapped,
+            cost + owed.values[1] - 1 - earned - flows,
+        ]
+    )

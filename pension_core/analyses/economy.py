@@ -1,0 +1,72 @@
+"""Where rates and inflation may go, on the futures that every page reads."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.world import World, draw
+from pension_core.fund.bonds import implied_mean
+from pension_core.fund.economy import BREAKEVEN_TERM, LONG_TERM, SHORT_TERM
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+from pension_core.support.risk import by_level, fan, share
+
+YEARS = 30
+_LARGE_GAP = 0.005
+
+
+@dataclass(frozen=True)
+class Result:
+    """Fans by year from 0. `at_floor` is the share of futures whose one-year or ten-year rate is at the floor."""
+
+    fans: dict[str, Floats]
+    at_floor: Floats
+
+
+def analyse(basis: Basis) -> Result:
+    return _analyse(basis.world_for(YEARS))
+
+
+@memo
+def _analyse(world: World) -> Result:
+    pricing = replace(
+        world.pricing, plan=replace(world.pricing.plan, ageless=False)
+    )  # for the rates behind its returns
+    economy, inflation, (series, noise) = pricing.economy, pricing.plan.increases.inflation, draw(world, True, YEARS)
+    states = economy.states(pricing.shocks(series[:, 0], noise))
+    short, long = (economy.zero_rates(term, states) for term in (SHORT_TERM, LONG_TERM))
+    paths = {
+        "long_rate": long,
+        "short_rate": short,
+        "breakeven": (1 + inflation) * np.exp(economy.breakeven.loading(BREAKEVEN_TERM) * states.breakeven) - 1,
+        "inflation": (1 + inflation) * np.insert(states.surprises, 0, 1.0, axis=0) - 1,
+    }
+    lowest = -np.inf if economy.floor is None else economy.floor + 1e-9
+    return Result({name: fan(values) for name, values in paths.items()}, share(np.minimum(short, long) <= lowest))
+
+
+def notes(basis: Basis) -> list[str]:
+    found = list(basis.market.notes)
+    rate = implied_mean(basis.economy, 0.0)
+    for asset in basis.study.assets if basis.on_market else ():
+        if asset.kind == "cash" and not asset.foreign and abs(asset.mean - rate) > _LARGE_GAP:
+            found.append(
+                f"{asset.name} is expected to earn {asset.mean:.1%}, but the curve's one-year rate is {rate:.1%}. "
+                "That gap lasts in every future: check it under Asset classes."
+            )
+    if basis.on_market and basis.study.market.liability_mean is not None:
+        found.append("market.liability_mean plays no part on the market convention: the curve sets that return.")
+    return found
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    result = analyse(basis)
+    return {
+        **{name: by_level(quantiles) for name, quantiles in result.fans.items()},
+        "at_floor": result.at_floor.tolist(),
+        "level_volatility": basis.economy.level.volatility * basis.economy.level.loading(LONG_TERM),
+        "inputs": basis.study.economy.model_dump(mode="json"),
+        "notes": notes(basis),
+    }

@@ -1,0 +1,52 @@
+"""The study's shocks, and how its fund is exposed to them."""
+
+import numpy as np
+
+from pension_core.basis import Basis, weights_within
+from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Exposure, Shock, presets
+from pension_core.support.arrays import Floats
+
+_CREDIT_CORRELATION = 0.3
+
+
+def shocks(basis: Basis) -> dict[str, Shock]:
+    typed = basis.study.stress
+    own = typed.model_dump(include={*SOURCES, "slope"}) | {"emerging": typed.equities, "level": typed.rates, "rates": 0}
+    return presets(basis.economy) | {"own": Shock(SHOCK_NAMES["own"], "As typed under Inputs", **own)}
+
+
+def exposure(basis: Basis) -> Exposure:
+    return Exposure(
+        plan=basis.plan,
+        economy=basis.economy,
+        persistence=basis.economy.breakeven.persistence if basis.on_market else 1.0,
+        durations=basis.each("duration"),
+        betas=np.append(_equity_betas(basis), np.zeros(basis.matching.sum())),
+        emerging=basis.each("emerging"),
+        foreign=basis.each("foreign"),
+        linked=basis.each("inflation_linked"),
+        matching=basis.matching,
+    )
+
+
+def _equity_betas(basis: Basis) -> Floats:
+    """Each asset's regression on the study's stocks, with rates held still, since they have a shock of their own.
+
+    The paper convention counts other growth assets as stocks, and moves only domestic bonds that are clearly credit.
+    """
+    listed = ~basis.matching
+    kinds, covariance = basis.each("kind")[listed], basis.listed_market.long_run.covariance
+    stocks, growth = kinds == "equity", basis.growth_assets[listed]
+    with_rates = np.outer(covariance[0], covariance[0]) / max(covariance[0, 0], 1e-18)
+    left = (covariance - with_rates)[1:, 1:]
+    weights = weights_within(basis.todays_mix[listed], stocks) if stocks.any() else np.zeros(kinds.size)
+    variance = float(weights @ left @ weights)
+    if variance < 1e-12:
+        return np.asarray(growth, dtype=float)
+    betas = np.where(kinds == "cash", 0.0, left @ weights / variance)
+    if basis.on_market:
+        return np.where(stocks, 1.0, betas)
+    credit = (
+        ~basis.each("foreign")[listed] & (betas**2 * variance > _CREDIT_CORRELATION**2 * np.diag(left)) & (betas > 0)
+    )
+    return np.where(growth, 1.0, betas * credit)

@@ -1,0 +1,17 @@
+"""What more than one analysis has to say."""
+
+from pension_core.fund.plan import Plan
+from pension_core.support.arrays import Floats
+
+
+def stop_note(plan: Plan | None, fan: Floats, years: int) -> list[str]:
+    """Why a fan of the funding ratio ends early, if it does."""
+    last = fan.shape[1] - 1
+    if plan is None or last >= years:
+        return []
+    if plan.ageless:
+        return [
+            f"The funding ratio stops at year {last}: after that, 1 future in 100 owes under a quarter of today's "
+            "liabilities, as the paper convention lets an open plan's value wither while its benefits go on."
+        ]
+    return [f"The funding ratio stops at year {last}, after which under a quarter of today's liabilities is left."]

@@ -1,0 +1,168 @@
+"""From the regime market's draws to the economy's shocks, and from its states to what each asset earns.
+
+An asset earns its own return, plus the change in the one-year rate since today. On the market convention a bond's own
+return leaves out rates, and it then earns what the state does to a payment at its duration.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.fund.bonds import exposures, inflation_gain, log_gain, rate_variance
+from pension_core.fund.curve import Curve
+from pension_core.fund.economy import LONG_TERM, SHORT_TERM, Economy, Factor, Shocks, States
+from pension_core.fund.first_year import LARGEST_VOLATILITY, Shape, level_volatility
+from pension_core.fund.plan import Plan
+from pension_core.fund.projection import level_for
+from pension_core.markets.regimes import Moments
+from pension_core.markets.scenarios import WORST_RETURN
+from pension_core.study.record import Study
+from pension_core.study.sections.economy import NO_FLOOR
+from pension_core.support.arrays import Floats
+
+# The independent streams of standard normals that the regime market does not give.
+PRICES, BASIS, SLOPE, BREAKEVEN, LIVES = range(5)
+Noise = Callable[[int], Floats]
+
+
+@dataclass(frozen=True)
+class Bond:
+    """The asset at a `place`. Its own surprise is `scale` times its drawn one, less `beta` times the liabilities'."""
+
+    place: int
+    duration: float
+    linked: bool
+    mean: float
+    beta: float
+    scale: float
+    convexity: float
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """`mean` and `volatility` are the long-run ones of the liabilities' series."""
+
+    plan: Plan
+    economy: Economy
+    paper: bool
+    mean: float
+    volatility: float
+    bonds: tuple[Bond, ...]
+
+    def shocks(self, drawn: Floats, noise: Noise | None = None) -> Shocks:
+        """From the liabilities' series, as (years, paths). Without `noise`, nothing else happens."""
+        economy, increases = self.economy, self.plan.increases
+        rise = (self.mean - drawn) * (1 / self.volatility if self.volatility else 0.0)
+        if self.plan.ageless:  # nothing is priced from the level
+            level = np.zeros((len(drawn), 1))
+        else:
+            level = level_for(self.plan, economy.level, drawn) if self.paper else economy.level.volatility * rise
+        if noise is None:
+            return Shocks(level)
+
+        def news(size: float, stream: int) -> Floats:
+            return size * noise(stream) if size else np.zeros((1, 1))
+
+        size, correlation = economy.breakeven.volatility, economy.breakeven_correlation if self.volatility else 0.0
+        breakeven = news(size * math.sqrt(1 - correlation**2), BREAKEVEN)
+        return Shocks(
+            level=level,
+            slope=news(economy.slope.volatility, SLOPE),
+            breakeven=breakeven + size * correlation * rise if size else breakeven,
+            prices=news(increases.volatility, PRICES),
+            lives=news(economy.longevity_volatility, LIVES) - economy.longevity_volatility**2 / 2,
+        )
+
+    def remove_rates(self, series: Floats) -> None:
+        """Turn the bonds' drawn returns, in (years, series, paths), into their own."""
+        for bond in () if self.paper else self.bonds:
+            for row in series:
+                own = bond.scale * (row[bond.place + 1] - bond.mean - bond.beta * (row[0] - self.mean))
+                row[bond.place + 1] = (1 + bond.mean + own) * math.exp(-bond.convexity) - 1
+
+    def carry(self, states: States) -> Floats:
+        """The growth of the one-year rate since today, by year. Rates have no later effect beside an ageless plan."""
+        if self.plan.ageless:
+            return np.ones((len(states.surprises), 1))
+        return np.exp(self.economy.fall(SHORT_TERM, states.level[:-1], states.slope[:-1], states.shift[:-1]))
+
+    def add_rates(self, returns: Floats, states: States, carry: Floats) -> None:
+        """Turn the assets' own returns, as (years, assets, paths), into what they earn in these states."""
+        bonds = {bond.place: bond for bond in self.bonds}
+        for place in range(returns.shape[1]):
+            if self.plan.ageless and place not in bonds:
+                continue
+            for year, row in enumerate(returns[:, place]):
+                row += 1
+                row *= self._growth(bonds[place], states, year, carry[year]) if place in bonds else carry[year]
+                row -= 1
+                if place in bonds:
+                    np.maximum(row, WORST_RETURN, out=row)
+
+    def _growth(self, bond: Bond, states: States, year: int, carry: Floats) -> Floats:
+        if self.paper:
+            step = 0.0 if self.plan.ageless else states.shift[year + 1] - states.shift[year]
+            growth: Floats = carry * np.exp(-(bond.duration - 1) * step) if bond.duration > 1 else carry
+            return growth * states.surprises[year] if bond.linked else growth
+        growth = np.exp(log_gain(self.economy, bond.duration, states, year))
+        return growth * inflation_gain(self.economy, bond.duration, states, year) if bond.linked else growth
+
+
+def describe_economy(study: Study, curve: Curve, plan: Plan, liability_volatility: float, shape: Shape) -> Economy:
+    settings, view = study.economy, study.economy.long_run_rate
+    economy = Economy(
+        curve=curve,
+        level=Factor(0.0, settings.rate_persistence),
+        slope=Factor(settings.slope_volatility, settings.slope_persistence),
+        breakeven=plan.increases.breakeven,
+        breakeven_correlation=settings.breakeven_correlation,
+        longevity_volatility=settings.longevity_volatility,
+        floor=None if settings.rate_floor == NO_FLOOR else settings.rate_floor,
+        long_run_shift=0.0 if view is None else float(np.log((1 + view) / (1 + curve.rate(LONG_TERM)))),
+        long_run_years=settings.long_run_years,
+    )
+    size = level_volatility(plan, economy, liability_volatility, shape)
+    return replace(economy, level=Factor(size, settings.rate_persistence))
+
+
+def describe_pricing(study: Study, plan: Plan, economy: Economy, long_run: Moments) -> Pricing:
+    """A bond's own risk is sized as if it were nominal, so that it has its typed volatility in the first year."""
+    covariance, bonds = long_run.covariance, []
+    for place, asset in enumerate(study.assets):
+        moves = exposures(economy, asset.duration)[0] != 0
+        if asset.kind != "bond" or not (moves or asset.inflation_linked):
+            continue
+        mean, variance = float(long_run.mean[place + 1]), float(covariance[place + 1, place + 1])
+        beta, scale = 0.0, 1.0
+        if moves:
+            beta = float(covariance[0, place + 1] / covariance[0, 0]) if covariance[0, 0] > 1e-18 else 0.0
+            unexplained = variance - beta * float(covariance[0, place + 1])
+            own = ((1 + mean) ** 2 + variance) * math.exp(-rate_variance(economy, asset.duration)) - (1 + mean) ** 2
+            scale = math.sqrt(own / unexplained) if min(own, unexplained) > 1e-18 else 0.0
+        convexity = rate_variance(economy, asset.duration, asset.inflation_linked) / 2
+        bonds.append(Bond(place, asset.duration, asset.inflation_linked, mean, beta, scale, convexity))
+    volatility = float(long_run.volatility[0])
+    paper = study.economy.convention == "paper"
+    return Pricing(
+        plan, economy, paper, float(long_run.mean[0]), volatility if volatility > 1e-9 else 0.0, tuple(bonds)
+    )
+
+
+def economy_notes(study: Study, pricing: Pricing) -> tuple[str, ...]:
+    """What every page that looks ahead must say."""
+    notes, settings = [], study.economy
+    if settings.long_run_rate is not None and pricing.plan.ageless:
+        notes.append("On the paper convention an open plan does not feel our view of rates. Use the market convention.")
+    elif settings.long_run_rate is not None:
+        notes.append(
+            f"These figures take the ten-year rate from {pricing.economy.curve.rate(LONG_TERM):.1%} to "
+            f"{settings.long_run_rate:.1%} by year {settings.long_run_years}. That is our bet against the market."
+        )
+    if not pricing.paper and pricing.economy.level.volatility >= LARGEST_VOLATILITY:
+        notes.append(
+            f"The liabilities' volatility of {pricing.volatility:.1%} would need rates to swing by more than "
+            f"{100 * LARGEST_VOLATILITY:g} points a year, and they are held to that. Lower it on the Markets page."
+        )
+    return tuple(notes)

@@ -1,0 +1,53 @@
+"""Pension increases that follow prices, within any yearly floor and cap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pension_core.fund.economy import Factor
+from pension_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Increases:
+    """`inflation` is expected each year, `volatility` is a year's surprise, and `breakeven` moves the expectation."""
+
+    inflation: float
+    volatility: float
+    breakeven: Factor
+    floor: float | None = None
+    cap: float | None = None
+
+    @property
+    def limited(self) -> bool:
+        return self.floor is not None or self.cap is not None
+
+    def granted(self, surprises: Floats) -> Floats:
+        """The growth of pensions in a year in which prices grew by `surprises` times the expected."""
+        rises = (1 + self.inflation) * surprises - 1
+        return np.asarray(1 + (np.clip(rises, self.floor, self.cap) if self.limited else rises))
+
+    def expected(self, terms: Floats, breakeven: ArrayLike = 0.0, persistence: float | None = None) -> Floats:
+        """The growth of a pension by each term, as (..., terms), when expected inflation is `breakeven` above today's.
+
+        A limited increase is a normal rise, plus a put at the floor, less a call at the cap.
+        """
+        years = np.arange(np.ceil(terms.max()) + 1)
+        fading = (self.breakeven.persistence if persistence is None else persistence) ** years
+        growth = (1 + self.inflation) * np.exp(np.multiply.outer(breakeven, fading))
+        if self.limited:
+            spread = np.maximum(growth * np.sqrt(self.volatility**2 + self.breakeven.variance(years)), 1e-12)
+            gained = 0.0 if self.floor is None else _mean_excess(1 + self.floor - growth, spread)
+            lost = 0.0 if self.cap is None else _mean_excess(growth - 1 - self.cap, spread)
+            growth = growth + gained - lost
+        logs, whole = np.log(growth), terms.astype(int)
+        return np.asarray(np.exp(np.cumsum(logs, axis=-1)[..., whole] - (whole + 1 - terms) * logs[..., whole]))
+
+
+def _mean_excess(mean: Floats, spread: Floats) -> Floats:
+    """E max(X, 0) for a normal X."""
+    from scipy.special import ndtr
+
+    score = mean / spread
+    return np.asarray(mean * ndtr(score) + spread * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi))
