@@ -134,7 +134,7 @@ def test_a_new_study_takes_its_market_from_the_markets_rate_and_matching_costs_n
     assert [asset.mean for asset in fixed.assets[::2]] == [0.085, 0.045] and fixed.liabilities.fixed_rate == 0.07
     bullet = change(new_study(BASICS), {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [0] * 8 + [1]})
     assert Basis(bullet).market.long_run.mean[0] == pytest.approx(implied_mean(Basis(bullet).economy, 9), abs=1e-6)
-    with pytest.raises(InputError, match="bond yield"):
+    with pytest.raises(InputError, match="market yield"):
         new_study(replace(BASICS, discounting="fixed"))
 
 

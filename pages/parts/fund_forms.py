@@ -29,7 +29,7 @@ _NUMBERS = {
     "benefits": ("Yearly benefits", None),
     "contributions": ("Yearly contributions", 0.0),
     "discount_rate": ("Discount rate (%)", 4.0),
-    "market_rate": ("Government bond yield (%)", None),
+    "market_rate": ("Market yield (%)", None),
     "indexed_share": ("Follows prices (%)", 0.0),
     "increase_cap": ("Yearly cap on rises (%)", None),
     "stocks": ("Stocks (%)", None),
@@ -38,7 +38,7 @@ _NUMBERS = {
 }
 _HELP = {
     "discount_rate": "The one at which the actuary values the liabilities.",
-    "market_rate": "It sets what the assets earn. At market rates, leave it out if it is the discount rate.",
+    "market_rate": "Of government bonds. It sets what the assets earn. Leave it out if it is the discount rate.",
     "indexed_share": "The share of the pensions that rises with inflation.",
     "increase_cap": "If their increases are capped. They then never fall either.",
 }

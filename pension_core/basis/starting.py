@@ -63,7 +63,7 @@ def _outline(basics: Basics) -> Study:
     if not 0 <= basics.stocks + basics.bonds <= 1 + 1e-9:
         raise InputError(f"Stocks and bonds add up to {basics.stocks + basics.bonds:.0%}. Make that 100% or less.")
     if basics.discounting == "fixed" and basics.market_rate is None:
-        raise InputError("A fixed discount rate says nothing of the market. Give the government bond yield too.")
+        raise InputError("A fixed discount rate says nothing of the market. Give the market yield too.")
     rate = basics.discount_rate if basics.market_rate is None else basics.market_rate
     liabilities: dict[str, Any] = {
         "basis": "summary",

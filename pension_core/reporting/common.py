@@ -21,6 +21,7 @@ SECTOR_NAMES = {
     "real-estate": "Real estate",
     "custom": "Our own figures",
 }
+LOWEST_LOG_RATIO = 1 / 16
 _MOODS = ("Very gloomy", "Gloomy", "A little gloomy", "Neutral", "A little hopeful", "Hopeful", "Very hopeful")
 
 
@@ -68,7 +69,7 @@ def ratio_axis(ratios: Floats) -> Axis:
     Wide fans are on a log scale, so that halving and doubling look alike, unless they come too near to zero for one.
     """
     low, high = float(ratios.min()), float(ratios.max())
-    if high <= 3 or low < 1 / 16:
+    if high <= 3 or low < LOWEST_LOG_RATIO:
         return Axis(
             "Funding ratio", percent(), steady_range(low, high, 0.25 * 2 ** max(math.ceil(math.log2(high / 3)), 0))
         )

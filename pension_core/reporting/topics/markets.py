@@ -11,7 +11,8 @@ from pension_core.reporting.topics.position import assumptions
 _TYPED = (
     "There is no history here, so two regimes are set from the typed assumptions, after the pattern of Kawaguchi and "
     "Hibiki's Japanese estimates: a recession comes in 27% of years, is 1.4 times as volatile, hurts stocks and lifts "
-    "the liabilities. The long-run returns, volatilities and correlations are exactly those typed."
+    "the liabilities. The long-run figures are those typed, save that on the market convention a bond's "
+    "duration sets its rate risk."
 )
 
 

@@ -13,7 +13,7 @@ from pension_core.models.outlook.doubt import DRAWS
 from pension_core.models.outlook.funding import Prospect
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Axis, Chart, Guide, Series
-from pension_core.reporting.common import fan_series, ratio_axis
+from pension_core.reporting.common import LOWEST_LOG_RATIO, fan_series, ratio_axis
 from pension_core.reporting.formats import money, percent, points
 from pension_core.reporting.looks import ASSETS, GREY, series_look
 from pension_core.study.sections.outlook import Model
@@ -36,14 +36,16 @@ def _times(values: Floats) -> Floats:
 
 
 def ratio_fan(setup: Setup, prospect: Prospect, words: str) -> Chart:
-    return Chart(
-        f"The funding ratio, {words}",
-        _YEARS,
-        ratio_axis(prospect.ratios),
-        fan_series(_times(prospect.ratios), prospect.ratios, ASSETS),
-        [Guide("y", 1)],
-        caption="".join(stop_note(setup.fund.plan, prospect.ratios, setup.own.years)),
-    )
+    """A fan that runs from nothing to many times the liabilities fits no scale, so it ends where it reaches nothing."""
+    ratios, caption = prospect.ratios, "".join(stop_note(setup.fund.plan, prospect.ratios, setup.own.years))
+    empty = np.flatnonzero(ratios[0] < LOWEST_LOG_RATIO)
+    if ratios.max() > 4 and empty.size and empty[0] > 5:
+        ratios = ratios[:, : empty[0]]
+        caption = (
+            f"By year {empty[0]}, 1 future in 20 has almost no assets left. Surplus has the later years, in money."
+        )
+    series = fan_series(_times(ratios), ratios, ASSETS)
+    return Chart(f"The funding ratio, {words}", _YEARS, ratio_axis(ratios), series, [Guide("y", 1)], caption=caption)
 
 
 def chances(setup: Setup, kind: str, ever: bool = False) -> Chart:

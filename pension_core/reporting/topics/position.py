@@ -30,7 +30,7 @@ def at_market(basis: Basis) -> str:
         return ""
     value = basis.books.at_market.present_value
     ratio = percent()(basis.books.assets / value)
-    return f". At market rates they are worth {money(basis)(value)}, and it is {ratio} funded"
+    return f". At market rates the promises are worth {money(basis)(value)}, and it is {ratio} funded"
 
 
 def discounting(basis: Basis) -> str:
@@ -61,7 +61,7 @@ def _answer(basis: Basis) -> Answer:
             "Rate risk hedged",
             position.hedge_ratio,
             percent(),
-            "By today's mix" if basis.plan.fixed_rate is None else "Of the market value. The fixed one has none",
+            "By today's mix" if basis.plan.fixed_rate is None else "Of the liabilities at market rates",
             "The hedge ratio: what the assets gain when rates fall, over what the liabilities gain (their PV01s).",
         ),
     ]
@@ -91,7 +91,7 @@ def _balance_details(basis: Basis) -> list[Block]:
         ("Value today", amount, [position.assets, position.liabilities]),
         *([("Value at market rates", amount, market)] if basis.plan.fixed_rate is not None else []),
         ("Duration", years(), [position.asset_duration, position.liability_duration]),
-        ("Rise if rates fall 0.01 points (PV01)", small, [position.asset_pv01, position.liability_pv01]),
+        ("Rise if its own rate falls 0.01 points (PV01)", small, [position.asset_pv01, position.liability_pv01]),
         ("Long-run yearly growth", percent(2), [position.expected_asset_return, position.expected_liability_return]),
         ("Added this year: contributions, and benefits earned", flow, [position.contributions, position.service_cost]),
         ("Benefits paid this year", flow, [position.benefits, position.benefits]),
