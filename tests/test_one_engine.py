@@ -7,6 +7,7 @@ from pension_core import change, load_study, run
 from pension_core.analyses import bad_year, stress, stress_paths
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis
+from pension_core.basis.world import futures
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
 from pension_core.strategies.shocks import shocked_rates
@@ -122,3 +123,32 @@ def test_an_open_plans_fan_stops_on_the_paper_convention_and_says_why():
     found = run("outlook", study_with("japan-corporate"))
     assert 10 < len(found["nominal"]["funding_ratio"]["p95"]) < 40 and len(found["nominal"]["underfunding"]) == 51
     assert "1 future in 100" in found["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"economy.long_run_rate": 0.065, "economy.long_run_years": 5},
+        {"liabilities.increase_cap": 0.025, "liabilities.inflation": 0.025},
+    ],
+)
+def test_the_papers_models_expect_what_the_futures_give_year_by_year(changes):
+    basis = Basis(study_with("uk-closed-scheme", {"simulation.paths": 8192, "economy.rate_floor": -1, **changes}))
+    drawn, expected = futures(basis.world, True), basis.yearly_moments(10).mean
+    found = np.column_stack([drawn.liabilities.returns.mean(axis=1), drawn.returns.mean(axis=2)])
+    assert found == pytest.approx(expected, abs=0.003)
+
+
+def test_years_that_go_as_expected_stay_near_the_middle_future():
+    hedged = {"assets.equities.weight": 0, "assets.gilts.weight": 0.42, "stress.equities": 0, "stress.rates": 0}
+    study = study_with("uk-closed-scheme", hedged | {"objective.surplus_target": -0.01})
+    middle = run("compare", study)["strategies"]["current"]["funding_ratio"]["p50"][10]
+    assert stress_paths.path(Basis(study), "own")["current"].ratios[10, 0] == pytest.approx(middle, abs=0.025)
+
+
+def test_a_curve_near_its_floor_is_pointed_out_and_still_takes_a_prescribed_fall_in_full():
+    study = study_with("us-closed-plan", {"curve": {"rates": [-0.005]}, "objective.surplus_target": -0.05})
+    found, position = run("stress", study), run("position", study)
+    after = found["shocks"]["rates_down"]["strategies"]["current"]
+    assert after["surplus"] / (after["funding_ratio"] - 1) == pytest.approx(position["sensitivity"]["rate_down"])
+    assert "near their floor" in found["notes"][0] and not run("position", load_study("us-closed-plan"))["notes"]

@@ -194,3 +194,23 @@ def test_the_two_solvers_agree_with_mid_year_flows():
         allocation.prepare(basis_with(free, {"liabilities.timing": "middle", "objective.horizon": 3}))
     )
     assert optimise(problem).static.cvar == pytest.approx(optimise(problem, "programme").static.cvar, abs=2e-4)
+
+
+@pytest.mark.parametrize(("duration", "rows"), [(10, 10), (12, 10), (15, 30)])
+def test_benefits_run_on_smoothly_where_the_table_ends(duration, rows):
+    grown = 1.04 ** np.arange(rows)
+    table = {"payroll": 200 * grown, "service_cost": 23 * grown, "benefits": 50 * 1.05 ** np.arange(rows)}
+    plan = {
+        "liabilities.basis": "summary",
+        "liabilities.summary": {"value": 1000, "duration": duration, "benefits": 50},
+    }
+    basis = basis_with(NO_RISK, FIXED, OPEN, plan, {"liabilities.forecast": table})
+    benefits = futures(basis.world, True, 50).liabilities.benefits[:, 0]
+    assert benefits[1:] / benefits[:-1] == pytest.approx(1.03, abs=0.15)
+
+
+def test_capped_pensions_earn_the_fixed_rate_on_average():
+    owed = futures(basis_with(FIXED, CAPPED, {"simulation.paths": 8192}).world, True).liabilities
+    assert (owed.values[1:] + owed.benefits).mean(axis=1) / owed.values[:-1].mean(axis=1) == pytest.approx(
+        1.07, abs=4e-4
+    )

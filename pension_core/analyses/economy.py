@@ -7,14 +7,14 @@ import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.basis.world import World, draw
-from pension_core.fund.bonds import implied_mean
+from pension_core.fund.bonds import implied_mean, rate_variance
 from pension_core.fund.economy import BREAKEVEN_TERM, LONG_TERM, SHORT_TERM
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level, fan, share
 
 YEARS = 30
-_LARGE_GAP = 0.005
+_LARGE_GAP, _MUCH_MORE = 0.005, 1.05
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,12 @@ def notes(basis: Basis) -> list[str]:
             found.append(
                 f"{asset.name} is expected to earn {asset.mean:.1%}, but the curve's one-year rate is {rate:.1%}. "
                 "That gap lasts in every future: check it under Asset classes."
+            )
+        from_rates = rate_variance(basis.economy, asset.duration) ** 0.5
+        if asset.kind == "bond" and from_rates > _MUCH_MORE * asset.volatility:
+            found.append(
+                f"{asset.name}: rates alone give a duration of {asset.duration:g} years a volatility of "
+                f"{from_rates:.1%}, which is used in place of the typed {asset.volatility:.1%}."
             )
     if basis.on_market and basis.study.market.liability_mean is not None:
         found.append("market.liability_mean plays no part on the market convention: the curve sets that return.")

@@ -93,6 +93,8 @@ def prepare(basis: Basis) -> Setup:
         notes.append(
             "The three autoregressive models are US estimates, for 1952 to 2004, and not of this fund's market."
         )
+    if study.economy.long_run_rate is not None:
+        notes.append("The three autoregressive models have rates of their own, and leave that view out.")
     if typed.estimates == "printed":
         notes.append("The paper's printed tables are rounded too hard: they give stocks far too low a long-run return.")
     gap = np.append(-1, mix)

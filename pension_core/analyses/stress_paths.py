@@ -9,7 +9,7 @@ from pension_core.analyses.exposure import exposure, shocks
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
 from pension_core.basis.world import assemble
-from pension_core.fund.economy import LONG_TERM, SHORT_TERM, Shocks
+from pension_core.fund.economy import Shocks
 from pension_core.strategies.engine import Projection, project
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.shocks import Shock, prices, shocked_rates
@@ -19,6 +19,7 @@ HAWAII = "hawaii"
 # Inflation and longevity change the benefits themselves, and have no path.
 PATHS = (HAWAII, "ftk_rates_down", "ftk_rates_up", "rates_down", "rates_up", "own")
 _HAWAII_LOSS, _HAWAII_GAP, _HAWAII_YEARS, _AFTER_A_SHOCK = -0.2, 0.02, 21, 10
+_FITTED_TERMS = 30
 
 
 def path(basis: Basis, name: str) -> dict[str, Projection]:
@@ -72,12 +73,11 @@ def _aftermath(basis: Basis, shock: Shock) -> Futures:
     series[0, 1:] = np.maximum(
         (1 + series[0, 1:]) * prices(replace(held, durations=durations), shock).assets[:count] - 1, -0.99
     )
-    terms = np.array([SHORT_TERM, LONG_TERM])
-    short, long = np.log((1 + shocked_rates(economy, shock, terms)) / (1 + economy.curve.rate(terms)))
-    shift = long if shock.rates else 0.0
-    first = np.eye(len(series), 1)
-    level, slope = economy.factors_for(short - shift, long - shift)
-    return _futures(basis, series, Shocks(level * first, slope * first, shift * first))
+    terms = np.arange(1.0, _FITTED_TERMS + 1)
+    moves = np.log((1 + shocked_rates(economy, shock, terms)) / (1 + economy.curve.rate(terms)))
+    loadings = np.array([economy.level.reach(terms), economy.slope.reach(terms), terms]) / terms
+    sizes = np.linalg.lstsq(loadings.T, moves)[0]  # of the level, the slope and a lasting shift: the nearest state
+    return _futures(basis, series, Shocks(*(size * np.eye(len(series), 1) for size in sizes)))
 
 
 def _years(basis: Basis, most: int) -> int:
@@ -86,7 +86,10 @@ def _years(basis: Basis, most: int) -> int:
 
 
 def _expected(basis: Basis, years: int) -> Floats:
-    return np.tile(basis.listed_market.long_run.mean, (_years(basis, years), 1))
+    """With no news in rates, bonds miss the part of their mean that is convexity, as the liabilities do."""
+    series = np.tile(basis.listed_market.long_run.mean, (_years(basis, years), 1))
+    basis.pricing.remove_rates(series[..., None])
+    return series
 
 
 def _futures(basis: Basis, series: Floats, news: Shocks | None = None) -> Futures:

@@ -13,8 +13,9 @@ from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
 from pension_core.basis.pricing import Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, World, describe_world
+from pension_core.fund.bonds import log_gain
 from pension_core.fund.course import Course, expected_course
-from pension_core.fund.economy import Economy
+from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.first_year import first_year
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
@@ -160,17 +161,30 @@ class Basis:
     def course(self, years: int) -> Course:
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
         drawn = self.listed_market.by_year(years).mean[:, :1]
-        return expected_course(self.plan, self.economy, self.pricing.shocks(drawn), drawn)
+        shocks = replace(self.pricing.shocks(drawn), prices=self.plan.increases.neutral_surprises(years))
+        return expected_course(self.plan, self.economy, shocks, drawn)
 
     def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
         """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""
         regimes, overall = self.market.regimes, self.market.by_year(years)
         moments = overall if regime is None else regimes.moments(np.eye(len(regimes.means))[[regime] * years])
+        if self.on_market and self.economy.long_run_shift:
+            moments = replace(moments, mean=(1 + moments.mean) * self._under_the_view(years) - 1)
         if self.plan.fixed_rate is not None:
             return moments
         liabilities, follows = first_year(self.plan, self.economy), np.append(True, self.matching)
         convexity = liabilities.mean - liabilities.calm if self.on_market else 0.0
         return aged(moments, overall.mean[:, 0], self.course(years), follows, convexity)
+
+    def _under_the_view(self, years: int) -> Floats:
+        """What the view of rates adds to each series' growth. What follows the liabilities has it from the course."""
+        states = self.economy.states(Shocks(np.zeros((years, 1))))
+        gains = np.zeros((years, len(self.holdings) + 1, 1))
+        self.pricing.add_rates(gains[:, 1 : len(self.study.assets) + 1], states, self.pricing.carry(states))
+        if self.study.matching.enabled and self.plan.fixed_rate is not None:
+            duration = self.books.at_market.duration
+            gains[:, -1] = np.expm1([log_gain(self.economy, duration, states, year) for year in range(years)])
+        return 1 + gains[..., 0]
 
 
 def weights_within(mix: Floats, members: Flags) -> Floats:

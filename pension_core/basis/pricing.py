@@ -165,4 +165,21 @@ def economy_notes(study: Study, pricing: Pricing) -> tuple[str, ...]:
             f"The liabilities' volatility of {pricing.volatility:.1%} would need rates to swing by more than "
             f"{100 * LARGEST_VOLATILITY:g} points a year, and they are held to that. Lower it on the Markets page."
         )
+    if not pricing.paper and _near_floor(pricing.economy):
+        notes.append(
+            f"Rates are so near their floor of {settings.rate_floor:.1%} that they can rise further than they can "
+            "fall, and bonds and liabilities earn less than expected. Lower the floor, or their volatility, on Markets."
+        )
+    margin = study.liabilities.spread + study.matching.spread
+    if study.matching.enabled and pricing.plan.fixed_rate is None and min(study.liabilities.spread, margin) > 0:
+        notes.append(
+            f"The matching asset earns {100 * margin:.2g} points over the curve with no risk of default, as the "
+            "liabilities do. If it holds government bonds, take that off its spread."
+        )
     return tuple(notes)
+
+
+def _near_floor(economy: Economy) -> bool:
+    """Whether the ten-year rate is within one standard deviation of it, ten years ahead."""
+    variance = sum(one.loading(LONG_TERM) ** 2 * float(one.variance(10)) for one in (economy.level, economy.slope))
+    return economy.floor is not None and bool(economy.curve.rate(LONG_TERM) - economy.floor < math.sqrt(variance))

@@ -9,6 +9,8 @@ from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
+_FADING = 0.85
+
 
 @dataclass(frozen=True)
 class Schedule:
@@ -60,7 +62,12 @@ def _bought(plan: Plan, earned: Floats, year: int) -> Floats:
 
 
 def _pay_first(remaining: Floats, plan: Plan, year: int, prices: Floats) -> None:
-    """Make the next payment the actuary's, and scale the later ones so that the value stays as it was."""
+    """Make the next payment the actuary's, and keep the value as it was.
+
+    The payments just after it are scaled nearly as much, so that they run on smoothly where the table ends.
+    """
+    from scipy.optimize import brentq
+
     assert plan.forecast
     benefit, values = plan.forecast.benefits[year], remaining.sum(axis=0) * prices
     left = values.sum() - benefit * prices[0]
@@ -69,6 +76,10 @@ def _pay_first(remaining: Floats, plan: Plan, year: int, prices: Floats) -> None
             f"liabilities.forecast.benefits: by year {year + 1} they come to more than the liabilities and the service "
             "costs so far. Check that all three are in the same unit."
         )
-    indexed = remaining[1, 0] / remaining[:, 0].sum() if values[0] else plan.indexed[0]
+    due = remaining[:, 0].sum()
+    near = _FADING ** np.arange(1.0, prices.size) if due and benefit else np.zeros(prices.size - 1)
+    raised = near * np.log(benefit / due) if near.any() else near
+    balance = brentq(lambda size: np.log(values[1:] @ np.exp(raised + size * (1 - near)) / left), -300, 300)
+    indexed = remaining[1, 0] / due if due else plan.indexed[0]
     remaining[:, 0] = benefit * (1 - indexed), benefit * indexed
-    remaining[:, 1:] *= left / values[1:].sum()
+    remaining[:, 1:] *= np.exp(raised + balance * (1 - near))

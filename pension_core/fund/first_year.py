@@ -63,7 +63,9 @@ def level_volatility(plan: Plan, economy: Economy, target: float, shape: Shape) 
 
 def _returns(plan: Plan, economy: Economy, level: Floats, slope: Floats, breakeven: Floats, prices: Floats) -> Floats:
     free = replace(economy, floor=None, long_run_shift=0.0)
-    shocks = Shocks(level[None], slope[None], breakeven=breakeven[None], prices=prices[None])
+    shocks = Shocks(
+        level[None], slope[None], breakeven=breakeven[None], prices=prices + plan.increases.neutral_surprises(1)
+    )
     closed = replace(plan, status="closed", ageless=False, forecast=None)
     return np.asarray(project_liabilities(closed, free, free.states(shocks)).returns[0])
 

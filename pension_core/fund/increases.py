@@ -44,6 +44,13 @@ class Increases:
         logs, whole = np.log(growth), terms.astype(int)
         return np.asarray(np.exp(np.cumsum(logs, axis=-1)[..., whole] - (whole + 1 - terms) * logs[..., whole]))
 
+    def neutral_surprises(self, years: int) -> Floats:
+        """The surprises in prices, as (years, 1), at which each year's increase is the expected one."""
+        if not self.limited:
+            return np.zeros((years, 1))
+        growth = self.expected(np.arange(years + 1.0))
+        return np.asarray(growth[1:] / growth[:-1] / (1 + self.inflation) - 1)[:, None]
+
 
 def _mean_excess(mean: Floats, spread: Floats) -> Floats:
     """E max(X, 0) for a normal X."""

@@ -71,9 +71,8 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     market = values if plan.fixed_rate is None else np.empty(values.shape)
     benefits, returns = np.empty((2, years, paths))
     real_values, real_benefits = _single_like(values), _single_like(benefits)
-    at_fixed_rate = plan.discount(owed.terms) * np.array(
-        [np.ones(owed.terms.size), plan.increases.expected(owed.terms)]
-    )
+    expected = plan.increases.expected(np.arange(years + 1.0))
+    assumed = plan.increases.expected(np.arange(1.0, years + owed.terms.size + 1) - plan.lead)
     values[0] = 1
     market[0] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
     opening = market[0]
@@ -99,7 +98,8 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
         opening, (fixed, indexed), lives = totals[-1], worth[-1], states.lives[year + 1]
         market[year + 1] = opening * lives
         if plan.fixed_rate is not None:
-            fixed, indexed = (streams[1] * at_fixed_rate).sum(axis=1)
+            still_to_come = assumed[year + 1 :][: owed.terms.size] / expected[year + 1]  # as assumed today
+            fixed, indexed = np.array([streams[1, 0], streams[1, 1] * still_to_come]) @ plan.discount(owed.terms)
             values[year + 1] = (fixed + indexed * pensions) * lives
         real_values[year + 1] = _real(fixed, indexed, pensions, prices) * lives
     return LiabilityPaths(values, market, benefits, returns, real_values, real_benefits)

@@ -81,12 +81,17 @@ def presets(economy: Economy) -> dict[str, Shock]:
 
 
 def shocked_rates(economy: Economy, shock: Shock, terms: Floats) -> Floats:
-    """The market's zero rates. A factor below one lowers a negative rate too."""
-    before = economy.curve.rate(terms)
-    level, slope = economy.factors_for(shock.level / economy.level.loading(LONG_TERM) + shock.slope, shock.level)
-    moved = (level * economy.level.reach(terms) + slope * economy.slope.reach(terms)) / np.maximum(terms, 1e-9)
-    after = before + np.abs(before) * (np.interp(terms, _FTK_TERMS, shock.rate_factors) - 1) + shock.rates + moved
-    return np.asarray(after if economy.floor is None else np.maximum(after, np.minimum(before, economy.floor)))
+    """The market's zero rates. A factor below one lowers a negative rate too, and a prescribed move has no floor.
+
+    A move in the slope leaves the rates from ten years on as they are.
+    """
+    before, terms = economy.curve.rate(terms), np.maximum(terms, 1e-9)
+    level, slope = economy.factors_for(shock.slope, 0.0)
+    tilt = np.where(terms < LONG_TERM, level * economy.level.reach(terms) + slope * economy.slope.reach(terms), 0)
+    after = before + (shock.level / economy.level.loading(LONG_TERM) * economy.level.reach(terms) + tilt) / terms
+    if economy.floor is not None:
+        after = np.maximum(after, np.minimum(before, economy.floor))
+    return np.asarray(after + np.abs(before) * (np.interp(terms, _FTK_TERMS, shock.rate_factors) - 1) + shock.rates)
 
 
 @dataclass(frozen=True)

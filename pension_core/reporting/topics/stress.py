@@ -231,6 +231,8 @@ TOPIC = Topic(
         "A shock strikes at once, and moves the assets and the liabilities together. The liabilities are valued "
         "again, payment by payment. Each asset moves by its duration and its currency, and credit, property and the "
         "like fall with equities as far as our correlations say. The waterfall applies the parts in the order shown.",
+        "At a fixed discount rate, rates do not move the liabilities. A rise in expected inflation is then taken to "
+        "change the actuary's assumption too, which a simulated year never does.",
         "The Dutch test is the FTK standard model of 2015, and a point on the whole curve is that of the US standards "
         "GASB 67 and 68. Each past year has the stock return, the moves in rates and the inflation of the United "
         "States in that year.",
