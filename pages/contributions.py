@@ -1,16 +1,19 @@
-"""When should the sponsor pay, how much, and how likely is a call?"""
+"""What will the sponsor pay, and when?"""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit, model_inputs, reset_button
+from pages.parts.draw import plain, show_blocks, show_figures
 from pages.parts.editors import Rows, number_editor
-from pages.parts.layout import show_page
+from pages.parts.layout import show_notes, show_page
+from pages.parts.policy import policy_menu
 from pension_core.analyses.corridor import inputs
 from pension_core.analyses.corridor_inputs import prepare
-from pension_core.reporting.topics.corridor import TOPIC
+from pension_core.reporting.topics.contributions import TOPIC, in_order, introduction
 
 _GROUPS = {
     "The sponsor": ["yearly_cap", "floor", "decisions_per_year", "refunds"],
@@ -54,6 +57,7 @@ def _regimes() -> None:
 
 
 def _inputs() -> None:
+    st.caption("These are the corridor's. The funding policy is at the top of the page.")
     reset_button("corridor")
     for title, fields in _GROUPS.items():
         st.markdown(f"**{title}**")
@@ -61,4 +65,14 @@ def _inputs() -> None:
     _regimes()
 
 
-show_page(TOPIC, _inputs)
+def _second_answer() -> None:
+    basis = state.basis()
+    first, second = (topic.answer(basis) for topic in in_order(basis))
+    st.subheader(introduction(basis), anchor=False)
+    st.markdown(plain(second.sentence))
+    show_figures(second.figures)
+    show_blocks(second.charts, "second")
+    show_notes(replace(second, notes=[note for note in second.notes if note not in first.notes]))
+
+
+show_page(TOPIC, _inputs, policy_menu, below=_second_answer)

@@ -4,21 +4,27 @@ import streamlit as st
 
 from pages.parts import fund_forms, state
 from pages.parts.controls import controls, show_refusal, show_value
-from pages.parts.draw import halves, show_blocks
+from pages.parts.draw import halves, plain, show_blocks
 from pages.parts.editors import asset_editor, list_editor
 from pages.parts.layout import show_headline, show_notes, show_question
+from pages.parts.start import new_fund
 from pension_core.basis.editing import with_assets_worth
+from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.topics.fund import TOPIC
 from pension_core.study.sections.fund import Forecast
 
-_BASES = {"cohorts": "Equal cohorts", "cash_flows": "Cash flows", "summary": "A few numbers"}
+_NAMES = {
+    "cohorts": "Equal cohorts",
+    "cash_flows": "Cash flows",
+    "summary": "A few numbers",
+    "market": "Market rates",
+    "fixed": "A fixed rate",
+}
 
 
 def _details() -> None:
-    controls(
-        ["fund.name", "fund.currency", "fund.unit", "fund.date", "fund.contributions", "fund.contribution_years"],
-        across=3,
-    )
+    controls(["fund.name", "fund.currency", "fund.unit", "fund.date"], across=3)
+    st.page_link("contributions.py", label=f":primary[**Contributions**]: {plain(policy_sentence(state.basis()))}")
     show_value("assets-today", float(f"{state.basis().books.assets:.8g}"))
     st.number_input("Assets today", format="%.12g", step=1.0, key="assets-today", on_change=_set_assets)
     show_refusal("assets-today")
@@ -38,15 +44,17 @@ def _liabilities() -> None:
         "cohorts": [f"cohorts.{key}" for key in ("benefits", "entry_age", "retirement_age", "final_age")],
         "summary": [f"summary.{key}" for key in ("value", "duration", "benefits")],
     }.get(own.basis, [])
-    fields += {"open": ["service_cost", "payroll_growth"], "maturing": ["service_cost", "accrual_years"], "closed": []}[
-        own.status
-    ]
+    fields += {
+        "open": ["service_cost", "payroll", "payroll_growth"],
+        "maturing": ["service_cost", "payroll", "accrual_years"],
+        "closed": [],
+    }[own.status]
     fields += ["discounting", *(["spread"] if own.discounting == "market" else []), "fixed_rate", "timing"]
     fields += ["indexed_share", "inflation", "inflation_volatility"]
     if own.indexed_share:
         fields += ["increase_floor", "increase_cap"]
     derived = {"liabilities.service_cost": state.basis().books.service_cost}
-    controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_BASES | fund_forms.DISCOUNTING)
+    controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_NAMES)
     if own.basis == "cash_flows":
         list_editor("payments", {"liabilities.cash_flows": "Benefits paid"}, first_year=1)
     if own.status == "open":
@@ -59,7 +67,8 @@ def _liabilities() -> None:
             "forecast",
             titles,
             first_year=1,
-            check=lambda basis: basis.course(len(basis.study.liabilities.forecast.benefits) + 1),
+            optional=["liabilities.forecast.benefits"],
+            check=lambda basis: basis.course(len(basis.study.liabilities.forecast.payroll) + 1),
         )
 
 
@@ -69,7 +78,7 @@ show_headline(answer)
 show_notes(answer)
 forms, charts = halves()
 parts = {
-    "New fund": fund_forms.new_fund,
+    "New fund": new_fund,
     "Assets": _details,
     "Liabilities": _liabilities,
     "Cash flows": fund_forms.cash_flows,

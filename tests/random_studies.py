@@ -68,7 +68,27 @@ def random_study(seed, paths=256):
             "compare": {"contributions": str(random.choice(["regular", "recovery", "corridor"]))},
         }
     )
-    return change(study, random_economy(random, status)) if seed % 2 == 0 else study
+    study = change(study, random_economy(random, status)) if seed % 2 == 0 else study
+    return change(study, random_policy(random, status, benefits)) if seed % 3 == 1 else study
+
+
+def random_policy(random, status, benefits):
+    draw, has_payroll = random.uniform, status != "closed"
+    return {
+        "liabilities.payroll": 4 * benefits if has_payroll else None,
+        "funding": {
+            "rule": str(random.choice(["fixed", "amortisation", "amortisation", "corridor"])),
+            "amount": benefits * draw(),
+            "until_funded": bool(random.random() < 0.5),
+            "amortisation_years": int(random.integers(1, 31)),
+            "layers": str(random.choice(["open", "closed"])),
+            "payment_growth": draw(0, 0.04),
+            "smoothing_years": int(random.integers(1, 8)),
+            "member_rate": draw(0, 0.1) * has_payroll,
+            "employer_cap": draw(0.1, 0.5) if has_payroll and random.random() < 0.5 else None,
+            "holiday_above": draw(1, 1.5) if random.random() < 0.5 else None,
+        },
+    }
 
 
 def random_economy(random, status):

@@ -33,6 +33,7 @@ HEADLINES = {
     "stress": r"shocks\.\w+\.strategies\.current\.funding_ratio|one_year\.current\.\w+\.total|reverse\.current\.\w+"
     r"|paths\.\w+\.current\.funding_ratio\.5",
     "economy": r"(long|short)_rate\.p(5|50|95)\.(1|10|30)",
+    "funding": r"first_year_payment|sharp_rise|expected_cost|ever_below\.10|steady\.deficit\.(1|10)",
     "value": r"\w+",
     "fit": r"log_likelihood|largest_root|rows",
     "read": r"rows",

@@ -152,7 +152,9 @@ def test_the_joint_choice_beats_every_FixedMix_and_simulates_to_its_value(name):
 def test_a_fund_in_deficit_gets_an_affordable_schedule_beside_a_fixed_plan():
     study = change(load_study(), {"fund.funding_ratio": 0.67, "corridor.yearly_cap": 0.8, "simulation.paths": 2000})
     result = run("corridor", study)
-    assert result["payment"] == pytest.approx(0.2) and "pay ¥0.20bn today" in TOPIC.finding(Basis(study))
+    assert result["payment"] == pytest.approx(0.2) and "¥0.20bn today, for the coming 3 months" in TOPIC.finding(
+        Basis(study)
+    )
     assert result["regimes"][0]["upper"] is None
     assert result["schedules"]["corridor"]["bad_year_payment"] == pytest.approx(0.8)
     assert 3 < result["schedules"]["corridor"]["years_to_full_funding"] < 12

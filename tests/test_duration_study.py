@@ -56,7 +56,8 @@ def test_today_agrees_with_the_position(name, funded):
     study = change(load_study(name), {"fund.funding_ratio": funded, "duration": {}})
     result, today = analyse(Basis(study)), position.analyse(Basis(study))
     assert result.current.hedge_ratio == pytest.approx(today.hedge_ratio)
-    assert result.rate_fall_loss(result.current) == pytest.approx(100 * (today.liability_pv01 - today.asset_pv01))
+    moving = today.liability_pv01 if study.liabilities.discounting == "market" else 0
+    assert result.rate_fall_loss(result.current) == pytest.approx(100 * (moving - today.asset_pv01))
     if not any("no reward" in note for note in result.setup.notes):
         gain = funded * today.expected_asset_return - today.expected_liability_return
         assert result.current.expected_gain == pytest.approx(gain, abs=1e-7)

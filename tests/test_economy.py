@@ -20,11 +20,9 @@ from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.support.resources import app_root
 
-ON_MARKET = ["us-closed-plan", "uk-closed-scheme"]
+ON_MARKET = ["us-closed-plan", "uk-closed-scheme", "texas-teachers"]
 PAST_CURVES = app_root() / "assets" / "templates" / "past-curves.csv"
-BASICS = Basics(
-    "Ours", "USD", "million", datetime.date(2025, 12, 31), 800, 1000, 12, 60, 30, 0.5, 0.45, 9, 0.045, "closed"
-)
+BASICS = Basics("closed", "Ours", "USD", "million", datetime.date(2025, 12, 31), 800, 1000, 0.045, 60, 0.5, 0.45, 12)
 
 
 def band(found, name, year):
@@ -80,7 +78,7 @@ def test_an_examples_rates_stay_plausible_for_thirty_years(name):
 def test_an_examples_government_bonds_and_cash_earn_what_its_curve_implies(name):
     basis = Basis(load_study(name))
     for asset in basis.study.assets:
-        if asset.key in ("treasury", "tips", "gilts", "index_linked_gilts", "cash"):
+        if asset.key in ("treasury", "tips", "gilts", "index_linked_gilts", "bonds", "cash"):
             assert asset.mean == pytest.approx(
                 implied_mean(basis.economy, asset.duration, asset.inflation_linked), abs=1e-4
             )
@@ -122,24 +120,27 @@ def test_a_view_of_higher_rates_costs_bonds_their_duration_times_each_step_and_i
     study = new_study(BASICS)
     viewed = change(study, {"economy.long_run_rate": 0.065, "economy.long_run_years": 4})
     plain, rising = (futures(Basis(one).world, True).returns[0, 1] for one in (study, viewed))
-    assert (1 + rising) / (1 + plain) == pytest.approx((1.065 / 1.045) ** (-8 / 4))
+    assert (1 + rising) / (1 + plain) == pytest.approx((1.065 / 1.045) ** (-6 / 4))
     few = change(viewed, {"simulation.paths": 256, "outlook.horizon": 5, "tracking.horizon": 3, "corridor.horizon": 3})
     for analysis in ("allocation", "corridor", "duration", "outlook", "tracking", "compare", "stress", "economy"):
         assert "bet against the market" in " ".join(run(analysis, few)["notes"]), analysis
 
 
 def test_a_new_study_takes_its_market_from_the_markets_rate_and_matching_costs_nothing():
-    fixed = new_study(replace(BASICS, discount_rate=0.07, discounting="fixed", market_rate=0.045))
+    fixed = new_study(replace(BASICS, kind="public", discount_rate=0.07, market_rate=0.045, payroll=200, years=20))
     assert fixed.assets[1].mean == pytest.approx(new_study(BASICS).assets[1].mean, abs=5e-4)
     assert [asset.mean for asset in fixed.assets[::2]] == [0.085, 0.045] and fixed.liabilities.fixed_rate == 0.07
-    bullet = change(new_study(BASICS), {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [0] * 8 + [1]})
+    bullet = change(
+        new_study(BASICS),
+        {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [0] * 8 + [1], "liabilities.timing": "end"},
+    )
     assert Basis(bullet).market.long_run.mean[0] == pytest.approx(implied_mean(Basis(bullet).economy, 9), abs=1e-6)
-    with pytest.raises(InputError, match="market yield"):
-        new_study(replace(BASICS, discounting="fixed"))
+    unstated = new_study(replace(BASICS, kind="public", discount_rate=0.07, payroll=200, years=20))
+    assert unstated.curve.rates == (0.04,)
 
 
 def test_a_new_study_in_deep_deficit_starts_with_a_target_within_reach():
-    study = new_study(replace(BASICS, assets=450, contributions=0))
+    study = new_study(replace(BASICS, assets=450))
     assert (
         study.objective.surplus_target < 0 and run("allocation", study)["best_target"] >= study.objective.surplus_target
     )

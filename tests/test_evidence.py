@@ -17,7 +17,7 @@ RETURNS = app_root() / "assets" / "templates" / "returns.csv"
 
 def test_every_paper_is_checked_and_every_difference_has_a_reason():
     found = command("validate", "--json").json
-    assert len(found["papers"]) == 5 and all(paper["checks"] and paper["unchecked"] for paper in found["papers"])
+    assert len(found["papers"]) == 6 and all(paper["checks"] and paper["unchecked"] for paper in found["papers"])
     assert found["unexplained"] == 0 and found["differing"] < 0.08 * found["checked"]
     allocation, _, omori, *_ = (paper["checks"] for paper in found["papers"])
     tables = [check for check in allocation + omori if check["where"].startswith("Table")]

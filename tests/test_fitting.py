@@ -24,7 +24,19 @@ from pension_core.support.resources import app_root
 MEANS, VOLATILITIES = np.array([[0.012, 0.002], [-0.02, 0.006]]), np.array([[0.025, 0.01], [0.07, 0.018]])
 TRANSITION = np.array([[0.95, 0.05], [0.15, 0.85]])
 BASICS = Basics(
-    "Ours", "GBP", "million", datetime.date(2025, 3, 31), 1000, 1250, 14, 55, 20, 0.4, 0.5, 8, 0.045, "closed"
+    "closed",
+    "Ours",
+    "GBP",
+    "million",
+    datetime.date(2025, 3, 31),
+    1000,
+    1250,
+    0.045,
+    55,
+    0.4,
+    0.5,
+    14,
+    deficit_payment=20,
 )
 
 
@@ -164,7 +176,7 @@ def test_the_templates_work(tmp_path):
     )
 
 
-def test_six_numbers_give_a_fund_that_every_model_answers():
+def test_a_few_numbers_give_a_fund_that_every_model_answers():
     study = change(new_study(BASICS), {"simulation.paths": 512, "outlook.horizon": 10})
     fund = Basis(study).books
     assert (fund.assets, fund.liabilities, fund.valuation.duration, fund.benefits) == pytest.approx(

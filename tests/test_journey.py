@@ -1,6 +1,8 @@
+import pytest
+
 import browser
 from pages.parts.routes import OVERVIEW, ROUTES
-from pension_core import load_study
+from pension_core import change, load_study, run
 
 TEMPLATES = browser.ROOT / "assets" / "templates"
 
@@ -43,12 +45,14 @@ def test_an_analyst_brings_a_fund_and_gets_the_same_figures_from_a_new_server(ch
         typed = {
             "Assets": 1100,
             "Liabilities": 1250,
-            "Their duration (years)": 14,
+            "Discount rate (%)": 4,
+            "Or their duration (years)": 14,
             "Yearly benefits": 55,
             "Stocks (%)": 40,
         }
-        for label, value in (typed | {"Bonds (%); the rest is cash": 55}).items():
+        for label, value in (typed | {"Bonds (%)": 55}).items():
             page.get_by_role("spinbutton", name=label, exact=True).fill(str(value))
+        click(page, "Check these figures")
         click(page, "Start this fund")
         upload(page, "Cash flows", TEMPLATES / "cash-flows.csv")
         click(page, "Use these cash flows")
@@ -75,3 +79,36 @@ def test_an_analyst_brings_a_fund_and_gets_the_same_figures_from_a_new_server(ch
         page.keyboard.press("Escape")
         assert figures(page) == first
         page.close()
+
+
+def test_texas_teachers_headline_figures_give_the_actuarys_deficit(chromium, tmp_path):
+    typed = {
+        "Assets": 212_520,
+        "Liabilities": 273_095,
+        "Discount rate (%)": 7,
+        "Yearly benefits": 14_523,
+        "Liabilities, 1 point lower": 309_775,
+        "Payroll": 61_388,
+        "Service cost (%)": 12.24,
+        "Payroll growth (%)": 2.9,
+        "Total rate (%)": 17.77,
+        "Stocks (%)": 85,
+        "Bonds (%)": 13,
+    }
+    with browser.server() as address:
+        page = browser.open_page(chromium, f"{address}/fund")
+        page.set_default_timeout(40_000)
+        with browser.rerun(page):
+            page.get_by_text("Public, at a fixed discount rate").click()
+        for label, value in typed.items():
+            page.get_by_role("spinbutton", name=label, exact=True).fill(str(value))
+        click(page, "Check these figures")
+        understood = page.locator(".st-key-understood").inner_text()
+        click(page, "Start this fund")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Save").click()
+        download.value.save_as(tmp_path / "texas.toml")
+        page.close()
+    assert all(words in understood for words in ("78% funded", "17.77% of payroll", "has gone in", "12.9 years"))
+    steady = run("funding", change(load_study(tmp_path / "texas.toml"), {"simulation.paths": 256}))["steady"]
+    assert steady["deficit"][7] == pytest.approx(63_549, rel=0.02)

@@ -24,8 +24,9 @@ def study_with(changes=None, name="japan-corporate"):
         ({"fund.funding_ratio": 0.7}, STAND, "70% funded, with a deficit of ¥7.2bn"),
         ({"fund.funding_ratio": 1.3}, STAND, "130% funded, with a surplus of ¥7.2bn"),
         ({}, STAND, "neither surplus nor deficit"),
-        ({"fund.funding_ratio": 0.7}, DECIDE, "whether to ask the sponsor for"),
-        ({"fund.funding_ratio": 1.3}, DECIDE, "no extra payment is due"),
+        ({"fund.funding_ratio": 0.7}, DECIDE, "costs the sponsor ¥0.61bn in the coming year"),
+        ({"fund.funding_ratio": 1.3, "funding.holiday_above": 1.2}, DECIDE, "costs the sponsor ¥0.00bn"),
+        ({"fund.funding_ratio": 0.7, "funding.rule": "corridor"}, PAYING, "pays ¥1.58bn in the coming year"),
         ({"objective.horizon": 1}, MIX, "no clear gain"),
         ({"compare.measure": "expected_payments"}, OPTIONS, "much the same"),
         ({"sponsor.sector": "defensive"}, OPTIONS, "a gain of"),
@@ -97,8 +98,9 @@ def test_the_whole_story_fits_the_screen_and_works_from_the_keyboard(chromium):
         tab_to("Funding ratio")
         for _ in range(3):
             press("ArrowLeft")
-        page.get_by_text("whether to ask the sponsor for").wait_for(timeout=20_000)
+        page.get_by_test_id("stSidebar").get_by_text("97%", exact=True).first.wait_for(timeout=20_000)
+        page.get_by_text("whether to keep our funding policy").wait_for(timeout=20_000)
         press("PageUp")
         shows(PAYING)
-        assert "97% funded" in page.locator(".st-key-sentence").inner_text()
+        assert "falling to 78% funded" in page.locator(".st-key-sentence").inner_text()
         page.close()

@@ -141,7 +141,9 @@ def test_the_papers_models_expect_what_the_futures_give_year_by_year(changes):
 
 def test_years_that_go_as_expected_stay_near_the_middle_future():
     hedged = {"assets.equities.weight": 0, "assets.gilts.weight": 0.42, "stress.equities": 0, "stress.rates": 0}
-    study = study_with("uk-closed-scheme", hedged | {"objective.surplus_target": -0.01})
+    study = study_with(
+        "uk-closed-scheme", hedged | {"objective.surplus_target": -0.01, "funding": {}, "simulation.paths": 2048}
+    )
     middle = run("compare", study)["strategies"]["current"]["funding_ratio"]["p50"][10]
     assert stress_paths.path(Basis(study), "own")["current"].ratios[10, 0] == pytest.approx(middle, abs=0.025)
 

@@ -32,4 +32,4 @@ def test_a_billion_times_the_money_changes_no_weight_ratio_or_probability(analys
     for path, value in small.items():
         in_money = abs(large[path]) > 1e3 * abs(value) + 1e-5
         assert large[path] / (BILLION if in_money else 1) == pytest.approx(value, rel=1e-6, abs=1e-6), path
-        assert not (in_money and any(word in path for word in ("ratio.", "probability", "first_year", "underfunding")))
+        assert not (in_money and any(word in path for word in ("ratio.", "probability", "first_year.", "underfunding")))

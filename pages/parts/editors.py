@@ -52,8 +52,9 @@ def list_editor(
     scales: Sequence[float] | None = None,
     check: Check | None = None,
     derived: Sequence[Sequence[float]] | None = None,
+    optional: Sequence[str] = (),
 ) -> None:
-    """Lists of the same length, by their study keys, side by side. Rows can be added, removed and pasted."""
+    """Lists of the same length, by their study keys, side by side. An `optional` one may be left blank."""
     key, factors = f"{name}:{state.revision()}", dict(zip(titles, scales or [1] * len(titles), strict=True))
     given = derived or [value_at(state.study(), column) for column in titles]
     lists = {
@@ -71,6 +72,8 @@ def list_editor(
     def store() -> None:
         rows = edited_rows(table, key)
         cells = {column: [row.get(column) for row in rows] for column in titles}
+        for column in optional:
+            cells[column] = [] if pd.isna(cells[column]).all() else cells[column]
         edit(
             name,
             {column: [x and float(f"{x / factors[column]:.12g}") for x in cells[column]] for column in titles},

@@ -1,7 +1,6 @@
-"""The three ways to describe liabilities: a few numbers, cash flows, and a curve."""
+"""The liabilities from the actuary's files: cash flows, and a curve."""
 
 import datetime
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -13,60 +12,10 @@ from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
 from pension_core.basis.editing import revalued
-from pension_core.basis.starting import Basics, new_study
 from pension_core.fund.cash_flows import cut_short, value_cash_flows
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
 from pension_core.study.sections.fund import valuation_curve
-
-_PERCENTS = ("stocks", "bonds", "discount_rate", "market_rate", "indexed_share", "increase_cap")
-_OPTIONAL = ("market_rate", "increase_cap")
-DISCOUNTING = {"market": "Market rates", "fixed": "A fixed rate"}
-_NUMBERS = {
-    "assets": ("Assets", None),
-    "liabilities": ("Liabilities", None),
-    "duration": ("Their duration (years)", None),
-    "benefits": ("Yearly benefits", None),
-    "contributions": ("Yearly contributions", 0.0),
-    "discount_rate": ("Discount rate (%)", 4.0),
-    "market_rate": ("Market yield (%)", None),
-    "indexed_share": ("Follows prices (%)", 0.0),
-    "increase_cap": ("Yearly cap on rises (%)", None),
-    "stocks": ("Stocks (%)", None),
-    "bonds": ("Bonds (%); the rest is cash", None),
-    "bond_duration": ("Bonds' duration (years)", 7.0),
-}
-_HELP = {
-    "discount_rate": "The one at which the actuary values the liabilities.",
-    "market_rate": "Of government bonds. It sets what the assets earn. Leave it out if it is the discount rate.",
-    "indexed_share": "The share of the pensions that rises with inflation.",
-    "increase_cap": "If their increases are capped. They then never fall either.",
-}
-
-
-def new_fund() -> None:
-    st.caption("A few numbers are enough for every page. This replaces the open study; Undo brings it back.")
-    with st.form("new-fund", border=False):
-        name, currency, unit, status, date, discounting, *numbers = cells(len(_NUMBERS) + 6, 3)
-        name.text_input("Name of the fund", "Our fund", key="new:name")
-        currency.text_input("Currency code", "USD", key="new:currency")
-        unit.selectbox("Amounts in", field_facts("fund.unit").choices, 2, str.capitalize, key="new:unit")
-        for cell, (key, (label, value)) in zip(numbers, _NUMBERS.items(), strict=True):
-            cell.number_input(label, value=value, step=1.0, format="%.12g", key=f"new:{key}", help=_HELP.get(key))
-        discounting.selectbox("Discounted at", DISCOUNTING, 0, DISCOUNTING.__getitem__, key="new:discounting")
-        status.selectbox("Its status", field_facts("liabilities.status").choices, 0, str.capitalize, key="new:status")
-        date.date_input("Valued on", key="new:date")
-        st.form_submit_button("Start this fund", type="primary", on_click=_start)
-    show_refusal("new-fund")
-
-
-def _start() -> None:
-    given: dict[str, Any] = {field.name: st.session_state[f"new:{field.name}"] for field in fields(Basics)}
-    if missing := [_NUMBERS[key][0] for key in _NUMBERS if given[key] is None and key not in _OPTIONAL]:
-        state.refuse("new-fund", f"Fill in: {'; '.join(missing)}.")
-    else:
-        fractions = {key: round(given[key] / 100, 12) for key in _PERCENTS if given[key] is not None}
-        state.attempt("new-fund", lambda _: new_study(Basics(**given | fractions)))
 
 
 def cash_flows() -> None:

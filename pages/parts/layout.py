@@ -14,9 +14,13 @@ from pension_core.reporting.controls import SURPLUS_TARGET
 
 
 def show_page(
-    topic: Topic, inputs: Callable[[], None], above: Callable[[], None] | None = None, inputs_title: str = "Inputs"
+    topic: Topic,
+    inputs: Callable[[], None],
+    above: Callable[[], None] | None = None,
+    inputs_title: str = "Inputs",
+    below: Callable[[], None] | None = None,
 ) -> None:
-    """`inputs` draws the Inputs tab. `above` draws any choice that belongs beside the question."""
+    """`inputs` draws the Inputs tab, `above` any choice beside the question, and `below` a second answer."""
     show_question(topic.question, above)
     answered = False
     with st.container(), explained("answer"):
@@ -26,6 +30,9 @@ def show_page(
         show_blocks(answer.charts, "answer")
         show_notes(answer)
         answered = True
+    if below:
+        with st.container(), explained("below"):
+            below()
     show_tabs(topic, inputs, answered, inputs_title)
 
 

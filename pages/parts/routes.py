@@ -20,7 +20,7 @@ class Route:
 OVERVIEW = Route("overview", "Overview", "", "position")
 MODELS = (
     Route("allocation", "Allocation", "Decisions", "allocation"),
-    Route("contributions", "Contributions", "Decisions", "corridor"),
+    Route("contributions", "Contributions", "Decisions", "contributions"),
     Route("duration", "Duration", "Decisions", "duration"),
     Route("outlook", "Outlook", "The long run", "outlook"),
     Route("tracking", "Tracking", "The long run", "tracking"),

@@ -1,14 +1,15 @@
-"""The outlook's default model: the study's own futures, carried on for decades."""
+"""One mix held for decades on the study's own futures: the outlook's default model, and the funding policy's."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pension_core.basis import Basis
 from pension_core.basis.world import World, build_futures
 from pension_core.fund.plan import Forecast
 from pension_core.fund.trading import drifted, trading_cost
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Balance, Fund, grow
+from pension_core.models.outlook.funding import Balance, Fund, run_fund
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
@@ -23,37 +24,42 @@ class OwnMarket:
     costs: Floats
     mix: Floats
 
+    @classmethod
+    def of(cls, basis: Basis, world: World, years: int, mix: Floats) -> "OwnMarket":
+        """The same for every funding policy."""
+        world = replace(world, pricing=replace(world.pricing, plan=world.pricing.plan.unfunded()))
+        return cls(world, years, basis.todays_mix, basis.opening.costs, mix)
+
     @property
     def paths(self) -> int:
         return self.world.paths
 
     def project(self, fund: Fund) -> tuple[Balance, Balance]:
-        return _held(self).balances(fund.funding_ratio)
+        return hold(self).balances(fund)
 
 
 @dataclass(frozen=True)
-class _Held:
+class Held:
     """All that decades of futures mean to one mix, in a quarter of their memory. `kept` is what trading leaves.
 
-    `values` and net `flows` are in money and then in purchasing power.
+    `values` and `benefits` are in money and then in purchasing power.
     """
 
     returns: Floats
     kept: Floats | None
     values: tuple[Floats, Floats]
-    flows: tuple[Floats, Floats]
-    lead: float
+    benefits: tuple[Floats, Floats]
 
-    def balances(self, opening: float) -> tuple[Balance, Balance]:
+    def balances(self, fund: Fund) -> tuple[Balance, Balance]:
         nominal, real = (
-            Balance(grow(opening, self.returns, flows, self.lead, self.kept), values)
-            for flows, values in zip(self.flows, self.values, strict=True)
+            Balance(run_fund(fund, self.returns, values, benefits, self.kept).net_assets, values)
+            for benefits, values in zip(self.benefits, self.values, strict=True)
         )
         return nominal, real
 
 
 @memo
-def _held(source: OwnMarket) -> _Held:
+def hold(source: OwnMarket) -> Held:
     drawn, mix, kept = build_futures(source.world, True, source.years), single(source.mix[:, None]), None
     if source.costs.any():
         held = [single(source.today[:, None]), *(drifted(mix, single(returns)) for returns in drawn.returns[:-1])]
@@ -64,10 +70,7 @@ def _held(source: OwnMarket) -> _Held:
             ]
         )
     owed = drawn.liabilities
-    real_flows = single(drawn.contributions[:, None]) - owed.real_benefits
-    return _Held(
-        source.mix @ drawn.returns, kept, (owed.values, owed.real_values), (drawn.net_flows, real_flows), drawn.lead
-    )
+    return Held(source.mix @ drawn.returns, kept, (owed.values, owed.real_values), (owed.benefits, owed.real_benefits))
 
 
 @dataclass(frozen=True)
@@ -85,10 +88,10 @@ class _Misjudged:
         def repeated(amounts: Floats) -> Floats:
             return np.tile(amounts[:, : self.paths], self.errors.size)
 
-        held = _held(self.source)
-        values, flows = ((repeated(nominal), repeated(real)) for nominal, real in (held.values, held.flows))
+        held = hold(self.source)
+        values, benefits = ((repeated(nominal), repeated(real)) for nominal, real in (held.values, held.benefits))
         returns = repeated(held.returns) + np.repeat(self.errors, self.paths)
-        return _Held(returns, None, values, flows, held.lead).balances(fund.funding_ratio)
+        return Held(returns, None, values, benefits).balances(fund)
 
 
 @memo

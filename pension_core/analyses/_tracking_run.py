@@ -6,6 +6,7 @@ import numpy as np
 
 from pension_core.basis.world import World, futures
 from pension_core.models.tracking.simulate import Paths, Rule
+from pension_core.strategies.contributions import Policy
 from pension_core.strategies.engine import Opening, Past, project
 from pension_core.support.arrays import Floats, Integers
 
@@ -20,6 +21,7 @@ class SharedMarket:
     risky: Integers
     cash: int | None
     cash_margin: float
+    policy: Policy | None
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
     )
     following, owed = _Following(rule), drawn.liabilities.values
     opening = Opening(start.assets, np.append(today, 1 - today.sum()), costs)
-    assets = project(replace(drawn, returns=returns), opening, following, trades=False).assets
+    assets = project(replace(drawn, returns=returns), opening, following, market.policy, trades=False).assets
     invested, holdings = [], []
     for year, wealth in enumerate(assets[:-1]):
         held = following.mix(Past(year, wealth, owed[year], wealth)) * wealth

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
 from pension_core.errors import InfeasibleError, InputError
@@ -12,6 +13,7 @@ from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
 from pension_core.models.allocation.responsive import Responsive, optimise_responsive
 from pension_core.models.allocation.solve import Optima, Solver, optimise
+from pension_core.strategies.contributions import Policy
 from pension_core.strategies.engine import Opening, Projection, project
 from pension_core.strategies.investment import Fixed
 from pension_core.support.arrays import Floats
@@ -128,7 +130,7 @@ def responsive(setup: Setup) -> Responsive:
 
 
 def analyse(basis: Basis) -> Result:
-    return _analyse(prepare(basis))
+    return _analyse(prepare(basis), funding_policy(basis))
 
 
 def sweep(basis: Basis, key: str, value: object) -> Result | None:
@@ -158,10 +160,10 @@ def summary(basis: Basis) -> dict[str, Any]:
 
 
 @memo
-def _analyse(setup: Setup) -> Result:
+def _analyse(setup: Setup, policy: Policy | None) -> Result:
     best, fresh, today = optima(setup), futures(setup.world, True), setup.limits.today
     mixes = [(today, today), (best.static.first_year, best.static.later), (best.dynamic.first_year, best.dynamic.later)]
-    runs = [project(fresh, setup.opening, Fixed(*pair), trades=False) for pair in mixes]
+    runs = [project(fresh, setup.opening, Fixed(*pair), policy, trades=False) for pair in mixes]
     risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (

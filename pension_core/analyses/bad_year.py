@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.pricing import BASIS
 from pension_core.basis.world import World, assemble, draw
@@ -56,11 +57,18 @@ def _stages(world: World) -> list[Futures]:
     ]
 
 
+def _first_call(basis: Basis) -> float:
+    """It earns its return, but is no gain. All else that the policy pays in its first year is already in the flows."""
+    policy, assets = funding_policy(basis), np.array([basis.opening.assets])
+    return float(np.sum(policy.begin()(0, assets, np.ones(1), 0.0)[0])) if policy else 0.0
+
+
 def _losses(basis: Basis, year: Futures, mix: Floats, overlay: float) -> Floats:
     start, owed, growth = basis.opening, year.liabilities, basis.growth_assets
-    cost, flows = start.assets * float(start.costs @ np.abs(mix - start.mix)), year.net_flows[0]
+    invested, flows = start.assets + _first_call(basis), year.net_flows[0]
+    cost = invested * float(start.costs @ np.abs(mix - start.mix))
     swapped = overlay * year.swap[0]
-    capital = at_work(np.full(flows.size, start.assets - cost), flows, mix @ year.returns[0] + swapped, year.lead)
+    capital = at_work(np.full(flows.size, invested - cost), flows, mix @ year.returns[0] + swapped, year.lead)
     gains = capital * mix[:, None] * year.returns[0]
     stocks, abroad = basis.each("kind") == "equity", basis.each("foreign") & ~growth
     earned = owed.returns[0] if basis.plan.fixed_rate is None else basis.plan.fixed_rate

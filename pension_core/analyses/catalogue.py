@@ -7,7 +7,18 @@ from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.study.record import Study
 
-ANALYSES = ("position", "allocation", "corridor", "duration", "outlook", "tracking", "compare", "stress", "economy")
+ANALYSES = (
+    "position",
+    "allocation",
+    "corridor",
+    "duration",
+    "outlook",
+    "tracking",
+    "compare",
+    "stress",
+    "economy",
+    "funding",
+)
 
 
 def run(analysis: str, study: Study) -> dict[str, Any]:

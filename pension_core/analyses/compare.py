@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.analyses.corridor_inputs import contribution_rule
 from pension_core.analyses.notes import stop_note
+from pension_core.analyses.policy import as_compared, compared_policy, override_note
 from pension_core.analyses.strategies import (
     compare_settings,
     investment_rules,
@@ -16,7 +16,8 @@ from pension_core.analyses.strategies import (
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
 from pension_core.fund.projection import ratio_years
-from pension_core.strategies.engine import Contribution, Investment, Opening, Projection, project
+from pension_core.strategies.contributions import Policy
+from pension_core.strategies.engine import Investment, Opening, Projection, project
 from pension_core.strategies.frontier import frontier_mixes
 from pension_core.strategies.investment import Fixed
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead, score
@@ -47,7 +48,7 @@ class Conditions:
 
     world: World
     opening: Opening
-    pay: Contribution | None
+    pay: Policy | None
     confidence: float
     target: float
 
@@ -59,7 +60,7 @@ class Conditions:
 class Result:
     """`ranking` has the keys from best to worst. Among equals, the simpler strategy comes first.
 
-    `required` is the expected funding ratio that meets the surplus target.
+    `required` is the expected funding ratio that meets the surplus target, on the regular contributions.
     """
 
     conditions: Conditions
@@ -67,6 +68,7 @@ class Result:
     cards: dict[str, Scorecard]
     measure: str
     required: float
+    notes: tuple[str, ...]
 
     @property
     def ranking(self) -> list[str]:
@@ -81,16 +83,13 @@ class Result:
     @property
     def behind(self) -> list[str]:
         """Those that clearly miss the surplus target."""
+        regular = replace(self.conditions, pay=None)
         return [
             key
-            for key, card in self.cards.items()
+            for key, card in {key: _scored(regular, self.rules[key]) for key in self.cards}.items()
             if self.required - card["expected_funding_ratio"]
             > max(_TARGET_SLACK, 2 * card.error("expected_funding_ratio"))
         ]
-
-    @property
-    def notes(self) -> list[str]:
-        return [*self.conditions.world.notes, *rule_notes(self.rules)]
 
     def on_target(self) -> "Result":
         """Without those that miss the target, unless that would leave nothing to compare."""
@@ -104,14 +103,17 @@ def inputs(basis: Basis) -> Compare:
 
 def common_conditions(basis: Basis) -> Conditions:
     target = compare_settings(basis).target_funding_ratio or 1.0
-    return Conditions(basis.world, basis.opening, contribution_rule(basis), basis.study.objective.confidence, target)
+    return Conditions(
+        as_compared(basis).world, basis.opening, compared_policy(basis), basis.study.objective.confidence, target
+    )
 
 
 @memo
 def analyse(basis: Basis) -> Result:
     conditions, rules = common_conditions(basis), investment_rules(basis, basis.horizon)
     cards = {key: _scored(conditions, rule) for key, rule in rules.items()}
-    return Result(conditions, rules, cards, basis.study.compare.measure, required_ratio(basis))
+    notes = (*basis.world.notes, *rule_notes(rules), *override_note(basis))
+    return Result(conditions, rules, cards, basis.study.compare.measure, required_ratio(basis), notes)
 
 
 @memo

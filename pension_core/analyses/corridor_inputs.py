@@ -8,16 +8,13 @@ import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.errors import InputError
-from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, pooled, relative_log_returns
+from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, relative_log_returns
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.markets.views import first_year_probabilities
 from pension_core.models.corridor.grid import funding_ratios
 from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
 from pension_core.models.corridor.simulate import Start
-from pension_core.strategies import contributions
-from pension_core.strategies.engine import Contribution
 from pension_core.study.fields import filled
-from pension_core.study.sections.compare import Payments
 from pension_core.study.sections.corridor import Corridor
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -50,6 +47,7 @@ class Setup:
 
 @memo
 def prepare(basis: Basis) -> Setup:
+    basis = without_deficit_payments(basis)
     section, market, liabilities = basis.study.corridor, basis.market, basis.books.liabilities
     yearly = {"decisions_per_year": 1} if basis.on_market else {}  # as its futures are
     settings = filled(section, **_DEFAULTS[section.defaults] | yearly)
@@ -94,33 +92,15 @@ def prepare(basis: Basis) -> Setup:
     return Setup(settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes)
 
 
-def contribution_rule(basis: Basis, kind: Payments | None = None) -> Contribution | None:
-    """By default, the one that the study has chosen.
-
-    On the market convention the corridor is the one that the Contributions page shows. On the paper's, where that page
-    has its own futures, it is solved again with the regimes pooled.
-    """
-    kind = kind or basis.study.compare.contributions
-    if kind == "regular":
-        return None
-    setup = prepare(basis)
-    problem, economy = setup.problem, setup.problem.economy
-    if kind == "recovery":
-        deficit = 1 - basis.study.fund.funding_ratio
-        return contributions.Recovery(contributions.level_instalments(deficit, economy.growth, setup.recovery_years))
-    terms = replace(problem.terms, mean_delay=0.0, published=False)
-    yearly = replace(problem, terms=terms, clock=Clock(problem.clock.years, 1))
-    if basis.on_market:
-        return contributions.Corridor(yearly, int(setup.start.regime_chances.argmax()))
-    one = pooled(economy.drift, economy.volatility, economy.generator)
-    economy = replace(economy, drift=one.drift, volatility=one.volatility, generator=np.zeros((1, 1)))
-    return contributions.Corridor(replace(yearly, economy=economy))
+def without_deficit_payments(basis: Basis) -> Basis:
+    """What the corridor, or a recovery plan, comes on top of: the regular contributions, or else the service cost."""
+    return basis.with_funding(rule="corridor") if basis.study.funding.rule in ("fixed", "amortisation") else basis
 
 
 def market_economy(basis: Basis, mixes: Floats, years: int) -> Economy:
     """Each mix's return relative to the liabilities, whose own expected growth is then added back."""
     section, regimes = basis.study.corridor, basis.market.regimes
-    neutral = basis.with_views(expansion_probability=None)
+    neutral = without_deficit_payments(basis).with_views(expansion_probability=None)
     moments, path = (
         [neutral.yearly_moments(years, regime) for regime in range(len(regimes.means))],
         neutral.course(years),

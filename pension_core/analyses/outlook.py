@@ -8,6 +8,7 @@ import numpy as np
 
 from pension_core.analyses._own_market import OwnMarket, own_band, without_flows
 from pension_core.analyses.notes import stop_note
+from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis, weights_within
 from pension_core.fund.first_year import first_year
 from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Form, volatility_by_horizon
@@ -68,19 +69,18 @@ def prepare(basis: Basis) -> Setup:
         matching_share=min(float(mix @ basis.matching), 1 - values["equity_share"]),
         matching_spread=study.matching.spread,
         basis_risk=study.matching.basis_risk,
+        funding=funding_policy(basis) if plan else None,
     )
     if typed.equity_share is not None:
         rest = 1 - fund.stock_share - fund.matching_share
         mix = fund.stock_share * stocks + rest * bonds + fund.matching_share * basis.matching
     world = basis.world_for(values["horizon"], typed.paths if basis.on_market else values["paths"])
-    own = OwnMarket(
-        world if plan else without_flows(world), values["horizon"], basis.todays_mix, basis.opening.costs, mix
-    )
+    own = OwnMarket.of(basis, world if plan else without_flows(world), values["horizon"], mix)
 
     estimates = PRINTED if typed.estimates == "printed" else REFIT
     if typed.estimates == "own" and typed.fitted:
         estimates = typed.fitted.estimates()
-    mean = first_year(basis.plan, basis.economy).mean if basis.on_market else round(basis.pricing.mean, 12)
+    mean = first_year(basis.promises, basis.economy).mean if basis.on_market else round(basis.pricing.mean, 12)
     rebasing = Rebasing(mean, basis.books.at_market.duration, values["bond_duration"], study.liabilities.inflation)
     sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], study.simulation.seed, True)
     autoregressions = {

@@ -47,7 +47,7 @@ def analyse(basis: Basis) -> Position:
         liability_pv01=fund.valuation.pv01,
         hedge_ratio=asset_pv01 / fund.at_market.pv01 if fund.at_market.pv01 else 0.0,
         benefits=fund.benefits,
-        contributions=fund.contributions,
+        contributions=basis.first_contributions,
         service_cost=fund.service_cost,
         expected_asset_return=float(mix @ means[1:]),
         expected_liability_return=float(means[0]),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.analyses import allocation, duration_inputs, tracking_inputs
+from pension_core.analyses.policy import as_compared
 from pension_core.basis import Basis, weights_within
 from pension_core.errors import InfeasibleError, InputError
 from pension_core.models.duration.optimum import efficient
@@ -34,6 +35,7 @@ class Strategy:
 @memo
 def investment_rules(basis: Basis, years: int, optimised: bool = True) -> dict[str, Investment]:
     """By key. The optimised ones are fitted to the study's horizon, and hold their later mix after it."""
+    basis = as_compared(basis)
     rules = {key: one.build(basis, years) for key, one in STRATEGIES.items() if optimised or not one.optimised}
     return rules | own_mixes(basis)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pension_core.analyses.bad_year import PARTS, RISKS, parts, sources
 from pension_core.analyses.exposure import exposure, shocks
+from pension_core.analyses.policy import override_note
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.analyses.stress_paths import PATHS, path, replay
 from pension_core.basis import Basis
@@ -115,5 +116,5 @@ def summary(basis: Basis) -> dict[str, Any]:
         "paths": {name: followed(path(basis, name)) for name in PATHS},
         "replay": followed(history) if history else None,
         "inputs": inputs(basis).model_dump(mode="json"),
-        "notes": [*basis.market.notes, *result.notes],
+        "notes": [*basis.market.notes, *override_note(basis), *result.notes],
     }

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pension_core.analyses.corridor_inputs import contribution_rule
 from pension_core.analyses.exposure import exposure, shocks
+from pension_core.analyses.policy import as_compared, compared_policy
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
 from pension_core.basis.world import assemble
@@ -95,9 +95,9 @@ def _expected(basis: Basis, years: int) -> Floats:
 def _futures(basis: Basis, series: Floats, news: Shocks | None = None) -> Futures:
     """From the returns of the liabilities' series and the assets' own, as (years, series)."""
     drawn = np.pad(series, ((0, 0), (0, 1)))[..., None]
-    return assemble(basis.world, drawn, news or basis.pricing.shocks(drawn[:, 0]))
+    return assemble(as_compared(basis).world, drawn, news or basis.pricing.shocks(drawn[:, 0]))
 
 
 def _follow(basis: Basis, given: Futures) -> dict[str, Projection]:
-    rules, pay = rules_within_reach(basis, max(len(given.returns), basis.horizon))[0], contribution_rule(basis)
+    rules, pay = rules_within_reach(basis, max(len(given.returns), basis.horizon))[0], compared_policy(basis)
     return {key: project(given, basis.opening, rule, pay) for key, rule in rules.items()}

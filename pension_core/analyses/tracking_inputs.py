@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.analyses._tracking_run import SharedMarket
+from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.models.tracking.problem import Benchmark, Problem
@@ -50,7 +51,7 @@ def inputs(basis: Basis) -> Tracking:
 def prepare(basis: Basis) -> Setup:
     fund, market, assets = basis.books, basis.market, basis.holdings
     moments = market.by_year(_LONGEST_HORIZON)
-    settings = filled(basis.study.tracking, income=fund.contributions, expense=fund.benefits)
+    settings = filled(basis.study.tracking, income=basis.first_contributions, expense=fund.benefits)
     on_futures = basis.on_market and settings.benchmark == "liabilities"
     if on_futures:
         settings = settings.model_copy(update={"steps_per_year": 1})
@@ -91,7 +92,9 @@ def prepare(basis: Basis) -> Setup:
         scale=float(expected[0]),
         risky=risky,
         cash=cash,
-        shared=SharedMarket(world, horizon, basis.opening, risky, cash, margin) if world else None,
+        shared=SharedMarket(world, horizon, basis.opening, risky, cash, margin, funding_policy(basis))
+        if world
+        else None,
         notes=tuple(notes),
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 from pension_core.basis._limits import gather_limits
 from pension_core.basis._linear import first_year_market
 from pension_core.basis.books import Books, describe_plan, value_books
+from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
 from pension_core.basis.pricing import Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, World, describe_world
@@ -20,6 +21,7 @@ from pension_core.fund.first_year import first_year
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
+from pension_core.strategies.contributions import Policy
 from pension_core.strategies.engine import Opening
 from pension_core.study.changes import change
 from pension_core.study.record import Study
@@ -44,6 +46,9 @@ class Basis:
     def with_views(self, **views: float | None) -> "Basis":
         return Basis(self.study.model_copy(update={"views": self.study.views.model_copy(update=views)}))
 
+    def with_funding(self, **policy: Any) -> "Basis":
+        return Basis(self.study.model_copy(update={"funding": self.study.funding.model_copy(update=policy)}))
+
     @property
     def horizon(self) -> int:
         return self.study.objective.horizon
@@ -53,8 +58,37 @@ class Basis:
         return value_books(self.study)
 
     @cached_property
-    def plan(self) -> Plan:
+    def promises(self) -> Plan:
+        """The plan, with its contributions as typed. Nothing here depends on the funding policy."""
         return describe_plan(self.study, self.books)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """Its regular contributions are what the funding policy brings in if all goes as assumed."""
+        funding = self.study.funding
+        if funding.rule == "regular" and funding.employer_cap is None and funding.holiday_above is None:
+            return self.promises
+        return replace(self.promises, planned=self.steady.contributions)
+
+    @property
+    def first_contributions(self) -> float:
+        """The coming year's regular ones, in money."""
+        planned = self.plan.planned
+        return self.study.fund.contributions if planned is None else float(planned[0]) * self.books.liabilities
+
+    @cached_property
+    def steady(self) -> Steady:
+        return steady_path(self.promises, self._policy, self.study.fund.funding_ratio, self.books.valuation.rate)
+
+    @property
+    def policy(self) -> Policy:
+        """It pays the difference from the regular contributions. `analyses.policy` adds any calls of the corridor."""
+        return replace(self._policy, regular=self.plan.regular_contributions(YEARS))
+
+    @cached_property
+    def _policy(self) -> Policy:
+        amount = float(self.books.share(self.study.funding.amount or 0.0))
+        return describe_policy(self.study.funding, self.promises, amount, self.books.valuation.rate)
 
     @cached_property
     def holdings(self) -> tuple[Asset, ...]:
@@ -134,7 +168,7 @@ class Basis:
     @cached_property
     def economy(self) -> Economy:
         volatility = liability_view(self.study, self.books.at_market)[1]
-        return describe_economy(self.study, self.books.curve, self.plan, volatility, self.listed_market.rate_shape)
+        return describe_economy(self.study, self.books.curve, self.promises, volatility, self.listed_market.rate_shape)
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -172,7 +206,7 @@ class Basis:
             moments = replace(moments, mean=(1 + moments.mean) * self._under_the_view(years) - 1)
         if self.plan.fixed_rate is not None:
             return moments
-        liabilities, follows = first_year(self.plan, self.economy), np.append(True, self.matching)
+        liabilities, follows = first_year(self.promises, self.economy), np.append(True, self.matching)
         convexity = liabilities.mean - liabilities.calm if self.on_market else 0.0
         return aged(moments, overall.mean[:, 0], self.course(years), follows, convexity)
 

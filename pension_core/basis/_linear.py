@@ -11,6 +11,8 @@ from pension_core.markets.regimes import RegimeMarket, with_follower
 from pension_core.study.sections.limits import Matching
 from pension_core.support.memo import memo
 
+_LEAST_RESIDUAL = 0.002
+
 
 @memo
 def first_year_market(drawn: RegimeMarket, pricing: Pricing, matching: Matching) -> RegimeMarket:
@@ -46,4 +48,7 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, matching: Matching)
     rows[0] += lives
     on_series, on_noise = rows[:, :count], rows[:, count:]
     covariances = on_series @ drawn.covariances @ on_series.T + on_noise @ on_noise.T
+    for bond in () if pricing.paper else pricing.bonds:
+        # What first order leaves out. Without it, bonds with no risk of their own would offer a riskless profit.
+        covariances[:, bond.place + 1, bond.place + 1] += max(2 * bond.convexity**2, _LEAST_RESIDUAL**2)
     return RegimeMarket.of(means + (drawn.means - long_run) @ on_series.T, covariances, drawn.transition)

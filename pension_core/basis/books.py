@@ -35,7 +35,6 @@ class Books:
     curve: Curve
     spread: float
     benefits: float
-    contributions: float
     service_cost: float
     sponsor_net_assets: float
 
@@ -64,7 +63,6 @@ def value_books(study: Study) -> Books:
         curve=curve,
         spread=liabilities.spread if liabilities.discounting == "market" else 0.0,
         benefits=float((liabilities.forecast.benefits or cash_flows)[0]),
-        contributions=study.fund.contributions,
         service_cost=study.fund.contributions if service_cost is None else service_cost,
         sponsor_net_assets=study.sponsor.net_assets or valuation.present_value / _LIABILITIES_TO_NET_ASSETS,
     )
@@ -73,6 +71,7 @@ def value_books(study: Study) -> Books:
 def describe_plan(study: Study, fund: Books) -> Plan:
     liabilities, increases, table = study.liabilities, _increases(study), study.liabilities.forecast
     fixed = liabilities.discounting == "fixed"
+    payroll = table.payroll[0] if table.payroll else liabilities.payroll
     columns = (fund.share(np.array(column)) for column in (table.payroll, table.service_cost, table.benefits))
     return Plan(
         status=liabilities.status,
@@ -88,8 +87,9 @@ def describe_plan(study: Study, fund: Books) -> Plan:
         accrual_years=liabilities.accrual_years,
         payroll_growth=liabilities.payroll_growth,
         forecast=Forecast(*columns) if table.payroll else None,
-        contributions=float(fund.share(fund.contributions)),
+        contributions=float(fund.share(study.fund.contributions)),
         contribution_years=study.fund.contribution_years,
+        payroll=float(fund.share(payroll)) if payroll and liabilities.status != "closed" else None,
     )
 
 

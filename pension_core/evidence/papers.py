@@ -1,9 +1,9 @@
-"""All five papers together."""
+"""All the published sources together."""
 
 from dataclasses import asdict
 from typing import Any
 
-from pension_core.evidence import _allocation, _corridor, _duration, _outlook, _tracking
+from pension_core.evidence import _allocation, _corridor, _duration, _funding, _outlook, _tracking
 from pension_core.evidence.checks import Check, Paper
 from pension_core.support.memo import memo
 
@@ -11,7 +11,7 @@ from pension_core.support.memo import memo
 @memo
 def papers() -> list[Paper]:
     """On the papers' own examples, whatever study is open."""
-    return [module.paper() for module in (_allocation, _corridor, _duration, _outlook, _tracking)]
+    return [module.paper() for module in (_allocation, _corridor, _duration, _outlook, _tracking, _funding)]
 
 
 def differing() -> list[Check]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.errors import InputError
-from pension_core.fund.curve import Curve
+from pension_core.fund.curve import Curve, make_curve
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
@@ -65,6 +65,18 @@ def shaped_cash_flows(value: float, duration: float, benefits: float, curve: Cur
         ) from None
     flows = benefits * np.exp(logs(rise))
     return np.asarray(flows[: np.flatnonzero(flows > 1e-7 * flows.max())[-1] + 1])
+
+
+def duration_for(value: float, lower_value: float, benefits: float, rate: float, lead: float) -> float:
+    """The duration of the smooth payments that are worth `lower_value` at a rate one point lower."""
+    from scipy.optimize import brentq
+
+    def gap(duration: float) -> float:
+        flows = shaped_cash_flows(value, duration, benefits, make_curve([1.0], [rate]), lead)
+        return float(flows @ (0.99 + rate) ** -(np.arange(1.0, flows.size + 1) - lead)) - lower_value
+
+    upper = float(np.log(lower_value / value) / np.log((1 + rate) / (0.99 + rate)))  # as if it were one payment
+    return float(brentq(gap, 0.85 * upper, upper, xtol=1e-4))
 
 
 def cut_short(cash_flows: Floats) -> list[str]:

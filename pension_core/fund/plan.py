@@ -1,13 +1,13 @@
 """How a plan's promises develop: who still earns benefits, which of them follow prices, and how they are valued."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from pension_core.fund.curve import Curve
 from pension_core.fund.increases import Increases
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 
 Status = Literal["open", "maturing", "closed"]
 
@@ -28,6 +28,9 @@ class Plan:
     `cash_flows` are the benefits earned so far, with expected increases, from year 1. `indexed` is the part of each
     that follows prices. `market_curve` includes any spread, and values them unless there is a `fixed_rate`. An
     `ageless` plan is the papers' open one, which has a value and yearly flows but no stream of payments.
+
+    `planned` is what a funding policy would bring in each year if all went as assumed. It takes the place of the typed
+    `contributions`.
     """
 
     status: Status
@@ -45,6 +48,8 @@ class Plan:
     forecast: Forecast | None
     contributions: float
     contribution_years: int | None
+    payroll: float | None
+    planned: Floats | None = None
 
     @property
     def last_year(self) -> int | None:
@@ -65,7 +70,7 @@ class Plan:
         return min(float(self.cash_flows * self.discount(self.times) @ self.indexed), 1.0)
 
     def ageless_benefits(self, years: int) -> Floats:
-        known = self.cash_flows[:1] if self.forecast is None else self.forecast.benefits
+        known = self.forecast.benefits if self.forecast and self.forecast.benefits.size else self.cash_flows[:1]
         return _continued(known, self._indexation(years))
 
     def service_costs(self, years: int) -> Floats:
@@ -73,12 +78,23 @@ class Plan:
             return self.service_cost * self._activity(years)
         return _continued(self.forecast.service_costs, self._activity(years))
 
+    def unfunded(self) -> "Plan":
+        """For a cache's key, where contributions play no part."""
+        return replace(self, contributions=0.0, planned=None)
+
+    def payrolls(self, years: int) -> Floats:
+        return (self.payroll or 0.0) * self._activity(years)
+
+    def paying(self, years: int, most: int | None = None) -> Flags:
+        """The years in which fixed contributions are paid: the first `most`, but not that of the last benefit."""
+        return np.arange(1, years + 1) <= min(most or years, years if self.last_year is None else self.last_year - 1)
+
     def regular_contributions(self, years: int) -> Floats:
-        """They follow the active members' pay. A closed plan's are level. None is paid once nothing is owed."""
-        year = np.arange(1, years + 1)
-        last = min(self.contribution_years or years, years if self.last_year is None else self.last_year - 1)
+        """The same in every future. Typed ones follow the active members' pay, and a closed plan's are level."""
+        if self.planned is not None:
+            return _continued(self.planned, np.ones(years))
         level = 1.0 if self.status == "closed" else self._activity(years)
-        return np.where(year <= last, self.contributions * level, 0.0)
+        return np.where(self.paying(years, self.contribution_years), self.contributions * level, 0.0)
 
     def _indexation(self, years: int) -> Floats:
         """The growth of pensions since the first year, from their expected increases."""

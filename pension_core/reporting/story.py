@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pension_core.analyses import compare, corridor, stress
+from pension_core.analyses import compare, funding, stress
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
@@ -11,11 +11,11 @@ from pension_core.reporting.catalogue import out_of_reach, topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import percent
+from pension_core.reporting.policy import payment_format
 from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import stress as stress_words
 from pension_core.reporting.topics.compare import MEASURE_NAMES, written
 from pension_core.reporting.topics.compare_charts import risk_and_reward
-from pension_core.reporting.topics.corridor_charts import payment_format
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _options(basis: Basis) -> Screen:
 
 
 def _decision(basis: Basis) -> Screen:
-    result, sponsor, today = compare.analyse(basis).on_target(), corridor.analyse(basis), basis.todays_mix
+    result, today = compare.analyse(basis).on_target(), basis.todays_mix
     key = result.ranking[0]
     mix, overlay = result.cards[key].mixes[0], result.rules[key].overlay
     investing = "whether to keep today's mix, which does best"
@@ -66,11 +66,8 @@ def _decision(basis: Basis) -> Screen:
         bonds = " and " + ("longer" if overlay > 0 else "shorter") + " bonds" if abs(overlay) > 0.05 else ""
         stocks = percent()(basis.stock_share(mix))
         investing = f"whether to adopt the {strategy_name(key)} strategy, with {stocks} in stocks{bonds}"
-    amount = float(sponsor.payment[sponsor.likeliest]) * basis.books.liabilities
-    paying = "no extra payment is due from the sponsor today"
-    if amount:
-        verb = "ask the sponsor for" if amount > 0 else "refund"
-        paying = f"and whether to {verb} {payment_format(basis)(abs(amount))} now"
+    bill = payment_format(basis)(funding.analyse(basis).first_year * basis.books.liabilities)
+    paying = f"and whether to keep our funding policy, which costs the sponsor {bill} in the coming year"
     mixes = {strategy_name("current"): today, strategy_name(key): mix}
     return Screen(f"We must decide {investing}; {paying}.", mix_chart(basis, "What we would hold this year", mixes))
 
@@ -80,7 +77,7 @@ QUESTIONS = {
     "What could go wrong?": _trouble,
     "What are our options?": _options,
     "Should the mix stay fixed, or change?": _headline("allocation"),
-    "When would the sponsor be asked to pay?": _headline("corridor"),
+    "What will the sponsor pay?": _headline("funding"),
     "What are we asked to decide?": _decision,
 }
 

@@ -1,21 +1,96 @@
-"""Contribution rules: what the sponsor pays at the start of a year, beyond its regular contributions."""
+"""The funding policy: the service cost, a rule for a deficit, and a rule for a surplus.
 
+Money is a share of the opening liabilities. A rule is given each year in turn, and so knows only the past.
+"""
+
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from pension_core.fund.accumulation import Amounts, Payer
 from pension_core.models.corridor.problem import Problem
 from pension_core.models.corridor.solve import solve
-from pension_core.strategies.engine import Past
 from pension_core.support.arrays import Floats
+
+# From the year, the assets and the liabilities at its start, and the year before's net flows.
+DeficitPayer = Callable[[int, Floats, Floats, Amounts], Amounts]
 
 
 @dataclass(frozen=True)
-class Recovery:
-    instalments: Floats
+class Instalments:
+    """Amounts by year. With `until_funded` they end for good once a year starts without a deficit."""
 
-    def __call__(self, past: Past) -> float:
-        return float(self.instalments[past.year]) if past.year < self.instalments.size else 0.0
+    amounts: Floats
+    until_funded: bool = False
+
+    def begin(self) -> DeficitPayer:
+        owing = np.ones(1, dtype=bool)
+
+        def pay(year: int, assets: Floats, liabilities: Floats, _: Amounts) -> Amounts:
+            nonlocal owing
+            amount = float(self.amounts[year]) if year < self.amounts.size else 0.0
+            if not self.until_funded:
+                return amount
+            owing = owing & (assets < liabilities - 1e-9)
+            return np.where(owing, amount, 0.0)
+
+        return pay
+
+
+@dataclass(frozen=True)
+class Amortisation:
+    """As Boyd and Yin have it. A surplus is credited as a deficit is charged.
+
+    Open: the whole smoothed deficit is spread afresh each year. Closed: what no layer covers yet is a new one.
+    """
+
+    years: int
+    growth: float
+    closed: bool
+    smoothing_years: int
+    rate: float
+    lead: float
+
+    @property
+    def factor(self) -> float:
+        """An amount over its first payment."""
+        paid = ((1 + self.growth) / (1 + self.rate)) ** np.arange(self.years)
+        return float(paid.sum() / (1 + self.rate) ** (1 - self.lead))
+
+    def begin(self) -> DeficitPayer:
+        deferred, factor, interest = _Smoothing(self).deferred, self.factor, 1 + self.rate
+        firsts: deque[Floats] = deque()  # each open layer's first payment, oldest first
+        payment = balance = np.zeros(1)
+
+        def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> Amounts:
+            nonlocal payment, balance
+            deficit = liabilities - assets + deferred(assets, last_flows)
+            if not self.closed:
+                return deficit / factor
+            firsts.append((deficit - balance) / factor)
+            payment = payment * (1 + self.growth) + firsts[-1]
+            if len(firsts) > self.years:
+                payment -= firsts.popleft() * (1 + self.growth) ** self.years
+            balance = deficit * interest - payment * interest**self.lead
+            return payment
+
+        return pay
+
+
+class _Smoothing:
+    """Smoothed assets leave out 1 - k / s of the gain of k years ago, without interest."""
+
+    def __init__(self, rule: Amortisation) -> None:
+        self._rule, self._gains, self._last = rule, deque[Floats](maxlen=rule.smoothing_years - 1), np.zeros(0)
+
+    def deferred(self, assets: Floats, last_flows: Amounts) -> Amounts:
+        span, interest = self._rule.smoothing_years, 1 + self._rule.rate
+        if span > 1 and self._last.size:
+            self._gains.appendleft(assets - self._last * interest - last_flows * interest**self._rule.lead)
+        self._last = assets
+        return sum(((1 - age / span) * gain for age, gain in enumerate(self._gains, 1)), np.zeros(1))
 
 
 @dataclass(frozen=True)
@@ -25,11 +100,54 @@ class Corridor:
     problem: Problem
     regime: int = 0
 
-    def __call__(self, past: Past) -> Floats:
-        policy, regimes = solve(self.problem), np.full(past.assets.size, self.regime)
-        date = min(past.year, self.problem.clock.dates - 1)
-        called = policy.calls[date, self.regime, policy.nodes(past.ratio)] != 0
-        return np.asarray(called * policy.change(date, regimes, past.ratio, past.liabilities))
+    def begin(self) -> DeficitPayer:
+        policy = solve(self.problem)
+
+        def pay(year: int, assets: Floats, liabilities: Floats, _: Amounts) -> Amounts:
+            date, ratios = min(year, self.problem.clock.dates - 1), assets / np.maximum(liabilities, 1e-9)
+            called = policy.calls[date, self.regime, policy.nodes(ratios)] != 0
+            return np.asarray(called * policy.change(date, np.full(assets.size, self.regime), ratios, liabilities))
+
+        return pay
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Amounts are by year, and the last holds from then on.
+
+    The total is the `base` plus the `deficit` rule's payment, and at least zero. Members pay up to their part of it,
+    and the sponsor the rest: up to the `caps`, and nothing above the funding ratio `holiday_above`. The flows already
+    have the `regular` contributions, so only the difference is paid. A `call` comes on top, at the start of the year.
+    """
+
+    base: Floats
+    regular: Floats
+    members: Floats
+    caps: Floats | None = None
+    holiday_above: float | None = None
+    deficit: Instalments | Amortisation | None = None
+    call: Instalments | Corridor | None = None
+
+    @property
+    def varies(self) -> bool:
+        """Whether the total depends on what happens."""
+        fixed = self.deficit is None or (isinstance(self.deficit, Instalments) and not self.deficit.until_funded)
+        return not fixed or self.holiday_above is not None
+
+    def begin(self) -> Payer:
+        deficit, call = (rule.begin() if rule else None for rule in (self.deficit, self.call))
+
+        def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> tuple[Amounts, Amounts]:
+            then, past = min(year, self.base.size - 1), (year, assets, liabilities, last_flows)
+            most = self.members[then] + (np.inf if self.caps is None else self.caps[then])
+            total = np.clip(self.base[then] + (deficit(*past) if deficit else 0.0), 0, most)
+            if self.holiday_above is not None:
+                total = np.where(
+                    assets > self.holiday_above * liabilities, np.minimum(total, self.members[then]), total
+                )
+            return np.maximum(call(*past), -assets) if call else 0.0, total - self.regular[then]
+
+        return pay
 
 
 def level_instalments(deficit: float, growth: Floats, count: int) -> Floats:

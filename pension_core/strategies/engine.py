@@ -1,17 +1,17 @@
-"""The one engine: any investment rule, with any contribution rule, through shared futures.
+"""The one engine: any investment rule, with any funding policy, through shared futures.
 
 Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix, and it
 earns its returns, with the regular flows at their time of year. Assets stop at zero, and the sponsor then pays the
 benefits.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
+from pension_core.fund.accumulation import Accumulation, Funding
 from pension_core.fund.timing import at_work
 from pension_core.fund.trading import drifted, trading_cost
 from pension_core.strategies.futures import Futures
@@ -44,9 +44,6 @@ class Investment(Protocol):
         """As (assets, paths), or as (assets, 1) for all paths."""
 
 
-Contribution = Callable[[Past], Floats | float]
-
-
 @dataclass(frozen=True)
 class Opening:
     """The fund today: its assets, its mix, and what each asset costs to trade."""
@@ -57,18 +54,11 @@ class Opening:
 
 
 @dataclass(frozen=True)
-class Projection:
-    """`assets` is (years + 1, paths), and the amounts are (years, paths).
+class Projection(Accumulation):
+    """The amounts are (years, paths). `mixes` and `turnover` are means over the paths, by year."""
 
-    `payments` are the contribution rule's, and `top_ups` are benefits paid for an empty fund. `mixes` and `turnover`
-    are means over the paths, by year.
-    """
-
-    assets: Floats
-    payments: Floats
     costs: Floats
     earnings: Floats
-    top_ups: Floats
     mixes: Floats
     turnover: Floats
     futures: Futures
@@ -94,14 +84,6 @@ class Projection:
         """Whether the fund is in deficit, by year and path."""
         return in_deficit(self.net_assets, self.futures.liabilities.values)
 
-    @cached_property
-    def net_assets(self) -> Floats:
-        """An empty fund's are below zero, by what the sponsor has paid for it."""
-        if not self.top_ups.any():
-            return self.assets
-        paid = np.concatenate([np.zeros((1, self.assets.shape[1])), np.cumsum(self.top_ups, axis=0)])
-        return np.where(self.assets > 0, self.assets, -paid)
-
     @property
     def expected_funding_ratio(self) -> float:
         """Expected assets, net of the top-ups, over expected liabilities."""
@@ -118,7 +100,7 @@ def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
 
 
 def project(
-    futures: Futures, opening: Opening, rule: Investment, pay: Contribution | None = None, *, trades: bool = True
+    futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, *, trades: bool = True
 ) -> Projection:
     """Without `trades` the turnover is NaN, which halves the work when trading is free."""
     flows, owed = futures.net_flows, futures.liabilities.values
@@ -127,11 +109,12 @@ def project(
     payments, costs, earnings, top_ups = np.zeros((4, *flows.shape))
     mixes, turnover = np.empty(futures.returns.shape[:2]), np.full(len(flows), np.nan)
     rates, last = single(np.array([opening.costs, np.ones(opening.costs.size)])), single(opening.mix[:, None])
-    highest = np.zeros(owed.shape[1])
+    highest, pay, flow = np.zeros(owed.shape[1]), funding.begin() if funding else None, np.zeros(1)
     for year, returns in enumerate(futures.returns):
+        invested, last_flows, flow = assets[year], flow, flows[year]
         if pay:
-            payments[year] = np.maximum(pay(Past(year, assets[year], owed[year], highest)), -assets[year])
-        invested = assets[year] + payments[year] if pay else assets[year]
+            early, later = pay(year, invested, owed[year], last_flows + top_ups[year - 1])
+            invested, flow, payments[year] = invested + early, flow + later, early + later
         highest = np.maximum(highest, funding_ratio(invested, owed[year]))
         mix = rule.mix(Past(year, invested, owed[year], highest))
         mixes[year] = mix.mean(axis=1)
@@ -144,7 +127,7 @@ def project(
         earned = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
         if rule.overlay:
             earned += rule.overlay * futures.swap[year]
-        np.multiply(at_work(invested, flows[year], earned, futures.lead), earned, out=earnings[year])
-        left = invested + earnings[year] + flows[year]
+        np.multiply(at_work(invested, flow, earned, futures.lead), earned, out=earnings[year])
+        left = invested + earnings[year] + flow
         np.subtract(np.maximum(left, 0, out=assets[year + 1]), left, out=top_ups[year])
-    return Projection(assets, payments, costs, earnings, top_ups, mixes, turnover, futures)
+    return Projection(assets, payments, top_ups, costs, earnings, mixes, turnover, futures)

@@ -18,6 +18,7 @@ from pension_core.study.sections.corridor import Corridor
 from pension_core.study.sections.duration import Duration
 from pension_core.study.sections.economy import Economy
 from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities, valuation_curve
+from pension_core.study.sections.funding import PAYROLL_FIELDS, Funding
 from pension_core.study.sections.goals import Allocation, Objective, Simulation, Sponsor
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
 from pension_core.study.sections.market import Asset, Holding, Market, Views
@@ -40,6 +41,7 @@ class Study(Section):
     matching: Matching = Matching()
     market: Market
     economy: Economy = Economy()
+    funding: Funding = Funding()
     views: Views = Views()
     sponsor: Sponsor = Sponsor()
     objective: Objective = Objective()
@@ -136,6 +138,7 @@ class Study(Section):
                 )
         for section, names in (
             ("compare.mixes", [mix.name for mix in self.compare.mixes]),
+            ("funding.alternatives", [one.name for one in self.funding.alternatives]),
             ("scenarios", [one.name for one in self.scenarios]),
         ):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -145,6 +148,24 @@ class Study(Section):
                 f"fund.adopted: the adopted weights add up to {self._total('adopted'):.0%}. Go back to today's mix, "
                 "or mend them."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _rates_have_a_payroll(self) -> Self:
+        liabilities, others = self.liabilities, self.funding.alternatives
+        policies = {
+            "funding": self.funding,
+            **{f"funding.alternatives.{place}": one for place, one in enumerate(others)},
+        }
+        has_payroll = liabilities.status != "closed" and (liabilities.payroll or liabilities.forecast.payroll)
+        for key, policy in () if has_payroll else policies.items():
+            for field, value in policy.model_dump(include=set(PAYROLL_FIELDS), exclude_defaults=True).items():
+                remedy = (
+                    "A closed plan has none: clear it."
+                    if liabilities.status == "closed"
+                    else "Give liabilities.payroll first."
+                )
+                raise ValueError(f"{key}.{field} = {value:g} is a share of payroll. {remedy}")
         return self
 
     def _held(self) -> dict[str, Holding]:

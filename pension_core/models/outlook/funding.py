@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
+from pension_core.fund.accumulation import Accumulation, Funding, accumulate
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import ratio_years
-from pension_core.fund.timing import at_work
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 from pension_core.support.risk import ever, fan, in_deficit, share
@@ -24,6 +24,7 @@ class Fund:
     matching_share: float = 0.0
     matching_spread: float = 0.0
     basis_risk: float = 0.0
+    funding: Funding | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,15 @@ class Balance:
 
     assets: Floats
     liabilities: Floats
+
+
+def run_fund(
+    fund: Fund, returns: Floats, liabilities: Floats, benefits: Floats, kept: Floats | None = None
+) -> Accumulation:
+    if fund.plan is None:
+        return accumulate(fund.funding_ratio, returns, np.zeros((len(returns), 1)), 0.0, liabilities, None, kept)
+    flows = fund.plan.regular_contributions(len(returns))[:, None].astype(benefits.dtype) - benefits
+    return accumulate(fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept)
 
 
 class Source(Protocol):
@@ -61,15 +71,6 @@ class Outlook:
     nominal: Prospect
     real: Prospect
     exhausted: Floats
-
-
-def grow(opening: float, returns: Floats, flows: Floats, lead: float, kept: Floats | None = None) -> Floats:
-    """The assets of a fund whose mix, and so whose returns and the share `kept` after trading, are already known."""
-    assets = np.full((len(returns) + 1, returns.shape[1]), opening)
-    for year, (earned, flow) in enumerate(zip(returns, flows, strict=True)):
-        left = assets[year] if kept is None else np.minimum(assets[year], assets[year] * kept[year])
-        assets[year + 1] = left + at_work(np.maximum(left, 0), flow, earned, lead) * earned + flow
-    return assets
 
 
 @memo

@@ -20,7 +20,7 @@ from pension_core.markets.autoregression import (
     surprises,
 )
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise
-from pension_core.models.outlook.funding import Balance, Fund, grow
+from pension_core.models.outlook.funding import Balance, Fund, run_fund
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
@@ -57,7 +57,7 @@ class Autoregressive:
         return self.sampling.paths
 
     def project(self, fund: Fund) -> tuple[Balance, Balance]:
-        owed, rest = _owed(self, fund.plan), 1 - fund.matching_share
+        owed, rest = _owed(self, fund.plan and fund.plan.unfunded()), 1 - fund.matching_share
         earned = self.portfolio(fund.stock_share / rest if rest > 1e-9 else 0.0, fund.stock_shift)
         if fund.plan and not fund.plan.ageless:
             earned = (1 + earned) * owed.carry - 1
@@ -66,8 +66,8 @@ class Autoregressive:
             matched = owed.returns + fund.matching_spread + fund.basis_risk * basis
             earned = rest * earned + fund.matching_share * matched
         nominal, real = (
-            Balance(grow(fund.funding_ratio, earned, flows, fund.plan.lead if fund.plan else 0.0), values)
-            for flows, values in zip(owed.flows, owed.values, strict=True)
+            Balance(run_fund(fund, earned, values, benefits).net_assets, values)
+            for benefits, values in zip(owed.benefits, owed.values, strict=True)
         )
         return nominal, real
 
@@ -117,10 +117,10 @@ class Autoregressive:
 
 @dataclass(frozen=True)
 class _Owed:
-    """`values` and net `flows` are in money and then in purchasing power. `carry` is what rates add to every asset."""
+    """`values` and `benefits` are in money and then in purchasing power. `carry` is what rates add to every asset."""
 
     values: tuple[Floats, Floats]
-    flows: tuple[Floats, Floats]
+    benefits: tuple[Floats, Floats]
     returns: Floats
     carry: Floats
 
@@ -136,9 +136,8 @@ def _owed(source: Autoregressive, plan: Plan | None) -> _Owed:
     economy = Economy(plan.market_curve)
     level = none if plan.ageless else level_for(plan, economy.level, returns)
     states = economy.states(Shocks(level, prices=(1 + inflation) / (1 + plan.increases.inflation) - 1))
-    paths, paid_in = project_liabilities(plan, economy, states, returns), plan.regular_contributions(len(none))[:, None]
-    flows = paid_in - paths.benefits, single(paid_in) - paths.real_benefits
-    return _Owed((single(paths.values), paths.real_values), flows, paths.returns, single(np.exp(states.level[:-1])))
+    paths, carry = project_liabilities(plan, economy, states, returns), single(np.exp(states.level[:-1]))
+    return _Owed((single(paths.values), paths.real_values), (paths.benefits, paths.real_benefits), paths.returns, carry)
 
 
 def _compounded(returns: Floats) -> Floats:

@@ -19,8 +19,18 @@ from pension_core.reporting.common import SECTOR_NAMES, bad_case, view_in_words
 from pension_core.reporting.formats import TEXT, Format, counted, money, percent, years
 from pension_core.reporting.pack._model import Chapter, Pack, Page
 from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
+from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.strategies import strategy_name
-from pension_core.reporting.topics import compare, corridor_plans, duration_reach, outlook_charts, position, stress
+from pension_core.reporting.topics import (
+    compare,
+    contributions,
+    corridor_plans,
+    duration_reach,
+    funding,
+    outlook_charts,
+    position,
+    stress,
+)
 from pension_core.reporting.topics.tracking_charts import TIMES
 from pension_core.study.file import fingerprint
 from pension_core.study.sections.report import PARTS
@@ -41,6 +51,7 @@ TITLES = {
     "limits": "What the models leave out",
     "glossary": "Glossary",
 }
+_TOPICS = {"corridor": "contributions"}
 _SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
 _GLOSSARY = Table("Glossary", [Column("Term"), Column("Meaning")], list(GLOSSARY.items()))
 
@@ -83,7 +94,7 @@ def _pages(basis: Basis, part: str) -> list[Page]:
     try:
         if part not in ANALYSES:
             return _FURTHER[part](basis)
-        answer = topic(part).answer(basis)
+        answer = topic(_TOPICS.get(part, part)).answer(basis)
         charts = [*answer.charts, *position.payments(basis)] if part == "position" else answer.charts
         return [Page(answer.sentence, charts[:2], answer.figures, answer.notes), *_FURTHER[part](basis)]
     except InfeasibleError as error:
@@ -92,7 +103,7 @@ def _pages(basis: Basis, part: str) -> list[Page]:
 
 
 def _summary(basis: Basis) -> list[Page]:
-    names = [name for name in ANALYSES[1:] if name in basis.study.report.sections]
+    names = [_TOPICS.get(name, name) for name in ANALYSES[1:] if name in basis.study.report.sections]
     table = Table(
         "The findings",
         [Column("Question"), Column("Finding")],
@@ -118,6 +129,17 @@ def _allocation(basis: Basis) -> list[Page]:
 def _told(blocks: Sequence[Block], *places: int) -> Page:
     """A further view that starts with its own sentence."""
     return Page(str(blocks[0]), [blocks[place] for place in places])
+
+
+def _contributions(basis: Basis) -> list[Page]:
+    second, (chart, figures, rules) = contributions.in_order(basis)[1].answer(basis), funding.other_policies(basis)
+    lead = contributions.introduction(basis).rstrip(":")
+    return [
+        Page(f"{lead}: {second.sentence[0].lower()}{second.sentence[1:]}", second.charts, second.figures),
+        _told(corridor_plans.against_fixed_plan(basis), 1, 3),
+        Page("Other funding policies trade cost against risk.", [chart, rules]),
+        Page("This is what each policy would cost, and what it would leave.", [figures]),
+    ]
 
 
 def _outlook(basis: Basis) -> list[Page]:
@@ -187,6 +209,7 @@ def _assumptions(basis: Basis) -> list[Page]:
             f"{study.liabilities.status.capitalize()} plan; {percent()(study.liabilities.indexed_share)} of benefits "
             "follow prices",
         ],
+        ["Funding policy", policy_sentence(basis)],
         ["Discounted at", position.discounting(basis)],
         [
             "The market's curve",
@@ -194,7 +217,7 @@ def _assumptions(basis: Basis) -> list[Page]:
         ],
         [
             "This year's flows",
-            f"Benefits of {amount(fund.benefits)}, and contributions of {amount(fund.contributions)}",
+            f"Benefits of {amount(fund.benefits)}, and contributions of {amount(basis.first_contributions)}",
         ],
     ]
     if study.fund.description:
@@ -212,7 +235,7 @@ _FURTHER: dict[str, Callable[[Basis], list[Page]]] = {
     "summary": _summary,
     "position": lambda _: [],
     "allocation": _allocation,
-    "corridor": lambda basis: [_told(corridor_plans.against_fixed_plan(basis), 1, 3)],
+    "corridor": _contributions,
     "duration": lambda basis: [_told(duration_reach.borrowing(basis), 1, 2)],
     "outlook": _outlook,
     "tracking": _tracking,

@@ -22,6 +22,8 @@ GLOSSARY = {
     "Short-term view": "The chance that the coming year is a good one.",
     "Long-term view": "The returns that we expect on average, over good and bad years.",
     **{strategy.name: strategy.description for key, strategy in STRATEGIES.items() if key != "current"},
+    "Service cost": "The value of the benefits that members earn in a year.",
+    "Amortisation": "Paying off a deficit in instalments, which are worked out again each year.",
     "Corridor": "The funding ratios at which it is best to ask nothing more of the sponsor.",
     "Duration": "How much a value rises, in percent, when interest rates fall one point.",
     "Hedge ratio": "The share of the liabilities' answer to interest rates that the assets match.",

@@ -24,7 +24,7 @@ MEASURE_NAMES = {
     "expected_payments": "Expected extra payments",
 }
 PAYMENT_NAMES = {
-    "regular": "Regular contributions only",
+    "regular": "By our funding policy",
     "recovery": "A fixed recovery plan",
     "corridor": "By the corridor",
 }
@@ -78,7 +78,7 @@ def _answer(basis: Basis) -> Answer:
         "cvar": f"The {bad_case(basis)}",
         "expected_funding_ratio": f"After {years}",
         "underfunding": f"After {years}",
-        "expected_payments": f"By the sponsor, over {years}",
+        "expected_payments": f"Beyond the plan, over {years}",
     }
     figures = []
     for measure, detail in details.items():
@@ -93,7 +93,7 @@ def _answer(basis: Basis) -> Answer:
 
 
 def _notes(result: Result) -> list[str]:
-    notes = result.notes
+    notes = list(result.notes)
     if result.behind:
         notes.append(f"Expected to miss the surplus target: {', '.join(map(strategy_name, result.behind))}.")
     overlay = result.rules["hedged"].overlay
@@ -122,7 +122,8 @@ def scorecard(basis: Basis) -> list[Block]:
         rows.append(("Chance that the assets run out", percent(1), [card.exhausted for card in cards]))
     caption = (
         f"Over {counted(basis.horizon, 'year')}, on the same {basis.study.simulation.paths:,} futures. The "
-        f"sponsor pays: {PAYMENT_NAMES[basis.study.compare.contributions].lower()}. Bad cases are the worst "
+        f"sponsor pays: {PAYMENT_NAMES[basis.study.compare.contributions].lower()}. Extra payments are those beyond "
+        "what is paid if all goes as assumed. Bad cases are the worst "
         f"{100 - 100 * basis.study.objective.confidence:.3g}%: the loss is their mean, and the ratio and payment their "
         "mildest."
     )

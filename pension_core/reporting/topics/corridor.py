@@ -8,6 +8,7 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import chance, percent, period
+from pension_core.reporting.policy import payment_format
 from pension_core.reporting.topics import corridor_charts as charts
 from pension_core.reporting.topics import corridor_plans as plans
 from pension_core.support.arrays import Floats
@@ -21,7 +22,7 @@ def _instruction(basis: Basis, result: Result, regime: int) -> str:
         return "Do nothing"
     if not amount:
         return "Give notice" if result.setup.problem.arrival_chance < 1 else "Do nothing"
-    return f"{'Pay' if amount > 0 else 'Refund'} {charts.payment_format(basis)(abs(amount))}"
+    return f"{'Pay' if amount > 0 else 'Refund'} {payment_format(basis)(abs(amount))}"
 
 
 def _finding(basis: Basis) -> str:
@@ -38,10 +39,11 @@ def _finding(basis: Basis) -> str:
         return "Give the sponsor notice of a call today, and settle the amount when the money can arrive."
     if result.calls[result.likeliest] < 0:
         return f"{instruction} to the sponsor today: at {ratio:.0%} funded, the fund is above its corridor."
-    capped = ", the most allowed at one time" if result.payment[result.likeliest] >= result.setup.problem.cap else ""
+    span = period(1 / result.setup.problem.clock.decisions_per_year).removeprefix("1 ")
+    capped = ", the most allowed" if result.payment[result.likeliest] >= result.setup.problem.cap else ""
     return (
-        f"The sponsor should {instruction[0].lower()}{instruction[1:]} today{capped}: at {ratio:.0%} funded, the fund "
-        f"is below the {percent(1)(lower)} at which a payment is due."
+        f"The corridor calls for {instruction.removeprefix('Pay ')} today, for the coming {span}{capped}: at "
+        f"{ratio:.0%} funded, the fund is below the {percent(1)(lower)} at which a payment is due."
     )
 
 
@@ -49,6 +51,8 @@ def _answer(basis: Basis) -> Answer:
     result = analyse(basis)
     regime, terms = result.likeliest, result.setup.problem.terms
     name, odds = result.setup.names[regime], result.setup.start.regime_chances[regime]
+
+    span = period(1 / result.setup.problem.clock.decisions_per_year)
 
     def edge(levels: Floats) -> float | str:
         return "Never" if np.isnan(levels[0, regime]) else float(levels[0, regime])
@@ -58,8 +62,8 @@ def _answer(basis: Basis) -> Answer:
             "Today",
             _instruction(basis, result, regime),
             percent(),
-            f"In the likeliest regime: {name} ({odds:.0%})",
-            "Beyond the regular contributions. The table below has the instruction for each regime.",
+            f"For {span}, in {name} ({odds:.0%} likely)" if odds < 1 else f"For {span}",
+            "Beyond the regular contributions, or the service cost. Each regime has its own instruction.",
         ),
         Figure("Pay when funding is below", edge(result.edges.lower), percent(1), "The corridor's lower edge, today"),
         Figure("Pay towards", edge(result.edges.lower_arrival), percent(1), "The arrival level, today"),
@@ -98,16 +102,16 @@ def _figures(basis: Basis) -> list[Block]:
 
 
 TOPIC = Topic(
-    title="Contributions",
+    title="The corridor",
     question="When should the sponsor pay, how much, and how likely is a call?",
     answer=_answer,
     finding=_finding,
     details=[
-        Detail("Figures", _figures),
+        Detail("Corridor", _figures),
         Detail("Each regime", charts.every_regime),
         Detail("Against a fixed plan", plans.against_fixed_plan),
         Detail("Illiquidity and delay", plans.frictions),
-        Detail("Mix and payments together", plans.joint_choice),
+        Detail("Mix and payments", plans.joint_choice),
     ],
     controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
     method=[

@@ -9,14 +9,10 @@ from pension_core.basis import Basis
 from pension_core.models.corridor.readings import call_chances
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
-from pension_core.reporting.formats import Format, money, percent, period
+from pension_core.reporting.formats import Format, percent, period
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, series_look
 
 _REFUND = Look("#009E73")
-
-
-def payment_format(basis: Basis) -> Format:
-    return money(basis, basis.books.liabilities / 10)
 
 
 def own_market(basis: Basis) -> str:

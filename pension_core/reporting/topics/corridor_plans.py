@@ -14,7 +14,8 @@ from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import Format, chance, counted, money, number, percent, years
 from pension_core.reporting.looks import GREY, LIABILITIES, Look, series_look
-from pension_core.reporting.topics.corridor_charts import funding_span, payment_format
+from pension_core.reporting.policy import payment_format
+from pension_core.reporting.topics.corridor_charts import funding_span
 
 _EDGE_NAMES = {
     "lower": "Pay below",
@@ -82,9 +83,9 @@ def against_fixed_plan(basis: Basis) -> list[Block]:
             "The two schedules",
             list(plans),
             rows,
-            "Both are on top of the regular contributions, before any refunds, and are not discounted. The fixed plan "
-            "spreads today's deficit, with interest, and never changes. The bad-year payment is exceeded, in some "
-            "year, in 1 future in 20.",
+            "Both are on top of the regular contributions or the service cost, before any refunds, and are not "
+            "discounted. The fixed plan spreads today's deficit, with interest, and never changes. The bad-year "
+            "payment is exceeded, in some year, in 1 future in 20.",
         ),
     ]
 

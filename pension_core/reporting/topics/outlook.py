@@ -7,6 +7,7 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import chance, counted, percent
+from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.topics import outlook_charts as charts
 from pension_core.support.arrays import Floats
 
@@ -64,7 +65,7 @@ def _answer(basis: Basis) -> Answer:
         odds = chance(result.exhausted[-1])
         notes.insert(0, f"The assets run out in {odds} of futures, and the sponsor then pays the benefits.")
     if setup.fund.plan:
-        notes.insert(0, "The mix never changes here, and the sponsor neither repairs a deficit nor takes a surplus.")
+        notes.insert(0, f"The mix never changes here. {policy_sentence(basis)}")
     drawn = [charts.ratio_fan(setup, result.nominal, "in money"), charts.chances(setup, "nominal")]
     return Answer(_finding(basis), figures, drawn, [" ".join(notes)] if notes else [])
 

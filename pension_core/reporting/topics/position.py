@@ -30,7 +30,7 @@ def at_market(basis: Basis) -> str:
         return ""
     value = basis.books.at_market.present_value
     ratio = percent()(basis.books.assets / value)
-    return f". At market rates the promises are worth {money(basis)(value)}, and it is {ratio} funded"
+    return f"; at market rates the promises are worth {money(basis)(value)}, and it is {ratio} funded"
 
 
 def discounting(basis: Basis) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pension_core.analyses import stress_paths
 from pension_core.analyses.bad_year import sources
+from pension_core.analyses.policy import override_note
 from pension_core.analyses.stress import Result, analyse
 from pension_core.analyses.stress_paths import HAWAII, PATHS
 from pension_core.basis import Basis
@@ -92,7 +93,12 @@ def _answer(basis: Basis) -> Answer:
     split = Chart(
         "Where a bad year's extra deficit comes from", Axis(), Axis("Extra deficit", amount), bars, sideways=True
     )
-    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), split], basis.market.notes)
+    return Answer(
+        _finding(basis),
+        figures,
+        [waterfall(basis, result, "current"), split],
+        [*basis.market.notes, *override_note(basis)],
+    )
 
 
 def waterfall(basis: Basis, result: Result, key: str) -> Chart:

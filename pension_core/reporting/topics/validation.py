@@ -10,7 +10,7 @@ from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.formats import Format, counted, number
 from pension_core.reporting.looks import ASSETS, LIABILITIES
 
-_MODELS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking")
+_MODELS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking", "Funding policy")
 
 
 def _finding(_: Basis | None = None) -> str:

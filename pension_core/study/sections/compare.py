@@ -39,7 +39,7 @@ class OwnMix(Section):
 class Compare(Section):
     measure: Annotated[Measure, about("Judge by", "The measure on which the best strategy is named.")] = "cvar"
     contributions: Annotated[
-        Payments, about("The sponsor pays", "The plan and the corridor are those of the Contributions page.")
+        Payments, about("The sponsor pays", "The other two override our policy, on Compare and Stress alone.")
     ] = "regular"
     target_funding_ratio: Annotated[
         Ratio | None, about("Funding target", "By default the surplus target's, or 100% if that is more.", "percent")

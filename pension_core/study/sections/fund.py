@@ -32,7 +32,10 @@ class Fund(Section):
             "Funding ratio", "Assets over liabilities today. Moving it changes the assets.", "percent", ge=0.2, le=2.5
         ),
     ] = 1.0
-    contributions: Annotated[Amount, about("Regular contributions", "Paid in each year.", "money")] = 0.0
+    contributions: Annotated[
+        Amount,
+        about("Regular contributions", "Paid in each year, unless the funding policy has a rule of its own.", "money"),
+    ] = 0.0
     adopted: Annotated[
         str, about("Adopted strategy", "Names the mix that the pages analyse in place of today's.", max_length=60)
     ] = ""
@@ -77,13 +80,15 @@ class Forecast(Section):
     service_cost: Annotated[
         _Yearly, about("Service cost", "The value of the benefits earned in each year.", "money")
     ] = ()
-    benefits: Annotated[_Yearly, about("Benefits", "All that is paid, including those not yet earned.", "money")] = ()
+    benefits: Annotated[
+        _Yearly, about("Benefits", "All that is paid, including those not yet earned. They may be left out.", "money")
+    ] = ()
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
         sizes = [len(self.payroll), len(self.service_cost), len(self.benefits)]
-        if len(set(sizes)) > 1:
-            raise ValueError(f"payroll, service_cost and benefits have {sizes} years. Give all three the same years.")
+        if sizes[1] != sizes[0] or sizes[2] not in (0, sizes[0]):
+            raise ValueError(f"payroll, service_cost and benefits have {sizes} years. Give them the same years.")
         if not all(self.payroll):
             raise ValueError(f"payroll is 0 in year {self.payroll.index(0) + 1}. An open plan has one: fill it in.")
         return self
@@ -147,6 +152,10 @@ class Liabilities(Section):
     timing: Annotated[Timing, about("Flows fall at the year's", "For benefits, contributions and service cost.")] = (
         "end"
     )
+    payroll: Annotated[
+        float | None,
+        about("Payroll", "The active members' pay in the coming year.", "money", gt=0, le=MOST_MONEY),
+    ] = None
     payroll_growth: Annotated[
         float | None,
         about(

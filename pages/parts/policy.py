@@ -1,0 +1,64 @@
+"""The funding policy's controls."""
+
+import streamlit as st
+
+from pages.parts import state
+from pages.parts.controls import action_button, control, controls, edit, show_refusal
+from pages.parts.draw import plain
+from pension_core.analyses.funding import inputs, keep_policy
+from pension_core.reporting.policy import policy_sentence
+from pension_core.study.sections.funding import Policy
+
+_RULE_NAMES = {
+    "regular": "The regular contributions",
+    "fixed": "A fixed deficit payment",
+    "amortisation": "By amortisation",
+    "corridor": "By the corridor",
+}
+_KEYS = {
+    "regular": ["fund.contributions", "fund.contribution_years"],
+    "fixed": [
+        f"funding.{field}" for field in ("amount", "contribution_rate", "years", "payment_growth", "until_funded")
+    ],
+    "amortisation": [
+        f"funding.{field}" for field in ("amortisation_years", "layers", "payment_growth", "smoothing_years")
+    ],
+    "corridor": [],
+}
+
+
+def policy_menu() -> None:
+    menu = st.popover("Change the policy", key="menu:Policy", on_change="rerun")
+    if menu.open:
+        with menu, st.container(width=640):
+            _settings()
+            _kept()
+
+
+def _settings() -> None:
+    basis = state.basis()
+    study = basis.study
+    control("funding.rule", names=_RULE_NAMES)
+    keys = [*_KEYS[study.funding.rule], "funding.holiday_above", "funding.threshold"]
+    if study.liabilities.status == "closed":
+        keys = [key for key in keys if key != "funding.contribution_rate"]
+    else:
+        keys += [] if study.liabilities.forecast.payroll else ["liabilities.payroll"]
+        keys += ["funding.member_rate", "funding.employer_cap"]
+    controls(keys, {"funding.threshold": inputs(basis).threshold}, across=3)
+    st.markdown(plain(policy_sentence(basis)))
+
+
+def _kept() -> None:
+    kept = state.study().funding.alternatives
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Keep it, to compare under Other policies", f"Policy {len(kept) + 1}")
+        action_button("Keep this policy", "policies", lambda study: keep_policy(study, name), type="secondary")
+    for place, one in enumerate(kept):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(plain(one.name))
+            back = {f"funding.{field}": getattr(one, field) for field in Policy.model_fields}
+            st.button("Go back to it", key=f"policy:{place}", on_click=edit, args=("policies", back))
+            others = {"funding.alternatives": [other for other in kept if other is not one]}
+            st.button("Remove", key=f"drop-policy:{place}", on_click=edit, args=("policies", others))
+    show_refusal("policies")

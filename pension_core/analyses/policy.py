@@ -1,0 +1,64 @@
+"""The study's funding policy, ready for the engine."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.corridor_inputs import prepare, without_deficit_payments
+from pension_core.basis import Basis
+from pension_core.markets.continuous import pooled
+from pension_core.models.corridor.problem import Clock
+from pension_core.strategies.contributions import Corridor, Instalments, Policy, level_instalments
+from pension_core.study.sections.compare import Payments
+
+_OVERRIDES = {"recovery": "a fixed recovery plan", "corridor": "the corridor"}
+
+
+def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | None:
+    """None if the regular contributions are all that is ever paid.
+
+    An `override` needs a basis that is `without_deficit_payments`.
+    """
+    if override == "recovery":
+        setup = prepare(basis)
+        amounts = level_instalments(
+            1 - basis.study.fund.funding_ratio, setup.problem.economy.growth, setup.recovery_years
+        )
+        return replace(basis.policy, call=Instalments(amounts))
+    if "corridor" in (override, basis.study.funding.rule):
+        return replace(basis.policy, call=_corridor(basis))
+    return basis.policy if basis.policy.varies else None
+
+
+def as_compared(basis: Basis) -> Basis:
+    """On Compare and Stress, `compare.contributions` may override the policy."""
+    return basis if basis.study.compare.contributions == "regular" else without_deficit_payments(basis)
+
+
+def compared_policy(basis: Basis) -> Policy | None:
+    return funding_policy(as_compared(basis), basis.study.compare.contributions)
+
+
+def override_note(basis: Basis) -> list[str]:
+    words = _OVERRIDES.get(basis.study.compare.contributions)
+    return (
+        [f"Here, and not on the other pages, the sponsor follows {words} in place of our funding policy."]
+        if words
+        else []
+    )
+
+
+def _corridor(basis: Basis) -> Corridor:
+    """On the market convention it is the one that the Contributions page shows.
+
+    On the paper's, where that page has its own futures, it is solved again with the regimes pooled.
+    """
+    setup = prepare(basis)
+    problem, economy = setup.problem, setup.problem.economy
+    terms = replace(problem.terms, mean_delay=0.0, published=False)
+    yearly = replace(problem, terms=terms, clock=Clock(problem.clock.years, 1))
+    if basis.on_market:
+        return Corridor(yearly, int(setup.start.regime_chances.argmax()))
+    one = pooled(economy.drift, economy.volatility, economy.generator)
+    economy = replace(economy, drift=one.drift, volatility=one.volatility, generator=np.zeros((1, 1)))
+    return Corridor(replace(yearly, economy=economy))

@@ -1,0 +1,32 @@
+"""The Contributions page: the funding policy and the corridor, with one of them in the lead."""
+
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Topic
+from pension_core.reporting.topics import corridor, funding
+
+
+def in_order(basis: Basis) -> tuple[Topic, Topic]:
+    """The corridor leads for the papers' examples, and any other study that has no policy beyond its contributions."""
+    if not basis.on_market and basis.study.funding.rule == "regular":
+        return corridor.TOPIC, funding.TOPIC
+    return funding.TOPIC, corridor.TOPIC
+
+
+def introduction(basis: Basis) -> str:
+    """To whichever comes second."""
+    if in_order(basis)[0] is corridor.TOPIC:
+        return "The corridor above is a proposal. Without it:"
+    if basis.study.funding.rule == "corridor":
+        return "The corridor that our policy follows"
+    return "Another way to pay: a corridor, which is not our policy"
+
+
+TOPIC = Topic(
+    title="Contributions",
+    question="What will the sponsor pay, and when?",
+    answer=lambda basis: in_order(basis)[0].answer(basis),
+    finding=lambda basis: in_order(basis)[0].finding(basis),
+    details=[*funding.TOPIC.details, *corridor.TOPIC.details],
+    controls=funding.TOPIC.controls,
+    method=[*funding.TOPIC.method, *corridor.TOPIC.method],
+)
