@@ -51,7 +51,7 @@ def test_floridas_62_factors(data_dir):
     # The opening layers were set at the year before's rate.
     published = [*((0.068, *row[[0, 2]]) for row in table), *((0.067, *row[[4, 6]]) for row in table)]
     assert len(published) == 62
-    ours = [Amortisation(int(years), 0.0325, True, 1, rate, 0.5).factor for rate, years, _ in published]
+    ours = [Amortisation(int(years), 0.0325, True, 1, np.array([rate]), 0.5).factor() for rate, years, _ in published]
     assert ours == pytest.approx([factor for *_, factor in published], abs=6e-5)
 
 
@@ -165,7 +165,7 @@ def test_paying_sooner_costs_more_at_first_and_is_safer():
 @pytest.mark.parametrize(
     ("policy", "words"),
     [
-        ({}, "17.77% of payroll, whatever happens; members pay 8.25%"),
+        ({}, "17.77% of payroll; members pay the first 8.25%"),
         (
             POLICIES["until funded"],
             "new benefits, plus $4,000m a year until the deficit has gone, growing by 3% a year",
@@ -258,3 +258,20 @@ def test_the_guided_start_changes_nothing_until_its_questions_are_answered():
     assert "never paid off" in unescaped(app.markdown) and "4.00% (our guess)" in unescaped(app.markdown)
     app = checked(next(button for button in app.button if button.label.startswith("They are right")).click())
     assert app.session_state.study.funding.contribution_rate == 0.1
+
+
+@pytest.mark.parametrize(("name", "years"), [("uk-closed-scheme", 1), ("uk-closed-scheme", 10), ("us-closed-plan", 5)])
+def test_closed_layers_end_on_time_on_a_sloping_curve_too(name, years):
+    steady = basis_with({"rule": "amortisation", "amortisation_years": years, "smoothing_years": 3}, name).steady
+    assert steady.years_to_full_funding == years and steady.deficits[years] == pytest.approx(0, abs=1e-9)
+
+
+def test_the_corridor_keeps_the_cap_and_the_holiday_and_is_on_the_steady_path():
+    def found(**limits):
+        return run("funding", basis_with({"rule": "corridor", **limits}, "boyd-yin").study)
+
+    free = found()
+    assert free["employer_rate"]["p50"][0] > 0.2 and free["steady"]["years_to_full_funding"] < 15
+    assert found(employer_cap=0.1)["employer_rate"]["p95"][:5] == pytest.approx([0.1] * 5)
+    assert found(holiday_above=0.6)["first_year_payment"] == 0
+    assert "play no part under funding.rule = corridor: amortisation_years" in " ".join(free["notes"])

@@ -23,7 +23,10 @@ def show_meeting() -> None:
             shown = screen(state.basis(), questions[place])
             show_sentence(shown.sentence)
             st.markdown(f"**{plain(shown.chart.title)}**")
-            show_chart(shown.chart, f"meeting:{place}", height=420 - 8 * max(len(shown.chart.series) - 6, 0), size=18)
+            height = (350 if shown.note else 420) - 8 * max(len(shown.chart.series) - 6, 0)
+            show_chart(shown.chart, f"meeting:{place}", height=height, size=18)
+            if shown.note:
+                st.markdown(plain(shown.note))
         with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
             st.button("Back", key="meeting-back", shortcut="PageUp", on_click=_turn, args=(-1,))
             st.markdown(f"{place + 1} of {len(questions)}", width="content")

@@ -11,7 +11,7 @@ from pension_core.study.sections.funding import Policy
 
 _RULE_NAMES = {
     "regular": "The regular contributions",
-    "fixed": "A fixed deficit payment",
+    "fixed": "A fixed amount or rate",
     "amortisation": "By amortisation",
     "corridor": "By the corridor",
 }
@@ -40,9 +40,11 @@ def _settings() -> None:
     study = basis.study
     control("funding.rule", names=_RULE_NAMES)
     keys = [*_KEYS[study.funding.rule], "funding.holiday_above", "funding.threshold"]
-    if study.liabilities.status == "closed":
+    if study.funding.rule == "fixed" and study.funding.contribution_rate is not None:  # clear it to fix an amount
+        keys = [key for key in keys if key not in ("funding.amount", "funding.payment_growth")]
+    if study.liabilities.status == "closed" or (study.funding.amount is not None and study.funding.rule == "fixed"):
         keys = [key for key in keys if key != "funding.contribution_rate"]
-    else:
+    if study.liabilities.status != "closed":
         keys += [] if study.liabilities.forecast.payroll else ["liabilities.payroll"]
         keys += ["funding.member_rate", "funding.employer_cap"]
     controls(keys, {"funding.threshold": inputs(basis).threshold}, across=3)

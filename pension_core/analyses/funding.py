@@ -7,7 +7,7 @@ import numpy as np
 
 from pension_core.analyses._own_market import OwnMarket, hold
 from pension_core.analyses.notes import stop_note
-from pension_core.analyses.policy import funding_policy
+from pension_core.analyses.policy import funding_policy, steady_under_policy
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
 from pension_core.fund.projection import ratio_years
@@ -25,7 +25,14 @@ NEAR_YEARS, RISE_YEARS = 10, 5
 RISE_OF_PAYROLL, RISE_OF_LIABILITIES = 0.1, 0.02
 _YEARS = 30
 _FIXED_RATE_THRESHOLD = 0.4
-_AMORTISED = {"rule": "amortisation", "smoothing_years": 1, "payment_growth": 0.0, "employer_cap": None}
+_AMORTISED = {"rule": "amortisation", "smoothing_years": 1, "payment_growth": 0.0}
+_NO_LIMITS = {"employer_cap": None, "holiday_above": None}
+_KEYS_USED = {
+    "regular": set(),
+    "fixed": {"amount", "contribution_rate", "years", "until_funded", "payment_growth"},
+    "amortisation": {"amortisation_years", "layers", "payment_growth", "smoothing_years"},
+    "corridor": set(),
+}
 _USUAL_POLICIES: dict[str, dict[str, Any]] = {
     "Service cost only": {"rule": "fixed", "amount": None, "contribution_rate": None},
     "Pay off in 10 years": _AMORTISED | {"layers": "closed", "amortisation_years": 10},
@@ -120,7 +127,7 @@ def alternatives(basis: Basis) -> dict[str, tuple[Basis, Result]]:
     kept = {one.name: one.model_dump(exclude={"name"}) for one in basis.study.funding.alternatives}
     found = {OURS: (basis, analyse(basis))}
     for name, settings in (kept or _USUAL_POLICIES).items():
-        other = basis.with_funding(**settings)
+        other = basis.with_funding(**_NO_LIMITS | settings)
         try:
             if kept or other.study != basis.study:
                 found[f"{name} (kept)" if name == OURS else name] = (other, analyse(other))
@@ -137,7 +144,7 @@ def keep_policy(study: Study, name: str) -> Study:
 
 
 def notes(basis: Basis) -> list[str]:
-    study, found = basis.study, [*basis.market.notes, *basis.adoption_note]
+    study, funding, found = basis.study, basis.study.funding, [*basis.market.notes, *basis.adoption_note]
     if study.funding.rule != "regular" and study.fund.contributions:
         role = (
             "set only the service cost"
@@ -145,11 +152,19 @@ def notes(basis: Basis) -> list[str]:
             else "play no part"
         )
         found.append(f"Under this rule the regular contributions typed for the fund {role}.")
+    used = _KEYS_USED[funding.rule] - (
+        {"payment_growth"} if funding.rule == "fixed" and funding.contribution_rate else set()
+    )
+    idle = funding.model_dump(include=set().union(*_KEYS_USED.values()) - used, exclude_defaults=True)
+    if idle:
+        found.append(f"These are set, but play no part under funding.rule = {funding.rule}: {', '.join(idle)}.")
+    if funding.rule == "fixed" and basis.first_contributions < 0.999 * basis.books.service_cost:
+        found.append("The coming year's contributions do not even cover the cost of new benefits.")
     return found
 
 
 def summary(basis: Basis) -> dict[str, Any]:
-    result, steady, liabilities = analyse(basis), basis.steady, basis.books.liabilities
+    result, steady, liabilities = analyse(basis), steady_under_policy(basis), basis.books.liabilities
     years, shown = result.years, result.ratios.shape[1]
 
     def headline(one: Result) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pension_core.analyses.corridor_inputs import prepare, without_deficit_payments
 from pension_core.basis import Basis
+from pension_core.basis.funding import Steady, steady_path
 from pension_core.markets.continuous import pooled
 from pension_core.models.corridor.problem import Clock
 from pension_core.strategies.contributions import Corridor, Instalments, Policy, level_instalments
@@ -28,6 +29,14 @@ def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | Non
     if "corridor" in (override, basis.study.funding.rule):
         return replace(basis.policy, call=_corridor(basis))
     return basis.policy if basis.policy.varies else None
+
+
+def steady_under_policy(basis: Basis) -> Steady:
+    """With any calls of the corridor, which `basis.steady` leaves out as they are never regular."""
+    policy = funding_policy(basis)
+    if policy is None or policy.call is None:
+        return basis.steady
+    return steady_path(basis.promises, policy, basis.study.fund.funding_ratio, basis.books.valuation.rate)
 
 
 def as_compared(basis: Basis) -> Basis:

@@ -18,11 +18,12 @@ YEARS = 100
 
 @dataclass(frozen=True)
 class Steady:
-    """The assets earn exactly what the liabilities do. The values start at year 0, and the contributions at year 1."""
+    """The assets earn exactly what the liabilities do. The values start at year 0, and the payments at year 1."""
 
     assets: Floats
     liabilities: Floats
     contributions: Floats
+    top_ups: Floats
 
     @property
     def deficits(self) -> Floats:
@@ -45,8 +46,9 @@ def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: f
             amounts = settings.contribution_rate * payrolls - service_costs
         deficit = Instalments(np.where(plan.paying(YEARS, settings.years), amounts, 0.0), settings.until_funded)
     elif settings.rule == "amortisation":
+        rates = _steady_returns(plan, rate)[:, 0]
         years, closed = settings.amortisation_years, settings.layers == "closed"
-        deficit = Amortisation(years, settings.payment_growth, closed, settings.smoothing_years, rate, plan.lead)
+        deficit = Amortisation(years, settings.payment_growth, closed, settings.smoothing_years, rates, plan.lead)
     return Policy(
         base=plan.regular_contributions(YEARS) if settings.rule == "regular" else service_costs,
         regular=np.zeros(YEARS),
@@ -61,11 +63,15 @@ def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: f
 def steady_path(plan: Plan, policy: Policy, funding_ratio: float, rate: float) -> Steady:
     """`rate` is the single discount rate, which an ageless plan earns."""
     owed = _without_news(plan, rate)
-    returns = owed.returns if plan.fixed_rate is None else np.full((YEARS, 1), plan.fixed_rate)
+    returns = _steady_returns(plan, rate)
     run = accumulate(
         funding_ratio, returns, -owed.benefits, plan.lead, owed.values, replace(policy, regular=np.zeros(YEARS))
     )
-    return Steady(run.net_assets[:, 0], owed.values[:, 0], run.payments[:, 0])
+    return Steady(run.net_assets[:, 0], owed.values[:, 0], run.payments[:, 0], run.top_ups[:, 0])
+
+
+def _steady_returns(plan: Plan, rate: float) -> Floats:
+    return _without_news(plan, rate).returns if plan.fixed_rate is None else np.full((YEARS, 1), plan.fixed_rate)
 
 
 @memo

@@ -1,5 +1,6 @@
 """The funding policy in a trustee's words."""
 
+from pension_core.analyses.policy import steady_under_policy
 from pension_core.basis import Basis
 from pension_core.reporting.formats import Format, counted, money
 
@@ -11,17 +12,17 @@ def payment_format(basis: Basis) -> Format:
 def policy_sentence(basis: Basis) -> str:
     funding = basis.study.funding
     limits = []
-    if funding.member_rate:
-        limits.append(f"members pay {_rate(funding.member_rate)} of payroll towards that")
+    if funding.member_rate and (funding.rule != "regular" or basis.study.fund.contributions):
+        limits.append(f"members pay the first {_rate(funding.member_rate)} of payroll")
     if funding.employer_cap is not None:
-        limits.append(f"the sponsor never pays more than {_rate(funding.employer_cap)} of payroll")
+        limits.append(f"the sponsor's part is capped at {_rate(funding.employer_cap)} of payroll")
     if funding.holiday_above is not None:
         limits.append(f"the sponsor pays nothing while funding is above {_rate(funding.holiday_above)}")
     return "; ".join([_rule(basis), *limits]) + "."
 
 
 def steady_sentence(basis: Basis) -> str:
-    steady, amount = basis.steady, money(basis)
+    steady, amount = steady_under_policy(basis), money(basis)
     years = steady.years_to_full_funding
     if years == 0:
         later = (steady.deficits > 1e-4).nonzero()[0]
@@ -29,7 +30,9 @@ def steady_sentence(basis: Basis) -> str:
             f"a deficit opens in year {later[0]}." if later.size else "no deficit opens."
         )
     if years is None:
-        return "If all goes as assumed, the deficit is never paid off."
+        least = int(steady.deficits[: max(int((steady.liabilities > 0.25).sum()), 1)].argmin())
+        left = f": at its smallest, in year {least}, it is {amount(steady.deficits[least] * basis.books.liabilities)}"
+        return f"If all goes as assumed, the deficit is never paid off{left if least else ''}."
     peak = int(steady.deficits[:years].argmax())
     grows = f"peaks at {amount(steady.deficits[peak] * basis.books.liabilities)} in year {peak}, and " if peak else ""
     return f"If all goes as assumed, the deficit {grows}has gone in {counted(years, 'year')}."
@@ -39,11 +42,10 @@ def _rule(basis: Basis) -> str:
     fund, funding, amount = basis.study.fund, basis.study.funding, payment_format(basis)
     if funding.rule == "regular":
         if not fund.contributions:
-            return "Nothing is paid in, whatever happens"
+            return "Nothing is paid in while the fund has assets"
         growth = "" if basis.plan.status == "closed" else ", in step with the payroll"
         lasting = f" for {counted(fund.contribution_years, 'year')}" if fund.contribution_years else ""
-        whatever = "" if funding.holiday_above else ", whatever happens"
-        return f"Contributions are {amount(fund.contributions)} a year{lasting}{growth}{whatever}"
+        return f"Contributions are {amount(fund.contributions)} a year{lasting}{growth}"
     earned = "the cost of new benefits, plus " if basis.books.service_cost else ""
     growing = f", growing by {_rate(funding.payment_growth)} a year" if funding.payment_growth else ""
     if funding.rule == "corridor":
@@ -52,7 +54,8 @@ def _rule(basis: Basis) -> str:
         span = counted(funding.amortisation_years, "year")
         how = f"clear today's deficit, and each later loss or gain, within {span}"
         if funding.layers == "open":
-            how = f"spread the deficit or surplus over {span}, afresh each year"
+            rising = f" of instalments that grow by {_rate(funding.payment_growth)}" if growing else ""
+            how, growing = f"spread the deficit or surplus over {span}{rising}, afresh each year", ""
         smoothed = f", on assets averaged over {funding.smoothing_years} years" if funding.smoothing_years > 1 else ""
         return f"Contributions are {earned}payments that {how}{growing}{smoothed}"
     lasting = (
@@ -61,16 +64,14 @@ def _rule(basis: Basis) -> str:
     if funding.until_funded:
         lasting = f" until the deficit has gone{',' if lasting else ''}{lasting}"
     if funding.contribution_rate is not None:
-        then = (
-            ", and then the cost of new benefits alone"
-            if lasting
-            else ", whatever happens"
-            if not funding.holiday_above
-            else ""
-        )
+        then = ", and then the cost of new benefits alone" if lasting else ""
         return f"Contributions are {_rate(funding.contribution_rate)} of payroll{lasting}{then}"
     if not funding.amount:
-        return "Contributions are the cost of new benefits alone" if earned else "Nothing is paid in, whatever happens"
+        return (
+            "Contributions are the cost of new benefits alone"
+            if earned
+            else "Nothing is paid in while the fund has assets"
+        )
     return f"Contributions are {earned}{amount(funding.amount)} a year{lasting}{growing}"
 
 

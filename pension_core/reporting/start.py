@@ -17,7 +17,7 @@ def doubts(basics: Basics) -> list[str]:
         amount = getattr(basics, key)
         if amount and basics.liabilities > 0 and not lowest <= amount / basics.liabilities <= highest:
             found.append(
-                f"{names[key]}, {amount:,.10g}, would be {100 * amount / basics.liabilities:,.3g}% of the liabilities. "
+                f"{names[key]}, {amount:,.10g}, would be {amount / basics.liabilities:,.2%} of the liabilities. "
                 "Are both in the same unit?"
             )
     total, cost = basics.contribution_rate, basics.service_cost_rate or 0.0
@@ -34,6 +34,14 @@ def doubts(basics: Basics) -> list[str]:
         )
     if 0 < basics.discount_rate < 0.002 or (basics.kind == "public" and basics.discount_rate < 0.02):
         found.append(f"A discount rate of {basics.discount_rate:.2%} is very low. Was it typed in percent?")
+    if 0 < basics.stocks + basics.bonds <= 0.02:
+        found.append("The fund would be nearly all in cash. Were stocks and bonds typed in percent?")
+    if basics.duration and basics.lower_value:
+        found.append("Both the duration and the value at a lower rate are given. Only the duration is used.")
+    if basics.smoothing_years and basics.contribution_rate is not None:
+        found.append("A fixed total rate does not depend on the assets, so the smoothing plays no part.")
+    if basics.kind != "public" and basics.years and not basics.deficit_payment:
+        found.append(f"Deficit payments last {basics.years} years, but there are none. Is their amount missing?")
     return found
 
 
@@ -44,6 +52,7 @@ def assumptions(basics: Basics, study: Study) -> list[str]:
     source = "is our guess" if basics.lower_value is None else "follows from the value at a lower rate"
     found = [] if basics.duration else [f"The liabilities' duration, {summary.duration:.1f} years, {source}."]
     found.append("Benefits follow a smooth curve with your value, duration and first payment. Flows fall in mid-year.")
+    found.append(f"The fund holds {', '.join(f'{one.weight:.0%} in {one.key}' for one in study.assets)}.")
     if basics.kind != "closed":
         growth = f" Payroll grows by {USUAL['payroll_growth']:.0%} a year." if basics.payroll_growth is None else ""
         found.append(f"The service cost stays the same share of payroll.{growth}")

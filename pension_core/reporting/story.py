@@ -11,7 +11,7 @@ from pension_core.reporting.catalogue import out_of_reach, topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import percent
-from pension_core.reporting.policy import payment_format
+from pension_core.reporting.policy import payment_format, policy_sentence
 from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import stress as stress_words
 from pension_core.reporting.topics.compare import MEASURE_NAMES, written
@@ -22,6 +22,7 @@ from pension_core.reporting.topics.compare_charts import risk_and_reward
 class Screen:
     sentence: str
     chart: Chart
+    note: str = ""
 
 
 def _headline(name: str) -> Callable[[Basis], Screen]:
@@ -57,6 +58,11 @@ def _options(basis: Basis) -> Screen:
     return Screen(sentence, risk_and_reward(basis, everyone))
 
 
+def _paying(basis: Basis) -> Screen:
+    answer = topic("funding").answer(basis)
+    return Screen(answer.sentence, answer.charts[0], f"{policy_sentence(basis)} {answer.charts[0].caption}".strip())
+
+
 def _decision(basis: Basis) -> Screen:
     result, today = compare.analyse(basis).on_target(), basis.todays_mix
     key = result.ranking[0]
@@ -77,7 +83,7 @@ QUESTIONS = {
     "What could go wrong?": _trouble,
     "What are our options?": _options,
     "Should the mix stay fixed, or change?": _headline("allocation"),
-    "What will the sponsor pay?": _headline("funding"),
+    "What will the sponsor pay?": _paying,
     "What are we asked to decide?": _decision,
 }
 

@@ -50,23 +50,27 @@ class Amortisation:
     growth: float
     closed: bool
     smoothing_years: int
-    rate: float
+    rates: Floats
     lead: float
 
-    @property
-    def factor(self) -> float:
-        """An amount over its first payment."""
-        paid = ((1 + self.growth) / (1 + self.rate)) ** np.arange(self.years)
-        return float(paid.sum() / (1 + self.rate) ** (1 - self.lead))
+    def interest(self, year: int) -> float:
+        """One plus the discount rate that is assumed for a year. The last of the `rates` holds from then on."""
+        return 1 + float(self.rates[min(year, self.rates.size - 1)])
+
+    def factor(self, year: int = 0) -> float:
+        """An amount at the start of a year, over its first payment."""
+        interest = 1 + self.rates.take(year + np.arange(self.years), mode="clip")
+        return float((1 + self.growth) ** np.arange(self.years) @ (interest**self.lead / np.cumprod(interest)))
 
     def begin(self) -> DeficitPayer:
-        deferred, factor, interest = _Smoothing(self).deferred, self.factor, 1 + self.rate
+        deferred = _Smoothing(self).deferred
         firsts: deque[Floats] = deque()  # each open layer's first payment, oldest first
         payment = balance = np.zeros(1)
 
         def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> Amounts:
             nonlocal payment, balance
-            deficit = liabilities - assets + deferred(assets, last_flows)
+            deficit = liabilities - assets + deferred(year, assets, last_flows)
+            factor, interest = self.factor(year), self.interest(year)
             if not self.closed:
                 return deficit / factor
             firsts.append((deficit - balance) / factor)
@@ -85,8 +89,8 @@ class _Smoothing:
     def __init__(self, rule: Amortisation) -> None:
         self._rule, self._gains, self._last = rule, deque[Floats](maxlen=rule.smoothing_years - 1), np.zeros(0)
 
-    def deferred(self, assets: Floats, last_flows: Amounts) -> Amounts:
-        span, interest = self._rule.smoothing_years, 1 + self._rule.rate
+    def deferred(self, year: int, assets: Floats, last_flows: Amounts) -> Amounts:
+        span, interest = self._rule.smoothing_years, self._rule.interest(year - 1)
         if span > 1 and self._last.size:
             self._gains.appendleft(assets - self._last * interest - last_flows * interest**self._rule.lead)
         self._last = assets
@@ -117,7 +121,8 @@ class Policy:
 
     The total is the `base` plus the `deficit` rule's payment, and at least zero. Members pay up to their part of it,
     and the sponsor the rest: up to the `caps`, and nothing above the funding ratio `holiday_above`. The flows already
-    have the `regular` contributions, so only the difference is paid. A `call` comes on top, at the start of the year.
+    have the `regular` contributions, so only the difference is paid. A `call` is paid at the start of the year, within
+    the same limits.
     """
 
     base: Floats
@@ -140,12 +145,10 @@ class Policy:
         def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> tuple[Amounts, Amounts]:
             then, past = min(year, self.base.size - 1), (year, assets, liabilities, last_flows)
             most = self.members[then] + (np.inf if self.caps is None else self.caps[then])
-            total = np.clip(self.base[then] + (deficit(*past) if deficit else 0.0), 0, most)
             if self.holiday_above is not None:
-                total = np.where(
-                    assets > self.holiday_above * liabilities, np.minimum(total, self.members[then]), total
-                )
-            return np.maximum(call(*past), -assets) if call else 0.0, total - self.regular[then]
+                most = np.where(assets > self.holiday_above * liabilities, self.members[then], most)
+            total = np.clip(self.base[then] + (deficit(*past) if deficit else 0.0), 0, most)
+            return np.clip(call(*past), -assets, most - total) if call else 0.0, total - self.regular[then]
 
         return pay
 

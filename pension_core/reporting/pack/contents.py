@@ -133,9 +133,8 @@ def _told(blocks: Sequence[Block], *places: int) -> Page:
 
 def _contributions(basis: Basis) -> list[Page]:
     second, (chart, figures, rules) = contributions.in_order(basis)[1].answer(basis), funding.other_policies(basis)
-    lead = contributions.introduction(basis).rstrip(":")
     return [
-        Page(f"{lead}: {second.sentence[0].lower()}{second.sentence[1:]}", second.charts, second.figures),
+        Page(f"{contributions.introduction(basis)}.", second.charts, second.figures, [second.sentence]),
         _told(corridor_plans.against_fixed_plan(basis), 1, 3),
         Page("Other funding policies trade cost against risk.", [chart, rules]),
         Page("This is what each policy would cost, and what it would leave.", [figures]),

@@ -15,10 +15,13 @@ def in_order(basis: Basis) -> tuple[Topic, Topic]:
 def introduction(basis: Basis) -> str:
     """To whichever comes second."""
     if in_order(basis)[0] is corridor.TOPIC:
-        return "The corridor above is a proposal. Without it:"
+        return "Our policy as it stands, without the corridor"
     if basis.study.funding.rule == "corridor":
         return "The corridor that our policy follows"
-    return "Another way to pay: a corridor, which is not our policy"
+    words = "Not our policy, but another way to pay: a corridor"
+    if basis.study.funding.rule == "regular":
+        return f"{words}, on top of any regular contributions"
+    return f"{words}, on top of the cost of new benefits" if basis.books.service_cost else words
 
 
 TOPIC = Topic(

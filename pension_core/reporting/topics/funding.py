@@ -7,6 +7,7 @@ import numpy as np
 from pension_core.analyses import funding
 from pension_core.analyses.funding import NEAR_YEARS, RISE_OF_LIABILITIES, RISE_OF_PAYROLL, RISE_YEARS, Result, analyse
 from pension_core.analyses.notes import stop_note
+from pension_core.analyses.policy import steady_under_policy
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
@@ -34,7 +35,7 @@ def _rise(basis: Basis, result: Result) -> str:
     size = f"{100 * RISE_OF_PAYROLL:g} points of payroll"
     if result.rates is None:
         size = f"{money(basis)(RISE_OF_LIABILITIES * basis.books.liabilities)} a year"
-    return f"{size} within {RISE_YEARS} years"
+    return f"{size} in any {RISE_YEARS} years"
 
 
 def _finding(basis: Basis) -> str:
@@ -53,13 +54,14 @@ def _finding(basis: Basis) -> str:
 def _answer(basis: Basis) -> Answer:
     result, liabilities, threshold = analyse(basis), basis.books.liabilities, funding.inputs(basis).threshold or 0.0
     members = f"; members pay {payment_format(basis)(result.members * liabilities)}" if result.members else ""
+    share = "" if result.rates is None else f", {percent(1)(result.rates[2, 0])} of payroll"
     near = min(NEAR_YEARS, result.years)
     figures = [
         Figure(
             "The sponsor's bill",
             result.first_year * liabilities,
             payment_format(basis),
-            f"For the coming year{members}",
+            f"For the coming year{share}{members}",
         ),
         Figure(
             "A bad year's bill",
@@ -87,8 +89,8 @@ def _answer(basis: Basis) -> Answer:
 
 
 def _payments(basis: Basis, result: Result) -> Chart:
-    years, plan = np.arange(1.0, result.years + 1), basis.plan
-    steady = np.maximum(basis.steady.contributions[: result.years] - basis.policy.members[: result.years], 0)
+    years, plan, path = np.arange(float(result.years)), basis.plan, steady_under_policy(basis)
+    steady = (np.maximum(path.contributions - basis.policy.members, 0) + path.top_ups)[: result.years]
     if result.rates is None:
         scale = basis.books.liabilities
         fan, steady, up = result.employer * scale, steady * scale, Axis("A year", payment_format(basis))
@@ -97,48 +99,48 @@ def _payments(basis: Basis, result: Result) -> Chart:
         fan, steady, up = result.rates, steady / plan.payrolls(result.years), Axis("Share of payroll", percent(1))
     span = steady_range(min(fan.min(), 0), 1.02 * max(fan.max(), steady.max()), 0.02 * scale)
     series = fan_series(years, fan, replace(LIABILITIES, dash="solid"))
-    if basis.study.funding.rule != "corridor":
-        series.append(Series(_STEADY, years, steady, GREY))
+    series.append(Series(_STEADY, years, steady, GREY))
     caption = ""
     if result.exhausted >= 0.005:
-        caption = f"In {chance(result.exhausted)} of futures the assets run out, and it then pays the benefits too."
-    return Chart("What the sponsor pays in each year", Axis("Year"), replace(up, range=span), series, caption=caption)
+        caption = f"In {chance(result.exhausted)} of futures the assets run out, and the sponsor must pay the benefits."
+    return Chart(
+        "What the sponsor pays in each year", Axis("Years from now"), replace(up, range=span), series, caption=caption
+    )
 
 
 def _ratios(basis: Basis, result: Result, threshold: float) -> Chart:
-    years, steady = np.arange(float(result.ratios.shape[1])), basis.steady
+    years, steady = np.arange(float(result.ratios.shape[1])), steady_under_policy(basis)
     ratios = np.maximum(steady.assets[: years.size], 0) / np.maximum(steady.liabilities[: years.size], 1e-9)
     series = fan_series(years, result.ratios, ASSETS)
-    if basis.study.funding.rule != "corridor":
-        series.append(Series(_STEADY, years, ratios, GREY))
+    series.append(Series(_STEADY, years, ratios, GREY))
     return Chart(
         "The funding ratio that follows",
         Axis("Years from now"),
         ratio_axis(np.concatenate([result.ratios.ravel(), ratios, [threshold, 1]])),
         series,
-        [Guide("y", 1), Guide("y", threshold, percent()(threshold))],
+        [Guide("y", 1), Guide("y", threshold)],
         caption="".join(stop_note(basis.plan, result.ratios, result.years - 1)),
     )
 
 
 def _by_year(basis: Basis) -> list[Block]:
-    result, steady, liabilities = analyse(basis), basis.steady, basis.books.liabilities
+    result, steady, liabilities = analyse(basis), steady_under_policy(basis), basis.books.liabilities
     paid, form = (
         (result.employer * liabilities, payment_format(basis)) if result.rates is None else (result.rates, percent(1))
     )
     rows: list[list[Cell]] = []
-    for year in (year for year in (0, 1, 2, 4, 9, 14, 19, 24, 29) if year < result.years):
+    for year in (year for year in (0, 1, 2, 5, 10, 15, 20, 25, 30) if year < result.years):
         ratios = result.ratios[[2, 0], year].tolist() if year < result.ratios.shape[1] else [None, None]
-        rows.append([str(year + 1), paid[2, year], paid[4, year], *ratios, steady.deficits[year] * liabilities])
+        rows.append([str(year), paid[2, year], paid[4, year], *ratios, steady.deficits[year] * liabilities])
     columns = [
-        Column("Year"),
+        Column("Years from now"),
         *(Column(f"Sponsor pays: {case}", form) for case in ("middle", "bad case")),
         *(Column(f"Funded: {case}", percent()) for case in ("middle", "bad case")),
         Column("Deficit, if all goes as assumed", money(basis)),
     ]
     caption = (
-        "Payments are for the year, and funding is at its start. A bad case is 1 future in 20, and a negative deficit "
-        "is a surplus."
+        "Each payment is for the year that then starts. A bad case is 1 future in 20, and a negative deficit is a "
+        "surplus."
     )
     return [Table("Year by year", columns, rows, caption=caption)]
 
@@ -155,7 +157,7 @@ def other_policies(basis: Basis) -> list[Block]:
     rows: list[tuple[str, Format, list[Cell]]] = [
         ("The coming year's bill", payment_format(basis), [one.first_year * liabilities for one in results]),
         (
-            f"A bad year's bill, within {NEAR_YEARS} years",
+            f"A bad year's bill{'' if ours.rates is None else ' over payroll'}, within {NEAR_YEARS} years",
             _bad_year(basis, ours)[1],
             [_bad_year(basis, one)[0] for one in results],
         ),

@@ -24,7 +24,7 @@ class Policy(Section):
     ] = None
     contribution_rate: Annotated[
         _OfPayroll | None,
-        about("Or a total rate", "A share of payroll that includes the service cost and the members' part.", "percent"),
+        about("Total rate", "Of payroll, with the service cost and the members' part. Or give an amount.", "percent"),
     ] = None
     years: Annotated[
         int | None, about("For at most", "By default, for as long as the plan lasts.", "years", ge=1, le=100)
@@ -72,7 +72,7 @@ class Funding(Policy):
     threshold: Annotated[
         float | None,
         about(
-            "Funding ratio to be feared",
+            "Danger level of funding",
             "By default 40% at a fixed discount rate, and otherwise a fifth under today's or full funding.",
             "percent",
             ge=0.05,
