@@ -12,7 +12,7 @@ from pension_core.analyses import funding
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 
 POLICIES = (
     {"rule": "fixed", "contribution_rate": 0.18},
@@ -21,7 +21,7 @@ POLICIES = (
 
 
 def engine_alone(basis):
-    drawn, rule, times = futures(basis.world, True, 30), Fixed(basis.todays_mix, basis.todays_mix), []
+    drawn, rule, times = futures(basis.world, True, 30), fixed(basis.todays_mix, basis.todays_mix), []
     for _ in range(7):
         start = time.process_time()
         project(drawn, basis.opening, rule, basis.policy)

@@ -7,6 +7,7 @@ from measure import growth
 
 from pension_core import change, load_study
 from pension_core.analyses.compare import common_conditions
+from pension_core.analyses.optimisers import prepare
 from pension_core.analyses.strategies import investment_rules
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
@@ -15,7 +16,8 @@ from pension_core.strategies.scorecard import score
 
 def job(paths, years):
     study = change(load_study("japan-corporate"), {"objective.horizon": years, "compare.contributions": "corridor"})
-    rules = investment_rules(Basis(change(study, {"simulation.paths": 1024})), years)
+    few = Basis(change(study, {"simulation.paths": 1024}))
+    rules = investment_rules(few, prepare(few))
     return common_conditions(Basis(change(study, {"simulation.paths": paths}))), rules
 
 

@@ -6,7 +6,7 @@ from pages.parts import recovery, state
 from pages.parts.draw import show_error
 from pages.parts.layout import explained
 from pages.parts.meeting import show_meeting
-from pages.parts.routes import MODELS, OVERVIEW, ROUTES
+from pages.parts.routes import DECIDE, OVERVIEW, ROUTES
 from pages.parts.sidebar import show_sidebar
 from pension_core import DashboardError
 from pension_core.reporting.catalogue import topic
@@ -31,8 +31,7 @@ except DashboardError as error:  # the file that the server was started with has
     show_error(str(error))
     st.stop()
 
-shown = MODELS if meeting or route is OVERVIEW else [route]
-show_sidebar({key for each in shown for key in topic(each.topic).controls})
+show_sidebar(topic((DECIDE if meeting else route).topic).controls)
 st.sidebar.html(f"<script>{(_ASSETS / 'page.js').read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
 recovery.keep(study)
 with explained("page"):

@@ -9,18 +9,11 @@ from pages.parts.controls import action_button, control, controls, edit, reset_b
 from pages.parts.draw import halves, plain
 from pages.parts.editors import list_editor, number_editor
 from pages.parts.layout import show_page
-from pension_core import Study
-from pension_core.analyses.compare import adopt, analyse, as_pinned, inputs, pin
+from pension_core.analyses.adoption import adopt
+from pension_core.analyses.compare import as_pinned, inputs, pin
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
-from pension_core.basis import Basis
 from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, TOPIC
-
-
-def _adopted(study: Study, key: str) -> Study:
-    if key == "current":
-        return adopt(study, "", None)
-    return adopt(study, strategy_name(key), analyse(Basis(study)).cards[key].mixes[0])
 
 
 def _choices() -> None:
@@ -54,12 +47,12 @@ def _pinning() -> None:
 
 def _adopting() -> None:
     study = state.study()
-    st.caption("The other pages then analyse its mix for this year, in the study's own assets.")
+    st.caption("In place of Decide's recommendation. Its hedge, and the payments that our goal needs, come with it.")
     for key in (*STRATEGIES, *(mix.name for mix in study.compare.mixes)):
         action_button(
             plain(strategy_name(key)),
             "adopt",
-            partial(_adopted, key=key),
+            partial(adopt, key=key),
             key=f"adopt:{key}",
             width="stretch",
             type="secondary",

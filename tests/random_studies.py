@@ -69,7 +69,21 @@ def random_study(seed, paths=256):
         }
     )
     study = change(study, random_economy(random, status)) if seed % 2 == 0 else study
-    return change(study, random_policy(random, status, benefits)) if seed % 3 == 1 else study
+    study = change(study, random_policy(random, status, benefits)) if seed % 3 == 1 else study
+    return change(study, random_terms(random, study.fund.funding_ratio)) if seed % 4 > 1 else study
+
+
+def random_terms(random, ratio):
+    """Swaps, a goal and a ceiling."""
+    draw, hedged, goal = random.uniform, random.random() < 0.7, min(ratio * random.uniform(0.9, 1.3), 2.4)
+    return {
+        "hedge": {"enabled": hedged, "swaps": draw(0, 0.5) * hedged * (draw() < 0.5), "highest_ratio": draw(0.5, 1.2)},
+        "goal": {
+            "funding_ratio": max(goal, 0.2),
+            "chance": draw(0.3, 0.95),
+            "ceiling": max(goal, 0.5) + draw(0, 0.1) if random.random() < 0.6 else None,
+        },
+    }
 
 
 def random_policy(random, status, benefits):

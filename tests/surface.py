@@ -34,6 +34,7 @@ HEADLINES = {
     r"|paths\.\w+\.current\.funding_ratio\.5",
     "economy": r"(long|short)_rate\.p(5|50|95)\.(1|10|30)",
     "funding": r"first_year_payment|sharp_rise|expected_cost|ever_below\.10|steady\.deficit\.(1|10)",
+    "decide": r"(current\.)?(cvar|underfunding|goal_probability|first_year_payment|expected_payments)",
     "value": r"\w+",
     "fit": r"log_likelihood|largest_root|rows",
     "read": r"rows",

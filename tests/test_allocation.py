@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from dashboard import charts, open_app, unescaped
 from pension_core import InfeasibleError, InputError, SolverError, change, load_study, run
-from pension_core.analyses import allocation
+from pension_core.analyses import allocation, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.models.allocation import solve
@@ -16,7 +16,7 @@ from pension_core.models.allocation.problem import Problem
 from pension_core.models.allocation.wealth import gradient, grow
 from pension_core.reporting.topics.allocation import TOPIC
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 from random_studies import random_study
 
 KEYS = [asset.key for asset in load_study().assets]
@@ -29,7 +29,7 @@ def study_with(changes=None, paths=2048):
 
 
 def problem_with(changes=None, paths=1024):
-    return allocation.problem(allocation.prepare(Basis(study_with(changes, paths))))
+    return optimisers.problem(allocation.prepare(Basis(study_with(changes, paths))))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_the_engine_and_the_optimiser_agree_on_every_path():
         Basis(study_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "sponsor.sector": "defensive", **COSTS}))
     )
     mixes = np.random.default_rng(1).dirichlet(np.ones(5), 2)
-    problem, projected = allocation.problem(setup), project(futures(setup.world, False), setup.opening, Fixed(*mixes))
+    problem, projected = optimisers.problem(setup), project(futures(setup.world, False), setup.opening, fixed(*mixes))
     assert projected.exhausted > 0 and projected.assets.min() == 0
     assert projected.losses == pytest.approx(problem.losses(grow(problem, mixes).final))
 
@@ -97,14 +97,14 @@ def test_the_example_opens_where_dynamic_beats_static_and_they_tie_at_the_neutra
 
 
 def test_risk_is_reported_on_fresh_paths_within_its_error():
-    result, fitted = allocation.analyse(Basis(study_with())), allocation.optima(allocation.prepare(Basis(study_with())))
+    result, fitted = allocation.analyse(Basis(study_with())), optimisers.optima(allocation.prepare(Basis(study_with())))
     assert 0 < abs(result.static.cvar - fitted.static.cvar) < 3 * result.static.cvar_error
     assert result.static.surplus_chances.sum() == pytest.approx(1, abs=0.002)
 
 
 def test_the_first_years_stock_weight_hardly_depends_on_the_seed():
     setups = [allocation.prepare(Basis(change(load_study(), {"simulation.seed": seed}))) for seed in range(20)]
-    assert np.std([allocation.optima(setup).dynamic.first_year[[0, 2]].sum() for setup in setups], ddof=1) <= 0.008
+    assert np.std([optimisers.optima(setup).dynamic.first_year[[0, 2]].sum() for setup in setups], ddof=1) <= 0.008
 
 
 def test_risk_never_falls_as_the_target_rises():
@@ -193,12 +193,12 @@ def test_the_first_trade_costs_what_it_should():
     drawn, cash = futures(setup.world, True), np.eye(5)[4]
     cost = 0.15 * 0.01 + 0.5 * 0.003 + 0.15 * 0.012 + 0.15 * 0.005
     expected = (1 - cost) * (1 + drawn.returns[0, 4]) + drawn.net_flows[0]
-    assert project(drawn, setup.opening, Fixed(cash, cash)).assets[1] == pytest.approx(expected)
+    assert project(drawn, setup.opening, fixed(cash, cash)).assets[1] == pytest.approx(expected)
 
 
 def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
     monkeypatch.setattr(
-        "pension_core.models.allocation._direct.minimize",
+        "pension_core.models.allocation.descent.minimize",
         lambda _, start, *__, **___: OptimizeResult(x=start, fun=0.0, success=False, message="stuck"),
     )
     app = open_app("allocation", changes={"simulation.seed": 405})
@@ -207,7 +207,7 @@ def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_two_solvers_agree_on_a_random_study(seed):
-    posed = allocation.problem(allocation.prepare(Basis(change(random_study(seed), {"objective.horizon": 3}))))
+    posed = optimisers.problem(allocation.prepare(Basis(change(random_study(seed), {"objective.horizon": 3}))))
     problem = replace(posed, target=-10.0, costs=0 * posed.costs)  # with costs, the programme often fails to settle
     ours, theirs = solve.optimise(problem), solve.optimise(problem, "programme")
     assert ours.static.cvar < theirs.static.cvar + 1e-4 and ours.dynamic.cvar < theirs.dynamic.cvar + 1e-4

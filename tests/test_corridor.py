@@ -21,7 +21,7 @@ from pension_core.models.corridor.simulate import Start, simulate
 from pension_core.models.corridor.solve import solve
 from pension_core.reporting.topics.corridor import TOPIC
 from pension_core.strategies.engine import Opening, project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 
 LIMITS = [
     {"price_impact": 2},
@@ -133,7 +133,7 @@ def test_a_year_of_the_chain_has_the_mean_and_variance_of_the_studys_market(name
         load_study(name), {"views": {}, "objective.horizon": 1, "corridor.horizon": 1, "fund.funding_ratio": 1}
     )
     mix, setup = Basis(study).todays_mix, prepare(Basis(study))
-    yearly = project(futures(Basis(study).world, True), Opening(1.0, mix, 0 * mix), Fixed(mix, mix))
+    yearly = project(futures(Basis(study).world, True), Opening(1.0, mix, 0 * mix), fixed(mix, mix))
     wanted = np.log(yearly.assets[1] / yearly.futures.liabilities.values[1])
     found = np.log(simulate(setup.problem, replace(setup.start, paths=40_000), np.zeros(4)).ratios[1])
     assert found.mean() == pytest.approx(wanted.mean(), abs=0.003)

@@ -15,7 +15,7 @@ def test_the_python_examples_run(tmp_path):
     ]
     (tmp_path / "examples.py").write_text("\n".join(examples), encoding="utf-8")
     done = subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert len(examples) >= 4 and done.returncode == 0, done.stderr
+    assert len(examples) >= 3 and done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -58,7 +58,7 @@ def test_today_agrees_with_the_position(name, funded):
     assert result.current.hedge_ratio == pytest.approx(today.hedge_ratio)
     moving = today.liability_pv01 if study.liabilities.discounting == "market" else 0
     assert result.rate_fall_loss(result.current) == pytest.approx(100 * (moving - today.asset_pv01))
-    if not any("no reward" in note for note in result.setup.notes):
+    if not study.hedge.swaps and not any("no reward" in note for note in result.setup.notes):
         gain = funded * today.expected_asset_return - today.expected_liability_return
         assert result.current.expected_gain == pytest.approx(gain, abs=1e-7)
 

@@ -18,7 +18,7 @@ from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.start import doubts
 from pension_core.strategies.contributions import Amortisation
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 
 FIXED = {"rule": "fixed", "contribution_rate": None, "amount": 4000}
 POLICIES = {
@@ -42,7 +42,7 @@ def basis_with(policy, name="texas-teachers", changes=None):
 
 
 def followed(basis, drawn=None):
-    rule = Fixed(basis.todays_mix, basis.todays_mix)
+    rule = fixed(basis.todays_mix, basis.todays_mix)
     return project(drawn or futures(basis.world, True, 25), basis.opening, rule, funding_policy(basis))
 
 

@@ -4,6 +4,7 @@ import browser
 from pension_core import change, load_study
 from pension_core.analyses import compare
 from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
@@ -11,7 +12,7 @@ from pension_core.reporting.story import QUESTIONS, screen
 from pension_core.study.file import example_names
 from saved import saved
 
-STAND, TROUBLE, OPTIONS, MIX, PAYING, DECIDE = QUESTIONS
+STAND, TROUBLE, ADVICE, WHY, PAYING, DECIDE = QUESTIONS
 
 
 def study_with(changes=None, name="japan-corporate"):
@@ -24,13 +25,12 @@ def study_with(changes=None, name="japan-corporate"):
         ({"fund.funding_ratio": 0.7}, STAND, "70% funded, with a deficit of ¥7.2bn"),
         ({"fund.funding_ratio": 1.3}, STAND, "130% funded, with a surplus of ¥7.2bn"),
         ({}, STAND, "neither surplus nor deficit"),
-        ({"fund.funding_ratio": 0.7}, DECIDE, "costs the sponsor ¥0.61bn in the coming year"),
-        ({"fund.funding_ratio": 1.3, "funding.holiday_above": 1.2}, DECIDE, "costs the sponsor ¥0.00bn"),
+        ({"fund.funding_ratio": 0.7}, PAYING, "pays ¥0.61bn in the coming year"),
         ({"fund.funding_ratio": 0.7, "funding.rule": "corridor"}, PAYING, "pays ¥1.58bn in the coming year"),
-        ({"objective.horizon": 1}, MIX, "no clear gain"),
-        ({"compare.measure": "expected_payments"}, OPTIONS, "much the same"),
-        ({"sponsor.sector": "defensive"}, OPTIONS, "a gain of"),
-        *(({"objective.surplus_target": 0.2}, question, "out of reach") for question in (OPTIONS, MIX, DECIDE)),
+        ({}, ADVICE, "nothing extra"),
+        ({"goal.chance": 0.8}, ADVICE, "ask the sponsor for an extra ¥"),
+        ({"hedge.enabled": True}, WHY, "the hedge saves"),
+        ({"objective.surplus_target": 0.2}, ADVICE, "out of reach"),
     ],
 )
 def test_the_sentences_stay_true(changes, question, words):
@@ -38,11 +38,10 @@ def test_the_sentences_stay_true(changes, question, words):
 
 
 def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
-    study = saved("us-closed-plan", {"simulation.paths": 4096})
-    result = compare.analyse(Basis(study))
-    assert result.ranking[0] == "tracking" and result.behind == ["tracking"]
-    assert "misses the surplus target" in topic("compare").finding(Basis(study))
-    assert "Tracking" not in screen(Basis(study), DECIDE).sentence
+    basis = Basis(saved("us-closed-plan", {"simulation.paths": 4096, "objective.surplus_target": 0.015}))
+    assert "current" in compare.analyse(basis).behind
+    assert "miss the surplus target: Today's mix" in " ".join(topic("compare").answer(basis).notes)
+    assert "misses the surplus target" in decide(basis).options["current"].objections
 
 
 @pytest.mark.parametrize("example", example_names())
@@ -83,7 +82,7 @@ def test_the_whole_story_fits_the_screen_and_works_from_the_keyboard(chromium):
     def shows(question):
         page.get_by_role("heading", name=question).wait_for()
         page.wait_for_function("!document.querySelector('[data-stale=true]')")
-        assert page.get_by_test_id("stPlotlyChart").count() == 1
+        assert page.get_by_test_id("stPlotlyChart").count() == (question != DECIDE)
         assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
 
     with browser.server() as address:
@@ -99,8 +98,8 @@ def test_the_whole_story_fits_the_screen_and_works_from_the_keyboard(chromium):
         for _ in range(3):
             press("ArrowLeft")
         page.get_by_test_id("stSidebar").get_by_text("97%", exact=True).first.wait_for(timeout=20_000)
-        page.get_by_text("whether to keep our funding policy").wait_for(timeout=20_000)
+        page.get_by_text("if funding falls below 87%").wait_for(timeout=20_000)
         press("PageUp")
         shows(PAYING)
-        assert "falling to 78% funded" in page.locator(".st-key-sentence").inner_text()
+        assert "in the coming year" in page.locator(".st-key-sentence").inner_text()
         page.close()

@@ -29,7 +29,7 @@ def study_with(name, changes=None):
 
 @pytest.mark.parametrize(("name", "changes"), FUNDS)
 def test_every_page_gives_the_same_chance_of_a_deficit_for_the_same_policy(name, changes):
-    study = study_with(name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005})
+    study = study_with(name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005, "objective.surplus_target": 0})
     years, compared = study.objective.horizon, run("compare", study)["strategies"]["current"]
     by_year, outlook = compared["underfunding_by_year"], run("outlook", study)["nominal"]
     assert 0.1 < by_year[-1] < 0.9 and run("allocation", study)["current"]["underfunding"] == by_year[-1]
@@ -94,7 +94,7 @@ def test_credit_and_property_fall_with_equities_by_their_regressions():
 
 @pytest.mark.parametrize("shock", ["rates_down", "rates_up", "own", "ftk_rates_down"])
 def test_the_year_of_a_shock_ends_near_where_the_instant_shock_does(shock):
-    basis = Basis(study_with("uk-closed-scheme", {"stress.slope": 0.01, "stress.rates": -0.015}))
+    basis = Basis(study_with("uk-closed-scheme", {"stress.slope": 0.01, "stress.rates": -0.015, "hedge": {}}))
     calm = stress_paths.path(basis.changed({"stress": {"equities": 0, "rates": 0}}), "own")["current"].ratios[1, 0]
     instant = stress.analyse(basis, everyone=False).ratio_after(shock) - 0.95
     assert stress_paths.path(basis, shock)["current"].ratios[1, 0] - calm == pytest.approx(instant, rel=0.15)

@@ -22,8 +22,8 @@ from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook.funding import Fund, outlook
 from pension_core.models.outlook.returns import Autoregressive
-from pension_core.strategies.engine import Opening, project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.engine import project
+from pension_core.strategies.investment import fixed
 
 
 def setup(name="huang-mahieu", changes=None):
@@ -94,9 +94,7 @@ def test_curves_are_ordered_and_plausible(model):
 def test_our_own_market_agrees_with_the_projection_engine(name):
     study = load_study(name)
     mix = Basis(study).todays_mix
-    engine = project(
-        futures(Basis(study).world, True), Opening(study.fund.funding_ratio, mix, 0 * mix), Fixed(mix, mix)
-    )
+    engine = project(futures(Basis(study).world, True), Basis(study).opening, fixed(mix))
     assert analyse(prepare(Basis(study)), "regimes").nominal.underfunding[5] == pytest.approx(
         (engine.final_surplus < 0).mean(), abs=0.02
     )

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses import allocation, outlook
+from pension_core.analyses import allocation, optimisers, outlook
 from pension_core.basis import Basis
 from pension_core.basis.world import draw, futures
 from pension_core.fund.economy import Factor
@@ -13,11 +13,10 @@ from pension_core.fund.first_year import market_volatility
 from pension_core.fund.increases import Increases
 from pension_core.fund.projection import project_liabilities
 from pension_core.models.allocation._measures import Measures
-from pension_core.models.allocation.responsive import _Responding
 from pension_core.models.allocation.solve import optimise
 from pension_core.models.allocation.wealth import grow
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 from saved import saved
 
 TIMINGS = {"start": 1.0, "middle": 0.5, "end": 0.0}
@@ -45,12 +44,14 @@ OPEN = {"liabilities.status": "open", "liabilities.service_cost": 25, "fund.cont
 
 
 def basis_with(*changes):
-    merged = {"simulation.paths": 256} | {key: value for some in changes for key, value in some.items()}
+    merged = {"simulation.paths": 256, "goal": {}, "hedge": {}} | {
+        key: value for some in changes for key, value in some.items()
+    }
     return Basis(change(load_study("us-closed-plan"), merged))
 
 
 def held(basis, years):
-    return project(futures(basis.world, True, years), basis.opening, Fixed(basis.todays_mix, basis.todays_mix))
+    return project(futures(basis.world, True, years), basis.opening, fixed(basis.todays_mix, basis.todays_mix))
 
 
 @pytest.mark.parametrize("timing", TIMINGS)
@@ -179,18 +180,18 @@ def test_purchasing_power_is_the_same_fund_fully_indexed(convention):
 @pytest.mark.parametrize("timing", ["start", "middle"])
 def test_the_solvers_follow_the_engine_and_their_slopes_whenever_the_flows_fall(timing):
     basis = basis_with({"liabilities.timing": timing, "simulation.seed": 77})
-    problem, random = allocation.problem(allocation.prepare(basis)), np.random.default_rng(0)
+    problem, random = optimisers.problem(allocation.prepare(basis)), np.random.default_rng(0)
     mixes = random.dirichlet(np.ones(8), 2)
-    engine = project(futures(basis.world, False), basis.opening, Fixed(*mixes))
+    engine = project(futures(basis.world, False), basis.opening, fixed(*mixes))
     assert grow(problem, mixes).final == pytest.approx(engine.assets[-1], abs=1e-6)
-    fixed, responding = Measures(problem, 2), _Responding(problem, np.linspace(0.7, 1.1, 4))
-    for measures, point in ((fixed, fixed.point(mixes)), (responding, random.dirichlet(np.ones(8), 5).ravel())):
-        assert measures.mean_slope(point) == pytest.approx(approx_fprime(point, measures.mean, 1e-7), abs=1e-5)
+    measures = Measures(problem, 2)
+    point = measures.point(mixes)
+    assert measures.mean_slope(point) == pytest.approx(approx_fprime(point, measures.mean, 1e-7), abs=1e-5)
 
 
 def test_the_two_solvers_agree_with_mid_year_flows():
     free = {f"assets.{key}.trading_cost": 0 for key in ASSETS} | {"matching.trading_cost": 0}
-    problem = allocation.problem(
+    problem = optimisers.problem(
         allocation.prepare(basis_with(free, {"liabilities.timing": "middle", "objective.horizon": 3}))
     )
     assert optimise(problem).static.cvar == pytest.approx(optimise(problem, "programme").static.cvar, abs=2e-4)

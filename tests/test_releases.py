@@ -14,6 +14,7 @@ from saved import saved
 RELEASES = sorted(path for path in surface.RELEASES.iterdir() if path.is_dir())
 # Figures that were wrong when released, as patterns for "command path". docs/reference/upgrading.md explains each.
 CORRECTED = [
+    r"compare .*strategies\.(hedged|tracking)\.",  # a free swap, and neither the target nor the limits
     r"outlook .*(?<!huang-mahieu)\.toml .*real\.",  # raised pensions were never paid
     r"outlook .*ever_underfunded",  # it counted today, where Compare does not
     r"(allocation|compare) .*us-closed-plan",  # inflation-linked bonds were simulated as nominal
@@ -46,6 +47,8 @@ def test_every_json_field_and_headline_figure_stays(release, recorded):
 def tolerance(command, path):
     if "outlook" in command and "huang" not in command and not path.startswith("models."):
         return 0.1  # three standard errors between two samples this small: a closer test follows
+    if re.search("responsive.*underfund", path):
+        return 0.04  # on so few paths its optimum is flat, and rules of equal CVaR differ in this
     # A solver's last digits differ between processors, and may then move a path or two across a threshold.
     return 0.02 if "responsive" in path else 0.005 if re.search("static|dynamic|log_likelihood", path) else 1e-7
 
@@ -70,7 +73,8 @@ def test_with_its_linked_bonds_taken_as_nominal_the_closed_plan_has_its_released
     recorded = next(one.values[1] for one in ANSWERS if one.id.startswith(f"73db89b run {analysis} us-closed"))
     figures = dict(surface.figures(run(analysis, saved("us-closed-plan", {"assets.tips.inflation_linked": False}))))
     for path, value in recorded["figures"].items():
-        assert figures[path] == pytest.approx(value, rel=1e-5, abs=tolerance(analysis, path)), path
+        if not re.search("hedged|tracking", path):
+            assert figures[path] == pytest.approx(value, rel=1e-5, abs=tolerance(analysis, path)), path
 
 
 @pytest.mark.parametrize("name", ["japan-corporate", "hainaut", "omori", "huang-mahieu", "ieda"])

@@ -8,7 +8,7 @@ from pension_core.fund.cash_flows import cohort_cash_flows
 from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.fund.projection import level_for, project_liabilities
 from pension_core.strategies.engine import Opening, project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import fixed
 
 CLOSED = {"liabilities.status": "closed", "fund.contributions": 0, "simulation.paths": 512}
 MATCHED = {f"assets.{asset.key}.weight": 0 for asset in load_study().assets} | {
@@ -32,7 +32,7 @@ def run_off(plan, moves, inflation=0.0):
 
 def projected(study):
     mix = Basis(study).todays_mix
-    return project(futures(Basis(study).world, True), Opening(study.fund.funding_ratio, mix, 0 * mix), Fixed(mix, mix))
+    return project(futures(Basis(study).world, True), Opening(study.fund.funding_ratio, mix, 0 * mix), fixed(mix, mix))
 
 
 @pytest.mark.parametrize("indexed", [0, 0.6])

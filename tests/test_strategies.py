@@ -2,17 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
 
 from dashboard import charts, checked, open_app
 from pension_core import InputError, SolverError, change, load_study, run
-from pension_core.analyses import allocation, compare
+from pension_core.analyses import compare, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.models.allocation.responsive import _Responding, optimise_responsive
 from pension_core.reporting.topics.compare import TOPIC
 from pension_core.strategies.engine import Past, project
-from pension_core.strategies.investment import GlidePath, Responding
+from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import lead
 from pension_core.support.risk import cvar, quantile_influence, standard_error
 
@@ -64,7 +62,7 @@ def test_assets_reconcile_on_every_path(plan):
         "objective.surplus_target": -0.1,
         "objective.horizon": 8,
     }
-    result = compare.analyse(Basis(study_with(changes=changes)))
+    result = compare.analyse(Basis(study_with(changes=changes | {"goal.ceiling": None})))
     for rule in result.rules.values():
         one = result.conditions.run(rule)
         inflows = one.earnings + one.payments + one.top_ups + one.futures.contributions[:, None]
@@ -76,25 +74,6 @@ def test_assets_reconcile_on_every_path(plan):
     assert today.earnings == pytest.approx(invested * (result.conditions.opening.mix @ today.futures.returns))
 
 
-@pytest.mark.usefixtures("double_precision")
-@pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])
-def test_the_responsive_gradient_is_the_numerical_one(name):
-    measures = _Responding(allocation.problem(allocation.prepare(Basis(study_with(name)))), np.linspace(0.75, 1.2, 4))
-    point = np.random.default_rng(0).dirichlet(np.ones(measures.assets), 5).ravel()
-    assert measures.mean_slope(point) == pytest.approx(approx_fprime(point, measures.mean, 1e-7), abs=1e-5)
-
-
-def test_single_precision_leaves_that_gradient_as_it_is(request):
-    def slope():
-        posed = allocation.problem(allocation.prepare(Basis(study_with("japan-corporate"))))
-        point = np.random.default_rng(0).dirichlet(np.ones(5), 5).ravel()
-        return _Responding(posed, np.linspace(0.85, 1.2, 4)).mean_slope(point)
-
-    quick = slope()
-    request.getfixturevalue("double_precision")
-    assert quick == pytest.approx(slope(), abs=1e-6)
-
-
 @pytest.mark.parametrize(("view", "ratio"), [(0.584, 0.92), (0.728, 0.96)])
 def test_responsive_beats_static_on_fresh_paths_and_meets_the_target(view, ratio):
     cards = compare.analyse(Basis(change(load_study(), {"views.expansion_probability": view}))).cards
@@ -103,15 +82,17 @@ def test_responsive_beats_static_on_fresh_paths_and_meets_the_target(view, ratio
 
 
 def test_a_glide_path_adds_risk_back_only_if_asked():
-    mixes = np.array([[0.4, 0.6], [0.3, 0.7], [0.1, 0.9]])
+    stages = (Stage(np.array([0, 0.96, 1.0]), np.array([[0.4, 0.6, 0], [0.3, 0.7, 0], [0.1, 0.9, 0]])),)
     past = Past(3, np.array([0.9, 0.9, 0.96, 1.2]), np.ones(4), np.array([0.9, 1.0, 0.96, 1.2]))
-    assert GlidePath(np.array([0.96, 1.0]), mixes, False).mix(past)[0].tolist() == [0.4, 0.1, 0.3, 0.1]
-    assert GlidePath(np.array([0.96, 1.0]), mixes, True).mix(past)[0].tolist() == [0.4, 0.4, 0.3, 0.1]
+    assert Rule(stages, "highest").choose(past)[0][0].tolist() == [0.4, 0.1, 0.3, 0.1]
+    assert Rule(stages, "current").choose(past)[0][0].tolist() == [0.4, 0.4, 0.3, 0.1]
 
 
 def test_extra_payments_raise_funding_but_are_no_gain():
     regular, recovery = (
-        compare.analyse(Basis(study_with(changes={"compare.contributions": plan}))).cards["static"]
+        compare.analyse(Basis(study_with(changes={"compare.contributions": plan, "goal.ceiling": None}))).cards[
+            "static"
+        ]
         for plan in PLANS[:2]
     )
     assert recovery["expected_funding_ratio"] > regular["expected_funding_ratio"] + 0.05
@@ -145,7 +126,7 @@ def test_pinning_keeps_the_before_and_adopting_moves_the_other_pages():
     app.session_state["menu:Adopt"] = True
     app = checked(checked(app.switch_page("compare.py")).button(key="adopt:static").click())
     study = app.session_state.study
-    assert Basis(study).chosen_mix == pytest.approx(compare.analyse(Basis(study)).rules["static"].later)
+    assert Basis(study).chosen_mix == pytest.approx(compare.analyse(Basis(study)).rules["static"].today(0.8)[:-1])
     assert Basis(study).todays_mix[0] == 0.15 and charts(checked(app.switch_page("outlook.py"))) != outlook
 
 
@@ -164,7 +145,7 @@ def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeyp
     def fail(*_, **__):
         raise SolverError("stopped")
 
-    monkeypatch.setattr("pension_core.models.allocation.responsive.safest_mixes", fail)
+    monkeypatch.setattr("pension_core.strategies.search.minimise", fail)
     result = run("compare", study_with("japan-corporate", {"simulation.seed": 404}))
     assert "not an optimum" in result["notes"][-1]
     assert result["strategies"]["responsive"]["cvar"] == pytest.approx(result["strategies"]["dynamic"]["cvar"])
@@ -172,13 +153,11 @@ def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeyp
 
 @pytest.mark.parametrize("ratio", [0.75, 0.85, 1.1])
 def test_with_trading_costs_responsive_meets_the_target_and_beats_dynamic_on_its_own_paths(ratio):
-    setup = allocation.prepare(
-        Basis(study_with("us-closed-plan", {"fund.funding_ratio": ratio, "simulation.paths": 4096}))
-    )
-    dynamic = allocation.optima(setup).dynamic
-    plan = optimise_responsive(allocation.problem(setup), dynamic)
-    fitted = project(futures(setup.world, False), setup.opening, Responding(plan))
-    assert plan.solved and cvar(fitted.losses, 0.95) < dynamic.cvar
+    changes = {"fund.funding_ratio": ratio, "simulation.paths": 4096, "goal": {}, "hedge": {}}
+    setup = optimisers.prepare(Basis(study_with("us-closed-plan", changes)))
+    plan = optimisers.responsive(setup)
+    fitted = project(futures(setup.world, False), setup.opening, plan.rule)
+    assert plan.solved and cvar(fitted.losses, 0.95) < optimisers.optima(setup).dynamic.cvar
     assert fitted.expected_funding_ratio > ratio + 5 * setup.target - 1e-5
 
 

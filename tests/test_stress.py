@@ -98,14 +98,11 @@ def test_a_replay_uses_the_history_and_never_looks_ahead():
     assert all(np.array_equal(first[key].mixes, second[key].mixes) for key in first)
 
 
-def test_a_target_out_of_reach_leaves_the_other_strategies():
+def test_a_target_out_of_reach_gives_way_to_a_lower_one():
     found = run("stress", study_with(changes={"objective.surplus_target": 0.2}))
-    assert (
-        list(found["one_year"]) == ["current", "glide_path", "hedged", "tracking"]
-        and "out of reach" in found["notes"][0]
-    )
+    assert {"static", "hedged", "tracking"} < set(found["one_year"]) and "out of reach" in found["notes"][0]
 
 
 def test_a_swap_gains_nothing_from_the_fall_in_cash_in_hawaiis_test():
-    runs = stress_paths.path(Basis(study_with()), stress_paths.HAWAII)
+    runs = stress_paths.path(Basis(study_with(changes={"hedge.enabled": True})), stress_paths.HAWAII)
     assert (runs["hedged"].earnings / runs["hedged"].assets[:-1])[0, 0] == pytest.approx(-0.2, abs=0.015)

@@ -19,14 +19,17 @@ def show_page(
     above: Callable[[], None] | None = None,
     inputs_title: str = "Inputs",
     below: Callable[[], None] | None = None,
+    lead: Callable[[], None] | None = None,
 ) -> None:
-    """`inputs` draws the Inputs tab, `above` any choice beside the question, and `below` a second answer."""
+    """Each draws a part: the Inputs tab, a choice beside the question, a second answer, and a line before the first."""
     show_question(topic.question, above)
+    if lead:
+        lead()
     answered = False
     with st.container(), explained("answer"):
         with st.spinner("Working it out"):
             answer = topic.answer(state.basis())
-        show_headline(answer)
+        show_headline(answer, topic.caveat(state.basis()))
         show_blocks(answer.charts, "answer")
         show_notes(answer)
         answered = True
@@ -43,8 +46,11 @@ def show_question(question: str, above: Callable[[], None] | None = None) -> Non
             above()
 
 
-def show_headline(answer: Answer) -> None:
-    show_sentence(answer.sentence)
+def show_headline(answer: Answer, caveat: str = "") -> None:
+    with st.container(gap=None):
+        show_sentence(answer.sentence)
+        if caveat:
+            st.caption(plain(caveat))
     show_figures(answer.figures)
 
 

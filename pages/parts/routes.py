@@ -18,6 +18,7 @@ class Route:
 
 
 OVERVIEW = Route("overview", "Overview", "", "position")
+DECIDE = Route("decide", "Decide", "", "decide")
 MODELS = (
     Route("allocation", "Allocation", "Decisions", "allocation"),
     Route("contributions", "Contributions", "Decisions", "contributions"),
@@ -28,4 +29,4 @@ MODELS = (
 STRATEGIES = (Route("compare", "Compare", "Strategies", "compare"), Route("stress", "Stress", "Strategies", "stress"))
 OWN_FIGURES = (Route("fund", "Fund", "Our figures", "fund"), Route("markets", "Markets", "Our figures", "markets"))
 PAPERS = (Route("report", "Report", "Papers", "compare"), Route("validation", "Validation", "Papers", "validation"))
-ROUTES = (OVERVIEW, *MODELS, *STRATEGIES, *OWN_FIGURES, *PAPERS)
+ROUTES = (OVERVIEW, DECIDE, *MODELS, *STRATEGIES, *OWN_FIGURES, *PAPERS)

@@ -10,7 +10,7 @@ from pages.parts.controls import action_button, control, field_facts, show_refus
 from pages.parts.draw import plain
 from pages.parts.editors import asset_editor, liability_views
 from pension_core import load_study
-from pension_core.analyses.compare import adopt
+from pension_core.analyses.adoption import drop_policy
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.common import SECTOR_NAMES, view_in_words
 from pension_core.reporting.controls import (
@@ -92,9 +92,9 @@ def _study_menu() -> None:
             st.download_button("Save", lambda: study_text(study), "study.toml", "application/toml", on_click="ignore")
             st.button("Undo", on_click=state.undo, disabled=not state.can_undo())
         show_refusal("open")
-        if study.fund.adopted:
-            words = plain(f"Analysing the {study.fund.adopted} mix: go back")
-            action_button(f":orange[{words}]", "open", lambda study: adopt(study, "", None), type="tertiary")
+        if study.fund.adopted or study.policy.steps:
+            words = plain(f"Adopted: {study.fund.adopted or study.policy.name or 'our own'}. Drop it")
+            action_button(f":orange[{words}]", "open", drop_policy, type="tertiary")
 
 
 def _open_upload() -> None:

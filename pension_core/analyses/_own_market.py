@@ -1,32 +1,51 @@
-"""One mix held for decades on the study's own futures: the outlook's default model, and the funding policy's."""
+"""One rule held for decades on the study's own futures: the outlook's default model, and the funding policy's."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
-from pension_core.basis.world import World, build_futures
+from pension_core.basis.world import World, build_futures, futures
+from pension_core.fund.accumulation import Funding
 from pension_core.fund.plan import Forecast
+from pension_core.fund.projection import LiabilityPaths
 from pension_core.fund.trading import drifted, trading_cost
 from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Balance, Fund, run_fund
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
 
 @dataclass(frozen=True)
+class Steering:
+    """A rule whose returns depend on how the fund fares, with what decides that."""
+
+    rule: Rule
+    opening: Opening
+    funding: Funding | None
+
+
+@dataclass(frozen=True)
 class OwnMarket:
-    """`mix` is held throughout, after a trade from `today`'s. Each asset `costs` something to trade."""
+    """`mix` is held throughout, after a trade from `today`'s, unless there is `steering`. Trading has `costs`."""
 
     world: World
     years: int
     today: Floats
     costs: Floats
     mix: Floats
+    steering: Steering | None = None
 
     @classmethod
-    def of(cls, basis: Basis, world: World, years: int, mix: Floats) -> "OwnMarket":
-        """The same for every funding policy."""
+    def of(cls, basis: Basis, world: World, years: int, rule: Rule) -> "OwnMarket":
+        """A fixed mix without swaps earns the same under every funding policy."""
+        mix = rule.today(basis.first_ratio)[:-1]
+        if rule.changes or rule.uses_swaps:
+            steering = Steering(rule, basis.opening, funding_policy(basis))
+            return cls(world, years, basis.todays_mix, basis.opening.costs, mix, steering)
         world = replace(world, pricing=replace(world.pricing, plan=world.pricing.plan.unfunded()))
         return cls(world, years, basis.todays_mix, basis.opening.costs, mix)
 
@@ -42,24 +61,30 @@ class OwnMarket:
 class Held:
     """All that decades of futures mean to one mix, in a quarter of their memory. `kept` is what trading leaves.
 
-    `values` and `benefits` are in money and then in purchasing power.
+    `values` and `benefits` are in money and then in purchasing power. The rule trades as it does in money.
     """
 
     returns: Floats
     kept: Floats | None
     values: tuple[Floats, Floats]
     benefits: tuple[Floats, Floats]
+    market_values: Floats
 
     def balances(self, fund: Fund) -> tuple[Balance, Balance]:
         nominal, real = (
-            Balance(run_fund(fund, self.returns, values, benefits, self.kept).net_assets, values)
-            for benefits, values in zip(self.benefits, self.values, strict=True)
+            Balance(run_fund(fund, self.returns, values, benefits, self.kept, market).net_assets, values)
+            for benefits, values, market in zip(self.benefits, self.values, (self.market_values, None), strict=True)
         )
         return nominal, real
 
 
 @memo
 def hold(source: OwnMarket) -> Held:
+    if steering := source.steering:
+        run = project(
+            futures(source.world, True, source.years), steering.opening, steering.rule, steering.funding, trades=False
+        )
+        return _held(run.returns, run.kept, run.futures.liabilities)
     drawn, mix, kept = build_futures(source.world, True, source.years), single(source.mix[:, None]), None
     if source.costs.any():
         held = [single(source.today[:, None]), *(drifted(mix, single(returns)) for returns in drawn.returns[:-1])]
@@ -69,8 +94,11 @@ def hold(source: OwnMarket) -> Held:
                 for one in held
             ]
         )
-    owed = drawn.liabilities
-    return Held(source.mix @ drawn.returns, kept, (owed.values, owed.real_values), (owed.benefits, owed.real_benefits))
+    return _held(source.mix @ drawn.returns, kept, drawn.liabilities)
+
+
+def _held(returns: Floats, kept: Floats | None, owed: LiabilityPaths) -> Held:
+    return Held(returns, kept, (owed.values, owed.real_values), (owed.benefits, owed.real_benefits), owed.market_values)
 
 
 @dataclass(frozen=True)
@@ -91,7 +119,7 @@ class _Misjudged:
         held = hold(self.source)
         values, benefits = ((repeated(nominal), repeated(real)) for nominal, real in (held.values, held.benefits))
         returns = repeated(held.returns) + np.repeat(self.errors, self.paths)
-        return Held(returns, None, values, benefits).balances(fund)
+        return Held(returns, None, values, benefits, repeated(held.market_values)).balances(fund)
 
 
 @memo

@@ -7,7 +7,7 @@ import numpy as np
 from pension_core.basis.world import World, futures
 from pension_core.models.tracking.simulate import Paths, Rule
 from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Opening, Past, project
+from pension_core.strategies.engine import Investment, Opening, Past, project
 from pension_core.support.arrays import Floats, Integers
 
 
@@ -27,7 +27,9 @@ class SharedMarket:
 @dataclass(frozen=True)
 class _Following:
     rule: Rule
-    overlay: float = 0.0
+
+    def choose(self, past: Past) -> tuple[Floats, Floats]:
+        return self.mix(past), np.zeros(1)
 
     def mix(self, past: Past) -> Floats:
         wealth = np.maximum(past.assets, 1e-6)
@@ -44,7 +46,7 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
         np.append(start.costs[market.risky], 0 if market.cash is None else start.costs[market.cash]),
     )
     following, owed = _Following(rule), drawn.liabilities.values
-    opening = Opening(start.assets, np.append(today, 1 - today.sum()), costs)
+    opening = Opening(start.assets, np.append(today, 1 - today.sum()), costs, ceiling=start.ceiling)
     assets = project(replace(drawn, returns=returns), opening, following, market.policy, trades=False).assets
     invested, holdings = [], []
     for year, wealth in enumerate(assets[:-1]):
@@ -52,3 +54,11 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
         invested.append(np.maximum(held, 0).sum(axis=0))
         holdings.append(held.mean(axis=1))
     return Paths(assets, owed, np.array(invested), np.array(holdings))
+
+
+def run_policy(market: SharedMarket, rule: Investment) -> Paths:
+    """A rule of the study's own, which neither borrows nor sells short."""
+    run = project(futures(market.world, True, market.years), market.opening, rule, market.policy, trades=False)
+    risky = run.mixes[:, market.risky]
+    holdings = np.column_stack([risky, 1 - risky.sum(axis=1)]) * run.assets[:-1].mean(axis=1)[:, None]
+    return Paths(run.assets, run.futures.liabilities.values, run.assets[:-1], holdings)

@@ -18,6 +18,7 @@ ANALYSES = (
     "stress",
     "economy",
     "funding",
+    "decide",
 )
 
 

@@ -1,32 +1,32 @@
 """Every strategy on the same fresh futures."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pension_core.analyses import optimisers
+from pension_core.analyses.conditions import Conditions, ratio_fan, scored
 from pension_core.analyses.notes import stop_note
 from pension_core.analyses.policy import as_compared, compared_policy, override_note
 from pension_core.analyses.strategies import (
+    broken_limits,
     compare_settings,
     investment_rules,
-    required_ratio,
     rule_notes,
 )
 from pension_core.basis import Basis
-from pension_core.basis.world import World, futures
-from pension_core.fund.projection import ratio_years
-from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Investment, Opening, Projection, project
-from pension_core.strategies.frontier import frontier_mixes
-from pension_core.strategies.investment import Fixed
-from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead, score
+from pension_core.basis.world import futures
+from pension_core.strategies.engine import Investment, Projection, project
+from pension_core.strategies.investment import Rule, holding
+from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
 from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
-from pension_core.support.risk import by_level, cvar, fan
+from pension_core.support.risk import by_level, cvar
 
 PINNED = {
     "expansion_probability": "views.expansion_probability",
@@ -38,22 +38,7 @@ PINNED = {
     "contributions": "compare.contributions",
 }
 FUTURES = {"bad": 0.05, "middling": 0.5, "good": 0.95}
-_FRONTIER_POINTS = 7
 _TARGET_SLACK = 0.002
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What all strategies share."""
-
-    world: World
-    opening: Opening
-    pay: Policy | None
-    confidence: float
-    target: float
-
-    def run(self, rule: Investment, trades: bool = True) -> Projection:
-        return project(futures(self.world, True), self.opening, rule, self.pay, trades=trades)
 
 
 @dataclass(frozen=True)
@@ -64,7 +49,7 @@ class Result:
     """
 
     conditions: Conditions
-    rules: dict[str, Investment]
+    rules: dict[str, Rule]
     cards: dict[str, Scorecard]
     measure: str
     required: float
@@ -80,21 +65,16 @@ class Result:
     def lead(self) -> Lead:
         return lead(self.cards[self.ranking[0]], self.cards[self.ranking[1]], self.measure)
 
-    @property
+    @cached_property
     def behind(self) -> list[str]:
         """Those that clearly miss the surplus target."""
         regular = replace(self.conditions, pay=None)
         return [
             key
-            for key, card in {key: _scored(regular, self.rules[key]) for key in self.cards}.items()
+            for key, card in {key: scored(regular, self.rules[key]) for key in self.cards}.items()
             if self.required - card["expected_funding_ratio"]
             > max(_TARGET_SLACK, 2 * card.error("expected_funding_ratio"))
         ]
-
-    def on_target(self) -> "Result":
-        """Without those that miss the target, unless that would leave nothing to compare."""
-        kept = {key: card for key, card in self.cards.items() if key not in self.behind}
-        return replace(self, cards=kept) if len(kept) > 1 else self
 
 
 def inputs(basis: Basis) -> Compare:
@@ -110,26 +90,17 @@ def common_conditions(basis: Basis) -> Conditions:
 
 @memo
 def analyse(basis: Basis) -> Result:
-    conditions, rules = common_conditions(basis), investment_rules(basis, basis.horizon)
-    cards = {key: _scored(conditions, rule) for key, rule in rules.items()}
-    notes = (*basis.world.notes, *rule_notes(rules), *override_note(basis))
-    return Result(conditions, rules, cards, basis.study.compare.measure, required_ratio(basis), notes)
-
-
-@memo
-def _scored(conditions: Conditions, rule: Investment) -> Scorecard:
-    return score(conditions.run(rule), conditions.confidence, conditions.target)
+    setup = optimisers.prepare(as_compared(basis))
+    conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup)
+    cards = {key: scored(conditions, rule) for key, rule in rules.items()}
+    adopted = basis.adoption_note if basis.study.policy.steps else []
+    notes = (*basis.world.notes, *rule_notes(setup), *override_note(basis), *optimisers.terms_notes(basis), *adopted)
+    return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)
 
 
 def fans(result: Result) -> dict[str, Floats]:
     """Of the funding ratio, by year, for as long as it says something."""
-    return {key: _fan(result.conditions, rule) for key, rule in result.rules.items()}
-
-
-@memo
-def _fan(conditions: Conditions, rule: Investment) -> Floats:
-    run = conditions.run(rule, trades=False)
-    return fan(run.ratios[: ratio_years(run.futures.liabilities.values, conditions.world.pricing.plan.ageless) + 1])
+    return {key: ratio_fan(result.conditions, rule) for key, rule in result.rules.items()}
 
 
 @memo
@@ -140,8 +111,9 @@ def _risk_and_reward(conditions: Conditions, rule: Investment) -> Floats:
 
 def frontier(basis: Basis) -> Floats:
     """CVaR and expected funding ratio, as (2, points), of fixed mixes along the surplus frontier."""
-    conditions, mixes = common_conditions(basis), frontier_mixes(basis.market.long_run, basis.limits, _FRONTIER_POINTS)
-    return np.array([_risk_and_reward(conditions, Fixed(mix, mix)) for mix in mixes]).T
+    conditions, rows = common_conditions(basis), optimisers.efficient_rows(optimisers.prepare(as_compared(basis)))
+    points = np.array([_risk_and_reward(conditions, holding(row)) for row in rows]).T
+    return points[:, points[1] >= np.maximum.accumulate(points[1])]  # under a ceiling, more risk ends by earning less
 
 
 def under_each_view(basis: Basis, result: Result) -> dict[str, Floats]:
@@ -172,14 +144,6 @@ def as_pinned(study: Study, scenario: Scenario) -> Study:
     return change(study, {key: getattr(scenario, field) for field, key in PINNED.items()})
 
 
-def adopt(study: Study, name: str, mix: Floats | None) -> Study:
-    """With no mix, the pages go back to today's."""
-    basis = Basis(study)
-    keys = [basis.key_of(asset, "adopted") for asset in basis.holdings]
-    weights = np.zeros(len(keys)) if mix is None else np.clip(mix, 0, 1)
-    return change(study, {"fund.adopted": name, **dict(zip(keys, weights.tolist(), strict=True))})
-
-
 def summary(basis: Basis) -> dict[str, Any]:
     result, liabilities = analyse(basis), basis.books.liabilities
     views, ratios = under_each_view(basis, result), fans(result)
@@ -193,6 +157,8 @@ def summary(basis: Basis) -> dict[str, Any]:
             "turnover": card.turnover,
             "costs": card.costs * liabilities,
             "exhausted": card.exhausted,
+            "hedge_cut": card.hedge_cut,
+            "at_ceiling": card.at_ceiling,
         }
 
     return {
@@ -202,7 +168,10 @@ def summary(basis: Basis) -> dict[str, Any]:
                 "funding_ratio": by_level(ratios[key]),
                 "underfunding_by_year": card.underfunding.tolist(),
                 "mixes": [basis.by_asset(mix) for mix in card.mixes],
-                "overlay": result.rules[key].overlay,
+                "overlay": basis.overlay(result.rules[key].today(basis.first_ratio)),
+                "hedge_ratio": basis.hedge_ratio(result.rules[key].today(basis.first_ratio)),
+                "broken_limits": broken_limits(basis, result.rules[key]),
+                "meets_target": key not in result.behind,
                 "cvar_by_view": views[key][0].tolist(),
             }
             for key, card in result.cards.items()

@@ -17,7 +17,7 @@ from pension_core.models.corridor.simulate import Start, simulate
 from pension_core.models.corridor.solve import solve
 from pension_core.strategies.contributions import Policy, level_instalments
 from pension_core.strategies.engine import Opening, project
-from pension_core.strategies.investment import Fixed
+from pension_core.strategies.investment import Rule
 from pension_core.study.sections.compare import Payments
 from pension_core.support.arrays import Floats, finite_or_none
 from pension_core.support.memo import memo
@@ -65,23 +65,23 @@ def chance_of_a_call(basis: Basis, years: float, payments_only: bool = False) ->
     )
 
 
-def _run(basis: Basis, kind: Payments, years: int | None = None) -> tuple[World, int, Opening, Floats, Policy | None]:
+def _run(basis: Basis, kind: Payments, years: int | None = None) -> tuple[World, int, Opening, Rule, Policy | None]:
     basis = without_deficit_payments(basis)
     longest = prepare(basis).problem.clock.years
-    return basis.world_for(longest), years or longest, basis.opening, basis.chosen_mix, funding_policy(basis, kind)
+    return basis.world_for(longest), years or longest, basis.opening, basis.chosen_rule, funding_policy(basis, kind)
 
 
 @memo
 def _called_on_futures(
-    world: World, years: int, opening: Opening, mix: Floats, pay: Policy | None, payments_only: bool
+    world: World, years: int, opening: Opening, rule: Rule, pay: Policy | None, payments_only: bool
 ) -> float:
-    payments = project(futures(world, True, years), opening, Fixed(mix, mix), pay, trades=False).payments
+    payments = project(futures(world, True, years), opening, rule, pay, trades=False).payments
     return float(np.mean((payments > 0 if payments_only else payments != 0).any(axis=0)))
 
 
 @memo
-def _schedule_on_futures(world: World, years: int, opening: Opening, mix: Floats, pay: Policy | None) -> Schedule:
-    run = project(futures(world, True, years), opening, Fixed(mix, mix), pay, trades=False)
+def _schedule_on_futures(world: World, years: int, opening: Opening, rule: Rule, pay: Policy | None) -> Schedule:
+    run = project(futures(world, True, years), opening, rule, pay, trades=False)
     first_funded = np.where(run.short.all(axis=0), np.inf, run.short.argmin(axis=0))
     return _schedule(np.maximum(run.payments, 0) + run.top_ups, run.ratios, first_funded)
 

@@ -9,6 +9,7 @@ from pension_core.basis import Basis, weights_within
 from pension_core.errors import InputError
 from pension_core.fund.first_year import first_year
 from pension_core.markets.regimes import Moments
+from pension_core.models.allocation.limits import share_range
 from pension_core.models.duration.foreign import Abroad
 from pension_core.models.duration.optimum import Limits
 from pension_core.models.duration.problem import Problem
@@ -41,8 +42,6 @@ class _Group:
     mean: float
     volatility: float
     duration: float
-    minimum: float
-    maximum: float
 
 
 def prepare(basis: Basis) -> Setup:
@@ -91,10 +90,10 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
     cash = _group(basis, long_run, (basis.each("kind") == "cash"))
     cash_rate = cash.mean if cash else float(fund.curve.rate(1.0))
     if stocks is None:
-        stocks = _Group(0.0, cash_rate, _STAND_IN_VOLATILITY, 0.0, 0.0, 0.0)
+        stocks = _Group(0.0, cash_rate, _STAND_IN_VOLATILITY, 0.0)
         notes.append("The study has no stocks or other growth assets, so their figures here are stand-ins.")
     if bonds is None:
-        bonds = _Group(0.0, cash_rate, 0.0, 0.0, 0.0, 1.0)
+        bonds = _Group(0.0, cash_rate, 0.0, 0.0)
     if others := [asset.name for asset in assets if asset.kind == "other"]:
         notes.append(f"Counted with the stocks here: {', '.join(others)}.")
 
@@ -120,7 +119,7 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
     durations = [asset.duration for asset, grows in zip(assets, growth, strict=True) if not grows]
     fixed = basis.plan.fixed_rate is not None
     unexplained = 0.0 if fixed else _unexplained(liability_volatility, exposure * rate_volatility)
-    least_stocks = min(max(stocks.minimum, 1 - bonds.maximum), 1.0)
+    least_stocks, most_stocks = growth_range(basis)
     settings = filled(
         basis.study.duration,
         liability_duration=1.0 if fixed else max(fund.valuation.duration, 1.0),
@@ -131,20 +130,26 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
         equity_duration=stocks.duration,
         cash_rate=cash_rate,
         current_equity_share=stocks.share,
-        current_bond_duration=bonds.duration,
+        current_bond_duration=bonds.duration + basis.chosen_swap_duration / max(bonds.share, 0.01),
         bond_specific_premium=round(bonds.mean - cash_rate - (bonds.duration - 1) * rate_premium, 8),
         bond_specific_volatility=_unexplained(bonds.volatility, (bonds.duration - 1) * rate_volatility),
         liability_specific_volatility=math.hypot(unexplained, basis.economy.longevity_volatility),
         shortest_bond_duration=min([0.0, *durations]),
         longest_bond_duration=max([_LONGEST_BONDS, *durations]),
         minimum_equity_share=least_stocks,
-        maximum_equity_share=max(min(stocks.maximum, 1 - bonds.minimum), least_stocks),  # they cross only by rounding
+        maximum_equity_share=most_stocks,
         wage_linked_share=basis.plan.indexed_value,
         foreign_rate_premium=rate_premium,
         foreign_rate_volatility=max(rate_volatility, lowest),
         **_stocks_by_place(basis, long_run, growth, stocks, cash_rate),
     )
     return settings, tuple(notes)
+
+
+def growth_range(basis: Basis) -> tuple[float, float]:
+    """The least and the most in growth assets that the limits on assets and on groups allow."""
+    groups = basis.study.limits.model_copy(update={"largest_change": None, "largest_turnover": None})
+    return share_range(Basis(basis.study.model_copy(update={"limits": groups})).limits, basis.growth_assets)
 
 
 def _stocks_by_place(
@@ -184,8 +189,6 @@ def _group(basis: Basis, long_run: Moments, members: Flags) -> _Group | None:
         mean=float(weights @ long_run.mean[1:]),
         volatility=math.sqrt(max(float(weights @ long_run.covariance[1:, 1:] @ weights), 0.0)),
         duration=float(weights @ basis.each("duration")),
-        minimum=float(members @ basis.each("minimum")),
-        maximum=float(members @ basis.each("maximum")),
     )
 
 

@@ -81,8 +81,8 @@ def analyse(basis: Basis) -> Result:
     """Years 0 to 30, or as far as the actuary's table or the benefits go."""
     plan, study = basis.plan, basis.study
     years = min(_YEARS + 1, max(len(study.liabilities.forecast.payroll) or plan.last_year or _YEARS + 1, 2))
-    source = OwnMarket.of(basis, basis.world_for(years), years, basis.chosen_mix)
-    fund = Fund(study.fund.funding_ratio, 0.0, 0.0, plan, funding=funding_policy(basis))
+    source = OwnMarket.of(basis, basis.world_for(years), years, basis.chosen_rule)
+    fund = Fund(study.fund.funding_ratio, 0.0, 0.0, plan, funding=funding_policy(basis), ceiling=basis.opening.ceiling)
     return _analyse(source, fund, study.funding.member_rate, inputs(basis).threshold or 0.0)
 
 
@@ -90,10 +90,13 @@ def analyse(basis: Basis) -> Result:
 def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float) -> Result:
     held, plan, years = hold(source), fund.plan, source.years
     assert plan is not None
-    run, owed = run_fund(fund, held.returns, held.values[0], held.benefits[0], held.kept), held.values[0][:-1]
+    run, owed = (
+        run_fund(fund, held.returns, held.values[0], held.benefits[0], held.kept, held.market_values),
+        held.values[0][:-1],
+    )
     payrolls, regular = plan.payrolls(years)[:, None], plan.regular_contributions(years)[:, None]
     members = np.minimum(member_rate * payrolls, np.maximum(regular + run.payments, 0))
-    employer = regular + run.payments - members + run.top_ups
+    employer = (regular + run.payments - members + run.top_ups) * ~run.at_ceiling[:-1]
     of_payroll = plan.status == "open" and plan.payroll is not None
     measured, rise = (employer / payrolls, RISE_OF_PAYROLL) if of_payroll else (employer, RISE_OF_LIABILITIES)
     shown = slice(ratio_years(owed, plan.ageless) + 1)

@@ -17,6 +17,7 @@ from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Fund, Outlook, Prospect, Source, outlook, underfunding
 from pension_core.models.outlook.returns import Autoregressive, Rebasing
+from pension_core.strategies.investment import fixed
 from pension_core.study.fields import filled
 from pension_core.study.sections import outlook as section
 from pension_core.support.arrays import Floats
@@ -57,7 +58,8 @@ def prepare(basis: Basis) -> Setup:
         typed,
         horizon=min(_LONGEST, (plan and plan.last_year) or _LONGEST),
         equity_share=min(float(mix @ growth), 1.0),
-        bond_duration=float(bonds @ basis.each("duration")),
+        bond_duration=float(bonds @ basis.each("duration"))
+        + basis.chosen_swap_duration / max(float(mix @ others), 0.01),
         paths=min(study.simulation.paths // 2, _MOST_PATHS),
     )
     values = settings.model_dump()
@@ -70,12 +72,15 @@ def prepare(basis: Basis) -> Setup:
         matching_spread=study.matching.spread,
         basis_risk=study.matching.basis_risk,
         funding=funding_policy(basis) if plan else None,
+        ceiling=basis.opening.ceiling,
     )
+    rule = basis.chosen_rule if plan else fixed(mix)
     if typed.equity_share is not None:
         rest = 1 - fund.stock_share - fund.matching_share
         mix = fund.stock_share * stocks + rest * bonds + fund.matching_share * basis.matching
+        rule = fixed(mix, hedge=float(rule.today(study.fund.funding_ratio)[-1]))
     world = basis.world_for(values["horizon"], typed.paths if basis.on_market else values["paths"])
-    own = OwnMarket.of(basis, world if plan else without_flows(world), values["horizon"], mix)
+    own = OwnMarket.of(basis, world if plan else without_flows(world), values["horizon"], rule)
 
     estimates = PRINTED if typed.estimates == "printed" else REFIT
     if typed.estimates == "own" and typed.fitted:
@@ -88,7 +93,13 @@ def prepare(basis: Basis) -> Setup:
         for model in MODELS
         if model != "regimes"
     }
-    notes = list(basis.market.notes)
+    notes = [*basis.market.notes, *basis.adoption_note]
+    if plan and fund.ceiling:
+        notes.append(
+            f"At {fund.ceiling:.0%} funded on market rates the plan buys out, unless pensions are to be raised."
+        )
+    if own.steering:
+        notes.append("The three autoregressive models hold this year's mix throughout, with any swaps as longer bonds.")
     if study.fund.currency != "USD" and typed.estimates != "own":
         notes.append(
             "The three autoregressive models are US estimates, for 1952 to 2004, and not of this fund's market."

@@ -16,10 +16,22 @@ _OVERRIDES = {"recovery": "a fixed recovery plan", "corridor": "the corridor"}
 
 
 def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | None:
-    """None if the regular contributions are all that is ever paid.
+    """With any adopted extra payments. None if the regular contributions are all that is ever paid.
 
     An `override` needs a basis that is `without_deficit_payments`.
     """
+    policy, adopted = _without_extra(basis, override), basis.study.policy
+    if not adopted.payment:
+        return policy
+    return with_extra(policy or basis.policy, adopted.payment / basis.books.liabilities, adopted.payment_years)
+
+
+def with_extra(policy: Policy, amount: float, years: int) -> Policy:
+    """In place of any other extra payment."""
+    return replace(policy, extra=Instalments(np.full(years, amount)) if amount else None)
+
+
+def _without_extra(basis: Basis, override: Payments) -> Policy | None:
     if override == "recovery":
         setup = prepare(basis)
         amounts = level_instalments(
@@ -32,11 +44,12 @@ def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | Non
 
 
 def steady_under_policy(basis: Basis) -> Steady:
-    """With any calls of the corridor, which `basis.steady` leaves out as they are never regular."""
+    """With any calls of the corridor, extra payments and buy-out. `basis.steady` has none of those."""
     policy = funding_policy(basis)
-    if policy is None or policy.call is None:
+    if not basis.opening.ceiling and (policy is None or not (policy.call or policy.extra)):
         return basis.steady
-    return steady_path(basis.promises, policy, basis.study.fund.funding_ratio, basis.books.valuation.rate)
+    start = basis.opening
+    return steady_path(basis.promises, policy or basis.policy, start.assets, basis.books.valuation.rate, start.ceiling)
 
 
 def as_compared(basis: Basis) -> Basis:

@@ -10,7 +10,7 @@ from pension_core.study.sections.fund import valuation_curve
 
 @dataclass(frozen=True)
 class Position:
-    """Amounts are in the study's money. `hedge_ratio` is the assets' PV01 over that of the liabilities at market."""
+    """Amounts are in money. `hedge_ratio` is the assets' and swaps' PV01 over the liabilities' at market."""
 
     assets: float
     liabilities: float
@@ -33,7 +33,8 @@ class Position:
 def analyse(basis: Basis) -> Position:
     fund, mix, means = basis.books, basis.todays_mix, basis.market.long_run.mean
     duration = float(mix @ basis.each("duration"))
-    asset_pv01 = pv01(fund.assets, duration, fund.at_market.rate)
+    swaps = basis.study.hedge.swaps * fund.at_market.pv01
+    asset_pv01 = pv01(fund.assets, duration, fund.at_market.rate) + swaps
     return Position(
         assets=fund.assets,
         liabilities=fund.liabilities,

@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.analyses import allocation, duration_inputs, tracking_inputs
+from pension_core.analyses import optimisers, tracking_inputs
+from pension_core.analyses.optimisers import Setup
 from pension_core.analyses.policy import as_compared
 from pension_core.basis import Basis, weights_within
 from pension_core.errors import InfeasibleError, InputError
-from pension_core.models.duration.optimum import efficient
-from pension_core.models.tracking.limited import LongOnlyRule
 from pension_core.models.tracking.solve import solve
-from pension_core.strategies.engine import Investment
-from pension_core.strategies.investment import Fixed, GlidePath, Responding, Tracker
+from pension_core.strategies.investment import Rule, Stage, fixed
 from pension_core.study.fields import filled
 from pension_core.study.sections.compare import Compare
+from pension_core.study.sections.tracking import Tracking
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
@@ -24,46 +23,65 @@ _GLIDE_START, _GLIDE_STEP = 0.92, 0.04
 
 @dataclass(frozen=True)
 class Strategy:
-    """`build` gives its rule, good for some years. An `optimised` one needs the surplus target to be within reach."""
+    """It is either `optimised` on the terms that all share, or held as `given` by the study."""
 
     name: str
     description: str
-    build: Callable[[Basis, int], Investment]
-    optimised: bool = False
+    optimised: Callable[[Basis, Setup], Rule] | None = None
+    given: Callable[[Basis], Rule] | None = None
+
+    def rule(self, basis: Basis, setup: Setup | None) -> Rule:
+        if self.given:
+            return self.given(basis)
+        assert self.optimised and setup
+        return self.optimised(basis, setup)
 
 
-@memo
-def investment_rules(basis: Basis, years: int, optimised: bool = True) -> dict[str, Investment]:
-    """By key. The optimised ones are fitted to the study's horizon, and hold their later mix after it."""
-    basis = as_compared(basis)
-    rules = {key: one.build(basis, years) for key, one in STRATEGIES.items() if optimised or not one.optimised}
+def investment_rules(basis: Basis, setup: Setup | None) -> dict[str, Rule]:
+    """By key. Without a `setup`, the optimised ones are left out."""
+    rules = {key: strategy.rule(basis, setup) for key, strategy in STRATEGIES.items() if setup or strategy.given}
     return rules | own_mixes(basis)
 
 
-def rules_within_reach(basis: Basis, years: int) -> tuple[dict[str, Investment], tuple[str, ...]]:
-    """With their notes. If the target is out of reach, the optimised ones are left out."""
+def rules_within_reach(basis: Basis) -> tuple[dict[str, Rule], tuple[str, ...]]:
+    """With their notes. If the target is out of reach they are set to a lower one, as Decide's are."""
+    basis = as_compared(basis)
     try:
-        rules = investment_rules(basis, years)
+        stated = optimisers.prepare(basis)
     except InfeasibleError as error:
-        return investment_rules(basis, years, optimised=False), (f"The optimised strategies are left out. {error}",)
-    return rules, tuple(rule_notes(rules))
+        return investment_rules(basis, None), (f"The optimised strategies are left out. {error}",)
+    setup = optimisers.within_reach(stated, basis.rule)
+    notes = rule_notes(setup)
+    if setup.target != stated.target:
+        notes.append(
+            f"The surplus target is out of reach, so the strategies are set to meet {setup.target:.2%} a year."
+        )
+    return investment_rules(basis, setup), tuple(notes)
 
 
-def own_mixes(basis: Basis) -> dict[str, Investment]:
-    rules: dict[str, Investment] = {}
+def own_mixes(basis: Basis) -> dict[str, Rule]:
+    """Each with today's hedge ratio."""
+    rules = {}
     for own in basis.study.compare.mixes:
         if own.name in STRATEGIES:
             raise InputError(f"compare.mixes: the name {own.name!r} is taken. Choose another.")
         mix = np.array([own.weights.get(asset.key, 0.0) for asset in basis.holdings])
-        rules[own.name] = Fixed(mix / mix.sum(), mix / mix.sum())
+        rules[own.name] = fixed(mix / mix.sum(), hedge=basis.todays_hedge)
     return rules
 
 
-def rule_notes(rules: dict[str, Investment]) -> list[str]:
-    responsive = rules.get("responsive")
-    if isinstance(responsive, Responding) and not responsive.plan.solved:
-        return ["The solver stopped short for Responsive. It is shown with Dynamic's mixes, and is not an optimum."]
-    return []
+def rule_notes(setup: Setup) -> list[str]:
+    if optimisers.responsive(setup).solved:
+        return []
+    return ["The solver stopped short for Responsive. It is shown with Dynamic's mixes, and is not an optimum."]
+
+
+def broken_limits(basis: Basis, rule: Rule) -> list[str]:
+    rows, highest = np.concatenate([stage.rows for stage in rule.stages]), basis.study.hedge.highest_ratio
+    broken = basis.limits.broken_by(rows[:, :-1])
+    if rows[:, -1].max() > highest + 1e-6:
+        broken.append(f"a hedge ratio of at most {100 * highest:g}%")
+    return broken
 
 
 def required_ratio(basis: Basis) -> float:
@@ -82,25 +100,7 @@ def compare_settings(basis: Basis) -> Compare:
     )
 
 
-def _current(basis: Basis, years: int) -> Fixed:
-    return Fixed(basis.todays_mix, basis.todays_mix)
-
-
-def _static(basis: Basis, years: int) -> Fixed:
-    best = allocation.optima(allocation.prepare(basis)).static
-    return Fixed(best.first_year, best.later)
-
-
-def _dynamic(basis: Basis, years: int) -> Fixed:
-    best = allocation.optima(allocation.prepare(basis)).dynamic
-    return Fixed(best.first_year, best.later)
-
-
-def _responsive(basis: Basis, years: int) -> Responding:
-    return Responding(allocation.responsive(allocation.prepare(basis)))
-
-
-def _with_growth(basis: Basis, share: float) -> Floats:
+def with_growth(basis: Basis, share: float) -> Floats:
     """Each side keeps today's proportions, but what leaves growth goes to the matching asset if there is one."""
     today, growth = basis.todays_mix, basis.growth_assets
     if growth.all() or not growth.any():
@@ -111,44 +111,46 @@ def _with_growth(basis: Basis, share: float) -> Floats:
     return share * weights_within(today, growth) + (1 - share) * weights_within(today, ~growth)
 
 
-def _glide_path(basis: Basis, years: int) -> GlidePath:
+def _glide_path(basis: Basis) -> Rule:
     settings = compare_settings(basis)
-    mixes = [basis.todays_mix, *(_with_growth(basis, share) for share in settings.growth_shares or ())]
-    return GlidePath(np.array(settings.triggers), np.array(mixes), settings.re_risk)
+    mixes = [basis.todays_mix, *(with_growth(basis, share) for share in settings.growth_shares or ())]
+    rows = np.column_stack([mixes, np.full(len(mixes), basis.todays_hedge)])
+    return Rule((Stage(np.array([0, *(settings.triggers or ())]), rows),), "current" if settings.re_risk else "highest")
 
 
-def _hedged(basis: Basis, years: int) -> Fixed:
-    """The study's own bonds may be too short, so the rest of the duration is held as a swap."""
-    setup = duration_inputs.prepare(basis)
-    best = efficient(setup.problem, 1 / setup.problem.risk_aversion, setup.limits)
-    mix, duration = _with_growth(basis, float(np.clip(best.equity_share, 0, 1))), basis.books.at_market.duration
-    missing = best.portfolio_duration - float(mix @ basis.each("duration"))
-    return Fixed(mix, mix, missing / max(duration, 1))
+def _tracker(basis: Basis, setup: Setup) -> Rule:
+    settings = Tracking(steps_per_year=1, horizon=1)
+    return optimisers.tracker(setup, _aims(Basis(basis.study.model_copy(update={"tracking": settings}))))
 
 
-def _tracker(basis: Basis, years: int) -> Tracker:
-    settings = basis.study.tracking.model_copy(
-        update={"benchmark": "liabilities", "steps_per_year": 1, "horizon": 1, "solve_horizon": None}
-    )
-    following = Basis(basis.study.model_copy(update={"tracking": settings}))
-    setup = tracking_inputs.prepare(following)
-    problem = tracking_inputs.build_problem(following, setup, years)
-    rule = LongOnlyRule(solve(problem, 1), problem.covariance[:, : problem.assets, : problem.assets], 1)
-    rest = int(basis.market.long_run.volatility[1:].argmin()) if setup.cash is None else setup.cash
-    return Tracker(rule, setup.risky, rest, len(basis.holdings))
+@memo
+def _aims(basis: Basis) -> Floats:
+    """By year, the funding ratio at which Ieda's rule holds only its hedge: per unit of benchmark, and a constant."""
+    aims = solve(tracking_inputs.build_problem(basis, tracking_inputs.prepare(basis), basis.horizon), 1).aims
+    return -np.column_stack([aims[:, 1], aims[:, 2] / basis.course(basis.horizon).values[:-1]])
+
+
+def _on_terms(optimiser: Callable[[Setup], Rule]) -> Callable[[Basis, Setup], Rule]:
+    return lambda _, setup: optimiser(setup)
 
 
 STRATEGIES = {
-    "current": Strategy("Today's mix", "What we hold now, held throughout.", _current),
-    "static": Strategy("Static", "One mix, held throughout.", _static, optimised=True),
-    "dynamic": Strategy("Dynamic", "One mix this year, and another after it.", _dynamic, optimised=True),
+    "current": Strategy("Today's mix", "What we hold now, held throughout.", given=lambda basis: basis.rule),
+    "static": Strategy("Static", "One mix, held throughout.", _on_terms(optimisers.static)),
+    "dynamic": Strategy("Dynamic", "One mix this year, and another after it.", _on_terms(optimisers.dynamic)),
     "responsive": Strategy(
         "Responsive",
         "A mix that follows the funding ratio, chosen to meet the target with the least risk.",
-        _responsive,
-        optimised=True,
+        lambda _, setup: optimisers.responsive(setup).rule,
     ),
-    "glide_path": Strategy("Glide path", "Selling growth assets in steps as the funding ratio rises.", _glide_path),
-    "hedged": Strategy("Hedged", "A mix whose bonds are long enough to move with the liabilities.", _hedged),
-    "tracking": Strategy("Tracking", "Trading to keep the assets as close to the liabilities as possible.", _tracker),
+    "glide_path": Strategy("Our glide path", "Selling growth assets in steps, at our own triggers.", given=_glide_path),
+    "hedged": Strategy(
+        "Hedged", "The fixed mix whose surplus swings least from year to year.", _on_terms(optimisers.hedged)
+    ),
+    "tracking": Strategy("Tracking", "Taking less risk as the assets near a mark above the liabilities.", _tracker),
+    "best_glide_path": Strategy(
+        "Best glide path",
+        "Selling growth assets in steps as funding rises, chosen to meet the target with the least risk.",
+        _on_terms(optimisers.best_glide_path),
+    ),
 }

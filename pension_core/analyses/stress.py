@@ -1,9 +1,7 @@
 """What shocks, a bad year and bad decades would do, to today's mix and to each candidate."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
-
-import numpy as np
 
 from pension_core.analyses.bad_year import PARTS, RISKS, parts, sources
 from pension_core.analyses.exposure import exposure, shocks
@@ -11,8 +9,17 @@ from pension_core.analyses.policy import override_note
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.analyses.stress_paths import PATHS, path, replay
 from pension_core.basis import Basis
-from pension_core.strategies.engine import Past, Projection
-from pension_core.strategies.shocks import SOURCES, Exposure, Shock, breaking_point, prices, waterfall
+from pension_core.strategies.engine import Projection
+from pension_core.strategies.shocks import (
+    SOURCES,
+    CollateralCall,
+    Exposure,
+    Shock,
+    breaking_point,
+    collateral_call,
+    prices,
+    waterfall,
+)
 from pension_core.study.fields import filled
 from pension_core.study.sections.stress import Stress
 from pension_core.support.arrays import Floats
@@ -57,13 +64,24 @@ def inputs(basis: Basis) -> Stress:
 def analyse(basis: Basis, everyone: bool = True) -> Result:
     """Today's mix alone needs no optimisation, and so answers at once."""
     section, start = inputs(basis), basis.opening
-    candidates = {"current": Candidate(start.mix, 0.0)}
-    notes: tuple[str, ...] = ()
-    if everyone:
-        rules, notes = rules_within_reach(basis, basis.horizon)
-        now = Past(0, np.array([start.assets]), np.ones(1), np.array([start.assets]))
-        candidates = {key: Candidate(rule.mix(now)[:, 0], rule.overlay) for key, rule in rules.items()}
+    rules, notes = rules_within_reach(basis) if everyone else ({"current": basis.rule}, ())
+    rows = {key: rule.today(basis.first_ratio) for key, rule in rules.items()}
+    candidates = {key: Candidate(row[:-1], basis.overlay(row)) for key, row in rows.items()}
     return Result(exposure(basis), start.assets, candidates, shocks(basis), section.breaking_ratio or 0.0, notes)
+
+
+def notes(basis: Basis) -> list[str]:
+    return [*basis.market.notes, *override_note(basis), *(basis.adoption_note if basis.study.policy.steps else [])]
+
+
+def collateral_calls(basis: Basis, candidate: Candidate) -> dict[str, CollateralCall]:
+    """In money, under the rise that the collateral must survive and under each shock."""
+    rise = Shock("", rates=basis.study.hedge.rate_rise)
+    held = candidate.mix * basis.books.assets, candidate.overlay * basis.books.assets, basis.collateral
+    exposed = exposure(basis)
+    return {
+        name: collateral_call(exposed, shock, rise, *held) for name, shock in ({"buffer": rise} | shocks(basis)).items()
+    }
 
 
 def summary(basis: Basis) -> dict[str, Any]:
@@ -113,8 +131,16 @@ def summary(basis: Basis) -> dict[str, Any]:
             key: {source: result.breaking_point(source, key) for source in ("equities", "rates")}
             for key in result.candidates
         },
+        "collateral": {
+            key: {
+                name: asdict(call) | {"sales": basis.by_asset(call.sales)}
+                for name, call in collateral_calls(basis, one).items()
+            }
+            for key, one in result.candidates.items()
+            if one.overlay
+        },
         "paths": {name: followed(path(basis, name)) for name in PATHS},
         "replay": followed(history) if history else None,
         "inputs": inputs(basis).model_dump(mode="json"),
-        "notes": [*basis.market.notes, *override_note(basis), *result.notes],
+        "notes": [*notes(basis), *result.notes],
     }

@@ -99,5 +99,5 @@ def _futures(basis: Basis, series: Floats, news: Shocks | None = None) -> Future
 
 
 def _follow(basis: Basis, given: Futures) -> dict[str, Projection]:
-    rules, pay = rules_within_reach(basis, max(len(given.returns), basis.horizon))[0], compared_policy(basis)
+    rules, pay = rules_within_reach(basis)[0], compared_policy(basis)
     return {key: project(given, basis.opening, rule, pay) for key, rule in rules.items()}

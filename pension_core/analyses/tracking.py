@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.analyses._tracking_run import run_on_futures
+from pension_core.analyses._tracking_run import run_on_futures, run_policy
 from pension_core.analyses.tracking_inputs import Setup, build_problem, prepare
 from pension_core.basis import Basis
 from pension_core.models.tracking.limited import LongOnlyRule, ShortfallRule
@@ -14,6 +14,7 @@ from pension_core.models.tracking.outcome import Headline, Outcome, headline, me
 from pension_core.models.tracking.problem import Problem
 from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
 from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
+from pension_core.strategies.engine import Investment
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level
@@ -94,7 +95,9 @@ def solutions(basis: Basis) -> dict[str, Result]:
 
 def current(basis: Basis, result: Result) -> Outcome:
     """Today's mix, on the same paths."""
-    setup = result.setup
+    setup, rule = result.setup, basis.chosen_rule
+    if setup.shared and (rule.changes or rule.uses_swaps):
+        return _under_policy(setup, rule)
     return _followed(result.problem, FixedMix(basis.chosen_mix[setup.risky]), result.wealth, setup)
 
 
@@ -116,6 +119,12 @@ def _paths(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Paths:
 @memo
 def _followed(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Outcome:
     return measure(_paths(problem, rule, wealth, setup), setup.sampling, problem.terminal_weight)
+
+
+@memo
+def _under_policy(setup: Setup, rule: Investment) -> Outcome:
+    assert setup.shared
+    return measure(run_policy(setup.shared, rule), setup.sampling, setup.settings.terminal_weight)
 
 
 @memo

@@ -12,6 +12,7 @@ from pension_core.basis._linear import first_year_market
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
+from pension_core.basis.policy import stored_rule
 from pension_core.basis.pricing import Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, World, describe_world
 from pension_core.fund.bonds import log_gain
@@ -23,6 +24,8 @@ from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
 from pension_core.strategies.contributions import Policy
 from pension_core.strategies.engine import Opening
+from pension_core.strategies.hedge import Cover, Swaps
+from pension_core.strategies.investment import Rule, fixed
 from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
@@ -129,16 +132,87 @@ class Basis:
     def todays_mix(self) -> Floats:
         return np.asarray(self.each("weight") / self.each("weight").sum())
 
+    @property
+    def todays_hedge(self) -> float:
+        """The hedge ratio that today's swaps keep up. Without any it is zero, as in every rule."""
+        swaps = self.study.hedge.swaps
+        return max(swaps + self.bonds_hedge(self.todays_mix), 0) if swaps else 0.0
+
     @cached_property
-    def chosen_mix(self) -> Floats:
-        """The mix that the other models analyse: an adopted one, or else today's."""
+    def rule(self) -> Rule:
+        """The one in force: the adopted policy's, or else today's."""
+        policy = self.study.policy
+        if policy.steps:
+            return stored_rule(policy, self.each("key").tolist())
+        return fixed(self.todays_mix, hedge=self.todays_hedge)
+
+    @cached_property
+    def chosen_rule(self) -> Rule:
+        """What the models analyse. It differs from the rule in force only where `fund.adopted` names a bare mix."""
         weights: Floats = self.each("adopted")
-        return weights / weights.sum() if self.study.fund.adopted else self.todays_mix
+        if not self.study.fund.adopted:
+            return self.rule
+        return fixed(weights / weights.sum(), hedge=self.todays_hedge)
+
+    @property
+    def first_ratio(self) -> float:
+        """The funding ratio at which a rule makes its first trades: after any adopted extra payment."""
+        return self.study.fund.funding_ratio + self.study.policy.payment / self.books.liabilities
+
+    @property
+    def chosen_mix(self) -> Floats:
+        """For the coming year."""
+        return self.chosen_rule.today(self.first_ratio)[:-1]
+
+    @property
+    def chosen_swap_duration(self) -> float:
+        """What the coming year's swaps add to the assets' duration."""
+        return self.overlay(self.chosen_rule.today(self.first_ratio)) * self.books.at_market.duration
 
     @property
     def adoption_note(self) -> list[str]:
+        if self.study.policy.steps:
+            return [f"What is called today's mix here is the adopted policy, {self.study.policy.name or 'our own'}."]
         name = self.study.fund.adopted
         return [f"What is called today's mix here is the adopted one, {name}."] if name else []
+
+    @property
+    def market_value(self) -> float:
+        """Of the liabilities, as a share of their own."""
+        return self.books.at_market.present_value / self.books.liabilities
+
+    @cached_property
+    def cover(self) -> Floats:
+        """How much of the liabilities one unit of each holding hedges today."""
+        return Cover.of(self.each("duration"), self.matching, np.array([self.books.at_market.duration])).at(0)
+
+    def bonds_hedge(self, mix: Floats) -> float:
+        """The hedge ratio that a mix gives today without swaps."""
+        return float(mix @ self.cover) * self.study.fund.funding_ratio / self.market_value
+
+    def overlay(self, row: Floats) -> float:
+        """The swaps that a rule's row takes today, as a share of the assets."""
+        return self.opening.overlay(row, self.market_value)
+
+    def hedge_ratio(self, row: Floats) -> float:
+        """Of a rule's row today, from bonds and swaps together."""
+        return self.bonds_hedge(row[:-1]) + self.overlay(row) * self.study.fund.funding_ratio / self.market_value
+
+    @cached_property
+    def collateral(self) -> Flags:
+        usual = np.isin(self.each("kind"), ("cash", "bond")) & ~self.each("foreign")
+        return np.array(
+            [
+                one if asset.collateral is None else asset.collateral
+                for asset, one in zip(self.holdings, usual, strict=True)
+            ]
+        )
+
+    @property
+    def above_ceiling(self) -> bool:
+        """Such a plan could buy out today. For as long as it does not, it has no ceiling and nothing more to earn."""
+        ceiling = self.study.goal.ceiling
+        return ceiling is not None and self.study.fund.funding_ratio >= ceiling * self.market_value - 1e-9
 
     def by_asset(self, values: Floats) -> dict[str, float]:
         return {asset.key: float(value) for asset, value in zip(self.holdings, values, strict=True)}
@@ -148,7 +222,14 @@ class Basis:
 
     @cached_property
     def opening(self) -> Opening:
-        return Opening(self.study.fund.funding_ratio, self.todays_mix, self.each("trading_cost"))
+        hedge, swaps = self.study.hedge, None
+        if hedge.enabled:
+            durations = self.with_views(expansion_probability=None, equity_shift=0.0).course(YEARS).durations
+            swaps = Swaps.of(
+                self.each("duration"), self.matching, self.collateral, durations, hedge.rate_rise, hedge.highest_ratio
+            )
+        ceiling = None if self.above_ceiling else self.study.goal.ceiling
+        return Opening(self.study.fund.funding_ratio, self.todays_mix, self.each("trading_cost"), swaps, ceiling)
 
     @cached_property
     def limits(self) -> Limits:

@@ -27,6 +27,7 @@ _KIND_WORDS = {
     "bond": r"bond|gilt|treas|credit|yield|fixed|jgb|ief|tip|hyg|bwx",
     "other": r"propert|estate|reit|commod|gold|hedge|private",
 }
+USUAL_CEILING = 1.05
 _OWN_ESTIMATES = {"market.liability_mean": None, "market.liability_volatility": None}
 
 
@@ -111,7 +112,10 @@ def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study
 
 def with_todays_economy(study: Study) -> Study:
     """The market convention, with the defaults of a new study. The curve then sets the liabilities' return."""
-    return change(study, {"economy": {}, "market.liability_mean": None})
+    changes: dict[str, Any] = {"economy": {}, "market.liability_mean": None}
+    if study.liabilities.status == "closed" and study.goal.ceiling is None:
+        changes["goal.ceiling"] = max(USUAL_CEILING, study.goal.funding_ratio)
+    return change(study, changes)
 
 
 def with_typed_market(study: Study) -> Study:

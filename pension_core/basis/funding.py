@@ -60,14 +60,22 @@ def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: f
 
 
 @memo
-def steady_path(plan: Plan, policy: Policy, funding_ratio: float, rate: float) -> Steady:
+def steady_path(plan: Plan, policy: Policy, funding_ratio: float, rate: float, ceiling: float | None = None) -> Steady:
     """`rate` is the single discount rate, which an ageless plan earns."""
     owed = _without_news(plan, rate)
     returns = _steady_returns(plan, rate)
     run = accumulate(
-        funding_ratio, returns, -owed.benefits, plan.lead, owed.values, replace(policy, regular=np.zeros(YEARS))
+        funding_ratio,
+        returns,
+        -owed.benefits,
+        plan.lead,
+        owed.values,
+        replace(policy, regular=np.zeros(YEARS)),
+        ceilings=None if ceiling is None else ceiling * owed.market_values,
     )
-    return Steady(run.net_assets[:, 0], owed.values[:, 0], run.payments[:, 0], run.top_ups[:, 0])
+    return Steady(
+        run.net_assets[:, 0], owed.values[:, 0], (run.payments * ~run.at_ceiling[:-1])[:, 0], run.top_ups[:, 0]
+    )
 
 
 def _steady_returns(plan: Plan, rate: float) -> Floats:

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from pension_core.basis import Basis
-from pension_core.basis.editing import funding_ratio
+from pension_core.basis.editing import USUAL_CEILING, funding_ratio
 from pension_core.basis.world import futures
 from pension_core.errors import InputError
 from pension_core.fund.bonds import implied_mean, rate_variance
 from pension_core.fund.cash_flows import duration_for
 from pension_core.fund.timing import LEADS, Timing
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Fixed
 from pension_core.study.changes import change
 from pension_core.study.migrations import FORMAT
 from pension_core.study.record import Study
@@ -70,8 +69,7 @@ class Basics:
 def new_study(basics: Basics) -> Study:
     """With our starting assumptions, and the surplus target that today's mix is expected to meet."""
     basis = _with_implied_bonds(Basis(_outline(basics)))
-    mix = basis.todays_mix
-    expected = project(futures(basis.world, False), basis.opening, Fixed(mix, mix), trades=False).expected_funding_ratio
+    expected = project(futures(basis.world, False), basis.opening, basis.rule, trades=False).expected_funding_ratio
     gain = math.floor(1000 * (expected - basis.opening.assets) / basis.horizon) / 1000
     return change(basis.study, {"objective.surplus_target": min(max(gain, -0.25), 0.25)})
 
@@ -171,6 +169,7 @@ def _outline(basics: Basics) -> Study:
             "fund": fund | {"funding_ratio": ratio},
             "liabilities": _liabilities(basics),
             "funding": _funding(basics),
+            "goal": {"ceiling": USUAL_CEILING} if basics.kind == "closed" else {},
             "curve": {"rates": [rate], "source": "A flat rate"},
             "assets": assets,
             "market": market,

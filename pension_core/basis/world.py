@@ -24,6 +24,8 @@ MOST_DRAWS = 30_000_000
 
 @dataclass(frozen=True)
 class Match:
+    """What follows the liabilities earns a `spread` over them, with some `basis_risk`."""
+
     spread: float
     basis_risk: float
 
@@ -32,13 +34,15 @@ class Match:
 class World:
     """All that fixes the futures. Money is a share of the opening liabilities. The sponsor is the last series.
 
-    `spread` is the part of the liabilities' return that no swap pays.
+    `spread` is the part of the liabilities' return that no swap pays. Each year prices outrun what was expected by
+    `excess_inflation`, and longer lives add `excess_longevity` to the later payments.
     """
 
     market: RegimeMarket
     first_year: Floats
     pricing: Pricing
     matching: Match | None
+    swaps: Match | None
     cash: int | None
     spread: float
     sponsor_size: float
@@ -46,6 +50,8 @@ class World:
     years: int
     seed: int
     notes: tuple[str, ...]
+    excess_inflation: float = 0.0
+    excess_longevity: float = 0.0
 
 
 def describe_world(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> World:
@@ -73,6 +79,7 @@ def describe_world(study: Study, fund: Books, pricing: Pricing, market: ViewedMa
         first_year=market.first_year,
         pricing=pricing,
         matching=Match(matching.spread, matching.basis_risk) if matching.enabled else None,
+        swaps=_swaps(study, fund, pricing, market) if study.hedge.enabled else None,
         cash=next((place for place, asset in enumerate(study.assets) if asset.kind == "cash"), None),
         spread=fund.spread,
         sponsor_size=float(fund.share(fund.sponsor_net_assets)),
@@ -95,8 +102,9 @@ def build_futures(world: World, fresh: bool, years: int) -> Futures:
     """The same, outside the cache, for futures too long to keep."""
     series, normals = draw(world, fresh, years)
     shocks = world.pricing.shocks(series[:, 0], normals)
+    shocks = replace(shocks, prices=shocks.prices + world.excess_inflation, lives=shocks.lives + world.excess_longevity)
     world.pricing.remove_rates(series)
-    return assemble(world, series, shocks, normals(BASIS) if world.matching else 0.0)
+    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0)
 
 
 _futures = memo(build_futures)
@@ -121,15 +129,32 @@ def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float
         matched = liabilities.returns + world.matching.spread + world.matching.basis_risk * basis
         series[:, -1] = np.maximum(matched, WORST_RETURN)
     paid = series[:, 1 + world.cash] if pricing.paper and world.cash is not None else short_rates
+    swap = liabilities.returns - world.spread - paid
+    if world.swaps:
+        swap += world.swaps.spread + world.swaps.basis_risk * basis
     return Futures(
         returns=series[:, 1:] if world.matching else series[:, 1:-1],
-        swap=np.where(liabilities.values[:-1] > 0, liabilities.returns - world.spread - paid, 0.0),
+        swap=np.where(liabilities.values[:-1] > 0, swap, 0.0),
         short_rates=np.broadcast_to(short_rates, liabilities.returns.shape),
         liabilities=liabilities,
         contributions=plan.regular_contributions(len(series)),
         lead=plan.lead,
         sponsor_gain=sponsor_gain,
     )
+
+
+def _swaps(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> Match:
+    """On the paper convention they expect no more over cash than the longest domestic bond, for as much duration."""
+    unearned = 0.0
+    if pricing.paper:
+        means = list(zip(study.assets, market.long_run.mean[1:].tolist(), strict=True))
+        cash = next((mean for asset, mean in means if asset.kind == "cash"), float(fund.curve.rate(SHORT_TERM)))
+        bonds = [
+            (one.duration, mean) for one, mean in means if one.kind == "bond" and not one.foreign and one.duration > 0
+        ]
+        duration, mean = max(bonds, default=(1.0, cash))
+        unearned = max(pricing.mean - fund.spread - cash - (mean - cash) * fund.at_market.duration / duration, 0.0)
+    return Match(-study.hedge.cost - unearned, study.hedge.basis_risk)
 
 
 def _business(study: Study) -> tuple[Business, Floats]:

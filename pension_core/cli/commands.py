@@ -17,7 +17,7 @@ from pension_core.reporting.blocks import Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.pack.formats import writer
 from pension_core.reporting.text import answer_text, table_text
-from pension_core.study.file import DEFAULT_EXAMPLE, example_bytes, load_study
+from pension_core.study.file import DEFAULT_EXAMPLE, example_bytes, load_study, save_study
 from pension_core.support.files import write_whole
 from pension_core.support.machine import LOOPBACK, use_one_thread
 
@@ -80,8 +80,24 @@ def _run(
     found = topic(known(analysis))
     answer = found.answer(Basis(opened))
     tables = [table_text(block) for block in found.details[0].build(Basis(opened)) if isinstance(block, Table)]
-    print_notes(answer.notes)
+    print_notes([*filter(None, [found.caveat(Basis(opened))]), *answer.notes])
     print("\n\n".join([answer_text(answer), *tables]))
+
+
+@_app.command("adopt")
+def _adopt(
+    study: StudyName,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")],
+    settings: Settings = None,
+    strategy: Annotated[str | None, typer.Option(help="A strategy's key. By default, the recommended one.")] = None,
+) -> None:
+    """Store a whole policy in the study: its rule, its hedge and its payments."""
+    from pension_core.analyses.adoption import adopt, adoption_notes
+
+    opened = open_study(study, settings)
+    adopted = adopt(opened, strategy)
+    save_study(adopted, output)
+    print_notes([*adoption_notes(opened, adopted), f"Wrote {output}, with the policy {adopted.policy.name}."])
 
 
 @_app.command("report")

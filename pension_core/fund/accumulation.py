@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pension_core.fund.timing import at_work
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 
 Amounts = Floats | float
 
@@ -31,6 +31,12 @@ class Accumulation:
     assets: Floats
     payments: Floats
     top_ups: Floats
+    ceilings: Floats | None
+
+    @property
+    def at_ceiling(self) -> Flags:
+        """By year and path."""
+        return self.assets >= (np.inf if self.ceilings is None else self.ceilings)
 
     @property
     def net_assets(self) -> Floats:
@@ -44,6 +50,21 @@ class Accumulation:
         return net
 
 
+def pay_in(assets: Floats, ceilings: Floats | None, year: int, early: Amounts) -> tuple[Amounts, Flags]:
+    """A payment at the start of a year, up to any ceiling, and where the plan has then bought out."""
+    if ceilings is None:
+        return early, np.zeros(1, dtype=bool)
+    gap = np.maximum(ceilings[year] - assets[year], 0)
+    return np.where(gap > 0, np.minimum(early, gap), 0.0), (gap == 0) | (early >= gap)
+
+
+def close_year(assets: Floats, ceilings: Floats | None, year: int, left: Floats, bought_out: Flags) -> Floats:
+    """Set next year's assets from what is `left`, between zero and any ceiling. Gives the top-ups that this takes."""
+    if ceilings is not None:
+        left = np.where(bought_out, ceilings[year + 1], np.minimum(left, ceilings[year + 1]))
+    return np.asarray(np.maximum(left, 0, out=assets[year + 1]) - left)
+
+
 def accumulate(
     opening: float,
     returns: Floats,
@@ -52,17 +73,19 @@ def accumulate(
     liabilities: Floats,
     funding: Funding | None = None,
     kept: Floats | None = None,
+    ceilings: Floats | None = None,
 ) -> Accumulation:
     """The engine's recursion, when the mix's `returns` and the share `kept` after trading are known in advance."""
     assets, (payments, top_ups) = np.full((len(returns) + 1, returns.shape[1]), opening), np.zeros((2, *returns.shape))
     pay, flow = funding.begin() if funding else None, np.zeros(1)
     for year, earned in enumerate(returns):
         invested, last_flows, flow = assets[year], flow, flows[year]
+        early, later = pay(year, invested, liabilities[year], last_flows + top_ups[year - 1]) if pay else (0.0, 0.0)
+        early, bought_out = pay_in(assets, ceilings, year, early)
         if pay:
-            early, later = pay(year, invested, liabilities[year], last_flows + top_ups[year - 1])
             invested, flow, payments[year] = invested + early, flow + later, early + later
         if kept is not None:
             invested = invested * kept[year]
         left = invested + at_work(invested, flow, earned, lead) * earned + flow
-        np.subtract(np.maximum(left, 0, out=assets[year + 1]), left, out=top_ups[year])
-    return Accumulation(assets, payments, top_ups)
+        top_ups[year] = close_year(assets, ceilings, year, left, bought_out)
+    return Accumulation(assets, payments, top_ups, ceilings)

@@ -55,6 +55,10 @@ class Figure:
     detail: str = ""
     help: str = ""
 
+    @property
+    def in_a_line(self) -> str:
+        return f"{self.label}: {self.format(self.value)} ({self.detail[:1].lower()}{self.detail[1:]})."
+
 
 Block = Chart | Table | str
 
@@ -83,7 +87,8 @@ class Topic:
     """One question about the fund.
 
     `finding` is one short sentence for the overview. `controls` holds the study keys of the sidebar's controls that
-    bear on the answer. `method` is a few paragraphs, with the departures from the paper.
+    bear on the answer. `method` is a few paragraphs, with the departures from the paper. A `caveat` says why its
+    own optimum is not the recommendation.
     """
 
     title: str
@@ -93,3 +98,4 @@ class Topic:
     details: Sequence[Detail]
     controls: Collection[str]
     method: Sequence[str]
+    caveat: Callable[[Basis], str] = lambda _: ""

@@ -41,3 +41,4 @@ def series_look(place: int) -> Look:
 GREY = Look("#8A9199", "dot", ".", "x")
 ASSETS = Look("#2E86C1")
 LIABILITIES = Look("#D55E00", "dash", "/", "square")
+ADVICE = Look("#009E73", marker="star")

@@ -9,7 +9,7 @@ def payment_format(basis: Basis) -> Format:
     return money(basis, basis.books.liabilities / 10)
 
 
-def policy_sentence(basis: Basis) -> str:
+def policy_sentence(basis: Basis, with_extra: bool = True) -> str:
     funding = basis.study.funding
     limits = []
     if funding.member_rate and (funding.rule != "regular" or basis.study.fund.contributions):
@@ -18,6 +18,10 @@ def policy_sentence(basis: Basis) -> str:
         limits.append(f"the sponsor's part is capped at {_rate(funding.employer_cap)} of payroll")
     if funding.holiday_above is not None:
         limits.append(f"the sponsor pays nothing while funding is above {_rate(funding.holiday_above)}")
+    adopted = basis.study.policy
+    if adopted.payment and with_extra:
+        extra = money(basis, adopted.payment)(adopted.payment)
+        limits.append(f"the sponsor adds {extra} a year for {counted(adopted.payment_years, 'year')}, towards our goal")
     return "; ".join([_rule(basis), *limits]) + "."
 
 

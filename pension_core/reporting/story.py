@@ -1,27 +1,28 @@
-"""The meeting view: six questions, each with one sentence and one chart."""
+"""The meeting view: six questions, each with one sentence and one chart, and last the resolution."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pension_core.analyses import compare, funding, stress
-from pension_core.analyses.strategies import STRATEGIES
+from pension_core.analyses import stress
+from pension_core.analyses.adoption import adopt
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
+from pension_core.reporting.advice import resolution
+from pension_core.reporting.blocks import Table
 from pension_core.reporting.catalogue import out_of_reach, topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.formats import percent
-from pension_core.reporting.policy import payment_format, policy_sentence
+from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.topics import decide_reasons
 from pension_core.reporting.topics import stress as stress_words
-from pension_core.reporting.topics.compare import MEASURE_NAMES, written
-from pension_core.reporting.topics.compare_charts import risk_and_reward
 
 
 @dataclass(frozen=True)
 class Screen:
     sentence: str
-    chart: Chart
+    chart: Chart | Table
     note: str = ""
 
 
@@ -42,49 +43,30 @@ def _trouble(basis: Basis) -> Screen:
     )
 
 
-def _options(basis: Basis) -> Screen:
-    everyone = compare.analyse(basis)
-    result = everyone.on_target()
-    first, second = result.ranking[:2]
-    name, ours, today = strategy_name(first), written(basis, everyone, first), written(basis, everyone, "current")
-    described = STRATEGIES[first].description if first in STRATEGIES and first != "current" else ""
-    meaning = f" ({described[0].lower()}{described[1:-1]})" if described else ""
-    against = "" if first == "current" else f", against {today} with today's mix"
-    tie = "" if result.lead.clear else f"; {strategy_name(second)} does much the same"
-    sentence = (
-        f"Of the options{'' if result.behind else ' that should meet our target'}, {name}{meaning} does best on the "
-        f"{MEASURE_NAMES[result.measure].lower()}: {ours}{against}{tie}."
+def _advice(basis: Basis) -> Screen:
+    answer = topic("decide").answer(basis)
+    return Screen(answer.sentence, answer.charts[0], " ".join(figure.in_a_line for figure in answer.figures[:2]))
+
+
+def _reasons(basis: Basis) -> Screen:
+    return Screen(
+        decide_reasons.gain_sentence(basis), decide_reasons.gain_chart(basis), decide_reasons.dynamic_sentence(basis)
     )
-    return Screen(sentence, risk_and_reward(basis, everyone))
 
 
 def _paying(basis: Basis) -> Screen:
-    answer = topic("funding").answer(basis)
-    return Screen(answer.sentence, answer.charts[0], f"{policy_sentence(basis)} {answer.charts[0].caption}".strip())
+    advised = Basis(adopt(basis.study))
+    answer = topic("funding").answer(advised)
+    return Screen(answer.sentence, answer.charts[0], f"Under the recommended policy. {policy_sentence(advised)}")
 
 
-def _decision(basis: Basis) -> Screen:
-    result, today = compare.analyse(basis).on_target(), basis.todays_mix
-    key = result.ranking[0]
-    mix, overlay = result.cards[key].mixes[0], result.rules[key].overlay
-    investing = "whether to keep today's mix, which does best"
-    if key != "current":
-        bonds = " and " + ("longer" if overlay > 0 else "shorter") + " bonds" if abs(overlay) > 0.05 else ""
-        stocks = percent()(basis.stock_share(mix))
-        investing = f"whether to adopt the {strategy_name(key)} strategy, with {stocks} in stocks{bonds}"
-    bill = payment_format(basis)(funding.analyse(basis).first_year * basis.books.liabilities)
-    paying = f"and whether to keep our funding policy, which costs the sponsor {bill} in the coming year"
-    mixes = {strategy_name("current"): today, strategy_name(key): mix}
-    return Screen(f"We must decide {investing}; {paying}.", mix_chart(basis, "What we would hold this year", mixes))
-
-
-QUESTIONS = {
+QUESTIONS: dict[str, Callable[[Basis], Screen]] = {
     "Where do we stand?": _headline("position"),
     "What could go wrong?": _trouble,
-    "What are our options?": _options,
-    "Should the mix stay fixed, or change?": _headline("allocation"),
+    "What should we do?": _advice,
+    "Why that?": _reasons,
     "What will the sponsor pay?": _paying,
-    "What are we asked to decide?": _decision,
+    "What are we asked to decide?": lambda basis: Screen("", resolution(basis)),
 }
 
 

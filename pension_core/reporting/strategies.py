@@ -18,6 +18,7 @@ _LOOKS = (
     Look("#999933", "dashdot", ".", "triangle-down"),
     Look("#A9744F", "solid", "x", "hexagram"),
     Look("#44AA99", "dot", "-", "bowtie"),
+    Look("#AA4499", "longdash", "|", "hourglass"),
 )
 
 

@@ -122,7 +122,7 @@ class Policy:
     The total is the `base` plus the `deficit` rule's payment, and at least zero. Members pay up to their part of it,
     and the sponsor the rest: up to the `caps`, and nothing above the funding ratio `holiday_above`. The flows already
     have the `regular` contributions, so only the difference is paid. A `call` is paid at the start of the year, within
-    the same limits.
+    the same limits. So is an `extra` payment towards the goal.
     """
 
     base: Floats
@@ -132,6 +132,7 @@ class Policy:
     holiday_above: float | None = None
     deficit: Instalments | Amortisation | None = None
     call: Instalments | Corridor | None = None
+    extra: Instalments | None = None
 
     @property
     def varies(self) -> bool:
@@ -140,15 +141,19 @@ class Policy:
         return not fixed or self.holiday_above is not None
 
     def begin(self) -> Payer:
-        deficit, call = (rule.begin() if rule else None for rule in (self.deficit, self.call))
+        deficit = self.deficit.begin() if self.deficit else None
+        calls = [rule.begin() for rule in (self.call, self.extra) if rule]
+        early: Amounts = 0.0
 
         def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> tuple[Amounts, Amounts]:
-            then, past = min(year, self.base.size - 1), (year, assets, liabilities, last_flows)
+            nonlocal early
+            then, past = min(year, self.base.size - 1), (year, assets, liabilities, last_flows + early)
             most = self.members[then] + (np.inf if self.caps is None else self.caps[then])
             if self.holiday_above is not None:
                 most = np.where(assets > self.holiday_above * liabilities, self.members[then], most)
             total = np.clip(self.base[then] + (deficit(*past) if deficit else 0.0), 0, most)
-            return np.clip(call(*past), -assets, most - total) if call else 0.0, total - self.regular[then]
+            early = np.clip(sum(call(*past) for call in calls), -assets, most - total) if calls else 0.0
+            return early, total - self.regular[then]
 
         return pay
 

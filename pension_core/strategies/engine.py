@@ -1,8 +1,8 @@
 """The one engine: any investment rule, with any funding policy, through shared futures.
 
-Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix, and it
-earns its returns, with the regular flows at their time of year. Assets stop at zero, and the sponsor then pays the
-benefits.
+Money is a share of the opening liabilities. Each year the sponsor pays any extra, the fund trades to its mix and sizes
+its swaps, and it earns its returns, with the regular flows at their time of year. Assets stop at zero, and the sponsor
+then pays the benefits. They also stop at any ceiling, and follow the liabilities from then on.
 """
 
 from dataclasses import dataclass
@@ -11,10 +11,11 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Funding
+from pension_core.fund.accumulation import Accumulation, Funding, close_year, pay_in
 from pension_core.fund.timing import at_work
 from pension_core.fund.trading import drifted, trading_cost
 from pension_core.strategies.futures import Futures
+from pension_core.strategies.hedge import Swaps
 from pension_core.support.arrays import Flags, Floats, single
 from pension_core.support.risk import in_deficit
 
@@ -36,29 +37,47 @@ class Past:
 
 
 class Investment(Protocol):
-    @property
-    def overlay(self) -> float:
-        """The share of the assets held, beyond the mix, in a swap of cash for the liabilities' return."""
-
-    def mix(self, past: Past) -> Floats:
-        """As (assets, paths), or as (assets, 1) for all paths."""
+    def choose(self, past: Past) -> tuple[Floats, Floats]:
+        """The mix as (assets, paths), and the hedge ratio by path. An axis of one stands for all paths."""
 
 
 @dataclass(frozen=True)
 class Opening:
-    """The fund today: its assets, its mix, and what each asset costs to trade."""
+    """The fund today, and its terms: what each asset costs to trade, any swaps that it may hold, and any `ceiling`.
+
+    That is the multiple of the liabilities' market value at which it buys out.
+    """
 
     assets: float
     mix: Floats
     costs: Floats
+    swaps: Swaps | None = None
+    ceiling: float | None = None
+
+    def overlay(self, row: Floats, market_value: float) -> float:
+        """The swaps that a mix and its hedge ratio take today, as a share of the assets."""
+        if self.swaps is None:
+            return 0.0
+        return float(self.swaps.size(0, row[:-1, None], row[-1:], np.array([market_value / self.assets]))[1][0])
+
+    def ceilings(self, market_values: Floats) -> Floats | None:
+        return None if self.ceiling is None else self.ceiling * market_values
 
 
 @dataclass(frozen=True)
 class Projection(Accumulation):
-    """The amounts are (years, paths). `mixes` and `turnover` are means over the paths, by year."""
+    """The amounts are (years, paths). `mixes` and `turnover` are means over the paths, by year.
+
+    `returns` are what the rule earned, and `kept` the share of the fund that trading left. By path, `calls` is
+    the total of the payments made at the start of a year, and `hedge_cut` says if the collateral ran out.
+    """
 
     costs: Floats
     earnings: Floats
+    returns: Floats
+    kept: Floats
+    calls: Floats
+    hedge_cut: Flags
     mixes: Floats
     turnover: Floats
     futures: Futures
@@ -103,31 +122,37 @@ def project(
     futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, *, trades: bool = True
 ) -> Projection:
     """Without `trades` the turnover is NaN, which halves the work when trading is free."""
-    flows, owed = futures.net_flows, futures.liabilities.values
-    assets = np.empty(owed.shape)
-    assets[0] = opening.assets
-    payments, costs, earnings, top_ups = np.zeros((4, *flows.shape))
+    flows, owed, market = futures.net_flows, futures.liabilities.values, futures.liabilities.market_values
+    assets, ceilings = np.full(owed.shape, opening.assets), opening.ceilings(market)
+    payments, costs, earnings, top_ups, earned = np.zeros((5, *flows.shape))
+    kept, calls, cut = np.ones(flows.shape), np.zeros(owed.shape[1]), np.zeros(owed.shape[1], dtype=bool)
     mixes, turnover = np.empty(futures.returns.shape[:2]), np.full(len(flows), np.nan)
     rates, last = single(np.array([opening.costs, np.ones(opening.costs.size)])), single(opening.mix[:, None])
     highest, pay, flow = np.zeros(owed.shape[1]), funding.begin() if funding else None, np.zeros(1)
     for year, returns in enumerate(futures.returns):
         invested, last_flows, flow = assets[year], flow, flows[year]
+        early, later = pay(year, invested, owed[year], last_flows + top_ups[year - 1]) if pay else (0.0, 0.0)
+        early, bought_out = pay_in(assets, ceilings, year, early)
         if pay:
-            early, later = pay(year, invested, owed[year], last_flows + top_ups[year - 1])
             invested, flow, payments[year] = invested + early, flow + later, early + later
+            calls += early
         highest = np.maximum(highest, funding_ratio(invested, owed[year]))
-        mix = rule.mix(Past(year, invested, owed[year], highest))
+        mix, hedge = rule.choose(Past(year, invested, owed[year], highest))
         mixes[year] = mix.mean(axis=1)
+        earned[year] = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
+        if opening.swaps and hedge.any():
+            per_asset = market[year] / np.maximum(invested, _ROUNDING)
+            wanted, swapped = opening.swaps.size(year, mix, hedge, per_asset)
+            earned[year] += swapped * futures.swap[year]
+            cut |= ~bought_out & opening.swaps.ran_out(wanted, swapped, per_asset, mix, returns, futures.swap[year])
         if trades or opening.costs.any():
             held = drifted(last, futures.single_returns[year - 1]) if year else last
             last = single(mix)
-            cost, traded = trading_cost(rates, held, last)
+            cost, traded = trading_cost(rates, held, last) * ~bought_out
             turnover[year], costs[year] = traded.mean() / 2, invested * cost
-            invested = invested - costs[year]
-        earned = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
-        if rule.overlay:
-            earned += rule.overlay * futures.swap[year]
-        np.multiply(at_work(invested, flow, earned, futures.lead), earned, out=earnings[year])
-        left = invested + earnings[year] + flow
-        np.subtract(np.maximum(left, 0, out=assets[year + 1]), left, out=top_ups[year])
-    return Projection(assets, payments, top_ups, costs, earnings, mixes, turnover, futures)
+            invested, kept[year] = invested - costs[year], kept[year] - cost
+        np.multiply(at_work(invested, flow, earned[year], futures.lead), earned[year], out=earnings[year])
+        top_ups[year] = close_year(assets, ceilings, year, invested + earnings[year] + flow, bought_out)
+    return Projection(
+        assets, payments, top_ups, ceilings, costs, earnings, earned, kept, calls, cut, mixes, turnover, futures
+    )

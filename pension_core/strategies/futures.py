@@ -12,7 +12,7 @@ from pension_core.support.arrays import Floats
 class Futures(AssetReturns):
     """Everything that no strategy can change.
 
-    `swap` is the liabilities' return over cash and `short_rates` the one-year rate, both as (years, paths).
+    `swap` is what a swap earns after its cost, and `short_rates` the one-year rate, both as (years, paths).
     `contributions` are the regular ones, by year. Like the benefits, they fall `lead` years before its end.
     `sponsor_gain` is the rise in the sponsor's net assets by the last year, on each path.
     """

@@ -1,64 +1,72 @@
-"""Investment rules. Each is a frozen record with a `mix` method, and knows only the past."""
+"""An investment rule: what to hold, and how much to hedge, by year and funding ratio."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from pension_core.models.allocation.responsive import Responsive
-from pension_core.models.tracking.limited import LongOnlyRule
 from pension_core.strategies.engine import Past
-from pension_core.support.arrays import Floats, Integers
+from pension_core.support.arrays import Floats
+
+Follows = Literal["highest", "current", "smoothly"]
 
 
 @dataclass(frozen=True)
-class Fixed:
-    first_year: Floats
-    later: Floats
-    overlay: float = 0.0
+class Stage:
+    """Each of the `rows` is a mix followed by a hedge ratio, and belongs to one of the rising funding `ratios`."""
 
-    def mix(self, past: Past) -> Floats:
-        return (self.later if past.year else self.first_year)[:, None]
+    ratios: Floats
+    rows: Floats
 
-
-@dataclass(frozen=True)
-class Responding:
-    plan: Responsive
-    overlay: float = 0.0
-
-    def mix(self, past: Past) -> Floats:
-        return self.plan.later(past.ratio) if past.year else self.plan.first_year[:, None]
+    @classmethod
+    def of(cls, row: Floats) -> "Stage":
+        return cls(np.zeros(1), row[None])
 
 
 @dataclass(frozen=True)
-class GlidePath:
-    """`mixes` has one more row than there are `triggers`: the first is held until one is reached."""
+class Rule:
+    """There is a stage for each year, and the last holds on. A hedge ratio of zero means no swaps.
 
-    triggers: Floats
-    mixes: Floats
-    re_risk: bool
-    overlay: float = 0.0
+    A row is held once the `highest` funding ratio so far, or the `current` one, has reached its own. Or else the rule
+    moves `smoothly` between rows with the current ratio. The first row also serves below its ratio.
+    """
 
-    def mix(self, past: Past) -> Floats:
-        reached = (past.ratio if self.re_risk else past.highest_ratio) > self.triggers[:, None] - 1e-12
-        return np.asarray(self.mixes.T.take(reached.sum(axis=0), axis=1))
+    stages: tuple[Stage, ...]
+    follows: Follows = "highest"
+
+    @property
+    def changes(self) -> bool:
+        rows = np.concatenate([stage.rows for stage in self.stages])
+        return bool((rows != rows[0]).any())
+
+    @property
+    def uses_swaps(self) -> bool:
+        return any(stage.rows[:, -1].any() for stage in self.stages)
+
+    def at(self, year: int, ratios: Floats) -> Floats:
+        """As (assets + 1, ratios), or with one column if the ratio makes no difference."""
+        stage = self.stages[min(year, len(self.stages) - 1)]
+        columns = stage.rows.T
+        if stage.ratios.size == 1:
+            return columns
+        if self.follows != "smoothly":
+            return np.asarray(columns.take((ratios > stage.ratios[1:, None] - 1e-12).sum(axis=0), axis=1))
+        ramps = ((ratios - stage.ratios[:-1, None]) / np.diff(stage.ratios)[:, None]).clip(0, 1)
+        return np.asarray(np.maximum(columns[:, :1] + np.diff(columns) @ ramps, 0))
+
+    def today(self, ratio: float) -> Floats:
+        return self.at(0, np.array([ratio]))[:, 0]
+
+    def choose(self, past: Past) -> tuple[Floats, Floats]:
+        ratios = past.highest_ratio if self.follows == "highest" else past.ratio
+        rows = self.at(past.year, ratios if past.year else ratios[:1])  # all paths start alike
+        return rows[:-1], rows[-1]
 
 
-@dataclass(frozen=True)
-class Tracker:
-    """`risky` places the tracker's assets among the fund's. What it leaves in cash goes to the asset `rest`."""
+def holding(*rows: Floats) -> Rule:
+    """One row for each year, whatever happens."""
+    return Rule(tuple(map(Stage.of, rows)))
 
-    rule: LongOnlyRule
-    risky: Integers
-    rest: int
-    assets: int
-    overlay: float = 0.0
 
-    def mix(self, past: Past) -> Floats:
-        paths = slice(None if past.year else 1)  # they all start alike
-        wealth = np.maximum(past.assets[paths], 1e-6)
-        mix = np.zeros((self.assets, wealth.size))
-        mix[self.risky] = (
-            self.rule(past.year, np.array([wealth, past.liabilities[paths], np.ones(wealth.size)])) / wealth
-        )
-        mix[self.rest] += np.maximum(1 - mix.sum(axis=0), 0)
-        return mix
+def fixed(*mixes: Floats, hedge: float = 0.0) -> Rule:
+    return holding(*(np.append(mix, hedge) for mix in mixes))

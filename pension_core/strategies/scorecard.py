@@ -25,6 +25,8 @@ class Scorecard:
     """`samples` has a value on each path for each measure, whose mean is that measure.
 
     Strategies share their paths, so the difference of two such samples gives the error of a difference.
+    `contributions` are all that is expected to be paid in, until any buy-out. `extra_payments` are the goal's
+    part of that, with any calls of the corridor.
     """
 
     samples: dict[str, Floats]
@@ -34,6 +36,10 @@ class Scorecard:
     turnover: float
     costs: float
     exhausted: float
+    hedge_cut: float
+    at_ceiling: float
+    contributions: float
+    extra_payments: float
     underfunding: Floats
     mixes: Floats
 
@@ -76,6 +82,10 @@ def score(run: Projection, confidence: float, target: float) -> Scorecard:
         turnover=float(run.turnover.mean()),
         costs=float(run.costs.sum(axis=0).mean()),
         exhausted=run.exhausted,
+        extra_payments=float(run.calls.mean()),
+        hedge_cut=float(run.hedge_cut.mean()),
+        at_ceiling=float(run.at_ceiling[-1].mean()),
+        contributions=float(((run.futures.contributions[:, None] + paid) * ~run.at_ceiling[:-1]).sum(axis=0).mean()),
         underfunding=share(short),
         mixes=run.mixes,
     )

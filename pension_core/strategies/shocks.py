@@ -10,7 +10,7 @@ from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Flags, Floats
 
 SOURCES = ("equities", "currency", "rates", "inflation", "longevity")
-_A_YEAR_OF_LIFE = 0.035
+A_YEAR_OF_LIFE = 0.035
 _UNSCALED = (1.0, 1.0, 1.0, 1.0)
 _FTK_TERMS = (1, 5, 10, 16)
 _FTK_DOWN, _FTK_UP = (0.49, 0.67, 0.75, 0.76), (2.05, 1.49, 1.34, 1.32)
@@ -149,7 +149,34 @@ def prices(exposure: Exposure, shock: Shock) -> Prices:
         * ((1 + economy.curve.rate(terms)) / (1 + shocked_rates(economy, shock, terms))) ** durations
         * np.where(exposure.linked, linking, 1)
     )
-    return Prices(np.where(exposure.matching, matched, assets), owed * (1 + _A_YEAR_OF_LIFE * shock.longevity), matched)
+    return Prices(np.where(exposure.matching, matched, assets), owed * (1 + A_YEAR_OF_LIFE * shock.longevity), matched)
+
+
+@dataclass(frozen=True)
+class CollateralCall:
+    """What the swaps lose, and what the collateral is then worth. `sales` of other holdings, by asset, pay any of the
+    call that it cannot, and rebuild the buffer. `hedge_cut` is the share of the swaps that even that cannot keep.
+    """
+
+    call: float
+    collateral: float
+    sales: Floats
+    hedge_cut: float
+
+
+def collateral_call(
+    exposure: Exposure, shock: Shock, rise: Shock, held: Floats, swaps: float, eligible: Flags
+) -> CollateralCall:
+    """Afterwards the collateral must again survive the `rise`. What is sold is held as cash."""
+    after, buffer = prices(exposure, shock), prices(exposure, rise)
+    values, call = held * after.assets, swaps * (1 - after.matched)
+    collateral, others = float(values @ eligible), values * ~eligible
+    surviving = float(values * buffer.assets @ eligible) / collateral if call < collateral and collateral else 1.0
+    needed = swaps * after.matched * (1 - buffer.matched)
+    short = max(needed - (collateral - call) * surviving, 0.0)
+    sold = min(short, float(others.sum()))
+    cut = min((short - sold) / needed, 1.0) if needed else 0.0
+    return CollateralCall(max(call, 0.0), collateral, others * (sold / others.sum() if sold else 0.0), cut)
 
 
 def waterfall(exposure: Exposure, shock: Shock, assets: float, mix: Floats, overlay: float) -> Floats:

@@ -19,10 +19,12 @@ from pension_core.study.sections.duration import Duration
 from pension_core.study.sections.economy import Economy
 from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities, valuation_curve
 from pension_core.study.sections.funding import PAYROLL_FIELDS, Funding
-from pension_core.study.sections.goals import Allocation, Objective, Simulation, Sponsor
+from pension_core.study.sections.goals import Allocation, Goal, Objective, Simulation, Sponsor
+from pension_core.study.sections.hedge import Hedge
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
 from pension_core.study.sections.market import Asset, Holding, Market, Views
 from pension_core.study.sections.outlook import Outlook
+from pension_core.study.sections.policy import Adopted
 from pension_core.study.sections.report import Report
 from pension_core.study.sections.stress import Stress
 from pension_core.study.sections.tracking import Tracking
@@ -42,6 +44,9 @@ class Study(Section):
     market: Market
     economy: Economy = Economy()
     funding: Funding = Funding()
+    hedge: Hedge = Hedge()
+    goal: Goal = Goal()
+    policy: Adopted = Adopted()
     views: Views = Views()
     sponsor: Sponsor = Sponsor()
     objective: Objective = Objective()
@@ -147,6 +152,32 @@ class Study(Section):
             raise ValueError(
                 f"fund.adopted: the adopted weights add up to {self._total('adopted'):.0%}. Go back to today's mix, "
                 "or mend them."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _policy_can_be_held(self) -> Self:
+        keys = [asset.key for asset in self.assets] + ([MATCHING_KEY] if self.matching.enabled else [])
+        remedy = "Drop the adopted policy first, in the sidebar or with --set policy={}."
+        for step in self.policy.steps:
+            if strangers := [key for key, weight in step.weights.items() if weight and key not in keys]:
+                raise ValueError(
+                    f"policy.steps: the adopted policy holds {strangers[0]!r}, which is no asset. {remedy}"
+                )
+            if step.hedge_ratio and not self.hedge.enabled:
+                raise ValueError(f"hedge.enabled is false, but the adopted policy holds swaps. {remedy}")
+            if self.fund.adopted:
+                raise ValueError(f"fund.adopted names a mix, but a whole policy is already adopted. {remedy}")
+        goal = self.goal
+        if (
+            goal.chance
+            and goal.ceiling
+            and goal.funding_ratio > goal.ceiling
+            and self.liabilities.discounting == "market"
+        ):
+            raise ValueError(
+                f"goal.funding_ratio = {goal.funding_ratio:g} is above goal.ceiling = {goal.ceiling:g}, where the plan "
+                "buys out. Lower the one or raise the other."
             )
         return self
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pension_core.models.allocation.problem import Problem
-from pension_core.models.allocation.wealth import Gradient, Wealth, gradient, grow
+from pension_core.models.allocation.wealth import Wealth, gradient, grow
 from pension_core.support.arrays import Floats, Integers
 from pension_core.support.risk import Tail, tail
 
@@ -54,18 +54,12 @@ class Measures:
     def _at(self, point: Floats) -> Wealth:
         if point.tobytes() != self._point:
             cost = self.problem.costs @ point[self.assets : 2 * self.assets] if self.with_changes else 0.0
-            self._point, self._wealth = point.tobytes(), self.grow(self.mixes(point).copy(), float(cost))
+            self._point, self._wealth = point.tobytes(), grow(self.problem, self.mixes(point).copy(), float(cost))
             self._worst = None
         return self._wealth
 
-    def grow(self, mixes: Floats, first_cost: float) -> Wealth:
-        return grow(self.problem, mixes, first_cost)
-
-    def gradient(self, wealth: Wealth, weights: Floats, paths: Integers | slice) -> Gradient:
-        return gradient(self.problem, wealth, weights, paths)
-
     def _slope(self, point: Floats, weights: Floats, paths: Integers | slice) -> Floats:
-        found = self.gradient(self._at(point), weights, paths)
+        found = gradient(self.problem, self._at(point), weights, paths)
         if not self.with_changes:
             return found.mixes.ravel()
         by_changes = np.zeros(found.mixes.shape)

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from pension_core.errors import InfeasibleError
-from pension_core.support.arrays import Floats
+from pension_core.models.allocation.descent import Space
+from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import memo
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,36 @@ class Limit:
 
 @dataclass(frozen=True)
 class Limits:
-    """Every mix adds up to one, lies between `lower` and `upper`, and meets the `shared` limits."""
+    """Every mix adds up to one, lies between `lower` and `upper`, and meets the `shared` limits.
+
+    `own` are the limits from which those bounds come.
+    """
 
     lower: Floats
     upper: Floats
     today: Floats
     shared: tuple[Limit, ...] = ()
+    own: tuple[Limit, ...] = ()
+
+    @property
+    def leave_one_mix(self) -> bool:
+        return bool(min(1 - self.lower.sum(), self.upper.sum() - 1) < 1e-9 or (self.upper > self.lower).sum() < 2)
+
+    def broken_by(self, mixes: Floats) -> list[str]:
+        """The labels of those that any of the mixes, as (mixes, assets), breaks."""
+        changes = np.abs(mixes - self.today)
+        return [
+            limit.label
+            for limit in (*self.own, *self.shared)
+            if (mixes @ limit.weights + changes @ limit.changes).max() > limit.most + 1e-6
+        ]
+
+    def space(self, with_changes: bool) -> Space:
+        """For one mix, laid out as in `inequalities`."""
+        extra = np.zeros(self.today.size * with_changes)
+        totals = np.concatenate([np.ones(self.today.size), extra])[None]
+        lower, upper = np.concatenate([self.lower, extra]), np.concatenate([self.upper, extra + 1])
+        return Space(lower, upper, totals, *self.inequalities(with_changes))
 
     @property
     def middle(self) -> Floats:
@@ -53,6 +79,16 @@ class Limits:
             return rows[:, :size], most
         one = np.eye(size)
         return np.block([[rows], [one, -one], [-one, -one]]), np.concatenate([most, self.today, -self.today])
+
+
+@memo
+def share_range(limits: Limits, members: Flags) -> tuple[float, float]:
+    """The least and the most that some assets can hold together."""
+    space = limits.space(with_changes=True)
+    shares, bounds = np.append(members, 0.0 * members), np.column_stack([space.lower, space.upper])
+    ends = [linprog(sign * shares, space.sums, space.most, space.totals, [1.0], bounds).x @ shares for sign in (1, -1)]
+    least, most = sorted(np.clip(np.round(ends, 12), 0, 1).tolist())
+    return least, most
 
 
 def refuse_clash(limits: list[Limit], today: Floats) -> None:

@@ -28,7 +28,7 @@ class Optima:
 def optimise(problem: Problem, solver: Solver = "direct") -> Optima:
     boldest = highest_gain(problem, rows=1)
     if boldest.yearly_gain < problem.target - TARGET_TOLERANCE:
-        raise _out_of_reach(problem, boldest)
+        raise out_of_reach(problem.target, boldest.yearly_gain, highest_gain(problem, rows=2).yearly_gain)
     static = _solve(problem, solver, 1, boldest)
     dynamic = _solve(problem, solver, 2, static) if problem.years > 1 else static
     # Holding the static mix is open to the dynamic strategy too.
@@ -50,12 +50,11 @@ def _solve(problem: Problem, solver: Solver, rows: int, reachable: Solution) -> 
     return stuck or repeat_programme(problem, rows, reachable)
 
 
-def _out_of_reach(problem: Problem, boldest: Solution) -> InfeasibleError:
-    best = math.floor(boldest.yearly_gain * 1e4) / 1e4
-    dynamic = math.floor(highest_gain(problem, rows=2).yearly_gain * 1e4) / 1e4
+def out_of_reach(target: float, static_gain: float, dynamic_gain: float) -> InfeasibleError:
+    best, dynamic = (math.floor(gain * 1e4) / 1e4 for gain in (static_gain, dynamic_gain))
     aside = f" (a dynamic strategy alone could reach {dynamic:.2%})" if dynamic > best else ""
     return InfeasibleError(
-        f"The surplus target of {problem.target:.2%} a year is out of reach. The best that a fixed mix can reach "
+        f"The surplus target of {target:.2%} a year is out of reach. The best that a fixed mix can reach "
         f"within the limits is {best:.2%}{aside}. Lower objective.surplus_target to {best:g} or less, "
         "or widen the limits.",
         best_target=best,

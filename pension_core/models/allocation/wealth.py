@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.fund.timing import at_work
+from pension_core.fund.timing import early, early_slope
 from pension_core.fund.trading import drifted, trading_cost, trading_slopes
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem, Solution
@@ -53,25 +53,8 @@ def grow(problem: Problem, mixes: Floats, first_cost: float | None = None) -> We
             assets += invested[year] * earned[year]
         assets += problem.flows[year]
         if problem.lead:
-            assets += early(problem, year, invested[year] * kept[year], earned[year]) * earned[year]
+            assets += early(invested[year] * kept[year], problem.flows[year], earned[year], problem.lead) * earned[year]
     return Wealth(mixes, invested, kept, earned, assets)
-
-
-def early(
-    problem: Problem, year: int, capital: Floats, earned: Floats, paths: Integers | slice = slice(None)
-) -> Floats:
-    """What the year's flow adds to the capital that earns its return."""
-    flows = among(problem.flows[year], paths).astype(capital.dtype, copy=False)
-    return at_work(capital, flows, earned, problem.lead) - capital
-
-
-def early_slope(problem: Problem, year: int, capital: Floats, earned: Floats, paths: Integers | slice) -> Floats:
-    """Of what that earns, in the return: the slope of flow (1 + r)^lead, unless the flow empties the fund."""
-    added = early(problem, year, capital, earned, paths)
-    if problem.lead == 1:
-        return added
-    root = np.sqrt(np.maximum(1 + earned, 1e-4))
-    return np.where(capital + added > 0, added * (1 + root) / (2 * root), added)
 
 
 def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers | slice) -> Gradient:
@@ -83,7 +66,7 @@ def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers 
         stakes = weights * invested
         exposed = stakes * kept
         if problem.lead:
-            added = early_slope(problem, year, invested * kept, growth - 1, paths)
+            added = early_slope(invested * kept, among(problem.flows[year], paths), growth - 1, problem.lead)
             exposed, growth = exposed + weights * added, np.where(invested * kept + added > 0, growth, 1)
         result[_row(year)] += among(problem.single_returns[year], paths) @ single(exposed)
         if year and problem.costly:

@@ -15,7 +15,10 @@ from pension_core.support.risk import ever, fan, in_deficit, share
 
 @dataclass(frozen=True)
 class Fund:
-    """Without a `plan`, as in the paper, nothing is paid in or out. `stock_share` is of the whole fund."""
+    """Without a `plan`, as in the paper, nothing is paid in or out. `stock_share` is of the whole fund.
+
+    It buys out at any `ceiling`, a multiple of the liabilities' market value.
+    """
 
     funding_ratio: float
     stock_share: float
@@ -25,6 +28,7 @@ class Fund:
     matching_spread: float = 0.0
     basis_risk: float = 0.0
     funding: Funding | None = None
+    ceiling: float | None = None
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,19 @@ class Balance:
 
 
 def run_fund(
-    fund: Fund, returns: Floats, liabilities: Floats, benefits: Floats, kept: Floats | None = None
+    fund: Fund,
+    returns: Floats,
+    liabilities: Floats,
+    benefits: Floats,
+    kept: Floats | None = None,
+    market: Floats | None = None,
 ) -> Accumulation:
+    """Without the `market` values there is no buy-out, as none would cover pensions raised at discretion."""
     if fund.plan is None:
         return accumulate(fund.funding_ratio, returns, np.zeros((len(returns), 1)), 0.0, liabilities, None, kept)
     flows = fund.plan.regular_contributions(len(returns))[:, None].astype(benefits.dtype) - benefits
-    return accumulate(fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept)
+    ceilings = None if fund.ceiling is None or market is None else fund.ceiling * market.astype(float)
+    return accumulate(fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept, ceilings)
 
 
 class Source(Protocol):

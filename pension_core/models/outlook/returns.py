@@ -66,8 +66,8 @@ class Autoregressive:
             matched = owed.returns + fund.matching_spread + fund.basis_risk * basis
             earned = rest * earned + fund.matching_share * matched
         nominal, real = (
-            Balance(run_fund(fund, earned, values, benefits).net_assets, values)
-            for benefits, values in zip(owed.benefits, owed.values, strict=True)
+            Balance(run_fund(fund, earned, values, benefits, None, market).net_assets, values)
+            for benefits, values, market in zip(owed.benefits, owed.values, (owed.market_values, None), strict=True)
         )
         return nominal, real
 
@@ -123,6 +123,7 @@ class _Owed:
     benefits: tuple[Floats, Floats]
     returns: Floats
     carry: Floats
+    market_values: Floats | None = None
 
 
 @memo
@@ -137,7 +138,13 @@ def _owed(source: Autoregressive, plan: Plan | None) -> _Owed:
     level = none if plan.ageless else level_for(plan, economy.level, returns)
     states = economy.states(Shocks(level, prices=(1 + inflation) / (1 + plan.increases.inflation) - 1))
     paths, carry = project_liabilities(plan, economy, states, returns), single(np.exp(states.level[:-1]))
-    return _Owed((single(paths.values), paths.real_values), (paths.benefits, paths.real_benefits), paths.returns, carry)
+    return _Owed(
+        (single(paths.values), paths.real_values),
+        (paths.benefits, paths.real_benefits),
+        paths.returns,
+        carry,
+        single(paths.market_values),
+    )
 
 
 def _compounded(returns: Floats) -> Floats:

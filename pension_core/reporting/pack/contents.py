@@ -12,6 +12,7 @@ from pension_core.analyses import stress as stresses
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
+from pension_core.reporting import advice
 from pension_core.reporting.blocks import Block, Column, Table
 from pension_core.reporting.catalogue import finding, out_of_reach, topic
 from pension_core.reporting.charts import Chart
@@ -25,6 +26,8 @@ from pension_core.reporting.topics import (
     compare,
     contributions,
     corridor_plans,
+    decide,
+    decide_reasons,
     duration_reach,
     funding,
     outlook_charts,
@@ -51,6 +54,7 @@ TITLES = {
     "limits": "What the models leave out",
     "glossary": "Glossary",
 }
+_RISKS = ("outlook", "stress")
 _TOPICS = {"corridor": "contributions"}
 _SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
 _GLOSSARY = Table("Glossary", [Column("Term"), Column("Meaning")], list(GLOSSARY.items()))
@@ -77,7 +81,7 @@ def build_pack(basis: Basis, progress: Callable[[float, str], object] = lambda *
         study.fund.name,
         f"Papers for the investment committee{dated}",
         stamp,
-        [chapters[part] for part in parts],
+        [*(chapters[part] for part in parts), *_resolution(basis)],
         inputs,
     )
 
@@ -94,23 +98,46 @@ def _pages(basis: Basis, part: str) -> list[Page]:
     try:
         if part not in ANALYSES:
             return _FURTHER[part](basis)
-        answer = topic(_TOPICS.get(part, part)).answer(basis)
+        found = topic(_TOPICS.get(part, part))
+        answer, caveat = found.answer(basis), found.caveat(basis)
         charts = [*answer.charts, *position.payments(basis)] if part == "position" else answer.charts
-        return [Page(answer.sentence, charts[:2], answer.figures, answer.notes), *_FURTHER[part](basis)]
+        return [
+            Page(answer.sentence, charts[:2], answer.figures, [*filter(None, [caveat]), *answer.notes]),
+            *_FURTHER[part](basis),
+        ]
     except InfeasibleError as error:
         remedy = "No strategy can be optimised until the target is lowered or the limits are widened."
         return [Page(out_of_reach(basis, error), [remedy])]
 
 
 def _summary(basis: Basis) -> list[Page]:
-    names = [_TOPICS.get(name, name) for name in ANALYSES[1:] if name in basis.study.report.sections]
-    table = Table(
-        "The findings",
-        [Column("Question"), Column("Finding")],
-        [[topic(name).question, finding(basis, name)] for name in names],
-    )
-    answer = topic("position").answer(basis)
-    return [Page(answer.sentence, [table] if names else [], answer.figures, basis.adoption_note)]
+    """Where we stand and the one recommendation. No model's own optimum is part of it."""
+    standing, advised = topic("position").answer(basis), topic("decide").answer(basis)
+    names = [name for name in _RISKS if name in basis.study.report.sections]
+    rows = [[topic(name).question, finding(basis, name)] for name in ("decide", *names)]
+    table = Table("The findings", [Column("Question"), Column("Finding")], rows)
+    why, beside = decide_reasons.why(basis), decide.side_by_side(basis)
+    return [
+        Page(standing.sentence, [table], standing.figures, basis.adoption_note),
+        Page(advised.sentence, advised.charts, advised.figures, advised.notes),
+        Page("This is the recommended policy beside today's, with the trades between them.", beside[:2]),
+        Page(decide_reasons.gain_sentence(basis), why[1:3]),
+        Page(decide_reasons.dynamic_sentence(basis), why[3:]),
+        _told(decide_reasons.the_choice(basis), 1, 2),
+        _told(decide_reasons.if_we_are_wrong(basis), 1),
+    ]
+
+
+def _resolution(basis: Basis) -> list[Chapter]:
+    """The pack ends with it, if it has the summary."""
+    if "summary" not in basis.study.report.sections:
+        return []
+    try:
+        tables = [advice.resolution(basis), *advice.schedule(basis)]
+    except InfeasibleError:  # the limits clash, as the summary has said
+        return []
+    words = ["The committee is asked to adopt this policy.", "This schedule is part of the resolution."]
+    return [Chapter("The resolution", [Page(line, [table]) for line, table in zip(words, tables, strict=False)])]
 
 
 def _allocation(basis: Basis) -> list[Page]:

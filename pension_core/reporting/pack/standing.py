@@ -8,8 +8,8 @@ LEFT_OUT = (
     "The curve moves at most in its level and its slope. Other changes in its shape can defeat a hedge.",
     "Members retire and leave as the cash flows assume. Longer lives raise all later payments alike.",
     "The sponsor always pays what is asked of it. Its default, tax and the rules of any regulator are not modelled.",
-    "Fees, and the cost of longer bonds or swaps, count only where the study gives them.",
-    "The models ask different questions, so their suggested mixes need not agree. None replaces advice or a valuation.",
+    "Fees count only where the study gives them. Collateral is tested once a year, and a buy-out is always on offer.",
+    "Each model's own optimum is evidence for the one recommendation. None of it replaces advice or a valuation.",
 )
 
 GLOSSARY = {
@@ -22,11 +22,14 @@ GLOSSARY = {
     "Short-term view": "The chance that the coming year is a good one.",
     "Long-term view": "The returns that we expect on average, over good and bad years.",
     **{strategy.name: strategy.description for key, strategy in STRATEGIES.items() if key != "current"},
+    "Growth assets": "Stocks, property and the like, which are held for their return.",
+    "Swap": "A contract that gains when the liabilities do, and loses when they fall, with no money down.",
+    "Buy-out": "Handing the pensions to an insurer, or matching them in full, once funding reaches a ceiling.",
     "Service cost": "The value of the benefits that members earn in a year.",
     "Amortisation": "Paying off a deficit in instalments, which are worked out again each year.",
     "Corridor": "The funding ratios at which it is best to ask nothing more of the sponsor.",
     "Duration": "How much a value rises, in percent, when interest rates fall one point.",
-    "Hedge ratio": "The share of the liabilities' answer to interest rates that the assets match.",
+    "Hedge ratio": "The share of the liabilities' answer to interest rates that the assets and swaps match.",
     "PV01": "The rise in a value when interest rates fall by a hundredth of a point.",
     "Collateral": "Cash or bonds that must be handed over when a swap or a loan moves against us.",
     "Leverage": "All that is held, over the fund's own assets. Above 1×, some is borrowed.",

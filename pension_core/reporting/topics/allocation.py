@@ -2,6 +2,7 @@
 
 from pension_core.analyses.allocation import Outcome, Result, analyse
 from pension_core.basis import Basis
+from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import bad_case, mix_chart
@@ -36,15 +37,19 @@ def _finding(basis: Basis) -> str:
 
 def _mixes(result: Result) -> dict[str, Floats]:
     return {
-        strategy_name("current"): result.current.later,
+        strategy_name("current"): result.current.first_year,
         "Static, every year": result.static.later,
         "Dynamic, this year": result.dynamic.first_year,
         "Dynamic, later years": result.dynamic.later,
     }
 
 
-def what_to_hold(basis: Basis) -> Chart:
-    return mix_chart(basis, "What to hold", _mixes(analyse(basis)))
+def _what_to_hold(basis: Basis) -> Chart:
+    result = analyse(basis)
+    hedges = (result.static.later_hedge_ratio, result.dynamic.first_hedge_ratio, result.dynamic.later_hedge_ratio)
+    static, first, later = map(percent(), hedges)
+    swaps = f"Swaps make the hedge up to {static} for Static, and to {first} and then {later} for Dynamic."
+    return mix_chart(basis, "What to hold", _mixes(result), swaps if any(hedges) else "")
 
 
 def _answer(basis: Basis) -> Answer:
@@ -66,7 +71,7 @@ def _answer(basis: Basis) -> Answer:
             f"Under the dynamic strategy the assets run out in {chance(result.dynamic.exhausted)} of futures. "
             "The sponsor then pays the benefits, and those payments count as losses."
         )
-    return Answer(_finding(basis), figures, [what_to_hold(basis), _surplus_chart(basis, result)], notes)
+    return Answer(_finding(basis), figures, [_what_to_hold(basis), _surplus_chart(basis, result)], notes)
 
 
 def _risk_format(basis: Basis, outcome: Outcome) -> Format:
@@ -153,6 +158,7 @@ TOPIC = Topic(
         Detail("How firm is the mix?", sweeps.by_seed),
     ],
     controls=CONTROLS,
+    caveat=caveats.of_allocation,
     method=[
         "Markets move between good and bad years, called regimes. The long-term view sets each asset's average across "
         "them. The short-term view sets the chance that the coming year is a good one.",

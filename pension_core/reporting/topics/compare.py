@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from pension_core.analyses.compare import Result, analyse, as_pinned
+from pension_core.analyses.strategies import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
+from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.common import SECTOR_NAMES, bad_case
 from pension_core.reporting.controls import CONTROLS
@@ -89,20 +91,16 @@ def _answer(basis: Basis) -> Answer:
         best, today = (_value(basis, result.cards[one], measure) for one in (key, "current"))
         figures.append(Figure(label, best, form, f"{detail}; {form(today)} with today's mix", meaning))
     drawn = [charts.risk_and_reward(basis, result), charts.underfunding(result)]
-    return Answer(_finding(basis), figures, drawn, _notes(result))
+    return Answer(_finding(basis), figures, drawn, _notes(basis, result))
 
 
-def _notes(result: Result) -> list[str]:
+def _notes(basis: Basis, result: Result) -> list[str]:
     notes = list(result.notes)
     if result.behind:
         notes.append(f"Expected to miss the surplus target: {', '.join(map(strategy_name, result.behind))}.")
-    overlay = result.rules["hedged"].overlay
-    if abs(overlay) > 0.05:
-        length = "longer" if overlay > 0 else "shorter"
-        notes.append(
-            f"Hedged holds {length} bonds than the study offers the other strategies, or swaps, and pays nothing for "
-            "them."
-        )
+    for key, rule in result.rules.items():
+        if broken := broken_limits(basis, rule):
+            notes.append(f"{strategy_name(key)} breaks these limits: {listed(broken)}.")
     return notes
 
 
@@ -118,6 +116,10 @@ def scorecard(basis: Basis) -> list[Block]:
         ("Yearly turnover", percent(), [card.turnover for card in cards]),
         ("Expected trading costs", amount, [card.costs * liabilities for card in cards]),
     ]
+    if basis.opening.swaps:
+        hedges = [basis.hedge_ratio(rule.today(basis.first_ratio)) for rule in result.rules.values()]
+        rows.append(("Rate risk hedged today", percent(), hedges))
+        rows.append(("Chance that the hedge is cut", percent(), [card.hedge_cut for card in cards]))
     if any(card.exhausted for card in cards):
         rows.append(("Chance that the assets run out", percent(1), [card.exhausted for card in cards]))
     caption = (
@@ -190,15 +192,18 @@ TOPIC = Topic(
         Detail("Pinned", pinned),
     ],
     controls=CONTROLS,
+    caveat=caveats.of_compare,
     method=[
         "Every strategy meets the same simulated futures, which none was fitted to, and each decision uses only what "
         "has already happened. More cash always improves funding, so the sponsor's payments stand beside every "
         "funding figure.",
-        "Static and Dynamic come from the Allocation page. Responsive has the same target, but its later mix follows "
-        "the funding ratio. The glide path sells growth assets as funding passes each trigger. Hedged is the Duration "
-        "page's portfolio, and Tracking is that page's rule without borrowing or short sales.",
+        "All have the same assets, swaps, limits, costs and funding policy. Today's mix, our glide path and our own "
+        "mixes are shown as they are. Each of the others is set to the least risk that meets the surplus target.",
+        "Static and Dynamic come from the Allocation page, and Responsive's later mix follows the funding ratio. "
+        "Hedged applies the Duration page's criterion to our own assets. Tracking is that page's rule within our "
+        "limits. The best glide path is in round numbers, and its growth share never rises.",
         "Responsive usually takes more risk when the fund is well funded, which is the opposite of a glide path. It "
-        "must earn the target on average, and does so where a loss is furthest from the bad cases. A glide path has "
-        "no target to earn: it locks in a gain and gives up the return beyond it.",
+        "must earn the target on average, and does so where a loss is furthest from the bad cases, and where more "
+        "money is of least use. So it is never recommended.",
     ],
 )

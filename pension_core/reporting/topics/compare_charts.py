@@ -17,7 +17,6 @@ from pension_core.reporting.formats import Format, counted, money, percent
 from pension_core.reporting.looks import GREY, asset_look
 from pension_core.reporting.strategies import strategy_looks, strategy_name
 from pension_core.strategies.engine import Projection
-from pension_core.strategies.investment import GlidePath, Responding
 
 FUTURE_NAMES = {"bad": "A bad future (1 in 20)", "middling": "A middling future", "good": "A good future (1 in 20)"}
 _YEARS = Axis("Years from now", whole=True)
@@ -85,25 +84,20 @@ def fans(basis: Basis) -> list[Block]:
 
 
 def responses(basis: Basis) -> Chart:
-    """The two rules that answer to the funding ratio, usually in opposite ways."""
-    rules, growth = analyse(basis).rules, basis.growth_assets
-    responsive, glide = rules["responsive"], rules["glide_path"]
-    assert isinstance(responsive, Responding) and isinstance(glide, GlidePath)
-    span = steady_range(responsive.plan.knots[0] - 0.05, max([responsive.plan.knots[-1], *glide.triggers]) + 0.05, 0.1)
+    """The rules that answer to the funding ratio, in their second year."""
+    rules, today = analyse(basis).rules, basis.opening.assets
+    keys = ("responsive", "glide_path", "tracking", "best_glide_path")
+    knots = np.array([today, *rules["responsive"].stages[-1].ratios, *rules["glide_path"].stages[0].ratios[1:]])
+    span = steady_range(max(knots.min() - 0.05, 0), knots.max() + 0.05, 0.1)
     ratios, looks = np.linspace(*span, 200), strategy_looks(rules)
-    shares = {
-        "responsive": growth @ responsive.plan.later(ratios),
-        "glide_path": glide.mixes[np.searchsorted(glide.triggers, ratios)] @ growth,
-    }
-    caption = "The glide path has no target, and locks in gains."
-    if shares["responsive"][-1] > shares["responsive"][0] + 0.01:
-        caption = f"Responsive must earn the target, and takes its risk where there is a cushion. {caption}"
+    shares = {key: np.broadcast_to(basis.growth_assets @ rules[key].at(1, ratios)[:-1], ratios.shape) for key in keys}
+    rising = shares["responsive"][-1] > shares["responsive"][0] + 0.01
     return Chart(
-        "How two rules answer to the funding ratio",
+        "How the rules answer to next year's funding ratio",
         Axis("Funding ratio", percent(), span),
         Axis("Growth assets", percent(), (0, 1.02)),
         [Series(strategy_name(key), ratios, values, looks[key]) for key, values in shares.items()],
-        caption=caption,
+        caption="Responsive takes its risk where there is a cushion." if rising else "",
     )
 
 
@@ -116,10 +110,10 @@ def mixes(basis: Basis) -> list[Block]:
             Series(asset.name, times, held[:, place], asset_look(place), "area")
             for place, asset in enumerate(basis.holdings)
         ]
-        overlay = result.rules[key].overlay
-        swap = f"Beside the mix, a swap of {percent()(overlay)} of the fund follows the liabilities."
+        row = result.rules[key].today(basis.first_ratio)
+        swap = f"Swaps make today's hedge up to {percent()(basis.hedge_ratio(row))}."
         title, up = f"{strategy_name(key)}: the average mix", Axis("Share", percent(), (0, 1))
-        blocks.append(Chart(title, _YEARS, up, series, caption=swap if overlay else ""))
+        blocks.append(Chart(title, _YEARS, up, series, caption=swap if basis.overlay(row) else ""))
     return blocks
 
 

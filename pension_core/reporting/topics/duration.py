@@ -3,6 +3,7 @@
 from pension_core.analyses.duration import Result, analyse, notes
 from pension_core.basis import Basis
 from pension_core.models.duration.problem import Portfolio
+from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW
 from pension_core.reporting.formats import Format, money, percent, points, years
@@ -162,6 +163,7 @@ TOPIC = Topic(
         Detail("By funding ratio", lambda basis: charts.by_funding_ratio(analyse(basis))),
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW},
+    caveat=caveats.of_duration,
     method=[
         "When interest rates fall, the liabilities rise. Long bonds rise with them, and so protect the surplus. "
         "Duration measures how much each moves, and the hedge ratio is the share of the liabilities' move that the "

@@ -6,7 +6,7 @@ from pension_core.analyses.position import analyse, notes
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series, steady_range
-from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
+from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import money, percent, points, years
 from pension_core.reporting.looks import GREY, LIABILITIES, Look, asset_look
 from pension_core.study.sections.fund import valuation_curve
@@ -61,8 +61,9 @@ def _answer(basis: Basis) -> Answer:
             "Rate risk hedged",
             position.hedge_ratio,
             percent(),
-            "By today's mix" if basis.plan.fixed_rate is None else "Of the liabilities at market rates",
-            "The hedge ratio: what the assets gain when rates fall, over what the liabilities gain (their PV01s).",
+            "By what we hold today" if basis.plan.fixed_rate is None else "Of the liabilities at market rates",
+            "The hedge ratio: what the assets and swaps gain when rates fall, over what the liabilities gain "
+            "(their PV01s).",
         ),
     ]
     return Answer(_finding(basis), figures, [balance_sheet(basis)], notes(basis))
@@ -164,7 +165,7 @@ def assumptions(basis: Basis) -> list[Block]:
 
 TOPIC = Topic(
     title="Overview",
-    question="Where do we stand, and what is there to decide?",
+    question="Where do we stand, and what should we do?",
     answer=_answer,
     finding=_finding,
     details=[
@@ -172,12 +173,11 @@ TOPIC = Topic(
         Detail("Benefit payments", payments),
         Detail("Market assumptions", assumptions),
     ],
-    controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
+    controls=CONTROLS,
     method=[
         "The liabilities are the benefits earned so far, each discounted at the curve's rate for its date plus "
         "any spread, or at a fixed rate. "
         "The assets are the funding ratio times the liabilities, so that slider moves the assets alone.",
-        "Each finding comes from its own model, applied to the same fund, market and views. The models ask different "
-        "questions, so their suggested mixes need not agree.",
+        "The recommendation is that of the Decide page, which gives its reasons. The five models are evidence for it.",
     ],
 )

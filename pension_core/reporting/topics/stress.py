@@ -6,8 +6,8 @@ import numpy as np
 
 from pension_core.analyses import stress_paths
 from pension_core.analyses.bad_year import sources
-from pension_core.analyses.policy import override_note
-from pension_core.analyses.stress import Result, analyse
+from pension_core.analyses.decision import decide
+from pension_core.analyses.stress import Candidate, Result, analyse, collateral_calls, notes
 from pension_core.analyses.stress_paths import HAWAII, PATHS
 from pension_core.basis import Basis
 from pension_core.fund.economy import LONG_TERM, SHORT_TERM
@@ -68,7 +68,8 @@ def _matters(basis: Basis, amounts: Numbers) -> bool:
 
 def _answer(basis: Basis) -> Answer:
     result, amount = analyse(basis, everyone=False), money(basis)
-    parts = sources(basis, basis.todays_mix, 0.0) * basis.books.liabilities
+    held = result.candidates["current"]
+    parts = sources(basis, held.mix, held.overlay) * basis.books.liabilities
     at_risk, tail = parts.sum(axis=1).tolist()
     reverse = "A reverse stress test, with nothing else moving."
     reached = f"That takes us to {percent()(result.breaking_ratio)} funded"
@@ -97,7 +98,7 @@ def _answer(basis: Basis) -> Answer:
         _finding(basis),
         figures,
         [waterfall(basis, result, "current"), split],
-        [*basis.market.notes, *override_note(basis)],
+        notes(basis),
     )
 
 
@@ -153,6 +154,43 @@ def _shocks(basis: Basis) -> list[Block]:
         rows.append([one.name, result.ratio_after(key), *(move or None for move in moves)])
     caption = f"For today's mix, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
     return [Table("The shocks", columns, rows, caption=caption)]
+
+
+def collateral(basis: Basis) -> list[Block]:
+    candidates = analyse(basis, everyone=False).candidates
+    if basis.opening.swaps and not candidates["current"].overlay:
+        advised = decide(basis).advised.row
+        whose, held = "The recommended policy's", Candidate(advised[:-1], basis.overlay(advised))
+    else:
+        whose, held = "Our", candidates["current"]
+    if not held.overlay:
+        return [
+            "We hold no swaps, so there is no call for collateral. They can be allowed on the Decide page, under Swaps."
+        ]
+    calls, amount, rise = collateral_calls(basis, held), money(basis), points()(basis.study.hedge.rate_rise)
+    names = {"buffer": f"Rates up {rise}"} | SHOCK_NAMES
+    columns = [Column("Shock"), *(Column(title, amount) for title in ("Call", "Collateral then", "To be sold"))]
+    rows: list[list[Cell]] = [
+        [names[name], one.call, one.collateral, float(one.sales.sum()), one.hedge_cut]
+        for name, one in calls.items()
+        if one.call
+    ]
+    worst = max(calls, key=lambda name: calls[name].sales.sum())
+    sold = [
+        f"{amount(sale)} of {asset.name}"
+        for asset, sale in zip(basis.holdings, calls[worst].sales, strict=True)
+        if sale
+    ]
+    selling = (
+        f"After “{names[worst]}” we would sell {listed(sold)}." if sold else "After none would anything else be sold."
+    )
+    words = (
+        f"{whose} swaps of {amount(held.overlay * basis.books.assets)} would call for "
+        f"{amount(calls['buffer'].call)} if rates rose {rise}."
+    )
+    caption = f"Other holdings are sold, in proportion, until the collateral would again survive a rise of {rise}."
+    title = "The shocks that call for collateral"
+    return [f"{words} {selling}", Table(title, [*columns, Column("Swaps given up", percent())], rows, caption=caption)]
 
 
 def _waterfalls(basis: Basis) -> list[Block]:
@@ -227,6 +265,7 @@ TOPIC = Topic(
     details=[
         Detail("The shocks", _shocks),
         Detail("Each strategy", every_shock),
+        Detail("Collateral", collateral),
         Detail("Waterfalls", _waterfalls),
         Detail("A bad year", bad_year),
         Detail("Bad decades", bad_decades, tuple(_PATH_NAMES.items())),

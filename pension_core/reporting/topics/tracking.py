@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pension_core.analyses.tracking import Result, analyse, current, notes, rules, solutions
 from pension_core.basis import Basis
 from pension_core.models.tracking.outcome import Headline, Outcome
+from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import Format, chance, counted, money, percent
@@ -186,6 +187,7 @@ TOPIC = Topic(
         Detail("The paper's solutions", _solutions),
     ],
     controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
+    caveat=caveats.of_tracking,
     method=[
         "The tracking rule resets the holdings at each trading date, to keep the assets as close as it can to the "
         "value of the liabilities while benefits are paid. It minimises the squared gap over all the years, so a "

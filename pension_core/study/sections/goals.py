@@ -48,6 +48,28 @@ class Objective(Section):
     ] = 0.95
 
 
+class Goal(Section):
+    funding_ratio: Annotated[
+        float, about("Funding goal", "The funding ratio to be reached by the horizon.", "percent", ge=0.2, le=2.5)
+    ] = 1.0
+    chance: Annotated[
+        float | None,
+        about(
+            "With a chance of", "Without one there is no goal, and nothing extra is paid.", "percent", ge=0.01, le=0.99
+        ),
+    ] = None
+    ceiling: Annotated[
+        float | None,
+        about(
+            "Buy out at",
+            "A funding ratio, on the liabilities' market value. It ends the risk, and surplus above it does not count.",
+            "percent",
+            ge=0.5,
+            le=2.5,
+        ),
+    ] = None
+
+
 class Allocation(Section):
     solver: Annotated[
         Literal["direct", "programme"],

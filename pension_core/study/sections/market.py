@@ -49,6 +49,9 @@ class Holding(Section):
     minimum: Annotated[Share, about("At least", "The smallest share that the allocation may hold.", "percent")] = 0.0
     maximum: Annotated[Share, about("At most", "The largest share that the allocation may hold.", "percent")] = 1.0
     adopted: Annotated[Share, about("Adopted", "Its share of the adopted mix, if there is one.", "percent")] = 0.0
+    collateral: Annotated[
+        bool | None, about("Collateral", "Whether it can back swaps. By default, cash and domestic bonds can.")
+    ] = None
     trading_cost: Annotated[
         float, about("Trading cost", "Lost on each amount that is bought or sold.", "percent", ge=0, le=0.1)
     ] = 0.0

@@ -1,0 +1,206 @@
+"""The optimised rules, all on the same terms. Each is cached on those terms alone."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.world import World, futures
+from pension_core.errors import InfeasibleError, InputError
+from pension_core.models.allocation.limits import Limits
+from pension_core.models.allocation.problem import Problem
+from pension_core.models.allocation.solve import Optima, Solver, optimise, out_of_reach
+from pension_core.strategies import glide, mean_variance, search
+from pension_core.strategies.contest import Contest
+from pension_core.strategies.engine import Opening
+from pension_core.strategies.investment import Rule, fixed, holding
+from pension_core.strategies.sensitivity import DYNAMIC, STATIC
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+_NOTHING_OWED = 1e-3
+NO_TARGET = -1.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that the optimisation depends on."""
+
+    world: World
+    opening: Opening
+    confidence: float
+    target: float
+    limits: Limits
+    traits: glide.Traits
+    solver: Solver
+
+    @property
+    def as_in_the_paper(self) -> bool:
+        """Without swaps or a ceiling, the paper's own solvers apply."""
+        return self.opening.swaps is None and self.opening.ceiling is None
+
+    @property
+    def required(self) -> float:
+        """The expected funding ratio that meets the target."""
+        return self.opening.assets + self.target * self.world.years
+
+    def gain(self, rule: Rule) -> float:
+        """A year, on the futures that rules are fitted to."""
+        return (contest(self).score(rule).expected - self.opening.assets) / self.world.years
+
+
+def prepare(basis: Basis) -> Setup:
+    horizon = basis.horizon
+    owed = basis.course(horizon).values > _NOTHING_OWED
+    if not owed[-1]:
+        raise InputError(
+            f"objective.horizon = {horizon} reaches past the last benefit payments, when there is no funding ratio. "
+            + (f"Choose {owed.argmin() - 1} or less." if owed[1] else "This model needs payments beyond one year.")
+        )
+    return Setup(
+        world=basis.world,
+        opening=basis.opening,
+        confidence=basis.study.objective.confidence,
+        target=NO_TARGET if basis.above_ceiling else basis.study.objective.surplus_target,
+        limits=basis.limits,
+        traits=glide.Traits(basis.growth_assets, basis.cover),
+        solver=basis.study.allocation.solver,
+    )
+
+
+def contest(setup: Setup) -> Contest:
+    return Contest(futures(setup.world, False), setup.opening, setup.limits, setup.confidence, setup.required)
+
+
+def problem(setup: Setup) -> Problem:
+    fitted = futures(setup.world, False)
+    return Problem(
+        returns=fitted.returns,
+        flows=fitted.net_flows,
+        opening_assets=setup.opening.assets,
+        liabilities=fitted.liabilities.values,
+        sponsor_gain=fitted.sponsor_gain,
+        confidence=setup.confidence,
+        target=setup.target,
+        limits=setup.limits,
+        costs=setup.opening.costs,
+        lead=fitted.lead,
+    )
+
+
+@memo
+def optima(setup: Setup) -> Optima:
+    return optimise(problem(setup), setup.solver)
+
+
+@memo
+def static(setup: Setup) -> Rule:
+    """A target that no fixed mix can meet raises an `InfeasibleError`."""
+    if setup.as_in_the_paper:
+        return fixed(optima(setup).static.later)
+    terms, start = contest(setup), hedged(setup)
+    if not terms.meets(terms.score(start)):
+        start = _boldest(replace(setup, target=0.0))
+        if not terms.meets(terms.score(start)):
+            raise out_of_reach(setup.target, best_target(setup), best_target(setup))
+    return search.least_risk(terms, STATIC, search.rows_of(start))
+
+
+@memo
+def dynamic(setup: Setup) -> Rule:
+    if setup.as_in_the_paper:
+        return fixed(optima(setup).dynamic.first_year, optima(setup).dynamic.later)
+    if setup.world.years == 1:
+        return static(setup)
+    return search.least_risk(contest(setup), DYNAMIC, search.rows_of(static(setup))[[0, 0]])
+
+
+@memo
+def responsive(setup: Setup) -> search.Responsive:
+    return search.responsive(contest(setup), dynamic(setup))
+
+
+@memo
+def best_glide_path(setup: Setup) -> Rule:
+    return glide.best_glide_path(contest(setup), setup.traits, static(setup))
+
+
+@memo
+def hedged(setup: Setup) -> Rule:
+    return mean_variance.omori_rule(contest(setup), efficient_rows(setup))
+
+
+@memo
+def tracker(setup: Setup, aims: Floats) -> Rule:
+    return mean_variance.ieda_rule(contest(setup), efficient_rows(setup), aims, setup.traits.growth)
+
+
+def efficient_rows(setup: Setup) -> Floats:
+    return _efficient_rows(replace(setup, target=0.0))
+
+
+@memo
+def _efficient_rows(setup: Setup) -> Floats:
+    return mean_variance.efficient_rows(contest(setup), setup.world.pricing.plan.fixed_rate is None)
+
+
+def best_target(setup: Setup) -> float:
+    """The highest that a fixed mix can meet."""
+    if not setup.as_in_the_paper:
+        return setup.gain(_boldest(replace(setup, target=0.0)))
+    try:
+        return optima(setup).best_target
+    except InfeasibleError as error:
+        if error.best_target is None:
+            raise
+        return error.best_target
+
+
+@memo
+def _boldest(setup: Setup) -> Rule:
+    terms = contest(setup)
+    return search.highest_gain(
+        terms, max(efficient_rows(setup), key=lambda row: terms.sample.score(holding(row)).expected)
+    )
+
+
+def safest(setup: Setup) -> Rule:
+    return static(replace(setup, target=min(NO_TARGET, best_target(setup) - 1)))
+
+
+@memo
+def within_reach(setup: Setup, today: Rule) -> Setup:
+    """A target out of reach gives way to the highest with no more risk than `today`, or else the safest mix's."""
+    try:
+        static(setup)
+    except InfeasibleError:
+        terms, found = contest(setup), safest(setup)
+        rules, swaps = [today], setup.opening.swaps
+        if swaps:  # the risk that a hedge would remove is no budget for stocks
+            rules.append(fixed(today.today(setup.opening.assets)[:-1], hedge=swaps.highest_ratio))
+        risk = min(terms.score(rule).cvar for rule in rules)
+        if terms.score(found).cvar < risk:
+            found = search.highest_gain(terms, search.rows_of(found)[0], risk)
+        return replace(setup, target=math.floor(1e4 * min(setup.gain(found), best_target(setup)) + 1e-6) / 1e4)
+    return setup
+
+
+def terms_notes(basis: Basis) -> list[str]:
+    """What the ceiling means for any figure at the horizon."""
+    ceiling, notes = basis.study.goal.ceiling, []
+    if basis.above_ceiling:
+        notes.append(
+            f"The fund is above its ceiling of {ceiling:.0%}, and could buy out today. More surplus is of no use, "
+            "so the surplus target plays no part."
+        )
+    elif ceiling:
+        notes.append(f"At {ceiling:.0%} funded on market rates the plan buys out. Its risk ends there.")
+    if basis.study.allocation.solver == "programme" and (basis.opening.swaps or basis.opening.ceiling):
+        notes.append("The paper's programme knows neither swaps nor a ceiling, so the direct solver is used.")
+    return notes
+
+
+def never_adds_risk(rule: Rule, setup: Setup) -> bool:
+    """Whether its growth share never rises with the funding ratio."""
+    return all((np.diff(stage.rows[:, :-1] @ setup.traits.growth) < 1e-6).all() for stage in rule.stages)

@@ -1,0 +1,209 @@
+"""The recommendation in a trustee's words, and the resolution that would adopt it."""
+
+import numpy as np
+
+from pension_core.analyses.decide import view_leans
+from pension_core.analyses.decision import Option, decide
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Cell, Column, Table
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
+from pension_core.reporting.policy import policy_sentence
+from pension_core.strategies.investment import Rule
+from pension_core.support.arrays import Floats
+
+TODAY, ADVISED = "Today's policy", "Recommended"
+_RANGE, _REVIEW_YEARS, _REVIEW_FALL = 0.03, 3, 0.1
+_AROUND_TODAY = np.array([-0.15, -0.1, -0.05, 0, 0.05, 0.1])
+
+
+def headline(basis: Basis) -> str:
+    decision = decide(basis)
+    words = policy_in_words(basis, decision.advised)
+    if basis.above_ceiling:
+        return f"We could buy out today; until we do, {words}."
+    if decision.change_nothing:
+        words = f"change nothing: {words}"
+    if decision.out_of_reach:
+        words = f"our surplus target is out of reach, so {words}"
+    if not decision.goal.met_by(decision.advised.card):
+        words += "; even so, the goal is out of reach"
+    if decision.riskier:
+        words += "; its bad case is worse than today's"
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def policy_in_words(basis: Basis, option: Option) -> str:
+    hedge = _hedge_in_words(basis, option)
+    return f"hold {_growth_in_words(basis, option)}; {hedge}; and {_payment_in_words(basis, option)}"
+
+
+def goal_in_words(basis: Basis) -> str:
+    return f"{percent()(basis.study.goal.funding_ratio)} funded in {counted(basis.horizon, 'year')}"
+
+
+def amount_format(basis: Basis, amount: float) -> Format:
+    return money(basis, amount or basis.books.liabilities / 10)
+
+
+def _growth(basis: Basis, row: Floats) -> str:
+    return percent()(float(row[:-1] @ basis.growth_assets))
+
+
+def _is_smooth(rule: Rule) -> bool:
+    return rule.follows == "smoothly" and rule.stages[-1].ratios.size > 1 and rule.changes
+
+
+def _growth_in_words(basis: Basis, option: Option) -> str:
+    rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
+    now = f"{_growth(basis, rule.today(ratio))} in growth assets"
+    if not rule.changes:
+        return f"{now} throughout"
+    if _is_smooth(rule):
+        low, high = (_growth(basis, row) for row in rule.at(1, ratio + np.array([-0.1, 0.1])).T)
+        return f"{now}, and next year from {low} if funding falls 10 points to {high} if it rises 10"
+    if stage.ratios.size == 1:
+        view = f", on our {view_leans(basis)} view," if view_leans(basis) else ""
+        return f"{now} this year{view} and {_growth(basis, stage.rows[0])} after it"
+    later = [
+        f"{_growth(basis, row)} {'at' if place else 'once funding reaches'} {percent()(trigger)}"
+        for place, (trigger, row) in enumerate(_triggers_ahead(option))
+    ]
+    return f"{now}, then {listed(later)}" if later else f"{now} throughout"
+
+
+def _triggers_ahead(option: Option) -> list[tuple[float, Floats]]:
+    stage = option.rule.stages[-1]
+    return [(trigger, row) for trigger, row in zip(stage.ratios, stage.rows, strict=True) if trigger > option.ratio]
+
+
+def _hedge_in_words(basis: Basis, option: Option) -> str:
+    rule, first, last = option.rule, option.row, option.rule.stages[-1].rows[-1]
+    now = percent()(basis.hedge_ratio(first))
+    if not rule.uses_swaps:
+        return (
+            "use no swaps" if basis.plan.fixed_rate is not None else f"hedge {now} of the rate risk, with bonds alone"
+        )
+    later = percent()(last[-1])
+    moving = f", and later {later}" if later != now and last[-1] and not _is_smooth(rule) else ""
+    return f"hedge {now} of the rate risk with bonds and swaps{moving}"
+
+
+def _payment_in_words(basis: Basis, option: Option) -> str:
+    if not option.payment:
+        stop = decide(basis).today.payment
+        return "end the sponsor's extra payments" if stop else "ask the sponsor for nothing extra"
+    amount = amount_format(basis, option.payment)(option.payment)
+    funding, terms = basis.study.funding, ""
+    if funding.holiday_above is not None:
+        terms = f", in years that start no more than {percent()(funding.holiday_above)} funded"
+    if funding.employer_cap is not None:
+        terms += ", within its cap"
+    return f"ask the sponsor for an extra {amount} a year for {counted(basis.horizon, 'year')}{terms}"
+
+
+def named_rows(option: Option) -> dict[str, Floats]:
+    """This year's row, and each later one that can be named."""
+    rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
+    if not rule.changes:
+        return {ADVISED: rule.today(ratio)}
+    rows = {f"{ADVISED} now": rule.today(ratio)}
+    if _is_smooth(rule):
+        ratios = ratio + np.array([-0.1, 0.1])
+        return rows | {
+            f"Next year, if {percent()(one)} funded": row for one, row in zip(ratios, rule.at(1, ratios).T, strict=True)
+        }
+    if stage.ratios.size == 1:
+        return rows | {"After this year": stage.rows[0]}
+    return rows | {f"Once {percent()(one)} funded": row for one, row in _triggers_ahead(option)}
+
+
+def schedule(basis: Basis) -> list[Table]:
+    """For a rule that moves smoothly, and so has no triggers to list."""
+    rule = decide(basis).advised.rule
+    if not _is_smooth(rule):
+        return []
+    ratios = np.round(basis.opening.assets + _AROUND_TODAY, 2)
+    years = np.unique(np.linspace(1, max(basis.horizon - 1, 1), 9).round().astype(int)).tolist()
+    rows: list[list[Cell]] = [
+        [f"Year {year + 1}", *(basis.growth_assets @ rule.at(year, ratios)[:-1])] for year in years
+    ]
+    columns = [Column("At the start of"), *(Column(f"{percent()(one)} funded", percent()) for one in ratios)]
+    return [Table("The schedule of growth assets", columns, rows, caption="The adopted study holds each mix in full.")]
+
+
+def resolution(basis: Basis) -> Table:
+    decision = decide(basis)
+    advised, ratio = decision.advised, basis.opening.assets
+    rows = list(named_rows(advised).items())
+    items = {
+        "The mix": f"Hold {_mix_in_words(basis, rows[0][1], ranges=True)}.",
+        "Rebalancing": "Return to the mix once a year, and sooner if a holding leaves its range.",
+        "The hedge": _hedge_item(basis, advised),
+        "Triggers": _triggers_item(basis, advised.rule, rows[1:]),
+        "Payments": _payments_item(basis, advised),
+        "Review": f"Look again at the next valuation, within {counted(min(_REVIEW_YEARS, basis.horizon), 'year')}, and "
+        f"at once if funding falls below {percent()(ratio * (1 - _REVIEW_FALL))} or our views of the markets change.",
+    }
+    if decision.out_of_reach:
+        items["The target"] = f"Lower the surplus target to {percent(2)(decision.setup.target)} a year."
+    caption = (
+        f"On our assumptions, the chance of being {goal_in_words(basis)} is "
+        f"{chance(advised.card['target_probability'])}."
+    )
+    columns = [Column("Matter"), Column("The committee resolves to")]
+    return Table("A draft resolution", columns, [list(item) for item in items.items()], caption=caption)
+
+
+def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
+    limits, parts = basis.limits, []
+    for asset, weight, lowest, highest in zip(
+        basis.holdings, rounded_mix(row[:-1], 1000), limits.lower, limits.upper, strict=True
+    ):
+        centre = round(weight, 2)
+        low, high = max(centre - _RANGE, min(lowest, weight)), min(centre + _RANGE, max(highest, weight))
+        if weight:
+            parts.append(
+                f"{asset.name} {100 * weight:.3g}%" + (f" ({100 * low:.3g} to {100 * high:.3g}%)" if ranges else "")
+            )
+    joint = ", within our other limits" if ranges and limits.shared else ""
+    return listed(parts) + joint
+
+
+def rounded_mix(mix: Floats, parts: int) -> Floats:
+    """In so many parts, which still add up to the whole."""
+    counts = np.floor(parts * mix + 1e-6)
+    counts[np.argsort(counts - parts * mix, kind="stable")[: round(parts - counts.sum())]] += 1
+    return np.asarray(counts / parts)
+
+
+def _hedge_item(basis: Basis, option: Option) -> str:
+    row = option.row
+    if not option.rule.uses_swaps:
+        return f"Hold no swaps. The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' market value."
+    return (
+        f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
+        f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "
+        f"and keep collateral for a rise in rates of {100 * basis.study.hedge.rate_rise:g} points."
+    )
+
+
+def _triggers_item(basis: Basis, rule: Rule, later: list[tuple[str, Floats]]) -> str:
+    steps = [
+        f"{when}: {_mix_in_words(basis, row)}" + (f", hedged {percent()(row[-1])}." if row[-1] else ".")
+        for when, row in later
+    ]
+    if _is_smooth(rule):
+        steps = ["Set the mix each year by the schedule of growth assets.", *steps]
+    elif rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
+        steps.append("Test once a year, and do not go back after a fall.")
+    if basis.study.goal.ceiling:
+        steps.append(f"Buy out, or lock in, at {percent()(basis.study.goal.ceiling)} funded on market rates.")
+    return " ".join(steps) or "Set none: the mix stays the same."
+
+
+def _payments_item(basis: Basis, advised: Option) -> str:
+    kept = policy_sentence(basis, with_extra=False)
+    extra = _payment_in_words(basis, advised)
+    if advised.payment:
+        extra += ", at the start of each" + (", ending at a buy-out" if basis.opening.ceiling else "")
+    return f"Keep the funding policy ({kept[0].lower()}{kept[1:-1]}), and {extra}."

@@ -1,0 +1,56 @@
+"""Why a model's own optimum is evidence for the recommendation, and not a second one."""
+
+import numpy as np
+
+from pension_core.analyses import duration, tracking
+from pension_core.analyses.strategies import with_growth
+from pension_core.basis import Basis
+from pension_core.models.allocation.limits import share_range
+from pension_core.reporting.formats import listed
+from pension_core.support.arrays import Floats
+
+_OPENING = "Evidence, and not our recommendation:"
+
+
+def _line(why: str, broken: list[str] | None = None) -> str:
+    return f"{_OPENING} {why}." + (f" It breaks these limits: {listed(broken)}." if broken else "")
+
+
+def of_allocation(basis: Basis) -> str:
+    return _line("it leaves out glide paths and the goal's payments, and takes any gain, however small")
+
+
+def of_compare(basis: Basis) -> str:
+    return _line("it ranks on one measure, before any new payments, and gives no weight to simplicity")
+
+
+def of_corridor(basis: Basis) -> str:
+    return _line("the corridor weighs payments against a penalty for deficits, and not against our goal")
+
+
+def of_duration(basis: Basis) -> str:
+    best, hedge, broken = duration.analyse(basis).best, basis.study.hedge, []
+    least, most = share_range(basis.limits, basis.growth_assets)
+    if not least - 1e-6 <= best.equity_share <= most + 1e-6:
+        broken += _broken(basis, with_growth(basis, best.equity_share))
+    longest = basis.each("duration")[basis.limits.upper > 0].max()
+    if best.leverage or (best.bond_duration or 0) > longest + 0.05:
+        if not hedge.enabled:
+            broken.append(f"no swaps, and no bonds longer than our {longest:.3g} years")
+        elif best.hedge_ratio > hedge.highest_ratio + 0.005:
+            broken.append(f"a hedge ratio of at most {hedge.highest_ratio:.0%}")
+    return _line("this model looks one year ahead, with its own risk aversion in place of our target", broken)
+
+
+def of_tracking(basis: Basis) -> str:
+    result = tracking.analyse(basis)
+    mix = np.zeros(len(basis.holdings))
+    mix[result.setup.risky] = result.mix_today[:-1]
+    if result.setup.cash is not None:
+        mix[result.setup.cash] = result.mix_today[-1]
+    return _line("this rule aims at a benchmark, in place of our target", _broken(basis, mix))
+
+
+def _broken(basis: Basis, mix: Floats) -> list[str]:
+    borrows = mix.min() < -1e-6 or mix.sum() > 1 + 1e-6
+    return (["no borrowing or short sales"] if borrows else []) + basis.limits.broken_by(mix[None])

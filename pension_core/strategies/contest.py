@@ -1,0 +1,148 @@
+"""The terms on which every rule is chosen: the least CVaR that meets the target, on the regular contributions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from pension_core.models.allocation.descent import Space
+from pension_core.models.allocation.limits import Limits
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.futures import Futures
+from pension_core.strategies.investment import Rule
+from pension_core.support.arrays import Floats
+from pension_core.support.risk import cvar
+
+TOLERANCE = 1e-4  # of the expected funding ratio
+_SEARCH_PATHS, _MOST_CORRECTIONS = 4096, 4
+
+
+@dataclass(frozen=True)
+class Score:
+    cvar: float
+    expected: float
+
+
+@dataclass(frozen=True)
+class Contest:
+    """Rules are fitted to the `futures`. `required` is the expected funding ratio that meets the target."""
+
+    futures: Futures
+    opening: Opening
+    limits: Limits
+    confidence: float
+    required: float
+
+    @cached_property
+    def sample(self) -> "Contest":
+        """The first paths, which are evenly spread in themselves. A search uses these, and is corrected on them all."""
+        if self.futures.returns.shape[-1] <= _SEARCH_PATHS:
+            return self
+        return replace(self, futures=self.futures.only(list(range(_SEARCH_PATHS))))
+
+    @property
+    def owed(self) -> float:
+        """Today's market value of the liabilities, over the assets."""
+        return float(self.futures.liabilities.market_values[0, 0]) / self.opening.assets
+
+    def score(self, rule: Rule) -> Score:
+        run = project(self.futures, self.opening, rule, trades=False)
+        return Score(cvar(run.losses, self.confidence), run.expected_funding_ratio)
+
+    def meets(self, score: Score) -> bool:
+        return score.expected >= self.required - TOLERANCE
+
+    def best(self, *rules: Rule) -> Rule:
+        """The least risky that meets the target, or else the nearest to it. Among equals, the first."""
+        scores = [self.score(rule) for rule in rules]
+        ranks = [(0, score.cvar) if self.meets(score) else (1, -score.expected) for score in scores]
+        return rules[ranks.index(min(ranks))]
+
+    def space(self) -> Space:
+        """For one row, as a `point`. Today's collateral must be able to stand behind its hedge."""
+        mixes, swaps = self.limits.space(self.limits.counts_changes), self.opening.swaps
+        if swaps is None:
+            return mixes
+        totals, sums = (np.pad(rows, ((0, 0), (0, 1))) for rows in (mixes.totals, mixes.sums))
+        space = Space(np.append(mixes.lower, 0), np.append(mixes.upper, swaps.highest_ratio), totals, sums, mixes.most)
+        backed = np.maximum(swaps.cover.at(0) + swaps.backing.at(0), 0)
+        return space.within(self.slopes(np.append(-backed, self.owed)[None]), np.zeros(1))
+
+    def point(self, rows: Floats) -> Floats:
+        """For a solver: each row's mix, its changes from today's if they are limited, and any hedge ratio."""
+        return self._laid_out(rows, np.abs(rows[:, :-1] - self.limits.today))
+
+    def slopes(self, by_row: Floats) -> Floats:
+        return self._laid_out(by_row, 0 * by_row[:, :-1])
+
+    def rows(self, point: Floats) -> Floats:
+        size, hedged = self.limits.today.size, self.opening.swaps is not None
+        table = point.reshape(-1, size * (1 + self.limits.counts_changes) + hedged)
+        return np.column_stack([table[:, :size], table[:, -1] * hedged])
+
+    def tidied(self, rows: Floats) -> Floats:
+        """Without a solver's rounding."""
+        rows = np.where(rows < 1e-7, 0, rows)
+        mixes = np.clip(rows[:, :-1], self.limits.lower, self.limits.upper)
+        highest = self.opening.swaps.highest_ratio if self.opening.swaps else 0.0
+        return np.column_stack([mixes / mixes.sum(axis=1, keepdims=True), np.minimum(rows[:, -1], highest)])
+
+    def _laid_out(self, rows: Floats, changes: Floats) -> Floats:
+        parts = [rows[:, :-1]]
+        if self.limits.counts_changes:
+            parts.append(changes)
+        if self.opening.swaps:
+            parts.append(rows[:, -1:])
+        return np.hstack(parts).ravel()
+
+
+def on_target(contest: Contest, solve: Callable[[float], tuple[Rule, float]]) -> Rule:
+    """`solve` aims at an expected funding ratio, and gives a rule with the one that it believes that rule to have.
+
+    Its aim is corrected until the engine, on all the paths, finds the target just met.
+    """
+    aim, tried = contest.required, []
+    for _ in range(_MOST_CORRECTIONS):
+        rule, believed = solve(aim)
+        excess = contest.score(rule).expected - contest.required
+        if excess > -TOLERANCE / 2 and (excess < TOLERANCE or believed > aim + TOLERANCE):
+            return rule
+        tried.append(rule)
+        if believed < aim - TOLERANCE and excess < 0:
+            break
+        aim = believed - excess
+    return contest.best(*tried)
+
+
+def set_dial(contest: Contest, build: Callable[[float], Rule], settings: Floats) -> Rule:
+    """A family's least risky rule that meets the target, or else the nearest. `settings` run from safe to bold."""
+    known: dict[float, Score] = {}
+
+    def score(setting: float) -> Score:
+        if setting not in known:
+            known[setting] = contest.sample.score(build(setting))
+        return known[setting]
+
+    def solve(aim: float) -> tuple[Rule, float]:
+        ordered = sorted(known)
+        meeting = [setting for setting in ordered if score(setting).expected >= aim]
+        best = (
+            min(meeting, key=lambda one: score(one).cvar)
+            if meeting
+            else max(ordered, key=lambda one: score(one).expected)
+        )
+        if meeting and best > ordered[0] and (safer := ordered[ordered.index(best) - 1]) not in meeting:
+            edge = brentq(lambda setting: score(setting).expected - aim, safer, best, xtol=1e-3 * step)
+            best = min(best, edge, key=lambda one: score(one).cvar)
+        return build(best), score(best).expected
+
+    places, step = settings.tolist(), float(np.diff(settings).min())
+    safest = int(np.argmin([score(setting).cvar for setting in places]))
+    if score(places[min(safest + 1, len(places) - 1)]).expected > contest.required:
+        span = places[max(safest - 1, 0)], places[min(safest + 1, len(places) - 1)]
+        minimize_scalar(
+            lambda one: score(float(one)).cvar, bounds=span, method="bounded", options={"xatol": 0.05 * step}
+        )
+    return on_target(contest, solve)

@@ -1,0 +1,56 @@
+"""The policy that the committee has adopted: its rule, its hedge and its payments."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pension_core.study.fields import FrozenTable, Section, about
+from pension_core.study.sections.fund import Amount
+from pension_core.study.sections.market import Share
+
+
+class Step(Section):
+    year: Annotated[
+        int, about("From year", "It holds until a later year has steps of its own.", "years", ge=0, le=100)
+    ] = 0
+    funding_ratio: Annotated[
+        float, about("At funding ratio", "A year's first step also serves below its own.", "percent", ge=0)
+    ] = 0.0
+    weights: Annotated[dict[str, Share], AfterValidator(FrozenTable)]
+    hedge_ratio: Annotated[
+        float,
+        about("Hedge ratio", "Swaps make up what the bonds leave of it. At 0 there are none.", "percent", ge=0, le=200),
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if abs(sum(self.weights.values()) - 1) > 1e-6:
+            raise ValueError(f"the weights add up to {100 * sum(self.weights.values()):g}%. Make that 100%.")
+        return self
+
+
+class Adopted(Section):
+    name: Annotated[str, about("Adopted strategy", "What it was called when adopted.", max_length=60)] = ""
+    follows: Annotated[
+        Literal["highest", "current", "smoothly"],
+        about("The steps follow", "The highest funding ratio so far, the current one, or the current one smoothly."),
+    ] = "highest"
+    steps: Annotated[tuple[Step, ...], Field(max_length=400)] = ()
+    payment: Annotated[
+        Amount, about("Extra payment", "At the start of each year, until the ceiling is reached.", "money")
+    ] = 0.0
+    payment_years: Annotated[int, about("Paid for", "At most.", "years", ge=1, le=30)] = 1
+
+    @model_validator(mode="after")
+    def _steps_are_in_order(self) -> Self:
+        places = [(step.year, step.funding_ratio) for step in self.steps]
+        if places and (places[0][0] or any(later <= earlier for earlier, later in pairwise(places))):
+            raise ValueError(
+                "the steps must start in year 0, and rise by year and then by funding ratio. Reorder them."
+            )
+        if self.payment and not self.steps:
+            raise ValueError(
+                f"payment = {self.payment:g} belongs to an adopted rule, and there is none. Adopt one first."
+            )
+        return self
