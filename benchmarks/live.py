@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 import browser
 
-ROUTES = ["allocation", "contributions", "duration", "outlook", "tracking", "compare", "overview"]
+ROUTES = ["allocation", "contributions", "duration", "outlook", "tracking", "compare", "decide", "overview"]
 CONTROLS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target", "Sponsor sector"]
 KEYS = {"Surplus target": "ArrowRight", "Sponsor sector": "Enter"}  # a falling target would soon stop binding
 PRESSES, SECTORS = 11, 5

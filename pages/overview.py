@@ -43,4 +43,4 @@ show_notes(answer)
 offer_todays_defaults()
 with suppress(DashboardError):  # the recommendation's place has said why
     show_blocks([resolution(state.basis())], "resolution")
-show_tabs(TOPIC, _inputs)
+show_tabs(TOPIC, _inputs, state.basis())

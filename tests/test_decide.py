@@ -28,7 +28,7 @@ from random_studies import random_study
 from saved import saved
 
 FUNDS = ["japan-corporate", "us-closed-plan", "uk-closed-scheme", "texas-teachers", "boyd-yin"]
-SEEDS = [2, 3, 6, 7, 10, 11, 14, 15, 18, 19, 22, 23]
+SEEDS = [2, 3, 6, 7, 10, 11, 14, 15, 18, 19, 22, 23, 43]
 
 
 def study_of(name, changes=None):

@@ -29,7 +29,9 @@ def study_with(name, changes=None):
 
 @pytest.mark.parametrize(("name", "changes"), FUNDS)
 def test_every_page_gives_the_same_chance_of_a_deficit_for_the_same_policy(name, changes):
-    study = study_with(name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005, "objective.surplus_target": 0})
+    study = study_with(
+        name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005, "objective.surplus_target": 0}
+    )
     years, compared = study.objective.horizon, run("compare", study)["strategies"]["current"]
     by_year, outlook = compared["underfunding_by_year"], run("outlook", study)["nominal"]
     assert 0.1 < by_year[-1] < 0.9 and run("allocation", study)["current"]["underfunding"] == by_year[-1]

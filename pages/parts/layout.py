@@ -8,8 +8,10 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.controls import edit
 from pages.parts.draw import plain, show_blocks, show_error, show_figures, show_sentence
-from pension_core import DashboardError, InfeasibleError
+from pension_core import DashboardError
+from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Detail, Topic
+from pension_core.reporting.catalogue import lowered_target
 from pension_core.reporting.controls import SURPLUS_TARGET
 
 
@@ -25,18 +27,30 @@ def show_page(
     show_question(topic.question, above)
     if lead:
         lead()
-    answered = False
+    answered, basis = False, state.basis()
     with st.container(), explained("answer"):
         with st.spinner("Working it out"):
-            answer = topic.answer(state.basis())
-        show_headline(answer, topic.caveat(state.basis()))
+            basis = topic.reachable(basis)
+            answer = topic.answer(basis)
+        _offer_target(basis.study.objective.surplus_target)
+        show_headline(answer, topic.caveat(basis))
         show_blocks(answer.charts, "answer")
         show_notes(answer)
         answered = True
     if below:
         with st.container(), explained("below"):
             below()
-    show_tabs(topic, inputs, answered, inputs_title)
+    show_tabs(topic, inputs, basis, answered, inputs_title)
+
+
+def _offer_target(target: float) -> None:
+    stated = state.study().objective.surplus_target
+    if target != stated:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(lowered_target(stated, target)), width="stretch")
+            st.button(
+                "Use that target", key="reachable", on_click=edit, args=(SURPLUS_TARGET, {SURPLUS_TARGET: target})
+            )
 
 
 def show_question(question: str, above: Callable[[], None] | None = None) -> None:
@@ -59,7 +73,9 @@ def show_notes(answer: Answer) -> None:
         st.info("\n\n".join(map(plain, answer.notes)))
 
 
-def show_tabs(topic: Topic, inputs: Callable[[], None], answered: bool = True, inputs_title: str = "Inputs") -> None:
+def show_tabs(
+    topic: Topic, inputs: Callable[[], None], basis: Basis, answered: bool = True, inputs_title: str = "Inputs"
+) -> None:
     """Only the open tab is computed."""
     details = {detail.title: detail for detail in topic.details}
     titles, key = [*details, inputs_title, "Method"], f"tab:{topic.title}"
@@ -72,15 +88,15 @@ def show_tabs(topic: Topic, inputs: Callable[[], None], answered: bool = True, i
         elif title not in details:
             show_blocks(topic.method, "method")
         elif answered or title != titles[0]:
-            _show_detail(details[title])
+            _show_detail(details[title], basis)
 
 
-def _show_detail(detail: Detail) -> None:
+def _show_detail(detail: Detail, basis: Basis) -> None:
     names, chosen = dict(detail.choices), []
     if names:
         chosen = [st.radio(detail.title, names, 0, names.__getitem__, horizontal=True, label_visibility="collapsed")]
     with st.spinner("Working it out"):
-        blocks = detail.build(state.basis(), *chosen)
+        blocks = detail.build(basis, *chosen)
     show_blocks(blocks, detail.title)
 
 
@@ -91,11 +107,5 @@ def explained(place: str) -> Iterator[None]:
         yield
     except DashboardError as error:
         show_error(str(error))
-        with st.container(horizontal=True):
-            if isinstance(error, InfeasibleError) and error.best_target is not None:
-                changes = {SURPLUS_TARGET: error.best_target}
-                st.button(
-                    "Use the best reachable target", key=f"best:{place}", on_click=edit, args=(SURPLUS_TARGET, changes)
-                )
-            if state.can_undo():
-                st.button("Undo the last change", key=f"undo:{place}", on_click=state.undo)
+        if state.can_undo():
+            st.button("Undo the last change", key=f"undo:{place}", on_click=state.undo)

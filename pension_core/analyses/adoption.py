@@ -1,17 +1,14 @@
 """Make a policy the study's own, or drop it again."""
 
-from typing import Any
-
 from pension_core.analyses.decision import decide
 from pension_core.analyses.goal import least_payment
+from pension_core.analyses.optimisers import reachable
 from pension_core.analyses.strategies import STRATEGIES, broken_limits, own_mixes
 from pension_core.basis import Basis
 from pension_core.basis.policy import as_stored
 from pension_core.errors import InputError
 from pension_core.study.changes import change
 from pension_core.study.record import Study
-
-_LOWEST_TARGET = -0.25
 
 
 def adopt(study: Study, key: str | None = None) -> Study:
@@ -32,10 +29,7 @@ def adopt(study: Study, key: str | None = None) -> Study:
         "payment": least_payment(decision.goal, rule),
         "payment_years": basis.horizon,
     }
-    changes: dict[str, Any] = {"policy": policy | as_stored(rule, basis.each("key").tolist())}
-    if decision.out_of_reach:
-        changes["objective.surplus_target"] = max(decision.setup.target, _LOWEST_TARGET)
-    return change(drop_policy(study), changes)
+    return change(drop_policy(reachable(basis).study), {"policy": policy | as_stored(rule, basis.each("key").tolist())})
 
 
 def adoption_notes(before: Study, after: Study) -> list[str]:

@@ -81,6 +81,13 @@ def inputs(basis: Basis) -> Compare:
     return compare_settings(basis)
 
 
+def reachable(basis: Basis) -> Basis:
+    target = optimisers.reachable(as_compared(basis)).study.objective.surplus_target
+    return (
+        basis if target == basis.study.objective.surplus_target else basis.changed({"objective.surplus_target": target})
+    )
+
+
 def common_conditions(basis: Basis) -> Conditions:
     target = compare_settings(basis).target_funding_ratio or 1.0
     return Conditions(
@@ -113,6 +120,7 @@ def frontier(basis: Basis) -> Floats:
     """CVaR and expected funding ratio, as (2, points), of fixed mixes along the surplus frontier."""
     conditions, rows = common_conditions(basis), optimisers.efficient_rows(optimisers.prepare(as_compared(basis)))
     points = np.array([_risk_and_reward(conditions, holding(row)) for row in rows]).T
+    points = points[:, points[0].argmin() :]
     return points[:, points[1] >= np.maximum.accumulate(points[1])]  # under a ceiling, more risk ends by earning less
 
 

@@ -43,6 +43,16 @@ def _target_note(decision: Decision) -> str:
     )
 
 
+def buy_out_note(decision: Decision) -> list[str]:
+    ours, today = decision.advised.card.at_ceiling, decision.today.card.at_ceiling
+    if ours > today - 0.05:
+        return []
+    return [
+        f"With less risk, a buy-out by year {decision.setup.world.years} is less likely: {ours:.0%}, against "
+        f"{today:.0%}."
+    ]
+
+
 def notes(basis: Basis) -> list[str]:
     decision, found = decide(basis), [*basis.world.notes, *terms_notes(basis)]
     advised, goal = decision.advised, decision.goal
@@ -77,6 +87,7 @@ def notes(basis: Basis) -> list[str]:
             "as it takes only the risk that our target needs. To keep that chance, raise the surplus target or "
             "make it our goal."
         )
+    found += buy_out_note(decision)
     if advised.card.hedge_cut >= 0.005:
         found.append(
             f"In {advised.card.hedge_cut:.0%} of futures the collateral runs short in some year, and the hedge is cut."

@@ -20,7 +20,7 @@ from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 _NOTHING_OWED = 1e-3
-NO_TARGET = -1.0
+NO_TARGET, LOWEST_TARGET = -1.0, -0.25
 
 
 @dataclass(frozen=True)
@@ -184,6 +184,13 @@ def within_reach(setup: Setup, today: Rule) -> Setup:
             found = search.highest_gain(terms, search.rows_of(found)[0], risk)
         return replace(setup, target=math.floor(1e4 * min(setup.gain(found), best_target(setup)) + 1e-6) / 1e4)
     return setup
+
+
+def reachable(basis: Basis) -> Basis:
+    """With the target that Decide falls back on, if its own is out of reach."""
+    stated = prepare(basis)
+    target = within_reach(stated, basis.rule).target
+    return basis if target == stated.target else basis.changed({"objective.surplus_target": max(target, LOWEST_TARGET)})
 
 
 def terms_notes(basis: Basis) -> list[str]:

@@ -9,6 +9,7 @@ from pension_core.reporting.blocks import Cell, Column, Table
 from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
 from pension_core.reporting.policy import policy_sentence
 from pension_core.strategies.investment import Rule
+from pension_core.strategies.rounding import rounded_mix
 from pension_core.support.arrays import Floats
 
 TODAY, ADVISED = "Today's policy", "Recommended"
@@ -53,14 +54,25 @@ def _is_smooth(rule: Rule) -> bool:
     return rule.follows == "smoothly" and rule.stages[-1].ratios.size > 1 and rule.changes
 
 
+def _ratios(basis: Basis) -> Floats:
+    """Some funding ratios around today's, short of any ceiling."""
+    ratios = np.round(basis.opening.assets + _AROUND_TODAY, 2)
+    return np.asarray(ratios[ratios < (basis.opening.ceiling or np.inf) * basis.market_value - 1e-9])
+
+
+def _either_side(basis: Basis) -> Floats:
+    return np.asarray(_ratios(basis)[[1, -1]])
+
+
 def _growth_in_words(basis: Basis, option: Option) -> str:
     rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
     now = f"{_growth(basis, rule.today(ratio))} in growth assets"
     if not rule.changes:
         return f"{now} throughout"
     if _is_smooth(rule):
-        low, high = (_growth(basis, row) for row in rule.at(1, ratio + np.array([-0.1, 0.1])).T)
-        return f"{now}, and next year from {low} if funding falls 10 points to {high} if it rises 10"
+        ends = _either_side(basis)
+        low, high = (_growth(basis, row) for row in rule.at(1, ends).T)
+        return f"{now} now, and next year {low} if we are {percent()(ends[0])} funded or {high} if {percent()(ends[1])}"
     if stage.ratios.size == 1:
         view = f", on our {view_leans(basis)} view," if view_leans(basis) else ""
         return f"{now} this year{view} and {_growth(basis, stage.rows[0])} after it"
@@ -101,19 +113,19 @@ def _payment_in_words(basis: Basis, option: Option) -> str:
     return f"ask the sponsor for an extra {amount} a year for {counted(basis.horizon, 'year')}{terms}"
 
 
-def named_rows(option: Option) -> dict[str, Floats]:
+def named_rows(basis: Basis, option: Option) -> dict[str, Floats]:
     """This year's row, and each later one that can be named."""
     rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
     if not rule.changes:
         return {ADVISED: rule.today(ratio)}
     rows = {f"{ADVISED} now": rule.today(ratio)}
     if _is_smooth(rule):
-        ratios = ratio + np.array([-0.1, 0.1])
+        ratios = _either_side(basis)
         return rows | {
             f"Next year, if {percent()(one)} funded": row for one, row in zip(ratios, rule.at(1, ratios).T, strict=True)
         }
     if stage.ratios.size == 1:
-        return rows | {"After this year": stage.rows[0]}
+        return rows | {"In a year's time": stage.rows[0]}
     return rows | {f"Once {percent()(one)} funded": row for one, row in _triggers_ahead(option)}
 
 
@@ -122,19 +134,26 @@ def schedule(basis: Basis) -> list[Table]:
     rule = decide(basis).advised.rule
     if not _is_smooth(rule):
         return []
-    ratios = np.round(basis.opening.assets + _AROUND_TODAY, 2)
+    ratios = _ratios(basis)
     years = np.unique(np.linspace(1, max(basis.horizon - 1, 1), 9).round().astype(int)).tolist()
     rows: list[list[Cell]] = [
         [f"Year {year + 1}", *(basis.growth_assets @ rule.at(year, ratios)[:-1])] for year in years
     ]
     columns = [Column("At the start of"), *(Column(f"{percent()(one)} funded", percent()) for one in ratios)]
-    return [Table("The schedule of growth assets", columns, rows, caption="The adopted study holds each mix in full.")]
+    return [
+        Table(
+            "The schedule of growth assets",
+            columns,
+            rows,
+            caption="Between entries, go in proportion. Once adopted, the study file lists every mix.",
+        )
+    ]
 
 
 def resolution(basis: Basis) -> Table:
     decision = decide(basis)
     advised, ratio = decision.advised, basis.opening.assets
-    rows = list(named_rows(advised).items())
+    rows = list(named_rows(basis, advised).items())
     items = {
         "The mix": f"Hold {_mix_in_words(basis, rows[0][1], ranges=True)}.",
         "Rebalancing": "Return to the mix once a year, and sooner if a holding leaves its range.",
@@ -169,13 +188,6 @@ def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
     return listed(parts) + joint
 
 
-def rounded_mix(mix: Floats, parts: int) -> Floats:
-    """In so many parts, which still add up to the whole."""
-    counts = np.floor(parts * mix + 1e-6)
-    counts[np.argsort(counts - parts * mix, kind="stable")[: round(parts - counts.sum())]] += 1
-    return np.asarray(counts / parts)
-
-
 def _hedge_item(basis: Basis, option: Option) -> str:
     row = option.row
     if not option.rule.uses_swaps:
@@ -197,7 +209,7 @@ def _triggers_item(basis: Basis, rule: Rule, later: list[tuple[str, Floats]]) ->
     elif rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
         steps.append("Test once a year, and do not go back after a fall.")
     if basis.study.goal.ceiling:
-        steps.append(f"Buy out, or lock in, at {percent()(basis.study.goal.ceiling)} funded on market rates.")
+        steps.append(f"Buy out at {percent()(basis.study.goal.ceiling)} funded on market rates.")
     return " ".join(steps) or "Set none: the mix stays the same."
 
 

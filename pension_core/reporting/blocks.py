@@ -88,7 +88,7 @@ class Topic:
 
     `finding` is one short sentence for the overview. `controls` holds the study keys of the sidebar's controls that
     bear on the answer. `method` is a few paragraphs, with the departures from the paper. A `caveat` says why its
-    own optimum is not the recommendation.
+    own optimum is not the recommendation. `reachable` gives the study with a surplus target that it can meet.
     """
 
     title: str
@@ -99,3 +99,4 @@ class Topic:
     controls: Collection[str]
     method: Sequence[str]
     caveat: Callable[[Basis], str] = lambda _: ""
+    reachable: Callable[[Basis], Basis] = lambda basis: basis

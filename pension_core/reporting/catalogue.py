@@ -30,3 +30,10 @@ def out_of_reach(basis: Basis, error: InfeasibleError) -> str:
         f"Our target, a gain in funding of {percent(1)(basis.study.objective.surplus_target)} a year, is out of reach: "
         f"the most that a fixed mix can be expected to give is {percent(2)(error.best_target)}."
     )
+
+
+def lowered_target(stated: float, target: float) -> str:
+    return (
+        f"Our surplus target of {percent(1)(stated)} a year is out of reach. This is for {percent(2)(target)}, to "
+        "avoid gambling."
+    )

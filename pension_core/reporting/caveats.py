@@ -48,7 +48,7 @@ def of_tracking(basis: Basis) -> str:
     mix[result.setup.risky] = result.mix_today[:-1]
     if result.setup.cash is not None:
         mix[result.setup.cash] = result.mix_today[-1]
-    return _line("this rule aims at a benchmark, in place of our target", _broken(basis, mix))
+    return _line("unlike Compare's Tracking, it is set without our target or limits", _broken(basis, mix))
 
 
 def _broken(basis: Basis, mix: Floats) -> list[str]:

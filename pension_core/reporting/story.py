@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from pension_core.analyses import stress
 from pension_core.analyses.adoption import adopt
+from pension_core.analyses.decide import buy_out_note
+from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
 from pension_core.reporting.advice import resolution
@@ -37,15 +39,16 @@ def _headline(name: str) -> Callable[[Basis], Screen]:
 def _trouble(basis: Basis) -> Screen:
     result, shock = stress.analyse(basis, everyone=False), basis.study.stress.shock
     return Screen(
-        f"If {stress_words.shock_in_words(result.shocks[shock])}, we would go from {percent()(result.assets)} to "
-        f"{percent()(result.ratio_after(shock))} funded.",
+        f"If {stress_words.shock_in_words(result.shocks[shock])}, today's mix would go from "
+        f"{percent()(result.assets)} to {percent()(result.ratio_after(shock))} funded.",
         stress_words.waterfall(basis, result, "current"),
     )
 
 
 def _advice(basis: Basis) -> Screen:
     answer = topic("decide").answer(basis)
-    return Screen(answer.sentence, answer.charts[0], " ".join(figure.in_a_line for figure in answer.figures[:2]))
+    lines = [figure.in_a_line for figure in answer.figures[:2]]
+    return Screen(answer.sentence, answer.charts[0], " ".join([*lines, *buy_out_note(decide(basis))]))
 
 
 def _reasons(basis: Basis) -> Screen:
@@ -57,7 +60,8 @@ def _reasons(basis: Basis) -> Screen:
 def _paying(basis: Basis) -> Screen:
     advised = Basis(adopt(basis.study))
     answer = topic("funding").answer(advised)
-    return Screen(answer.sentence, answer.charts[0], f"Under the recommended policy. {policy_sentence(advised)}")
+    sentence = answer.sentence.replace("our policy", "the recommended policy")
+    return Screen(sentence, answer.charts[0], policy_sentence(advised))
 
 
 QUESTIONS: dict[str, Callable[[Basis], Screen]] = {

@@ -14,7 +14,7 @@ from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
 from pension_core.reporting import advice
 from pension_core.reporting.blocks import Block, Column, Table
-from pension_core.reporting.catalogue import finding, out_of_reach, topic
+from pension_core.reporting.catalogue import finding, lowered_target, out_of_reach, topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.common import SECTOR_NAMES, bad_case, view_in_words
 from pension_core.reporting.formats import TEXT, Format, counted, money, percent, years
@@ -54,6 +54,7 @@ TITLES = {
     "limits": "What the models leave out",
     "glossary": "Glossary",
 }
+_ONLY_EVIDENCE = "For comparison only."
 _RISKS = ("outlook", "stress")
 _TOPICS = {"corridor": "contributions"}
 _SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
@@ -94,19 +95,22 @@ def _version() -> str:
 
 
 def _pages(basis: Basis, part: str) -> list[Page]:
-    """A target out of reach is a finding. Any other refusal stops the pack."""
+    """Limits that clash are a finding. Any other refusal stops the pack."""
     try:
         if part not in ANALYSES:
             return _FURTHER[part](basis)
         found = topic(_TOPICS.get(part, part))
-        answer, caveat = found.answer(basis), found.caveat(basis)
+        stated, basis = basis.study.objective.surplus_target, found.reachable(basis)
+        answer, target = found.answer(basis), basis.study.objective.surplus_target
+        caveats = [found.caveat(basis), lowered_target(stated, target) if target != stated else ""]
+        sentence = f"{_ONLY_EVIDENCE} {answer.sentence}" if caveats[0] else answer.sentence
         charts = [*answer.charts, *position.payments(basis)] if part == "position" else answer.charts
         return [
-            Page(answer.sentence, charts[:2], answer.figures, [*filter(None, [caveat]), *answer.notes]),
+            Page(sentence, charts[:2], answer.figures, [*filter(None, caveats), *answer.notes]),
             *_FURTHER[part](basis),
         ]
     except InfeasibleError as error:
-        remedy = "No strategy can be optimised until the target is lowered or the limits are widened."
+        remedy = "No strategy can be optimised until the limits are widened."
         return [Page(out_of_reach(basis, error), [remedy])]
 
 
@@ -114,7 +118,8 @@ def _summary(basis: Basis) -> list[Page]:
     """Where we stand and the one recommendation. No model's own optimum is part of it."""
     standing, advised = topic("position").answer(basis), topic("decide").answer(basis)
     names = [name for name in _RISKS if name in basis.study.report.sections]
-    rows = [[topic(name).question, finding(basis, name)] for name in ("decide", *names)]
+    rows = [[f"With today's policy: {topic(name).question.lower()}", finding(basis, name)] for name in names]
+    rows.insert(0, [topic("decide").question, advised.sentence])
     table = Table("The findings", [Column("Question"), Column("Finding")], rows)
     why, beside = decide_reasons.why(basis), decide.side_by_side(basis)
     return [
@@ -184,7 +189,12 @@ def _tracking(basis: Basis) -> list[Page]:
 def _compare(basis: Basis) -> list[Page]:
     result = comparison.analyse(basis)
     order, what = ", ".join(map(strategy_name, result.ranking)), compare.MEASURE_NAMES[result.measure].lower()
-    pages = [Page(f"From best to worst on the {what}: {order}.", compare.scorecard(basis))]
+    pages = [
+        Page(
+            f"{_ONLY_EVIDENCE} From best to worst on the {what}, before any new payments: {order}.",
+            compare.scorecard(basis),
+        )
+    ]
     if basis.study.scenarios:
         blocks, step = compare.pinned(basis), 2 if len(basis.study.scenarios) == 1 else 1
         pages += [

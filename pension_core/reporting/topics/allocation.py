@@ -1,6 +1,7 @@
 """What the fund should hold."""
 
 from pension_core.analyses.allocation import Outcome, Result, analyse
+from pension_core.analyses.optimisers import reachable
 from pension_core.basis import Basis
 from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
@@ -158,6 +159,7 @@ TOPIC = Topic(
         Detail("How firm is the mix?", sweeps.by_seed),
     ],
     controls=CONTROLS,
+    reachable=reachable,
     caveat=caveats.of_allocation,
     method=[
         "Markets move between good and bad years, called regimes. The long-term view sets each asset's average across "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pension_core.analyses.compare import Result, analyse, as_pinned
+from pension_core.analyses.compare import Result, analyse, as_pinned, reachable
 from pension_core.analyses.strategies import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
@@ -192,6 +192,7 @@ TOPIC = Topic(
         Detail("Pinned", pinned),
     ],
     controls=CONTROLS,
+    reachable=reachable,
     caveat=caveats.of_compare,
     method=[
         "Every strategy meets the same simulated futures, which none was fitted to, and each decision uses only what "

@@ -18,6 +18,7 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, chance, counted, money, percent
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.topics import decide_reasons as reasons
+from pension_core.strategies.rounding import rounded_mix
 
 
 def _answer(basis: Basis) -> Answer:
@@ -43,7 +44,7 @@ def _answer(basis: Basis) -> Answer:
             "Extra payment this year",
             payment or "None",
             advice.amount_format(basis, payment),
-            "Beyond our funding policy" if basis.study.goal.chance else "No goal is set",
+            "Beyond our funding policy" if basis.study.goal.chance else "We have set no chance for the goal",
         ),
         Figure(
             f"Paid in over {years}",
@@ -58,11 +59,11 @@ def _answer(basis: Basis) -> Answer:
 
 def mixes(basis: Basis) -> Chart:
     decision = decide(basis)
-    rows = {TODAY: decision.today.row} | advice.named_rows(decision.advised)
+    rows = {TODAY: decision.today.row} | advice.named_rows(basis, decision.advised)
     return mix_chart(
         basis,
         "What we hold, and what we would",
-        {name: advice.rounded_mix(row[:-1], 100) for name, row in rows.items()},
+        {name: rounded_mix(row[:-1], 100) for name, row in rows.items()},
     )
 
 
@@ -92,7 +93,11 @@ def side_by_side(basis: Basis) -> list[Block]:
         ("Rate risk hedged", percent(), [basis.hedge_ratio(row) for row in held]),
         (f"Chance of {goal_in_words(basis)}", percent(), [card["target_probability"] for card in cards]),
         ("Bad-case loss", reasons.loss_format(basis), [card["cvar"] * liabilities for card in cards]),
-        ("Bad-case funding ratio", percent(), [card["bad_case_funding_ratio"] for card in cards]),
+        (
+            f"Funding in a bad future (1 in {1 / (1 - basis.study.objective.confidence):.0f})",
+            percent(),
+            [card["bad_case_funding_ratio"] for card in cards],
+        ),
         ("Expected funding ratio", percent(), [card["expected_funding_ratio"] for card in cards]),
         ("Paid in, expected", amount, [card.contributions * liabilities for card in cards]),
     ]

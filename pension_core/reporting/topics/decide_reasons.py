@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from pension_core.analyses.decision import Option, decide
 from pension_core.analyses.decision_checks import HIGHER_INFLATION, LOWER_RETURNS, choice, if_wrong, steps
 from pension_core.basis import Basis
@@ -9,7 +11,7 @@ from pension_core.reporting.advice import TODAY, amount_format, goal_in_words
 from pension_core.reporting.blocks import Block, Cell, Column, Table
 from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.common import bad_case
-from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent, points
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.strategies import LOOKS, strategy_name
 from pension_core.strategies.scorecard import Scorecard
@@ -102,13 +104,19 @@ def why(basis: Basis) -> list[Block]:
     ]
     amount, keys = amount_format(basis, decision.advised.payment), list(decision.options)
 
+    aim = points(2)(decision.setup.target)
+
     def verdict(option: Option) -> str:
         if option is decision.advised:
             return "Recommended"
         if option.objections:
             return f"It {listed(list(option.objections))}"
         simpler = keys.index(option.key) < keys.index(decision.advised.key)
-        return "The recommendation does better" if simpler else "Not enough better to displace a simpler policy"
+        return (
+            "The recommendation does better in a bad case"
+            if simpler
+            else "Not enough better to displace a simpler policy"
+        )
 
     candidates = Table(
         "The candidates, simplest first",
@@ -123,6 +131,7 @@ def why(basis: Basis) -> list[Block]:
             ]
             for key, one in decision.options.items()
         ],
+        caption="" if basis.above_ceiling else f"Our surplus target is that funding should gain {aim} a year.",
     )
     step_by_step = Table("The same steps", columns, rows, caption=f"The goal is to be {goal_in_words(basis)}.")
     return [f"{gain_sentence(basis)} {dynamic_sentence(basis)}", gain_chart(basis), step_by_step, candidates]
@@ -173,7 +182,7 @@ def the_choice(basis: Basis) -> list[Block]:
                 f"A higher surplus target has a worse bad case, and beyond {percent(2)(least)} it saves no payments."
             )
     elif not basis.study.goal.chance:
-        words += " Give the goal a chance to see what each would cost the sponsor."
+        words += " Say how sure we want to be of the goal to see what each would cost the sponsor."
     return [
         words,
         Chart("As the surplus target rises, left to right", Axis("Bad-case loss", loss), up, drawn, caption=caption),
@@ -189,13 +198,14 @@ def if_we_are_wrong(basis: Basis) -> list[Block]:
         Column("Goal's chance", percent()),
         Column("Bad-case loss", loss),
         Column("Today's policy would lose", loss),
-        Column("Best there: growth assets", percent()),
-        Column("Its extra a year", amount_format(basis, max(one.best.payment for one in worlds.values()))),
-        Column("Its bad-case loss", loss),
+        Column("To stay on target: growth assets", percent()),
+        Column("And extra a year", amount_format(basis, max(one.best.payment for one in worlds.values()))),
+        Column("For a bad-case loss of", loss),
     ]
 
     def row(name: str, ours: Scorecard, today: Scorecard, best: Option) -> list[Cell]:
-        growth = float(best.row[:-1] @ basis.growth_assets)
+        rows = (best.row, best.rule.at(1, np.array([best.ratio]))[:, 0])
+        growth = ", then ".join(dict.fromkeys(percent()(float(one[:-1] @ basis.growth_assets)) for one in rows))
         losses = [card["cvar"] * liabilities for card in (ours, today, best.card)]
         return [name, ours["target_probability"], losses[0], losses[1], growth, best.payment, losses[2]]
 
@@ -204,9 +214,12 @@ def if_we_are_wrong(basis: Basis) -> list[Block]:
     worst = min(worlds, key=lambda name: worlds[name].advised["target_probability"])
     safer = sum(one.advised["cvar"] <= one.today["cvar"] + 1e-4 for one in worlds.values())
     words = (
-        f"The policy's bad case is no worse than today's in {'all' if safer == len(worlds) else f'{safer} of'} these "
+        f"The policy's bad case is at least as good as today's in {safer} of these "
         f"{len(worlds)} worlds. The goal's chance is lowest, {chance(worlds[worst].advised['target_probability'])}, "
         f"in “{_WORLDS[worst]}”."
     )
-    caption = "The best there is chosen as ours is. To meet the same target in a harder world, it may take more risk."
+    caption = (
+        "The last three columns are what we would have advised there. In a harder world, the same target can "
+        "take more risk."
+    )
     return [words, Table("The recommended policy, unchanged, in other worlds", columns, rows, caption=caption)]

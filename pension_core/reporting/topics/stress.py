@@ -173,7 +173,7 @@ def collateral(basis: Basis) -> list[Block]:
     rows: list[list[Cell]] = [
         [names[name], one.call, one.collateral, float(one.sales.sum()), one.hedge_cut]
         for name, one in calls.items()
-        if one.call
+        if one.call > 1e-3 * basis.books.liabilities
     ]
     worst = max(calls, key=lambda name: calls[name].sales.sum())
     sold = [
@@ -182,7 +182,9 @@ def collateral(basis: Basis) -> list[Block]:
         if sale
     ]
     selling = (
-        f"After “{names[worst]}” we would sell {listed(sold)}." if sold else "After none would anything else be sold."
+        f"After “{names[worst]}” we would sell {listed(sold)}."
+        if sold
+        else "The collateral covers every shock below, with nothing else sold."
     )
     words = (
         f"{whose} swaps of {amount(held.overlay * basis.books.assets)} would call for "

@@ -1,0 +1,87 @@
+"""A rule in round numbers that still keeps its limits and meets its target.
+
+It is a descent by single steps. SciPy's integer programme would do, but prints to standard output, where the JSON goes.
+"""
+
+from itertools import combinations, permutations
+
+import numpy as np
+
+from pension_core.models.allocation.descent import Space
+from pension_core.strategies.contest import TOLERANCE, Contest
+from pension_core.strategies.investment import Rule
+from pension_core.strategies.sensitivity import Sensitivity, Shape
+from pension_core.support.arrays import Floats
+
+_UNITS = ((0.01, 0.05), (0.001, 0.01))  # of weights and hedge ratios. The finer ones serve limits that are not round
+_MOST_TRIES, _MOST_STEPS = 5, 200
+# What a unit of each costs, where the widest gap between two slopes of the risk costs one.
+_BROKEN_LIMIT, _MISSED_TARGET, _SQUARED_DISTANCE = 1e4, 100, 0.1
+
+
+def rounded_mix(mix: Floats, parts: int) -> Floats:
+    """In so many parts, which still add up to the whole."""
+    counts = np.floor(parts * mix + 1e-6)
+    counts[np.argsort(counts - parts * mix, kind="stable")[: round(parts - counts.sum())]] += 1
+    return np.asarray(counts / parts)
+
+
+def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
+    """More is asked of the rounded rows until the target is met. If it never is, they stay unrounded."""
+    point, smooth = contest.point(rows), Sensitivity(contest.sample, shape)
+    margin = contest.score(shape.rule(rows)).expected - contest.required
+    by_risk, by_mean = smooth.risk.slope(point), smooth.mean.slope(point)
+    for units in _UNITS:
+        least = float(by_mean @ point) - margin
+        for _ in range(_MOST_TRIES):
+            found = _descend(contest, space, rows, units, by_risk, by_mean, least)
+            if _breach(space, contest.point(found)[None])[0] > 1e-8:
+                break
+            short = contest.required - contest.score(shape.rule(found)).expected
+            if short < TOLERANCE:
+                return shape.rule(found)
+            least = max(least, float(by_mean @ contest.point(found))) + short
+    return shape.rule(rows)
+
+
+def _breach(space: Space, points: Floats) -> Floats:
+    gaps = np.hstack([points @ space.sums.T - space.most, space.lower - points, points - space.upper])
+    return np.asarray(np.maximum(gaps - 1e-9, 0).sum(axis=1))
+
+
+def _descend(
+    contest: Contest,
+    space: Space,
+    rows: Floats,
+    units: tuple[float, float],
+    by_risk: Floats,
+    by_mean: Floats,
+    least: float,
+) -> Floats:
+    """From the nearest round rows, with the risk and the mean taken as linear."""
+    weight, hedge = units
+    found = np.array([[*rounded_mix(row[:-1], round(1 / weight)), hedge * round(row[-1] / hedge)] for row in rows])
+    moves = _moves(*rows.shape) * [*[weight] * (rows.shape[1] - 1), hedge * bool(contest.opening.swaps)]
+    for _ in range(_MOST_STEPS):
+        options = found + moves
+        points = contest.point(options.reshape(-1, rows.shape[1])).reshape(len(options), -1)
+        costs = (
+            points @ by_risk / max(np.ptp(by_risk), 1e-9)
+            + _BROKEN_LIMIT * _breach(space, points)
+            + _MISSED_TARGET * np.maximum(least - points @ by_mean, 0) / max(np.ptp(by_mean), 1e-9)
+            + _SQUARED_DISTANCE * ((options - rows) ** 2).sum(axis=(1, 2)) / weight
+        )
+        if costs.min() > costs[0] - 1e-12:
+            break
+        found = options[costs.argmin()]
+    return np.asarray(np.round(found, 6) + 0.0)
+
+
+def _moves(count: int, width: int) -> Floats:
+    """None; or, in any run of rows, one unit from a holding to another or on the hedge. As (moves, rows, width)."""
+    each = np.eye(width)
+    steps = np.array([each[-1], -each[-1], *(to - source for to, source in permutations(each[:-1], 2))])
+    runs = np.array([np.isin(range(count), range(*ends)) for ends in combinations(range(count + 1), 2)])
+    return np.concatenate(
+        [np.zeros((1, count, width)), (runs[:, None, :, None] * steps[:, None]).reshape(-1, count, width)]
+    )
