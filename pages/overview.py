@@ -10,7 +10,7 @@ from pages.parts.economy import offer_todays_defaults
 from pages.parts.layout import explained, show_headline, show_notes, show_question, show_tabs
 from pages.parts.routes import DECIDE, OWN_FIGURES
 from pension_core.errors import DashboardError
-from pension_core.reporting.advice import resolution
+from pension_core.reporting.advice import resolution, schedule
 from pension_core.reporting.catalogue import finding, topic
 from pension_core.reporting.topics.position import TOPIC
 
@@ -42,5 +42,5 @@ with recommended.container(gap="xsmall"), explained("recommendation"):
 show_notes(answer)
 offer_todays_defaults()
 with suppress(DashboardError):  # the recommendation's place has said why
-    show_blocks([resolution(state.basis())], "resolution")
+    show_blocks([resolution(state.basis()), *schedule(state.basis())], "resolution")
 show_tabs(TOPIC, _inputs, state.basis())

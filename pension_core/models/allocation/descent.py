@@ -15,6 +15,11 @@ SCALE = 2.0  # the range of the slopes at a start, which suits the unit curvatur
 _SLACK = 1e-9  # limits that leave no room at all would look inconsistent after rounding
 _MOST_RESTARTS, _MOST_FAILURES, _SHORT_RUN = 8, 3, 50
 _WORTH_A_RESTART = 20  # times the precision
+_STALLED = 2e-4  # the most that any weight has moved in two steps
+
+
+class _StalledError(Exception):
+    """At a kink, where each further step takes a long line search and gains nothing."""
 
 
 @dataclass(frozen=True)
@@ -79,11 +84,28 @@ def minimise(
 
 def improve(objective: Smooth, point: Floats, space: Space, others: list[dict[str, Any]], precision: float) -> Floats:
     """One short run, for a caller that checks the result. It gives the start back rather than leave the space."""
-    found = _run(objective, point, space, others, {"ftol": precision, "maxiter": _SHORT_RUN}).x
+    visited = [point]
+
+    def stop_if_stalled(reached: Floats) -> None:
+        visited.append(reached.copy())
+        if len(visited) > 3 and np.abs(reached - visited[-3]).max() < _STALLED:
+            raise _StalledError
+
+    try:
+        found = _run(objective, point, space, others, {"ftol": precision, "maxiter": _SHORT_RUN}, stop_if_stalled).x
+    except _StalledError:
+        found = visited[-1]
     return np.asarray(found if space.holds(found) else point)
 
 
-def _run(objective: Smooth, point: Floats, space: Space, others: list[dict[str, Any]], options: dict[str, Any]) -> Any:
+def _run(
+    objective: Smooth,
+    point: Floats,
+    space: Space,
+    others: list[dict[str, Any]],
+    options: dict[str, Any],
+    callback: Callable[[Floats], None] | None = None,
+) -> Any:
     totals, sums, most = space.totals, space.sums, space.most + _SLACK
     constraints = [{"type": "eq", "fun": lambda point: totals @ point - 1, "jac": lambda _: totals}, *others]
     if most.size:
@@ -97,6 +119,7 @@ def _run(objective: Smooth, point: Floats, space: Space, others: list[dict[str, 
         bounds=Bounds(space.lower, space.upper),
         constraints=constraints,
         options=options,
+        callback=callback,
     )
     result.fun /= scale
     return result

@@ -18,7 +18,6 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, chance, counted, money, percent
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.topics import decide_reasons as reasons
-from pension_core.strategies.rounding import rounded_mix
 
 
 def _answer(basis: Basis) -> Answer:
@@ -63,7 +62,7 @@ def mixes(basis: Basis) -> Chart:
     return mix_chart(
         basis,
         "What we hold, and what we would",
-        {name: rounded_mix(row[:-1], 100) for name, row in rows.items()},
+        {name: row[:-1] for name, row in rows.items()},
     )
 
 
