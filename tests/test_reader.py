@@ -121,7 +121,7 @@ def test_gaps_repeats_and_missing_values_are_reported_and_never_filled():
         ("y,x\n1,2\n2,l0\n3,4", "line 3 has 'l0'"),
         ("d,x\n2020-01-31,1\n2020-02-30,2\n2020-03-31,3", "line 3 starts with '2020-02-30'"),
         ("1,2\n" * 200_200, "200,000 rows"),
-        ("1," * 600 + "\n" + "2," * 600, "500 columns"),
+        ("1," * 2100 + "\n" + "2," * 2100, "2000 columns"),
         (b"1" * (25 * 2**20 + 1), "25 MB"),
     ],
     ids=range(5),
@@ -139,7 +139,7 @@ def test_a_workbook_that_unpacks_to_far_more_or_reaches_far_out_is_refused():
         sheet = book.add_worksheet()
         sheet.write(0, 0, 1)
         sheet.write(1_000_000, 16_000, 2)
-    for content, words in ((packed, "unpacks"), (far, "1,000,001 rows")):
+    for content, words in ((packed, "unpacks"), (far, "10,000,000 cells")):
         with pytest.raises(InputError, match=words):
             read(content.getvalue())
 

@@ -64,7 +64,7 @@ def _columns(files: list[UploadedFile]) -> tuple[dict[str, tuple[Table, str]], s
 
 
 def _chosen_series(title: str, labels: list[str], place: str) -> list[str]:
-    return st.multiselect(title, labels, histories.likely_series(labels), key=f"series:{place}")
+    return st.multiselect(title, labels, histories.likely_series(labels)[:20], key=f"series:{place}")
 
 
 def _period(cell: DeltaGenerator, history: History, place: str) -> list[datetime.date | None]:

@@ -12,7 +12,9 @@ from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
 from pension_core.basis.editing import revalued
-from pension_core.fund.cash_flows import cut_short, value_cash_flows
+from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
+from pension_core.fund.curve import make_curve
+from pension_core.fund.timing import LEADS
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
 from pension_core.study.sections.fund import valuation_curve
@@ -24,8 +26,8 @@ def cash_flows() -> None:
     template_button("cash-flows")
     if not file:
         return
-    with asking(file.file_id, sought="benefit|cash.?flow|payment") as dialogue:
-        table = shown_table(file, dialogue)
+    with asking(file.file_id, sought=benefit_payments.SOUGHT_SHEET) as dialogue:
+        table = benefit_payments.by_period(shown_table(file, dialogue), dialogue)
         place, listed = (
             f"{file.file_id}:{hash(tuple(table.columns))}",
             benefit_payments.years_of(table).astype(int).tolist(),
@@ -38,8 +40,13 @@ def cash_flows() -> None:
         left, right = st.columns(2)
         first = left.selectbox("The year that is paid first", options, guess, key=f"first:{place}")
         flows = benefit_payments.cash_flows(table, columns, first, dialogue)
+        timing = benefit_payments.timing(table, first or None, dialogue, study.liabilities.timing)
+        if table.starts_blank and first == options[0] > 1:
+            st.warning(
+                plain(f"{table.starts_blank} has no payment, and is taken to be over. If it is not, give it one.")
+            )
         discounting = valuation_curve(study.liabilities, state.basis().books.curve)
-        found = value_cash_flows(flows, discounting, np.arange(1.0, flows.size + 1) - state.basis().plan.lead)
+        found = value_cash_flows(flows, discounting, np.arange(1.0, flows.size + 1) - LEADS[timing])
         assets = right.number_input(
             "Assets today, in the same unit",
             value=float(f"{state.basis().books.assets:.6g}"),
@@ -55,7 +62,7 @@ def cash_flows() -> None:
         )
         for warning in cut_short(flows):
             st.warning(plain(warning))
-        changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": flows}
+        changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": flows, "liabilities.timing": timing}
         action_button("Use these cash flows", "flows", lambda study: revalued(study, changes, assets))
     show_refusal("flows")
 
@@ -66,7 +73,7 @@ def curve() -> None:
     )
     template_button("curve")
     if file:
-        with asking(file.file_id, sought="spot|zero|par") as dialogue:
+        with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
             table = shown_table(file, dialogue)
             date, kind, compounding = cells(3, 3)
             day = None
@@ -78,6 +85,13 @@ def curve() -> None:
             chosen = {"terms": quotes.terms, "rates": quotes.rates, "source": quotes.source[:400]} | quoting(
                 "upload", kind, compounding
             )
+            if quotes.from_factors:
+                chosen |= {"kind": "zero", "compounding": "annual"}
+            books = state.basis().books
+            for note in beyond_the_curve(
+                books.cash_flows, books.times, make_curve(quotes.terms, quotes.rates), quotes.terms.tolist()
+            ):
+                st.warning(plain(note))
             ends = [f"{percent(2)(quotes.rates[end])} at {years(2)(quotes.terms[end])}" for end in (0, -1)]
             st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
             action_button("Use this curve", "curve", lambda study: revalued(study, {"curve": chosen}))

@@ -46,7 +46,7 @@ def from_table(table: Table, dialogue: Dialogue) -> History:
             f"{table.name} is {other.frequency}, and these models are quarterly. Name its raw series instead."
         )
     stock = series[1]
-    table = replace(table, columns={stock.name: stock.values})  # the spread is in points whatever the rest are in
+    # The spread is in points whatever the rest are in.
     scale = np.abs(as_fractions(table, stock.name, stock.values, 3.0, 0.3, dialogue)).sum() / (
         np.abs(stock.values).sum() or 1
     )

@@ -8,14 +8,14 @@ import typer
 
 from pension_core.analyses import curve_fit, long_run_fit, regime_fit
 from pension_core.cli._options import AsJson, print_json
-from pension_core.cli._questions import Block, Decimal, Encoding, Order, Sheet, asking, option_for
+from pension_core.cli._questions import Block, Decimal, Encoding, Label, Order, Sheet, TimeUnit, asking, option_for
 from pension_core.errors import InputError
 from pension_core.evidence import calibration
 from pension_core.fund.curve import Compounding, CurveKind
 from pension_core.importing import histories
 from pension_core.importing.questions import Dialogue, pick
 from pension_core.importing.tables import Table, read_file
-from pension_core.importing.yield_curves import curve_history
+from pension_core.importing.yield_curves import SOUGHT_SHEET, curve_history
 from pension_core.reporting import calibration as calibration_words
 from pension_core.reporting import fits as words
 from pension_core.reporting.text import table_text
@@ -23,8 +23,12 @@ from pension_core.study.file import load_study, save_study
 
 fit = typer.Typer(help="Fit a market model to history.", rich_markup_mode=None)
 
-_Units = Annotated[list[str] | None, option_for("percent or fraction; or COLUMN=percent, for one column.")]
-_Kind = Annotated[list[str] | None, option_for("prices or returns; or COLUMN=prices, for one column.", "--as")]
+_Units = Annotated[
+    list[str] | None, option_for("percent, fraction or basis-points; or COLUMN=percent, for one column.")
+]
+_Kind = Annotated[
+    list[str] | None, option_for("prices, returns or log-returns; or COLUMN=prices, for one column.", "--as")
+]
 _Files = Annotated[list[Path], typer.Argument(help="One file, or several to join by date.")]
 _Sheets = Annotated[list[str] | None, option_for("The workbook's sheet; or FILE=SHEET, for one file.", "--sheet")]
 _From = Annotated[datetime.datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], help="The first date.")]
@@ -32,6 +36,9 @@ _To = Annotated[datetime.datetime | None, typer.Option("--to", formats=["%Y-%m-%
 _Series = Annotated[list[str] | None, option_for("A series to use. Repeat it for more; by default, all.")]
 _Frequency = Annotated[
     Literal["daily", "weekly", "monthly", "quarterly", "yearly"] | None, option_for("Of the returns.")
+]
+_FirstOfMonth = Annotated[
+    Literal["same-month", "month-before"] | None, option_for("Whose close a price dated the 1st is, beside month ends.")
 ]
 _Into = Annotated[str | None, option_for("A study to accept the fit into. It is written to --output.")]
 _Output = Annotated[Path | None, option_for("Where to write that study.", "--output", "-o")]
@@ -43,10 +50,16 @@ def _by_column(option: str, values: list[str] | None) -> dict[str, str | None]:
 
 
 def _answers(
-    block: Block, encoding: Encoding, decimal: Decimal, date_order: Order, kind: _Kind, units: _Units
+    block: Block,
+    encoding: Encoding,
+    decimal: Decimal,
+    date_order: Order,
+    kind: _Kind,
+    units: _Units,
+    first: _FirstOfMonth = None,
 ) -> dict[str, str | None]:
     options = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    return options | _by_column("as", kind) | _by_column("units", units)
+    return options | {"first-of-month": first} | _by_column("as", kind) | _by_column("units", units)
 
 
 class _Sources:
@@ -67,7 +80,10 @@ class _Sources:
         return self.columns[pick(label, list(self.columns), "The column")]
 
     def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[histories.Series]:
-        chosen = [pick(label, list(self.columns), "--column") for label in labels or self.columns]
+        chosen = [pick(label, list(self.columns), "--column") for label in labels or []]
+        chosen = chosen or histories.likely_series(list(self.columns))
+        if not labels and (others := [label for label in self.columns if label not in chosen]):
+            dialogue.note(f"These are left out, unless --column names them: {', '.join(others)}.")
         return histories.investments(self.columns, chosen, dialogue)
 
 
@@ -80,6 +96,7 @@ def _regimes(
     frequency: _Frequency = None,
     kind: _Kind = None,
     units: _Units = None,
+    first_of_month: _FirstOfMonth = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -94,7 +111,7 @@ def _regimes(
     """Fit regimes to prices or returns."""
     _check_output(into, output)
     notes: list[str] = []
-    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     labels = list(history.names)
@@ -117,6 +134,7 @@ def calibrate(
     frequency: _Frequency = None,
     kind: _Kind = None,
     units: _Units = None,
+    first_of_month: _FirstOfMonth = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -128,7 +146,7 @@ def calibrate(
 ) -> None:
     """Count how often a history fell outside the bands forecast from its earlier part."""
     notes: list[str] = []
-    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
         series = _Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     found = calibration.calibrate(history)
@@ -154,6 +172,7 @@ def _autoregression(
     ] = None,
     kind: _Kind = None,
     units: _Units = None,
+    first_of_month: _FirstOfMonth = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -175,7 +194,7 @@ def _autoregression(
         "dividend-yield": dividend_yield,
         "price-index": price_index,
     }
-    with asking(_answers(block, encoding, decimal, date_order, kind, units), notes) as dialogue:
+    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
         sources = _Sources(files, sheets, dialogue)
         if not any(raw.values()):
             history = long_run_fit.from_table(sources.tables[0], dialogue)
@@ -198,7 +217,10 @@ def _economy(
     file: Annotated[Path, typer.Argument(help="Past yield curves: dates down, and terms across.")],
     curve_type: Annotated[CurveKind, option_for("What the rates are.")],
     compounding: Annotated[Compounding, typer.Option(help="How the rates are quoted.")] = "annual",
-    units: Annotated[Literal["percent", "fraction"] | None, option_for("Of the rates.")] = None,
+    units: Annotated[Literal["percent", "fraction", "basis-points"] | None, option_for("Of the rates.")] = None,
+    column: Annotated[str | None, option_for("Which of several curves.")] = None,
+    label: Label = None,
+    time_unit: TimeUnit = None,
     start: _From = None,
     end: _To = None,
     sheet: Sheet = None,
@@ -214,7 +236,7 @@ def _economy(
     _check_output(into, output)
     notes: list[str] = []
     answers = _answers(block, encoding, decimal, date_order, None, None) | {"sheet": sheet, "units": units}
-    with asking(answers, notes) as dialogue:
+    with asking(answers | {"column": column, "label": label, "time-unit": time_unit}, notes, SOUGHT_SHEET) as dialogue:
         history = curve_history(read_file(file, dialogue), dialogue)
     fitted = curve_fit.fit_curves(history, curve_type, compounding, start and start.date(), end and end.date())
     if into and output:

@@ -2,17 +2,20 @@
 
 import datetime
 import math
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import typer
 
 from pension_core.cli._options import AsJson, print_json, print_notes
-from pension_core.cli._questions import Block, Decimal, Encoding, Order, Sheet, asking, option_for
+from pension_core.cli._questions import Block, Decimal, Encoding, Label, Order, Sheet, TimeUnit, asking, option_for
 from pension_core.errors import InputError
-from pension_core.fund.cash_flows import cut_short, value_cash_flows
+from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
 from pension_core.fund.curve import Compounding, CurveKind, make_curve
+from pension_core.fund.timing import LEADS, Timing
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.importing.tables import read_file
 from pension_core.reporting import fits as words
@@ -57,10 +60,17 @@ def value(
     date: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The curve's date.")] = None,
     sheet: Annotated[str | None, option_for("The curve's sheet; with --rate, the cash flows'.")] = None,
     column: Annotated[str | None, option_for("The curve's column; with --rate, the cash flows'.")] = None,
-    units: Annotated[Literal["percent", "fraction"] | None, option_for("Of the curve's rates.")] = None,
+    units: Annotated[
+        Literal["percent", "fraction", "basis-points", "discount-factors"] | None, option_for("Of the curve.")
+    ] = None,
     flows_sheet: Annotated[str | None, option_for("The cash flows' sheet.")] = None,
     flows_column: Annotated[list[str] | None, option_for("A column of payments. Repeat it to add several up.")] = None,
     first_year: Annotated[int | None, option_for("The year, as the file names it, that ends a year from now.")] = None,
+    timing: Annotated[Timing | None, option_for("When in each year the payments fall. Usually at its end.")] = None,
+    label: Label = None,
+    flows_label: Annotated[str | None, option_for("Of the payments' rows in a long table, or all.")] = None,
+    time_unit: TimeUnit = None,
+    flows_time_unit: TimeUnit = None,
     block: Block = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -72,10 +82,12 @@ def value(
         raise InputError("Give either --rate, or --curve with --curve-type zero or par.")
     notes: list[str] = []
     reading = {"encoding": encoding, "decimal": decimal, "date-order": date_order}
-    for_flows = {"sheet": flows_sheet} if curve else {"sheet": flows_sheet or sheet, "table": block}
+    for_curve = {"sheet": sheet, "table": block, "label": label, "time-unit": time_unit}
+    own = {"sheet": flows_sheet, "label": flows_label, "time-unit": flows_time_unit, "timing": timing}
+    for_flows = ({} if curve else for_curve) | {option: answer for option, answer in own.items() if answer}
     try:
-        with asking(reading | for_flows, notes) as dialogue:
-            table = read_file(flows, dialogue)
+        with asking(reading | for_flows, notes, benefit_payments.SOUGHT_SHEET) as dialogue:
+            table = benefit_payments.by_period(read_file(flows, dialogue), dialogue)
             columns = flows_column or ([column] if column and not curve else list(table.columns))
             if len(columns) > 1 and not flows_column:
                 raise InputError(
@@ -83,22 +95,28 @@ def value(
                     "--flows-column."
                 )
             payments = benefit_payments.cash_flows(table, columns, first_year, dialogue)
+            times = np.arange(1.0, payments.size + 1) - LEADS[benefit_payments.timing(table, first_year, dialogue)]
     except InputError as error:
-        raise InputError(str(error).replace("--sheet", "--flows-sheet")) from None
+        raise InputError(re.sub("--(?=sheet|label|time-unit)", "--flows-", str(error))) from None
     quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding}
     if curve:
-        with asking(reading | {"sheet": sheet, "table": block, "column": column, "units": units}, notes) as dialogue:
+        with asking(
+            reading | for_curve | {"column": column, "units": units}, notes, yield_curves.SOUGHT_SHEET
+        ) as dialogue:
             quotes = yield_curves.curve(read_file(curve, dialogue), date.date() if date else None, dialogue)
         quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type}
+        if quotes.from_factors:
+            quoted |= {"kind": "zero", "compounding": "annual"}
     elif not -0.1 <= (rate or 0) <= 0.5:
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")
     checked = validate_section(DiscountCurve, "curve", quoted)
-    found = value_cash_flows(payments, make_curve(checked.terms, checked.rates, checked.kind, checked.compounding))
-    print_notes(cut_short(payments))
+    discounting = make_curve(checked.terms, checked.rates, checked.kind, checked.compounding)
+    found = value_cash_flows(payments, discounting, times)
+    warnings = cut_short(payments) + beyond_the_curve(payments, times, discounting, checked.terms)
+    print_notes(warnings)
     if as_json:
         print_json(
-            asdict(found)
-            | {"pv01": found.pv01, "cash_flows": [0.0, *payments.tolist()], "notes": notes + cut_short(payments)}
+            asdict(found) | {"pv01": found.pv01, "cash_flows": [0.0, *payments.tolist()], "notes": notes + warnings}
         )
     else:
         print(table_text(words.valuation(found)))

@@ -19,13 +19,15 @@ Sheet = Annotated[str | None, option_for("The workbook's sheet.")]
 Block = Annotated[str | None, option_for("Which of several tables, such as line-12.", "--table")]
 Encoding = Annotated[str | None, option_for("The code page of a file that is not Unicode.")]
 Decimal = Annotated[Literal["point", "comma"] | None, option_for("The decimal mark.")]
+Label = Annotated[str | None, option_for("Of the rows that are meant, in a long table.")]
+TimeUnit = Annotated[Literal["years", "quarters", "months"] | None, option_for("Of times that do not say.")]
 Order = Annotated[Literal["day-first", "month-first"] | None, option_for("Of dates such as 01/02/2024.")]
 
 
 @contextmanager
-def asking(answers: dict[str, str | None], notes: list[str]) -> Iterator[Dialogue]:
+def asking(answers: dict[str, str | None], notes: list[str], sought: str = "") -> Iterator[Dialogue]:
     """A doubtful guess is refused, even ahead of any fault that followed from it. Any other is said."""
-    dialogue = Dialogue({option: answer for option, answer in answers.items() if answer})
+    dialogue = Dialogue({option: answer for option, answer in answers.items() if answer}, sought=sought)
     try:
         yield dialogue
     finally:

@@ -1,5 +1,6 @@
 """Benefit cash flows and their value. Payments fall `lead` years before the end of years 1, 2, and so on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,6 +78,17 @@ def duration_for(value: float, lower_value: float, benefits: float, rate: float,
 
     upper = float(np.log(lower_value / value) / np.log((1 + rate) / (0.99 + rate)))  # as if it were one payment
     return float(brentq(gap, 0.85 * upper, upper, xtol=1e-4))
+
+
+def beyond_the_curve(cash_flows: Floats, times: Floats, curve: Curve, terms: Sequence[float]) -> list[str]:
+    """A note, if much of the value lies past the last of a curve's quoted `terms`. One term is a flat rate."""
+    values = cash_flows * curve.discount(times)
+    share = float(values[times > terms[-1]].sum() / values.sum())
+    if len(terms) < 2 or share < 0.005:
+        return []
+    return [
+        f"{share:.0%} of the value lies past the curve's end at {terms[-1]:g} years, where its last rate is held flat."
+    ]
 
 
 def cut_short(cash_flows: Floats) -> list[str]:

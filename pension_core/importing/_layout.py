@@ -5,8 +5,8 @@ import functools
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 
 from pension_core.errors import InputError
 from pension_core.importing._grids import Cell, Grid
@@ -19,15 +19,23 @@ Token = float | Written | Readings | str | None
 
 TOTAL = re.compile(r"total|\bsum|gesamt|somme|totaal|average|mean|合計|^計$", re.IGNORECASE)
 _KEY_WORD = re.compile(
-    r"dat|year|month|quarter|period|term|tenor|maturit|fye|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
+    r"dat|year|month|quarter|period|term|tenor|time|maturit|fye|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
 )
+_TIME_HEADING = re.compile(
+    r"((calendar|fiscal|plan|projection|payment)[ _])?(date|year|month|period|term|tenor|maturity|time|fye)s?( ?\([^%]*\))?",
+    re.IGNORECASE,
+)
+_NO_HEADING = re.compile(r"Column \d+|unnamed:? ?\d*|index|idx|id|row|no\.?|nr\.?|#", re.IGNORECASE)
 _PLAIN = re.compile(r"[\d.]+")
 _SAMPLE = 2000
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`rows` are the table's own, and `lines` their numbers in the file. `key` is None where rows have no label."""
+    """`rows` are the table's own, and `lines` their numbers in the file. `key` is None where rows have no label.
+
+    `captions` are the cells above each column, and `passed_over` the labels of rows with numbers that follow the table.
+    """
 
     names: list[str]
     key: int | None
@@ -35,18 +43,21 @@ class Layout:
     cells: list[list[Cell]]
     lines: list[int]
     preamble: str
+    captions: list[list[str]]
+    passed_over: list[str]
 
 
 def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
     cells = _upright(grid.rows)
-    token = functools.cache(_token)
+    token = functools.lru_cache(maxsize=None, typed=True)(_token)
     tokens = [[token(cell) for cell in row] for row in cells]
     filled = [row for row in tokens if any(map(is_number, row))][:_SAMPLE]
     if not filled:
         raise InputError("it holds no numbers. Give a table with a date or a year, and its values, in each row.")
     key, kind = _key_column(filled)
     used = sorted({place for row in filled for place, cell in enumerate(row) if is_number(cell)} - {key})
-    if not used and key is not None:
+    alone = not used and key is not None
+    if alone and key is not None:
         used, key, kind = [key], None, "number"
 
     def is_data(row: list[Token]) -> bool:
@@ -61,11 +72,74 @@ def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
             "table", "There is more than one table. Which is meant?", starts, f"line-{block[0] + 1}", False
         )
         block = blocks[starts.index(chosen)]
-    _account_for_others(tokens, cells, block, key, used, dialogue)
+    passed_over = _account_for_others(tokens, cells, block, key, used, dialogue)
     above = max((one[-1] + 1 for one in blocks if one[0] < block[0]), default=0)
     names = _headings(cells[above : block[0]], len(cells[0]), key, used)
     preamble = " ".join(str(cell) for row in cells[above : block[0]] for cell in row if cell != "")
-    return Layout(names, key, [tokens[n] for n in block], [cells[n] for n in block], [n + 1 for n in block], preamble)
+    if alone:
+        _check_lone_column(cells, block, used[0], names)
+    captions = [[str(row[place]) for row in cells[above : block[0]][-12:]] for place in range(len(names))]
+    rows, lines = [tokens[n] for n in block], [n + 1 for n in block]
+    return Layout(
+        names,
+        _headed_key(key, names, rows),
+        rows,
+        [cells[n] for n in block],
+        lines,
+        preamble,
+        captions,
+        passed_over,
+    )
+
+
+def side_by_side(grid: Grid) -> list[Grid]:
+    """One for each column of dates that has values of its own to its right. Most files are one."""
+    sample = [[_token(cell) for cell in row] for row in grid.rows[:60]]
+    kinds = [Counter(filter(None, map(_kind, column))).most_common(1) for column in zip_longest(*sample)]
+    letters = "".join(found[0][0][0] if found and found[0][1] > 1 else " " for found in kinds)
+    starts = [found.start() for found in re.finditer(r"d[^n]*n", letters)]
+    if len(starts) < 2:
+        return [grid]
+    return [
+        replace(grid, rows=[row[start:end] for row in grid.rows]) for start, end in pairwise([0, *starts[1:], None])
+    ]
+
+
+def counts_rows(name: str, tokens: list[Token]) -> bool:
+    """Whether a column has no heading to speak of, and holds 0, 1, 2... or 1, 2, 3..."""
+    if not _NO_HEADING.fullmatch(name) or len(tokens) < 2:
+        return False
+    values = [token.value("point") if isinstance(token, Written) else token for token in tokens]
+    return any(all(value == place for place, value in enumerate(values, first)) for first in (0, 1))
+
+
+def _headed_key(key: int | None, names: list[str], rows: list[list[Token]]) -> int | None:
+    """A later column that is headed as the times, where the first holds row numbers, labels or values."""
+    if key is None or _KEY_WORD.search(names[key]) or _kind(rows[0][key]) == "date":
+        return key
+    numbered = counts_rows(names[key], [row[key] for row in rows]) and key + 2 < len(names)
+    for place in range(key + 1, len(names)):
+        headed = _TIME_HEADING.fullmatch(names[place]) or (
+            numbered and place == key + 1 and _KEY_WORD.search(names[place])
+        )
+        if headed and all(_kind(row[place]) == "number" for row in rows):
+            return place
+    return key
+
+
+def _check_lone_column(cells: list[list[Cell]], block: list[int], place: int, names: list[str]) -> None:
+    """Its rows are numbered as they come, so none may be missing. Nor may it be the years of values that are."""
+    others = [other for other, name in enumerate(names) if other > place and not name.startswith("Column ")]
+    if _TIME_HEADING.fullmatch(names[place]):
+        where = f"under {names[others[0]]}" if others else f"beside {names[place]}"
+        raise InputError(f"there is no number {where}. Give the values, and mend any error such as #REF!.")
+    steps = {later - earlier for earlier, later in pairwise(block)}
+    for number in sorted(set(range(max(block[0] - 1, 0), block[-1])) - set(block)):
+        cell = cells[number][place]
+        if _token(cell) is None and (cell != "" or (number > block[0] and len(steps) > 1 and min(steps) == 1)):
+            raise InputError(
+                f"line {number + 1} has no value, and the later rows would move up. Add a column of years."
+            )
 
 
 def is_number(token: Token) -> bool:
@@ -149,9 +223,9 @@ def _account_for_others(
     key: int | None,
     used: list[int],
     dialogue: Dialogue,
-) -> None:
+) -> list[str]:
     """A row with numbers may be passed over only if it is a total, or follows the table. That is then said."""
-    inside = set(block)
+    inside, labels = set(block), []
     for number in range(block[0], min(block[-1] + 4, len(tokens))):
         if number in inside or not any(is_number(tokens[number][place]) for place in used) or key is None:
             continue
@@ -161,6 +235,8 @@ def _account_for_others(
         dialogue.note(
             f"Line {number + 1} ({label[:40] or 'with no label'}) is taken for a total or a note, and left out."
         )
+        labels.append(label)
+    return labels
 
 
 def _heading(cell: Cell) -> str:

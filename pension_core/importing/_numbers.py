@@ -11,7 +11,8 @@ from pension_core.importing.questions import Dialogue
 _MISSING = {
     "", ".", "..", "...", "-", "--", "---", "–", "—", "―", "ー", ":", "?", "*", "na", "n/a", "n.a.", "n.a", "nan",
     "null", "none", "nil", "nd", "n.d.", "n/d", "n.v.", "k.a.", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d",
-    "<na>", "#value!", "#div/0!", "#ref!", "#num!", "\\n",
+    "<na>", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!",
+    "#spill!", "\\n",
 }  # fmt: skip
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₩₹円]|USD|EUR|GBP|JPY|CHF|CAD|AUD|SEK|NOK|DKK|kr\.?|zł)"
@@ -27,8 +28,19 @@ _FORMS = {
 }
 _TERM = re.compile(
     r"(\d+(?:[.,]\d+)?)[ -]?(y|yrs?|years?|ans?|j|jahre?|años?|anni|jaar|年"
-    r"|m|mo|mos|months?|mois|monate?|か月|ヶ月|w|wks?|weeks?)\.?"
+    r"|q|qtrs?|quarters?|d|days?|m|mo|mos|mths?|months?|mois|monate?|か月|ヶ月|w|wks?|weeks?)\.?"
 )
+_UNIT_FIRST = re.compile(r"^(year|yr|y|month|quarter)[ _.]?(\d{1,3}(?:\.\d+)?)$")
+_TERM_IN_TEXT = re.compile(rf"(?<![\d.]){_TERM.pattern}(?![a-z])")
+# The Federal Reserve's and FRED's names for their series.
+_SERIES_CODE = re.compile(
+    r"(?:(?P<family>[DW]?GS|D?FII|SVENP?Y|SVEN1?F|TIPSP?Y|THREEFY|BKEVEN)|RIFLGFC(?P<unit>[MY]))"
+    r"(?P<length>\d{1,2})(?P<months>MO?)?(?:_N\.\w+)?"
+)
+_UNIT_OF_TIME = re.compile(
+    r"(?<![a-z])(year|yr|month|mth|mois|monat|quarter|qtr|week|day)(?:s|e|ly)?(?![a-z])|[(\[_ ]([mqyd])(?:[)\]]|$)"
+)
+_A_YEAR = {"d": 365, "w": 52, "m": 12, "q": 4}
 
 
 @dataclass(frozen=True)
@@ -99,7 +111,28 @@ def term_in_years(text: str) -> float | None:
     text = tidy(text).casefold()
     if _PLAIN.fullmatch(text):
         return float(text)
-    if not (found := _TERM.fullmatch(text)):
+    if not (found := _TERM.fullmatch(_UNIT_FIRST.sub(r"\2 \1", text))):
         return None
     length, unit = float(found[1].replace(",", ".")), found[2]
-    return length / (52 if unit[0] == "w" else 12 if unit[0] == "m" or unit.endswith("月") else 1)
+    return length / (12 if unit.endswith("月") else _A_YEAR.get(unit[0], 1))
+
+
+def term_within(heading: str) -> tuple[str, float] | None:
+    """The term that a heading names, after the rest of it: which curve it belongs to, as in 'Real 10Y' or 'DGS10'."""
+    if (term := term_in_years(heading)) is not None:
+        return "", term
+    if code := _SERIES_CODE.fullmatch(heading.upper()):
+        months = code["unit"] == "M" or code["months"]
+        return code["family"] or "RIFLGFC", int(code["length"]) / (12 if months else 1)
+    found = list(_TERM_IN_TEXT.finditer(heading.casefold()))
+    if len(found) != 1:
+        return None
+    rest = f"{heading[: found[0].start()]} {heading[found[0].end() :]}"
+    return " ".join(rest.split()).strip(" _-,"), term_in_years(found[0][0]) or 0.0
+
+
+def steps_a_year(heading: str) -> int | None:
+    """Of the unit that a heading of times names, such as 'Tenor (M)' or 'Quarter'."""
+    found = _UNIT_OF_TIME.findall(heading.casefold())
+    units = {_A_YEAR.get((word or letter)[0], 1) for word, letter in found}
+    return min(units) if units else None

@@ -1,33 +1,70 @@
 """A table as yearly benefit payments."""
 
 import datetime
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pension_core.errors import InputError
+from pension_core.fund.timing import LEADS, Timing
 from pension_core.importing._layout import TOTAL
 from pension_core.importing.questions import Dialogue
+from pension_core.importing.shapes import months_down, one_label
 from pension_core.importing.tables import Table
+from pension_core.importing.yield_curves import in_years
 from pension_core.support.arrays import Floats, Integers
 
+SOUGHT_SHEET = "benefit|cash.?flow|payment"
 _LONGEST = 150
+_PAID_IN = re.compile(r"contribut|income|premium|beitr|cotisation|掛金", re.IGNORECASE)
+_NO_PAYMENT = re.compile(r"payroll|salar|discount|factor|present value|\bpv\b|cumulative|balance", re.IGNORECASE)
+_MANY_YEARS = re.compile(
+    r"\d ?(-|–|to|through|\+)|[>≥] ?\d|after|later|beyond|onward|remain|next|following", re.IGNORECASE
+)
+_YEAR_END = re.compile(r"end|fye", re.IGNORECASE)
+
+
+def by_period(table: Table, dialogue: Dialogue) -> Table:
+    """With one row for each date or time, and times in years. The other functions here take this."""
+    for label in table.passed_over:
+        if _MANY_YEARS.search(label) and not re.fullmatch(r"(total|sum)\b[^a-z]*", label, re.IGNORECASE):
+            raise InputError(
+                f"{table.name} ends with {label[:40]!r}, which covers several years, and its value depends on when it "
+                "is paid. Give a row for each year."
+            )
+    table = months_down(one_label(table, dialogue, may_add=True))
+    return table if table.numbers is None else replace(table, numbers=in_years(table, dialogue))
 
 
 def likely_columns(table: Table) -> list[str]:
-    """A column of totals stands for the others."""
-    return [name for name in table.columns if TOTAL.search(name)][-1:] or list(table.columns)
+    """A column of totals stands for the others. Money paid in is no benefit."""
+    names = [name for name in table.columns if not _PAID_IN.search(name) and not _NO_PAYMENT.search(name)]
+    return [name for name in names if TOTAL.search(name)][-1:] or names
+
+
+def _within_years(table: Table) -> bool:
+    """Whether there are several rows to a year."""
+    if table.numbers is not None:
+        return table.numbers.size > 1 and 0 < float(np.median(np.diff(table.numbers))) < 0.75
+    return table.frequency in ("monthly", "quarterly")
 
 
 def years_of(table: Table) -> Floats:
-    """Each row's calendar year or projection year."""
+    """Each row's calendar year or projection year. Months count in twelves from the first."""
     if table.dates is not None:
-        return table.dates.astype("datetime64[Y]").astype(float) + 1970
-    if table.numbers is None or (table.numbers != np.floor(table.numbers)).any() or table.numbers[0] < 0:
-        raise InputError(
-            f"{table.name} has no years. Put whole years, such as 1, 2, 3 or 2026, 2027, in its first column."
+        months = table.dates.astype("datetime64[M]").astype(float)
+        return np.asarray(
+            1970 + (months[0] // 12 + (months - months[0]) // 12 if _within_years(table) else months // 12)
         )
-    return table.numbers
+    times = table.numbers
+    if times is not None and times[0] >= 0:
+        if _within_years(table):
+            return np.asarray(np.floor(times + 1e-4) + 1 if times[0] == 0 else np.ceil(times - 1e-4))
+        if (times % 1 == 0).all() or (times % 1 == 0.5).all():
+            return np.floor(times) if times[0] > 1000 else np.ceil(times)
+    raise InputError(f"{table.name} has no years. Put whole years, such as 1, 2, 3 or 2026, 2027, in its first column.")
 
 
 def likely_first_year(table: Table, valued_on: datetime.date | None) -> int:
@@ -35,32 +72,44 @@ def likely_first_year(table: Table, valued_on: datetime.date | None) -> int:
     years = years_of(table)
     if table.dates is not None:
         coming = valued_on and valued_on.year + (valued_on.month > 6)
-        return coming if coming and coming in years else int(years[0])
+        return coming if coming and coming in years and not _within_years(table) else int(years[0])
     nothing_today = years[0] == 0 and years.size > 1 and not np.nansum([column[0] for column in table.columns.values()])
     return int(years[1 if nothing_today else 0])
+
+
+def timing(table: Table, first_year: int | None, dialogue: Dialogue, usual: Timing = "end") -> Timing:
+    """When in each year the payments fall. It is the `usual` time unless the table suggests another."""
+    guess, doubt = usual, ""
+    if _within_years(table) or (table.numbers is not None and table.numbers[0] % 1):
+        guess = "middle"
+    elif first_year is None and table.numbers is not None and likely_first_year(table, None) == 0:
+        guess, doubt = "start", "It has a payment in year 0, which may be today. "
+    elif table.dates is not None and not _YEAR_END.search(table.heading):
+        month = int(table.dates[0].astype("datetime64[M]").astype(int)) % 12 + 1
+        if 5 <= month <= 8:
+            guess, doubt = "middle", "Its dates are in mid-year, but the plan's year may end then. "
+    if guess == usual and not doubt and not dialogue.given("timing"):
+        return usual
+    text = f"{doubt}Do the payments in {table.name} fall at the start, middle or end of each year from today?"
+    answer = dialogue.ask("timing", text, tuple(LEADS), guess, doubtful=bool(doubt))
+    return next(one for one in LEADS if one == answer)
 
 
 def cash_flows(table: Table, columns: Sequence[str], first_year: int | None, dialogue: Dialogue) -> Floats:
     """The sum of some columns, from year 1. `first_year` is the table's name for that year."""
     names, years = list(dict.fromkeys(map(table.column, columns))), years_of(table)
-    if not names:
-        raise InputError(f"No column of {table.name} is chosen. Choose those to add up.")
+    _check_columns(table, names)
     values = np.array([table.columns[name] for name in names])
     if first_year is None:
-        first_year = likely_first_year(table, None)
-        first_year = first_year if table.dates is not None else min(first_year, 1)
-        if first_year != 1:
-            dialogue.note(f"{first_year} is taken as the first year to be paid. Choose another with --first-year.")
+        first_year = _first_year(table, dialogue)
     elif earlier := int((years < first_year).sum()):
         dialogue.note(f"{table.name}: {earlier} rows before {first_year} are left out.")
     kept = (years >= first_year) & ~np.isnan(values).all(axis=0)
-    places, values = (years[kept] - first_year).astype(np.intp), values[:, kept]
+    places, values = np.minimum(years[kept] - first_year, _LONGEST).astype(np.intp), values[:, kept]
     _check_complete(table, names, places, values, first_year, dialogue)
-
-    for place, name in enumerate(names):
-        if np.nansum(values[place]) < 0:
-            values[place] *= -1
-            dialogue.note(f"{table.name}: the negative amounts under {name} are read as payments.")
+    if np.nansum(values) < 0:
+        values = -values
+        dialogue.note(f"{table.name}: the negative amounts under {', '.join(names)} are read as payments.")
     totals = np.trim_zeros(np.bincount(places, np.nansum(values, axis=0)), "b")
     if not totals.size or totals.min() < 0:
         where = f"that of {first_year + int(totals.argmin())} has the other sign" if totals.size else "all are zero"
@@ -68,17 +117,56 @@ def cash_flows(table: Table, columns: Sequence[str], first_year: int | None, dia
     return np.asarray(totals, dtype=float)
 
 
+def _first_year(table: Table, dialogue: Dialogue) -> int:
+    first = likely_first_year(table, None)
+    if table.dates is not None and table.starts_blank:
+        raise InputError(
+            f"{table.name} has no payment for {table.starts_blank}, its first date. Give one, or 0; or if that year is "
+            f"over, say so with --first-year {first}."
+        )
+    first = first if first > 1000 else min(first, 1)
+    if first != 1:
+        dialogue.note(f"{first} is taken as the first year to be paid. Choose another with --first-year.")
+    return first
+
+
+def _check_columns(table: Table, names: list[str]) -> None:
+    if not names:
+        raise InputError(f"No column of {table.name} is chosen. Choose those to add up.")
+    totals = {name: float(np.nansum(table.columns[name])) for name in names}
+    for name, total in totals.items():
+        if name in table.errors:
+            raise InputError(f"{table.name} has {table.errors[name]}, under {name}. Mend the formula.")
+        others = sum(totals.values()) - total
+        paid_in = _PAID_IN.search(name) and not re.search("refund|return", name, re.IGNORECASE)
+        if len(names) > 1 and (paid_in or (total * others < 0 and abs(total) <= abs(others))):
+            raise InputError(
+                f"{table.name}: {name} looks like contributions, which are never added to benefits. Choose the "
+                "benefits alone."
+            )
+        if TOTAL.search(name) and others and abs(total / others - 1) < 0.01:
+            raise InputError(f"{table.name}: {name} is the sum of the other columns. Choose it, or them.")
+
+
 def _check_complete(
     table: Table, names: list[str], years: Integers, values: Floats, first: int, dialogue: Dialogue
 ) -> None:
     if not years.size or years[-1] >= _LONGEST:
-        raise InputError(f"{table.name} must have payments within {_LONGEST} years from {first}. Check the first year.")
+        raise InputError(
+            f"{table.name} must have payments within {_LONGEST} years from {first}. Check the first year, or add "
+            "--time-unit months if its rows are months."
+        )
     if (absent := np.setdiff1d(np.arange(years[-1]), years)).size:
         raise InputError(
             f"{table.name} has no payment for year {first + absent[0]}. Add its row, with 0 if none is due."
         )
-    if table.frequency in ("monthly", "quarterly"):
-        dialogue.note(f"{table.name}: the {table.frequency} payments are added up by calendar year.")
+    if _within_years(table):
+        counts = np.bincount(years)
+        if (uneven := np.flatnonzero(counts[:-1] != np.median(counts[:-1] if counts.size > 1 else counts))).size:
+            raise InputError(
+                f"{table.name} has a row too many or too few in year {first + uneven[0]}. Give each period one."
+            )
+        dialogue.note(f"{table.name}: the payments are added up by year, counting from the first.")
     elif (repeated := years[1:][np.diff(years) == 0]).size:
         raise InputError(f"{table.name} has year {first + repeated[0]} more than once. Keep one row for each year.")
     for name, column in zip(names, values, strict=True):

@@ -60,11 +60,15 @@ _CENTURY_ENDS = 50  # of two-digit years: 49 is 2049, and 50 is 1950
 
 @dataclass(frozen=True)
 class Readings:
-    """The date with the day first and with the month first. They are the same where the text leaves no doubt."""
+    """The date with the day first and with the month first. They are the same where the text leaves no doubt.
+
+    A month such as 2008-09 may be a fiscal year instead, which `fiscal` dates.
+    """
 
     day_first: datetime.date | None
     month_first: datetime.date | None
     short_year: bool = False
+    fiscal: datetime.date | None = None
 
 
 def readings(text: str) -> Readings | None:
@@ -90,7 +94,9 @@ def _numeric(digits: list[str], text: str) -> Readings | None:
     numbers = [int(part) for part in digits]
     if len(digits) == 2 and re.search("[-/]", text.lstrip("-")) and 4 in map(len, digits):
         year, month = numbers if len(digits[0]) == 4 else numbers[::-1]
-        return _certain(year + 1, 12) if month > 12 and month % 100 == (year + 1) % 100 else _certain(year, month)
+        fiscal = _date(year + 1, 12) if month % 100 == (year + 1) % 100 and len(digits[0]) == 4 else None
+        date = _date(year, month) or fiscal
+        return Readings(date, date, fiscal=fiscal) if date else None
     if len(digits) != 3:
         return None
     if len(digits[0]) == 4:
@@ -131,6 +137,9 @@ def _certain(year: int, month: int, day: int | None = None, short_year: bool = F
 
 def settle(found: Sequence[Readings], example: str, dialogue: Dialogue) -> list[datetime.date | None]:
     """One order for the whole column. A date that does not exist in that order is None."""
+    if len(found) > 1 and all(one.fiscal for one in found):
+        dialogue.note(f"{example} and the like are read as fiscal years, each named by the year in which it ends.")
+        return [one.fiscal for one in found]
     orders = {"day-first": [one.day_first for one in found], "month-first": [one.month_first for one in found]}
     if any(one.short_year for one in found):
         dialogue.note(f"Two-digit years are read as {1900 + _CENTURY_ENDS} to {1999 + _CENTURY_ENDS}.")
@@ -158,12 +167,14 @@ def _unevenness(dates: list[datetime.date]) -> float:
 
 
 def from_numbers(numbers: Floats, heading: str) -> list[datetime.date | None] | None:
-    """A column of years, of YYYYQ, YYYYMM or YYYYMMDD, or of a spreadsheet's day numbers.
+    """A column of years, of YYYYQ, YYYYMM, YYYY.MM or YYYYMMDD, or of a spreadsheet's day numbers.
 
     None if it is none of them.
     """
-    if (numbers != np.floor(numbers)).any() or numbers.min() < 1600 or numbers.max() > 24001231:
+    if numbers.min() < 1600 or numbers.max() > 24001231:
         return None
+    if (numbers != np.floor(numbers)).any():
+        return _from_decimals(numbers)
     whole = numbers.astype(int).tolist()
     for dates in (
         (_date(number, 12) for number in whole),
@@ -176,6 +187,24 @@ def from_numbers(numbers: Floats, heading: str) -> list[datetime.date | None] | 
     if re.search("dat|fecha|日", heading, re.IGNORECASE) and numbers.max() < 100_000:
         return [datetime.date(1899, 12, 30) + datetime.timedelta(number) for number in whole]
     return None
+
+
+def _from_decimals(numbers: Floats) -> list[datetime.date | None] | None:
+    """2015.01 is January and 2015.1 October, unless the column has only 2015.1 to 2015.4, which are quarters."""
+    years, parts = np.divmod(np.round(numbers * 100).astype(int), 100)
+    if np.abs(numbers * 100 - np.round(numbers * 100)).max() > 1e-4:
+        return None
+    months = parts // 10 * 3 if np.isin(parts, (10, 20, 30, 40)).all() and parts.max() > 10 else parts
+    dates = [_date(year, month) for year, month in zip(years.tolist(), months.tolist(), strict=True)]
+    return dates if all(dates) else None
+
+
+def month_number(name: str) -> int | None:
+    return _MONTHS.get(name.casefold().strip(". "))
+
+
+def month_ends(years: Dates, months: NDArray[np.int64]) -> Dates:
+    return np.asarray((years.astype("datetime64[Y]").astype("datetime64[M]") + months).astype("datetime64[D]") - 1)
 
 
 def frequency(dates: Dates) -> str | None:

@@ -12,11 +12,15 @@ from pension_core.errors import InputError
 from pension_core.importing import dates as dating
 from pension_core.importing.dates import PERIODS_A_YEAR, Dates
 from pension_core.importing.questions import Dialogue
+from pension_core.importing.shapes import series_across
 from pension_core.importing.tables import Table
 from pension_core.importing.units import as_fractions
 from pension_core.support.arrays import Flags, Floats
 
 _LAST_DAYS = np.timedelta64(5, "D")
+_SAYS_LOG = re.compile(r"(?<![a-z])(log|ln|continuous)", re.IGNORECASE)
+_NO_SERIES = re.compile(r"(^|[: _])(volume|vol\.|turnover|shares)($|[ _(])|^vol$", re.IGNORECASE)
+_BESIDE_A_CLOSE = re.compile(r"(^|:)(?i:open|high|low|change ?%?|dividends|stock splits)( [A-Z^.]{1,8})?$")
 _SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IGNORECASE)
 
 
@@ -56,6 +60,7 @@ class History:
 
 def column_labels(tables: Sequence[Table]) -> dict[str, tuple[Table, str]]:
     """Every column of several tables. A name that more than one has becomes FILE:COLUMN."""
+    tables = [series_across(table) for table in tables]
     counts = Counter(name for table in tables for name in table.columns)
     return {
         name if counts[name] == 1 else f"{table.name}:{name}": (table, name)
@@ -69,9 +74,11 @@ def investments(columns: Mapping[str, tuple[Table, str]], labels: Iterable[str],
 
 
 def likely_series(labels: Sequence[str]) -> list[str]:
-    """Of a download with opening, high, low and closing prices, only the close."""
-    kept = [label for label in labels if not re.search(r"(^|:)(open|high|low|vol|change)", label, re.IGNORECASE)]
-    return [label for label in kept if label.replace("Close", "Adj Close") not in set(kept) - {label}][:20]
+    """Of a download with opening, high, low and closing prices, only the close. A volume is never one."""
+    kept = [label for label in labels if not _NO_SERIES.search(label)] or list(labels)
+    if any(map(_SAYS_PRICE.search, kept)):
+        kept = [label for label in kept if not _BESIDE_A_CLOSE.search(label)]
+    return [label for label in kept if label.replace("Close", "Adj Close") not in set(kept) - {label}]
 
 
 def levels(table: Table, column: str, dialogue: Dialogue) -> Series:
@@ -96,27 +103,78 @@ def levels(table: Table, column: str, dialogue: Dialogue) -> Series:
 
 def rates(table: Table, column: str, dialogue: Dialogue) -> Series:
     found = levels(table, column, dialogue)
-    return replace(found, values=as_fractions(table, found.name, found.values, 0.5, 0.12, dialogue))
+    values = as_fractions(table, found.name, found.values, 0.5, 0.12, dialogue)
+    if np.median(np.abs(values)) > 0.5:
+        raise InputError(
+            f"{table.name}: {found.name} would be a rate of {np.median(values):.0%} a year. If it is in percent, "
+            f"say so with --units {found.name}=percent."
+        )
+    return replace(found, values=values)
 
 
 def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
     """A column of prices or of returns."""
     found = levels(table, column, dialogue)
     values, option = found.values, f"as:{found.name}"
-    kind = "returns"
+    kind = "log-returns" if _SAYS_LOG.search(found.name) else "returns"
     if dialogue.given(option) or (values.min() > 0 and found.name not in table.fractions):
-        guess = "prices" if np.median(values) > 5 or _SAYS_PRICE.search(found.name) else "returns"
+        guess = "prices" if np.median(values) > 5 or _SAYS_PRICE.search(found.name) else kind
         text = f"Does {found.name} hold prices or returns?"
-        kind = dialogue.ask(option, text, ("prices", "returns"), guess, doubtful=bool(np.median(values) < 20))
-    if kind == "returns":
+        kind = dialogue.ask(
+            option,
+            text,
+            ("prices", "returns", "log-returns"),
+            guess,
+            doubtful=bool(np.median(values) < 20 or kind != "returns"),
+        )
+    if kind != "prices":
         usual = 0.6 / PERIODS_A_YEAR[found.frequency] ** 0.5  # the mean size of a very volatile asset's returns
         values = as_fractions(table, found.name, values, 3.0, usual, dialogue)
+        _check_returns(table, found, values)
+    if kind == "log-returns":
+        dialogue.note(f"{table.name}: {found.name} is read as logarithms of returns. If it is not, add --as returns.")
+        kind, values = "returns", np.expm1(np.minimum(values, 10))
     if (bad := np.flatnonzero(values <= (0 if kind == "prices" else -1))).size:
         raise InputError(
             f"{table.name}: as {kind}, {found.name} cannot be {found.values[bad[0]]:g} on {found.dates[bad[0]]}. "
             "Correct it, or check whether the column holds prices or returns, in percent or fractions."
         )
     return replace(found, kind=kind, values=values)
+
+
+def _check_returns(table: Table, found: Series, values: Floats) -> None:
+    """No investment doubles every year without ever falling."""
+    yearly = float(np.median(values)) * PERIODS_A_YEAR[found.frequency]
+    if values.size > 5 and values.min() > 0 and yearly > 0.7:
+        raise InputError(
+            f"{table.name}: as returns, {found.name} would never fall, and would earn {yearly:.0%} a year. If it holds "
+            "prices, say so with --as prices; if not, check its unit."
+        )
+
+
+def _dated_alike(series: Sequence[Series], dialogue: Dialogue) -> list[Series]:
+    """Beside month ends, a price dated the 1st may be the close of that month, as downloads have it, or of the last."""
+
+    def day(one: Series) -> float:
+        return float(np.median((one.dates - one.dates.astype("datetime64[M]")).astype(int))) + 1
+
+    slow = [one for one in series if one.frequency not in ("daily", "weekly")]
+    early = [one.name for one in slow if one.kind == "prices" and day(one) <= 3]
+    late = len(slow) < len(series) or any(day(one) >= 25 for one in slow)
+    if not (early and late):
+        return list(series)
+    text = (
+        f"{', '.join(early)} is dated on the first of the month, beside later dates. Which month's close is each price?"
+    )
+    if (
+        dialogue.ask("first-of-month", text, ("same-month", "month-before"), "month-before", doubtful=True)
+        == "same-month"
+    ):
+        return list(series)
+    return [
+        replace(one, dates=one.dates.astype("datetime64[M]").astype("datetime64[D]") - 1) if one.name in early else one
+        for one in series
+    ]
 
 
 def join(
@@ -129,7 +187,7 @@ def join(
     """At the coarsest of their frequencies, or a coarser one, over the periods that all of them have."""
     if not series:
         raise InputError("No column is chosen. Choose at least one.")
-    order = list(PERIODS_A_YEAR)
+    series, order = _dated_alike(series, dialogue), list(PERIODS_A_YEAR)
     coarsest = max((one.frequency for one in series), key=order.index)
     if frequency and order.index(frequency) < order.index(coarsest):
         raise InputError(

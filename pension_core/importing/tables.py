@@ -10,15 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from pension_core.errors import InputError
+from pension_core.importing import _columns, _workbooks
 from pension_core.importing import _grids as grids
 from pension_core.importing import dates as dating
-from pension_core.importing._layout import Layout, Token, find_table, is_number
-from pension_core.importing._numbers import Written, decimal_mark, term_in_years
+from pension_core.importing._layout import Layout, counts_rows, find_table, is_number, side_by_side
+from pension_core.importing._numbers import Written, decimal_mark, steps_a_year, term_in_years
 from pension_core.importing.dates import Dates, Readings
 from pension_core.importing.questions import Dialogue, pick
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats, Integers
 from pension_core.support.memo import memo
 
+_UNLIKELY_SHEET = re.compile(r"short|shock|fwd|forward|old|backup", re.IGNORECASE)
+_UNIT_ALONE = re.compile(r"\W*(in )?(%|per ?cent|bps?\b|basis points)\D{0,20}", re.IGNORECASE)
 READING_OPTIONS = ("sheet", "table", "encoding", "decimal", "date-order")
 
 
@@ -37,6 +40,14 @@ class Table:
     labels: tuple[str, ...] = ()
     fractions: frozenset[str] = field(default_factory=frozenset)
     preamble: str = ""
+    heading: str = ""  # of the keys, as written
+    steps_a_year: int | None = None  # of the `numbers`, if the file says
+    tags: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the columns of text
+    units: dict[str, str] = field(default_factory=dict)  # stated in a cell of their own above a column
+    errors: dict[str, str] = field(default_factory=dict)  # the first failed formula in a column
+    passed_over: tuple[str, ...] = ()  # the labels of rows that follow the table
+    starts_blank: str = ""  # the first key, if its row had no value
+    formats_lost: bool = False
 
     @property
     def keys(self) -> list[str] | list[float]:
@@ -47,6 +58,17 @@ class Table:
     @property
     def frequency(self) -> str | None:
         return None if self.dates is None else dating.frequency(self.dates)
+
+    def only(self, rows: Integers | Flags) -> "Table":
+        places = np.arange(len(next(iter(self.columns.values()))))[rows]
+        return replace(
+            self,
+            columns={name: values[places] for name, values in self.columns.items()},
+            dates=None if self.dates is None else self.dates[places],
+            numbers=None if self.numbers is None else self.numbers[places],
+            labels=tuple(self.labels[place] for place in places) if self.labels else (),
+            tags={name: tuple(texts[place] for place in places) for name, texts in self.tags.items()},
+        )
 
     def column(self, name: str) -> str:
         return pick(name, list(self.columns), f"The column of {self.name}")
@@ -97,73 +119,111 @@ def _attempt(content: bytes, answers: Mapping[str, str], sought: str) -> tuple[T
 
 def _read(content: bytes, dialogue: Dialogue) -> Table:
     grids.check_size(len(content))
-    if not grids.is_workbook(content):
+    if not _workbooks.is_workbook(content):
         return _table(grids.text_grid(content, dialogue), dialogue)
-    grids.check_unpacked(content)
-    sheets, given = grids.sheet_names(content), dialogue.given("sheet")
+    sheets, given = _workbooks.sheets(content), dialogue.given("sheet")
     if not sheets:
         raise InputError("it has no sheets. Save it again as xlsx or CSV.")
-    sizes = {} if given or len(sheets) == 1 else {sheet: _size(content, sheet) for sheet in sheets[:40]}
-    named = [sheet for sheet, size in sizes.items() if size and re.search(dialogue.sought, sheet, re.IGNORECASE)]
-    sheet = max(named or sizes, key=sizes.__getitem__, default=sheets[0])
+    shown = [sheet for sheet, visible in sheets.items() if visible] or list(sheets)
+    sizes = {} if given or len(shown) == 1 else {sheet: _size(content, sheet) for sheet in shown[:40]}
+
+    def merit(sheet: str) -> tuple[bool, bool, bool, int]:
+        named = re.search(dialogue.sought, sheet, re.IGNORECASE)
+        return sizes[sheet] > 0, bool(named), not _UNLIKELY_SHEET.search(sheet), sizes[sheet]
+
+    sheet = max(sizes, key=merit, default=shown[0])
     if given or len(sheets) > 1:
-        sheet = dialogue.ask("sheet", "Which sheet is meant?", sheets, sheet, sum(map(bool, sizes.values())) > 1)
-    return _table(grids.sheet_grid(content, sheet), dialogue)
+        sheet = dialogue.ask("sheet", "Which sheet is meant?", list(sheets), sheet, sum(map(bool, sizes.values())) > 1)
+    return _table(_workbooks.sheet_grid(content, sheet), dialogue)
 
 
 def _size(content: bytes, sheet: str) -> int:
     try:
-        table = _table(grids.sheet_grid(content, sheet), Dialogue())
+        table = _table(_workbooks.sheet_grid(content, sheet), Dialogue())
     except InputError:
         return 0
-    return len(table.keys) * (len(table.keys) > 1) * (1 if table.labels else 10)
+    terms_across = table.dates is not None and sum(term_in_years(name) is not None for name in table.columns) > 1
+    return len(table.keys) * (len(table.keys) > 1 or terms_across) * (1 if table.labels else 10)
 
 
 def _table(grid: grids.Grid, dialogue: Dialogue) -> Table:
+    parts = [_one_table(part, dialogue) for part in side_by_side(grid)]
+    return _tidied(parts[0] if len(parts) == 1 else _joined(parts), dialogue)
+
+
+def _one_table(grid: grids.Grid, dialogue: Dialogue) -> Table:
     layout = find_table(grid, dialogue)
     mark = decimal_mark(
         (cell for row in layout.rows for cell in row if isinstance(cell, Written)), grid.separator, dialogue
     )
-    columns, fractions = {}, set()
+    table, fractions = _keyed(layout, mark, dialogue), set()
     for place, name in enumerate(layout.names):
         tokens = [row[place] for row in layout.rows]
-        count = sum(map(is_number, tokens))
-        if place != layout.key and count and 2 * count >= sum(token is not None for token in tokens):
-            columns[name] = _numbers(layout, place, mark)
-            if any(isinstance(token, Written) and token.percent for token in tokens):
+        count, filled = sum(map(is_number, tokens)), sum(token is not None for token in tokens)
+        if place == layout.key:
+            continue
+        if layout.key is not None and len(layout.names) > 2 and counts_rows(name, tokens):
+            dialogue.note(f"{name} only numbers the rows, and is left out.")
+        elif _columns.SAYS_TERM.search(name) and all(map(_columns.has_own_unit, tokens)):
+            table.columns[f"{name} in years"] = _columns.numbers(layout, place, mark, terms=True)
+        elif count and 2 * count >= filled:
+            marked, values = _columns.marked_as_percent(tokens), _columns.numbers(layout, place, mark)
+            values = _columns.in_one_unit(name, _columns.without_codes(name, values, dialogue), marked, dialogue)
+            table.columns[name] = values
+            if marked.any():
                 fractions.add(name)
-        elif place != layout.key and (any(token is not None for token in tokens) or not name.startswith("Column ")):
+            if unit := next(filter(_UNIT_ALONE.fullmatch, layout.captions[place]), None):
+                table.units[name] = unit
+            if error := _columns.first_error(layout, place):
+                table.errors[name] = error
+        elif filled or not name.startswith("Column "):
             dialogue.note(f"The column {name} does not hold numbers, and is left out.")
-    if not columns:
+            table.tags[name] = tuple(str(row[place]) for row in layout.cells)
+    table = _with_months(table, dialogue)
+    if not any(np.isfinite(values).any() for values in table.columns.values()):
         raise InputError("no column holds numbers. Check the separator, and that each value has a cell of its own.")
-    table = replace(
-        _keyed(layout, mark, dialogue), columns=columns, fractions=frozenset(fractions), preamble=layout.preamble
+    return replace(
+        table,
+        fractions=frozenset(fractions),
+        preamble=layout.preamble,
+        heading="" if layout.key is None else layout.names[layout.key],
+        passed_over=tuple(layout.passed_over),
+        formats_lost=grid.formats_lost,
     )
-    return _tidied(table, dialogue)
 
 
-def _numbers(layout: Layout, place: int, mark: str) -> Floats:
-    values = np.full(len(layout.rows), np.nan)
-    for number, row in enumerate(layout.rows):
-        if (token := row[place]) is not None:
-            value = _value(token, mark, place == layout.key)
-            if value is None:
-                raise InputError(
-                    f"line {layout.lines[number]} has {str(layout.cells[number][place])[:40]!r} under "
-                    f"{layout.names[place]}, which is not a number with a decimal {mark}. Correct it, or leave it "
-                    "empty."
-                )
-            values[number] = value
-    return values
+def _with_months(table: Table, dialogue: Dialogue) -> Table:
+    """Years in one column, and months or quarters in another, make dates together."""
+    if table.dates is None or not (table.dates == dating.month_ends(table.dates, np.array(12))).all():
+        return table
+    texts = {name: [dating.month_number(text) or 0 for text in tags] for name, tags in table.tags.items()}
+    for name, values in (
+        table.columns | {name: np.array(months, dtype=float) for name, months in texts.items()}
+    ).items():
+        steps = {"month": 12, "mon": 12, "mo": 12, "m": 12, "quarter": 4, "qtr": 4, "q": 4}.get(name.casefold())
+        if steps and np.isin(values, range(1, steps + 1)).all():
+            dialogue.note(f"The years and the column {name} together give the dates.")
+            columns, tags = (
+                {key: one for key, one in some.items() if key != name} for some in (table.columns, table.tags)
+            )
+            dates = dating.month_ends(table.dates, values.astype(np.int64) * (12 // steps))
+            return replace(table, dates=dates, columns=columns, tags=tags)  # type: ignore[arg-type]
+    return table
 
 
-def _value(token: Token, mark: str, is_key: bool) -> float | None:
-    if isinstance(token, Written):
-        months = is_key and token.factor == 1e6  # among terms, 6M is six months
-        return float(token.value(mark) or 0) / 12e6 if months else token.value(mark)
-    if isinstance(token, str) and is_key:
-        return term_in_years(token)
-    return token if isinstance(token, float) else None
+def _joined(parts: list[Table]) -> Table:
+    """Series that each have their own dates, on all the dates that any has."""
+    own = [part.dates for part in parts if part.dates is not None and np.unique(part.dates).size == part.dates.size]
+    if len(own) < len(parts):
+        raise InputError("it has several columns of dates, and one repeats a date. Give each series each date once.")
+    dates, columns, fractions = np.unique(np.concatenate(own)), dict[str, Floats](), set()
+    for number, (part, days) in enumerate(zip(parts, own, strict=True), 1):
+        for name, values in part.columns.items():
+            label = f"{name} ({number})" if name in columns else name
+            columns[label] = np.full(dates.size, np.nan)
+            columns[label][np.searchsorted(dates, days)] = values
+            fractions |= {label} if name in part.fractions else set()
+    return replace(parts[0], dates=dates, columns=columns, fractions=frozenset(fractions), tags={})
 
 
 def _keyed(layout: Layout, mark: str, dialogue: Dialogue) -> Table:
@@ -176,9 +236,10 @@ def _keyed(layout: Layout, mark: str, dialogue: Dialogue) -> Table:
         unclear = next((n for n, one in enumerate(found) if one.day_first != one.month_first), 0)
         dates = dating.settle(found, str(layout.cells[unclear][layout.key]), dialogue)
     else:
-        numbers = _numbers(layout, layout.key, mark)
+        numbers = _columns.numbers(layout, layout.key, mark, terms=True)
         if (dates := dating.from_numbers(numbers, name) or []) == []:
-            return Table("", name, {}, numbers=numbers)
+            steps = 1 if any(map(_columns.has_own_unit, tokens)) else steps_a_year(name)
+            return Table("", name, {}, numbers=numbers, steps_a_year=steps)
     if None in dates:
         number = dates.index(None)
         raise InputError(
@@ -198,15 +259,11 @@ def _tidied(table: Table, dialogue: Dialogue) -> Table:
         dialogue.note(f"{absent:,} values are missing, and stay so.")
     if (keys := table.numbers if table.dates is None else table.dates) is not None:
         kept = kept[np.argsort(keys[kept], kind="stable")]
+        if (earlier := keys[keys < keys[kept[0]]]).size:
+            table = replace(table, starts_blank=str(earlier.min()))
         if (repeats := keys[kept][1:][keys[kept][1:] == keys[kept][:-1]]).size:
             dialogue.note(f"{repeats.size:,} rows repeat the {table.key} of another, the first at {repeats[0]}.")
-    table = replace(
-        table,
-        columns={name: values[kept] for name, values in table.columns.items()},
-        dates=None if table.dates is None else table.dates[kept],
-        numbers=None if table.numbers is None else table.numbers[kept],
-        labels=tuple(table.labels[place] for place in kept) if table.labels else (),
-    )
+    table = table.only(kept)
     if table.dates is not None and table.frequency and (found := dating.gaps(table.dates, table.frequency)).size:
         dialogue.note(f"There are {found.size:,} gaps in the dates, the first after {found[0]}.")
     return table

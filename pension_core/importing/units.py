@@ -1,4 +1,4 @@
-"""Whether a column is in percent or in fractions."""
+"""A column's unit, from its own heading, cell format and values. Neither a neighbour nor the title has a say."""
 
 import re
 
@@ -8,22 +8,33 @@ from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import Table
 from pension_core.support.arrays import Floats
 
-_SAYS_PERCENT = re.compile(r"%|per ?cent|prozent", re.IGNORECASE)
-_CHOICES = ("percent", "fraction")
+SCALES = {"percent": 100, "fraction": 1, "basis-points": 10_000}
+# A percent sign after a number, as in "60% stocks", is no unit.
+_SAYS = {
+    "basis-points": re.compile(r"(?<![a-z\d])(?<!\d )(bps|basis.points?)(?![a-z])|[(\[_]bp\b|^bp$", re.IGNORECASE),
+    "percent": re.compile(r"(?<!\d)%|per ?cent|prozent|(?<![a-z])pct(?![a-z])", re.IGNORECASE),
+}
 
 
-def as_fractions(table: Table, column: str, values: Floats, largest: float, usual: float, dialogue: Dialogue) -> Floats:
-    """No fraction here would exceed `largest`. Above `usual`, a typical value is more likely a percentage."""
-    option = f"units:{column}"
+def stated_unit(table: Table, column: str) -> str | None:
+    words = (column, table.units.get(column, ""))
+    return next((unit for unit, pattern in _SAYS.items() if any(map(pattern.search, words))), None)
+
+
+def as_fractions(
+    table: Table, column: str, values: Floats, largest: float, usual: float, dialogue: Dialogue, odd: bool = False
+) -> Floats:
+    """No fraction here would exceed `largest`. Above `usual`, or if `odd` as fractions, percent is likelier."""
     if column in table.fractions:
         return values
-    if not dialogue.given(option) and (_SAYS_PERCENT.search(column) or np.nanmax(np.abs(values)) > largest):
-        dialogue.note(f"{table.name}: {column} is read as percent.")
-        return values / 100
-    typical, marked = float(np.nanmean(np.abs(values))), bool(_SAYS_PERCENT.search(table.preamble))
-    # Nothing loses more than everything, so a column below -1 suggests that its neighbours are in percent too.
-    beside = largest > 1 and any(np.nanmin(other) < -1 for other in table.columns.values())
-    guess = "percent" if typical > usual or marked or beside else "fraction"
-    text = f"Is {column} in percent or in fractions? A typical value is {typical:.3g}."
-    doubtful = not marked and (guess == "percent" or typical > usual / 2)
-    return values / (100 if dialogue.ask(option, text, _CHOICES, guess, doubtful) == "percent" else 1)
+    option, stated = f"units:{column}", stated_unit(table, column)
+    highest, typical = float(np.nanmax(np.abs(values))), float(np.nanmean(np.abs(values)))
+    # A cell that shows 4% holds 0.04, and not every kind of workbook tells us its format.
+    hidden = table.formats_lost and typical < usual and highest < largest
+    if not dialogue.given(option) and not hidden and (stated or largest < highest <= 100 * largest):
+        dialogue.note(f"{table.name}: {column} is read as {(stated or 'percent').replace('-', ' ')}.")
+        return values / SCALES[stated or "percent"]
+    guess = "basis-points" if highest > 100 * largest else "percent" if typical > usual or odd else "fraction"
+    text = f"Is {column} in percent, fractions or basis points? A typical value is {typical:.3g}."
+    doubtful = guess != "fraction" or typical > usual / 2 or stated is not None
+    return values / SCALES[dialogue.ask(option, text, tuple(SCALES), guess, doubtful)]

@@ -1,28 +1,37 @@
 """A table as a yield curve, or as a history of curves."""
 
 import datetime
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pension_core.errors import InputError
-from pension_core.importing._numbers import term_in_years
+from pension_core.importing._columns import SAYS_TERM
+from pension_core.importing._numbers import steps_a_year, term_within
 from pension_core.importing.dates import Dates
 from pension_core.importing.questions import Dialogue
+from pension_core.importing.shapes import one_label
 from pension_core.importing.tables import Table
-from pension_core.importing.units import as_fractions
+from pension_core.importing.units import as_fractions, stated_unit
 from pension_core.support.arrays import Floats
 
+SOUGHT_SHEET = r"spot|zero|\bpar\b|^curve"
 _HIGHEST_RATE, _USUAL_RATE = 0.5, 0.12
+_LOWEST_RATE, _STEEPEST = -0.015, 0.05  # beyond these, fractions are in doubt
+_SAYS_FACTOR = re.compile(r"factor|^df$|discount function", re.IGNORECASE)
+_SAYS_RATE = re.compile(r"rate|yield|spot|zero", re.IGNORECASE)
+_STEPS = {"years": 1, "quarters": 4, "months": 12}
 
 
 @dataclass(frozen=True)
 class Quotes:
-    """Rates as fractions, at increasing terms in years."""
+    """Rates as fractions, at increasing terms in years. Those `from_factors` are annual zero rates."""
 
     terms: Floats
     rates: Floats
     source: str
+    from_factors: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,31 +60,132 @@ def curve(table: Table, date: datetime.date | None, dialogue: Dialogue) -> Quote
             dialogue.note(f"The latest curve is used, that of {found.source}. Choose another with --date.")
         return replace(found, source=f"{table.name}, {found.source}")
 
-    column = next(iter(table.columns))
-    if len(table.columns) > 1 or dialogue.given("column"):
-        column = dialogue.ask("column", "Which column is the curve?", list(table.columns), column, doubtful=True)
-    quoted = ~np.isnan(table.columns[column]) & (table.numbers > 0)
-    terms = table.numbers[quoted] / (12 if "month" in table.key.casefold() else 1)
+    table = one_label(table, dialogue)
+    column = _curve_column(table, list(table.columns), dialogue)
+    times = in_years(table, dialogue)
+    quoted = ~np.isnan(table.columns[column]) & (times > 0)
+    terms, values, source = times[quoted], table.columns[column][quoted], f"{table.name}, {column}"
     if not terms.size or (np.diff(terms) == 0).any() or terms[-1] > 200:
         raise InputError(
             f"{table.name}: the first column must give each term once, in years from 0 to 200. Correct it."
         )
-    rates = as_fractions(table, column, table.columns[column][quoted], _HIGHEST_RATE, _USUAL_RATE, dialogue)
-    return Quotes(terms, rates, f"{table.name}, {column}")
+    if _holds_factors(table, column, values, dialogue):
+        dialogue.note(f"{table.name}: {column} holds discount factors, which give annual zero rates.")
+        return Quotes(terms, values ** (-1 / terms) - 1, source, from_factors=True)
+    return Quotes(terms, _rates(table, column, values, dialogue), source)
+
+
+def in_years(table: Table, dialogue: Dialogue) -> Floats:
+    """A table's `numbers` as times. Without a unit, terms such as 12, 24, 60 and 120 are in doubt."""
+    assert table.numbers is not None
+    monthly = table.numbers[-1] >= 60 and 2 * np.mean(table.numbers % 12 == 0) >= 1
+    if dialogue.given("time-unit") or (table.steps_a_year is None and monthly):
+        text = f"Is {table.key} in years, quarters or months?"
+        return table.numbers / _STEPS[dialogue.ask("time-unit", text, tuple(_STEPS), "months", doubtful=True)]
+    return table.numbers / (table.steps_a_year or 1)
+
+
+def _curve_column(table: Table, names: list[str], dialogue: Dialogue) -> str:
+    if len(names) == 1 and not dialogue.given("column"):
+        return names[0]
+    return dialogue.ask(
+        "column", "Which column is the curve?", names, next(filter(_SAYS_RATE.search, names), names[0]), True
+    )
+
+
+def _holds_factors(table: Table, column: str, values: Floats, dialogue: Dialogue) -> bool:
+    possible = values.min() > 0 and values.max() < 1.2
+    option, named = f"units:{column}", bool(_SAYS_FACTOR.search(column))
+    if given := dialogue.given(option):
+        named = given == "discount-factors"
+    if named and not possible:
+        raise InputError(
+            f"{table.name}: {column} cannot be discount factors, which lie near 1 or below. Check its unit."
+        )
+    if named or given or column in table.fractions or stated_unit(table, column) or _SAYS_RATE.search(column):
+        return named
+    if possible and values.size > 2 and values[0] > 0.85 and (np.diff(values) < 0).all():
+        text, choices = f"Does {column} hold discount factors, or rates?", ("discount-factors", "percent")
+        return dialogue.ask(option, text, choices, choices[0], doubtful=True) == choices[0]
+    return False
+
+
+def _rates(table: Table, column: str, values: Floats, dialogue: Dialogue) -> Floats:
+    """Of one curve, or of one in each row."""
+    widest = np.nanmedian(np.nanmax(values, axis=-1) - np.nanmin(values, axis=-1))
+    odd = bool(np.nanmin(values) < _LOWEST_RATE or widest > _STEEPEST)
+    rates = as_fractions(table, column, values, _HIGHEST_RATE, _USUAL_RATE, dialogue, odd)
+    if np.nanmax(np.abs(rates)) > 2 * _HIGHEST_RATE:
+        raise InputError(f"{table.name}: {column} would have rates of {np.nanmax(np.abs(rates)):.0%}. Check its unit.")
+    return rates
 
 
 def curve_history(table: Table, dialogue: Dialogue) -> CurveHistory:
-    terms = {term: name for name in table.columns if (term := term_in_years(name)) and 0 < term <= 200}
+    table = _terms_across(one_label(table, dialogue), dialogue)
+    terms = _one_family(table, dialogue)
     if table.dates is None or not terms:
         raise InputError(
             f"{table.name} is not a curve. Give terms down the first column, or dates down it and terms such as "
             "'10 Yr' across the top."
         )
     if others := [name for name in table.columns if name not in terms.values()]:
-        dialogue.note(f"{table.name}: these columns name no term, and are left out: {', '.join(others)}.")
+        dialogue.note(
+            f"{table.name}: these columns are no part of the curve, and are left out: {', '.join(others[:12])}."
+        )
     names = [terms[term] for term in sorted(terms)]
     rates = np.array([table.columns[name] for name in names]).T
-    if not table.fractions.issuperset(names):
-        rates = as_fractions(table, "the curve", rates, _HIGHEST_RATE, _USUAL_RATE, dialogue)
     quoted = ~np.isnan(rates).all(axis=1)
-    return CurveHistory(table.dates[quoted], np.array(sorted(terms)), rates[quoted])
+    dates, rates = table.dates[quoted], rates[quoted]
+    repeats = np.flatnonzero(dates[1:] == dates[:-1])
+    if clashes := [place for place in repeats if not np.array_equal(rates[place], rates[place + 1], equal_nan=True)]:
+        raise InputError(f"{table.name} has two curves for {dates[clashes[0]]}. Keep one, or label them in a column.")
+    bare = [place for place, name in enumerate(names) if name not in table.fractions]
+    if not dates.size:
+        raise InputError(f"{table.name} has no rate under any term. Fill them in.")
+    if bare and np.isfinite(rates[:, bare]).any():
+        rows = np.ix_(np.isfinite(rates[:, bare]).any(axis=1), np.array(bare))
+        whole = replace(table, units={"the curve": stated_unit(table, names[bare[0]]) or ""})
+        rates[rows] = _rates(whole, "the curve", rates[rows], dialogue)
+    return CurveHistory(dates, np.array(sorted(terms)), rates)
+
+
+def _one_family(table: Table, dialogue: Dialogue) -> dict[float, str]:
+    """The headings of one curve, by term."""
+    families: dict[str, dict[float, str]] = {}
+    for name in table.columns:
+        if (found := term_within(name)) and 0 < found[1] <= 200:
+            families.setdefault(found[0] or "plain", {})[found[1]] = name
+    names = [name for name, terms in families.items() if len(terms) > 1] or list(families)[:1]
+    if not names:
+        return {}
+    chosen = "SVENY" if "SVENY" in names else names[0]
+    if len(names) > 1:
+        chosen = dialogue.ask(
+            "column", f"{table.name} has several curves. Which is meant?", names, chosen, doubtful=True
+        )
+    if chosen in ("SVENY", "TIPSY"):
+        dialogue.note(f"The Federal Reserve publishes {chosen} as zero rates, with continuous compounding.")
+    return families[chosen]
+
+
+def _terms_across(table: Table, dialogue: Dialogue) -> Table:
+    """From a row for each date and term, if it has that form."""
+    heading = next((name for name in table.columns if SAYS_TERM.search(name) and not term_within(name)), None)
+    if table.dates is None or heading is None or len(table.columns) < 2:
+        return table
+    column = _curve_column(table, [name for name in table.columns if name != heading], dialogue)
+    table = table.only(~np.isnan(table.columns[heading]))
+    terms, across = np.unique(table.columns[heading], return_inverse=True)
+    dates, first, down = np.unique(np.asarray(table.dates), return_index=True, return_inverse=True)
+    if not terms.size or terms.size > 2000 or np.unique(down * terms.size + across).size < down.size:
+        raise InputError(f"{table.name} must give each {heading} once for each date. Keep one curve, or label them.")
+    rates = np.full((terms.size, dates.size), np.nan)
+    rates[across, down] = table.columns[column]
+    years = in_years(replace(table, key=heading, numbers=terms, steps_a_year=steps_a_year(heading)), dialogue)
+    names, unit = [f"{term:.6f}" for term in years], stated_unit(table, column) or ""
+    return replace(
+        table.only(first),
+        columns=dict(zip(names, rates, strict=True)),
+        fractions=frozenset(names if column in table.fractions else ()),
+        units=dict.fromkeys(names, unit),
+    )

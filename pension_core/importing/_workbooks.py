@@ -1,0 +1,82 @@
+"""A workbook's sheets as grids. They are read in another process, so that no file can end this one."""
+
+import datetime
+import io
+import json
+import pickle
+import subprocess
+import sys
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pension_core.errors import InputError
+from pension_core.importing._grids import MOST_CELLS, Cell, Grid, Percent, check_shape
+
+_MOST_UNPACKED, _MOST_SECONDS = 150 * 2**20, 60
+_DAMAGED = "it is damaged, has a password or is no workbook. Save it again as xlsx or CSV."
+_TOO_FAR = f"it is damaged, or reaches to over {MOST_CELLS:,} cells. Copy the table that you need into a new workbook."
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheets(content: bytes) -> dict[str, bool]:
+    """Whether each is visible, by name."""
+    return dict(_messages(content, [])[0])
+
+
+def sheet_grid(content: bytes, name: str) -> Grid:
+    _, *found = _messages(content, [name])
+    if not found:
+        raise InputError(_TOO_FAR)
+    height, width, rows, percents = found[0]
+    check_shape(height, width)
+    cells = [[_cell(value) for value in row] for row in rows]
+    for row, column in percents or ():
+        if row < height and column < width and isinstance(value := cells[row][column], float):
+            cells[row][column] = Percent(value)
+    return Grid(cells, None, formats_lost=percents is None)
+
+
+def _messages(content: bytes, wanted: list[str]) -> list[Any]:
+    """As many as the process sent before it ended."""
+    _check_unpacked(content)
+    script = [sys.executable, "-P", str(Path(__file__).with_name("_workbook_process.py"))]
+    try:
+        done = subprocess.run(
+            [*script, json.dumps([wanted, MOST_CELLS])],
+            input=content,
+            capture_output=True,
+            timeout=_MOST_SECONDS,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError("it takes over a minute to open. Copy the table that you need into a new workbook.") from None
+    stream, found = io.BytesIO(done.stdout), []
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            found.append(pickle.load(stream))
+    if not found:
+        raise InputError(_TOO_FAR if b"limit exceeded" in done.stderr or done.returncode < 0 else _DAMAGED)
+    return found
+
+
+def _check_unpacked(content: bytes) -> None:
+    if not content.startswith(b"PK"):
+        return
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        raise InputError(_DAMAGED) from None
+    if size > _MOST_UNPACKED:
+        raise InputError("it unpacks to over 150 MB. Copy the table that you need into a new workbook.")
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, datetime.date):
+        return value.date() if isinstance(value, datetime.datetime) else value
+    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else str(value).strip()
