@@ -1,4 +1,4 @@
-"""Do the models give the papers' own figures?"""
+"""Do the models give the results that they should?"""
 
 from pages.parts import fitting
 from pages.parts.layout import show_page

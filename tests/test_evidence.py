@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -6,40 +7,105 @@ import pytest
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InputError
-from pension_core.evidence import _duration, papers
+from pension_core.analyses import outlook
+from pension_core.evidence import (
+    _allocation,
+    _corridor,
+    _duration,
+    _funding,
+    _outlook,
+    _rates,
+    _tracking,
+    _valuation,
+    papers,
+)
 from pension_core.evidence.calibration import calibrate
+from pension_core.evidence.checks import Reason, finding, number, table
+from pension_core.fund.economy import Economy, Factor
+from pension_core.fund.timing import LEADS
 from pension_core.importing.histories import History
 from pension_core.markets.fitting.calibration import forecast_levels
+from pension_core.markets.us_estimates import REFIT
+from pension_core.models.allocation import _measures
+from pension_core.models.corridor import grid
+from pension_core.models.duration import optimum
+from pension_core.models.outlook.returns import Autoregressive
+from pension_core.models.tracking.problem import Problem as TrackingProblem
+from pension_core.reporting.topics import validation
+from pension_core.strategies import contributions
+from pension_core.support import memo
 from pension_core.support.resources import app_root
 
 RETURNS = app_root() / "assets" / "templates" / "returns.csv"
 
 
-def test_every_paper_is_checked_and_every_difference_has_a_reason():
+def test_every_source_has_a_main_result_and_every_difference_has_its_expected_size():
     found = command("validate", "--json").json
-    assert len(found["papers"]) == 6 and all(paper["checks"] and paper["unchecked"] for paper in found["papers"])
-    assert found["unexplained"] == 0 and found["differing"] < 0.08 * found["checked"]
-    allocation, _, omori, *_ = (paper["checks"] for paper in found["papers"])
-    tables = [check for check in allocation + omori if check["where"].startswith("Table")]
-    assert len(tables) == 11 * (4 + 7 + 7) + 7 + 3 * (8 + 4) and all(check["agrees"] for check in tables)
-    deficit = next(check for check in allocation if check["figure"] == "67% funded, view VII, no target")
-    assert deficit["difference"] == pytest.approx(31 - 50, abs=2) and "liabilities" in deficit["why"]
+    assert len(found["papers"]) == 8 and all(paper["unchecked"] for paper in found["papers"])
+    assert {one["model"] for one in found["main_results"]} == {paper["model"] for paper in found["papers"]}
+    assert len(found["main_results"]) <= 16 and all(one["tolerance"] > 0 for one in found["main_results"])
+    checks = [check for paper in found["papers"] for check in paper["checks"]]
+    differing = [check for check in checks if not check["agrees"]]
+    assert found["unexplained"] == 0 and found["differing"] == len(differing) > 0
+    for check in differing:
+        expected = check["expected"]
+        assert check["why"] and expected["found"] == pytest.approx(expected["size"], abs=expected["within"])
 
 
-def test_the_page_shows_what_the_command_does():
-    app = open_app("validation")
-    assert unescaped(app.container(key="sentence").markdown) in command("validate").out
-    for title in ("Not checked", "Allocation", "Contributions", "Duration", "Outlook", "Tracking"):
+def test_arithmetic_and_stored_estimates_are_counted_apart():
+    found = command("validate", "--json").json
+    totals = {kind: sum(verdicts.values()) for kind, verdicts in found["counts"].items()}
+    assert sum(totals.values()) == found["checked"] and totals["main"] == len(found["main_results"])
+    assert totals["stored"] == 12 + 42 + 42 + 21 + 18 + 12
+    tables = [check for check in found["papers"][0]["checks"] if check["where"].startswith("Table")]
+    assert len(tables) == 11 * (4 + 7 + 7) + 7 and all(one["agrees"] and one["kind"] == "arithmetic" for one in tables)
+
+
+@pytest.mark.parametrize(
+    ("ours", "verdict"),
+    [(46, "agrees"), (32, "explained"), (40, "unexplained"), (20, "unexplained"), (68, "unexplained")],
+)
+def test_a_reason_explains_only_a_difference_of_its_own_size(ours, verdict):
+    reason = Reason("Another convention.", -18, 2)
+    assert number("Stocks", 50, ours, 5, reason).verdict == verdict
+    assert finding("Stocks", "About half", f"{ours}%", abs(ours - 50) < 5, reason, ours - 50).verdict == verdict
+
+
+def test_a_reason_serves_neither_another_cell_nor_a_result_that_is_not_a_number():
+    reason = Reason("Other data.", 1, 0.1)
+    cells = table(["a"], ["x", "y"], [[0, 0]], [[1, 1]], 0.5, {"a: x": reason})
+    assert [cell.verdict for cell in cells] == ["explained", "unexplained"]
+    assert number("Stocks", 0, np.nan, 0.5, reason).verdict == "unexplained"
+
+
+def test_the_moves_of_the_ten_year_rate_are_those_of_the_feds_curves(data_dir):
+    rows = np.genfromtxt(data_dir / "gsw_nominal_tips_monthly.csv", delimiter=",", dtype=str, usecols=(0, 10))
+    assert rows[0, 1] == "SVENY10"
+    rates = np.array([float(rate) for date, rate in rows[1:] if "1986" <= date < "2025-12"])
+    moves = {years: np.sqrt(np.mean((rates[12 * years :] - rates[: -12 * years]) ** 2)) for years in _rates.MOVES}
+    assert rates.size == 479 and moves == pytest.approx(_rates.MOVES, abs=0.0005)
+
+
+@pytest.mark.parametrize("years", _rates.MOVES)
+def test_the_tolerance_for_rates_is_the_sampling_error_of_forty_years(years):
+    walks = np.random.default_rng(3).standard_normal((479, 4000)).cumsum(axis=0)
+    moves = np.sqrt(np.mean((walks[12 * years :] - walks[: -12 * years]) ** 2, axis=0) / (12 * years))
+    assert moves.std() == pytest.approx(_rates._relative_error(years), rel=0.1)
+
+
+def test_the_page_and_the_text_lead_with_the_main_results():
+    app, text = open_app("validation"), validation.as_text()
+    sentence = unescaped(app.container(key="sentence").markdown)
+    assert text.startswith(sentence) and sentence in command("validate").out
+    assert text.index("The main results") < text.index("counted apart") < text.index("Table 4")
+    assert "The main results" in app.container(key="tab").get("html")[0].proto.body
+    for title in ("Where we differ", "Not checked", "Every check"):
         app = checked(app.segmented_control(key="tab:Validation").set_value(title))
         assert app.container(key="tab").get("html") and not app.error
-
-
-def test_a_fault_in_a_model_is_found_and_is_not_explained_away(monkeypatch):
-    right = _duration.optimum
-    monkeypatch.setattr(_duration, "optimum", lambda problem: right(replace(problem, risk_aversion=5.1)))
-    monkeypatch.setattr(papers, "papers", lambda: [_duration.paper()])
-    outcome = command("validate", "--json")
-    assert outcome.code == 1 and '"unexplained": 0' not in outcome.out
+    models = [paper["model"] for paper in command("validate", "--json").json["papers"]]
+    assert app.container(key="tab").radio[0].options == models
+    app = checked(app.container(key="tab").radio[0].set_value(models[-1]))
+    assert "ten-year rate" in app.container(key="tab").get("html")[0].proto.body
 
 
 def monthly(returns):
@@ -83,3 +149,100 @@ def test_an_uploaded_history_is_checked_on_the_page_as_by_the_command():
     app = checked(app.file_uploader(key="calibration-files").set_value([("r.csv", RETURNS.read_bytes(), "text/csv")]))
     app = checked(next(button for button in app.button if button.label == "Check the forecasts").click())
     assert command("calibrate", RETURNS).out.splitlines()[0] in unescaped(app.markdown)
+
+
+@pytest.fixture
+def sabotage(monkeypatch):
+    """No result from before a fault may hide it, and none from during it may outlive the test."""
+    memo.forget()
+    yield monkeypatch
+    memo.forget()
+
+
+def wrap(patch, owner, name, faulty):
+    """`faulty` takes the right function, and then its arguments."""
+    right = getattr(owner, name)
+    patch.setattr(owner, name, lambda *arguments: faulty(right, *arguments))
+
+
+def optimise_the_wrong_tail(patch):
+    wrap(patch, _measures, "tail", lambda right, losses, _: right(losses, 0.5))
+
+
+def widen_the_corridors_steps(patch):
+    wrap(patch, grid, "_chances", lambda right, moves, mean, spread: right(moves, mean, 1.1 * spread))
+
+
+def tolerate_more_risk(patch):
+    wrap(patch, optimum, "efficient", lambda right, problem, tolerance: right(problem, 1.02 * tolerance))
+
+
+def flip_the_autoregression(patch):
+    flipped = replace(REFIT, vector=replace(REFIT.vector, coefficients=-REFIT.vector.coefficients))
+    patch.setattr(outlook, "REFIT", flipped)
+    patch.setattr(_outlook, "REFIT", flipped)
+
+
+def flip_only_the_dividend_yields_effect(patch):
+    coefficients = REFIT.vector.coefficients.copy()
+    coefficients[1, 4] *= -1
+    patch.setattr(outlook, "REFIT", replace(REFIT, vector=replace(REFIT.vector, coefficients=coefficients)))
+
+
+def simulate_a_point_less_on_stocks(patch):
+    wrap(patch, Autoregressive, "portfolio", lambda right, source, share, shift: right(source, share, shift - 0.01))
+
+
+def ignore_correlations_in_tracking(patch):
+    def uncorrelated(_, problem, columns):
+        return columns / np.einsum("tii->ti", problem.covariance)[:, : problem.assets, None]
+
+    wrap(patch, TrackingProblem, "_per_variance", uncorrelated)
+
+
+def amortise_too_slowly(patch):
+    wrap(patch, contributions.Amortisation, "factor", lambda right, *arguments: 1.2 * right(*arguments))
+
+
+def pay_at_the_years_end(patch):
+    patch.setitem(LEADS, "middle", 0.0)
+
+
+def forget_last_years_rates(patch):
+    wrap(patch, Factor, "follow", lambda right, factor, shocks: right(replace(factor, persistence=0.3), shocks))
+
+
+def read_the_wrong_term(patch):
+    wrap(patch, Economy, "zero_rates", lambda right, economy, term, states: right(economy, term / 2, states))
+
+
+@pytest.mark.parametrize(
+    ("source", "fault", "failing"),
+    [
+        (_allocation, optimise_the_wrong_tail, {"Allocation: risk saved", "Allocation: stocks held"}),
+        (_corridor, widen_the_corridors_steps, {"Contributions: corridor"}),
+        (_duration, tolerate_more_risk, {"Duration: stocks held", "Duration: bonds' length"}),
+        (_outlook, flip_the_autoregression, {"Outlook: stocks' risk", "Outlook: early deficit"}),
+        (_outlook, flip_only_the_dividend_yields_effect, {"Outlook: stocks' risk"}),
+        (_outlook, simulate_a_point_less_on_stocks, {"Outlook: late deficit"}),
+        (_tracking, ignore_correlations_in_tracking, {"Tracking: bonds held", "Tracking: speed"}),
+        (_funding, amortise_too_slowly, {"Funding: open policy", "Funding: closed policy"}),
+        (_valuation, pay_at_the_years_end, {"Texas: deficit"}),
+        (_rates, forget_last_years_rates, {"Rates: over ten years"}),
+        (_rates, read_the_wrong_term, {"Rates: over a year"}),
+    ],
+    ids=lambda value: getattr(value, "__name__", "").split(".")[-1],
+)
+def test_a_fault_in_a_model_leaves_its_main_results_unexplained(sabotage, source, fault, failing):
+    fault(sabotage)
+    assert failing <= {check.headline for check in source.paper().checks if check.verdict == "unexplained"}
+
+
+def test_flipped_signs_fail_the_stored_tables_too_and_the_command_and_the_page_say_so(sabotage):
+    flip_the_autoregression(sabotage)
+    sabotage.setattr(papers, "_SOURCES", (_outlook,))
+    outcome = command("validate", "--json")
+    counts = json.loads(outcome.out)["counts"]
+    assert outcome.code == 1 and counts["main"]["unexplained"] > 0 and counts["stored"]["unexplained"] > 10
+    app = open_app("validation", tab=("Validation", "Where we differ"))
+    assert "cannot be explained" in unescaped(app.container(key="sentence").markdown)

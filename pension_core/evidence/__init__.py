@@ -1,1 +1,1 @@
-"""The papers' own figures, computed again. One module a paper."""
+"""The checks against the papers, a published valuation and history. One module a source."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses.allocation import Result, analyse
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, finding, number, table
+from pension_core.evidence.checks import Group, Paper, Reason, finding, number, table
 from pension_core.markets.sponsors import SECTORS
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.study.changes import change
@@ -38,9 +38,15 @@ _TABLE_5_VOLATILITIES = [
 _TABLE_5_CHANCES = [58.4, 63.2, 68.0, 72.8, 77.6, 82.4, 87.2]
 _ROUNDING = 0.025
 _DEFICIT = 0.6678
-_FLOW = (
-    "The paper does not say how benefits change the liabilities. We pay them from both sides; with no flow in the "
-    "liabilities, ours is {:.0f}."
+_ROUND_NUMBER = 5  # the text gives weights in tens
+_READING = (
+    "Most likely the paper takes benefits from the assets alone, and sets its target on the average funding ratio. A "
+    "separate calculation on those terms holds about 52% and 28% in stocks, for its 50% and 30%, but doubles the "
+    "saving. We take benefits from the liabilities too, and follow its equation 16."
+)
+_SPONSORS = (
+    "The paper says only that the two nearly coincide, and not at what funding ratio. Fully funded, our gap is about 9 "
+    "points. We have found no cause for that part, but either sponsor's mix adds little to the other's risk."
 )
 
 
@@ -48,9 +54,10 @@ def paper() -> Paper:
     study = example("japan-corporate")
     return Paper(
         "Allocation",
+        "Kawaguchi and Hibiki",
         "Kawaguchi and Hibiki, Multi-Period Investment Policy for Corporate Pension Fund with Sponsoring Company "
         "(2014)",
-        [_setting(study), _risks(study), _mixes(study), *_markets(study)],
+        [_risks(study), _mixes(study), _setting(study), *_markets(study)],
         [
             (
                 "Tables 1 to 3 and Figure 2",
@@ -63,19 +70,14 @@ def paper() -> Paper:
 
 def _setting(study: Study) -> Group:
     curve = "The paper does not say how it reads the yield curve between and beyond its terms."
-    premiums = 40 / (1.0241 ** np.arange(40)).sum()
+    rate = "The printed figure needs a rate of 2.35%. The example keeps it."
+    books, premiums, digit = Basis(study).books, 40 / (1.0241 ** np.arange(40)).sum(), 0.00005
     checks = [
-        number("Liabilities", 24.1539, Basis(study).books.liabilities, 0.00005, curve),
-        number("The sponsor's net assets", 73.6399, Basis(study).books.sponsor_net_assets, 0.00005, curve),
-        number(
-            "Contributions, by equation 24 at 2.41%",
-            0.6135,
-            premiums,
-            0.00005,
-            "The printed figure needs a rate of 2.35%. The example keeps it.",
-        ),
+        number("Liabilities", 24.1539, books.liabilities, digit, Reason(curve, -0.019, 0.0005)),
+        number("The sponsor's net assets", 73.6399, books.sponsor_net_assets, digit, Reason(curve, -0.057, 0.0005)),
+        number("Contributions, by equation 24 at 2.41%", 0.6135, premiums, digit, Reason(rate, -0.0081, digit)),
     ]
-    return Group("Section 4.1, in years of benefits", 4, checks)
+    return Group("Section 4.1, in years of benefits", 4, checks, "To the printed digits.", "arithmetic")
 
 
 def _markets(study: Study) -> list[Group]:
@@ -95,7 +97,7 @@ def _markets(study: Study) -> list[Group]:
         "Table 5, chances": table(["Expansion"], names, [_TABLE_5_CHANCES], [100 * np.array(views)], 0.05),
     }
     basis = "From Tables 1 to 3, which are rounded. Equation 3 is misprinted, and we use its correct form."
-    return [Group(f"{title}, in percent", 3, checks, basis) for title, checks in tables.items()]
+    return [Group(f"{title}, in percent", 3, checks, basis, "arithmetic") for title, checks in tables.items()]
 
 
 def _solved(study: Study, view: int, ratio: float = 1.0, target: float = 0.005, **others: Any) -> Result:
@@ -111,10 +113,16 @@ def _risks(study: Study) -> Group:
     results = [_solved(study, view) for view in range(7)]
     savings = 1e4 * np.array([result.saving for result in results]) / study.objective.horizon
     risks, foreign = [result.static.cvar for result in results], [result.static.later[2] for result in results]
-    noise = 2e4 * max(result.saving_error for result in results) / study.objective.horizon
+    errors = 1e4 * np.array([result.saving_error for result in results]) / study.objective.horizon
     checks = [
-        number("Largest yearly saving of dynamic over static, basis points", 22, savings.max(), noise),
-        number("The saving at view IV, basis points", 0, savings[3], noise),
+        number(
+            "Most risk that a changing mix saves, basis points a year",
+            22,
+            savings.max(),
+            2 * errors[savings.argmax()],
+            headline="Allocation: risk saved",
+        ),
+        number("The saving at view IV, basis points a year", 0, savings[3], 2 * errors[3]),
         finding(
             "Static risk, from view I to VII",
             "Falls",
@@ -135,16 +143,43 @@ def _mixes(study: Study) -> Group:
     def stocks(*settings: Any, **others: Any) -> float:
         return 100 * Basis(study).stock_share(_solved(study, *settings, **others).dynamic.first_year)
 
-    no_flow, checks = {"liabilities.service_cost": 1.0}, []
-    for ratio, hopeful in ((_DEFICIT, 50), (1.2, 30)):
-        why = _FLOW.format(stocks(6, ratio, 0.0, **no_flow))
-        checks.append(number(f"{ratio:.0%} funded, view I, no target", 0, stocks(0, ratio, 0.0), 5))
-        checks.append(number(f"{ratio:.0%} funded, view VII, no target", hopeful, stocks(6, ratio, 0.0), 5, why))
-    spread, without = (stocks(6, _DEFICIT, **flow) - stocks(0, _DEFICIT, **flow) for flow in ({}, no_flow))
-    checks.append(number("67% funded, view VII less view I, target 0.5%", 50, spread, 5, _FLOW.format(without)))
+    spread = stocks(6, _DEFICIT) - stocks(0, _DEFICIT)
     cyclical, defensive = (stocks(6, _DEFICIT, **{"sponsor.sector": sector}) for sector in ("cyclical", "defensive"))
-    flat = "With a sponsor the optimum is flat, and a weight can move by ten points from one set of futures to another."
-    checks.append(number("View VII, a cyclical sponsor less a defensive one", 0, cyclical - defensive, 5, flat))
-    return Group(
-        "Sections 4.3 and 4.4: stocks in the first year, in percent", 1, checks, "The text gives round numbers."
+    # Each reason's size is the mean over ten other seeds, within three of their standard deviations.
+    checks = [
+        number("Stocks at 67% funded, on the worst view, %", 0, stocks(0, _DEFICIT, 0.0), 0.5),
+        number(
+            "Stocks at 67% funded, on the best view, %",
+            50,
+            stocks(6, _DEFICIT, 0.0),
+            _ROUND_NUMBER,
+            Reason(_READING, -18.8, 1.8),
+            "Allocation: stocks held",
+        ),
+        number("Stocks at 120% funded, on the worst view, %", 0, stocks(0, 1.2, 0.0), 0.5),
+        number(
+            "Stocks at 120% funded, on the best view, %",
+            30,
+            stocks(6, 1.2, 0.0),
+            _ROUND_NUMBER,
+            Reason(_READING, -20.0, 1.3),
+        ),
+        number(
+            "The best view less the worst, with a target of 0.5%",
+            50,
+            spread,
+            _ROUND_NUMBER,
+            Reason(_READING, -6.6, 3.3),
+        ),
+        number(
+            "A cyclical sponsor less a defensive one, on the best view and that target",
+            0,
+            cyclical - defensive,
+            _ROUND_NUMBER,
+            Reason(_SPONSORS, 15.2, 5.2),
+        ),
+    ]
+    basis = (
+        "Views I and VII, at 67% funded and with a target of zero unless stated. The text rounds to tens, or says none."
     )
+    return Group("Sections 4.3 and 4.4: stocks in the first year, in percent", 1, checks, basis)

@@ -1,22 +1,31 @@
-"""Hainaut (2014). Our copy lacks its tables, so its findings are checked on our own fit to the same index."""
+"""Hainaut (2014). Our copy lacks its tables, so we check a case with a closed form, and its findings on our own fit."""
 
 import numpy as np
 
 from pension_core.analyses.corridor import Result, analyse
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Check, Group, Paper, finding
-from pension_core.models.corridor.readings import call_chances
+from pension_core.evidence.checks import Check, Group, Paper, Reason, finding, number
+from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms
+from pension_core.models.corridor.readings import call_chances, edges
 from pension_core.study.file import example
 
-_OUR_COSTS = "The paper's costs and utility are in its Table 10.4, which our copy lacks, and this depends on them."
+_FRICTION = (
+    "As printed it only lowers the cost of a trade, which moves neither of our edges by more than one step of the grid."
+    " The paper's own costs are in a table that our copy lacks."
+)
+_OVERSHOOT = 0.5826  # of a random walk over an edge, in standard deviations of its step
 
 
 def paper() -> Paper:
     result = analyse(Basis(example("hainaut")))
     return Paper(
         "Contributions",
+        "Hainaut's model, by formula",
         "Hainaut, Impulse control of pension fund contributions, in a regime switching economy (2014)",
-        [Group("Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs.")],
+        [
+            _closed_form(),
+            Group("Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs."),
+        ],
         [
             ("Tables 10.1 to 10.4", "Our copy has none of them. The example's regimes are our own fit."),
             ("Four regimes fit the CAC 40 best", "It needs the index's history. Upload that on the Markets page."),
@@ -25,18 +34,42 @@ def paper() -> Paper:
     )
 
 
+def _closed_form() -> Group:
+    """With one regime, no drift and only a fixed cost c: half-width = (12 c s^2 / kappa)^(1/4) - 0.5826 s sqrt(dt).
+
+    The corridor surrounds the utility's peak, 1 + 1 / kappa, and s is the assets' volatility in money there.
+    """
+    volatility, clock, terms = 0.1, Clock(3, 120), Terms(50, discount_rate=0, fixed_cost=0.002, proportional_cost=0)
+    each, none = np.ones((clock.years, 1, 1)), np.zeros(clock.years)
+    problem = Problem(Economy(0 * each, volatility * each, np.zeros((1, 1)), none, none, none), terms, clock)
+    found, swing = edges(problem), volatility * (1 + 1 / terms.penalty)
+    exact = (12 * terms.fixed_cost * swing**2 / terms.penalty) ** 0.25 - _OVERSHOOT * swing * clock.step**0.5
+    check = number(
+        "Width of the corridor in a simple market, points of funding",
+        200 * exact,
+        100 * (found.upper[0, 0] - found.lower[0, 0]),
+        100 * problem.resolution,
+        headline="Contributions: corridor",
+    )
+    basis = (
+        "The formula is not the paper's. It holds for one regime, no drift and only a fixed cost. The tolerance is "
+        "half a step of the grid at each edge."
+    )
+    return Group("A case with a closed form", 2, [check], basis)
+
+
 def _percents(values: object) -> str:
     return ", ".join(f"{value:.1%}" for value in np.ravel(np.array(values)))
 
 
 def _shape(result: Result) -> list[Check]:
-    edges, policy, setup = result.edges, result.policy, result.setup
-    lower, upper = edges.lower[0], edges.upper[0]
+    found, policy, setup = result.edges, result.policy, result.setup
+    lower, upper = found.lower[0], found.upper[0]
     widths, chances = upper - lower, call_chances(setup.problem, setup.call_horizon, False)
     arrivals = max(
         np.unique(aims[calls > 0]).size for aims, calls in zip(policy.targets[0], policy.calls[0], strict=True)
     )
-    inside = (np.minimum(edges.lower_arrival[0] - lower, upper - edges.upper_arrival[0]) / widths).min()
+    inside = (np.minimum(found.lower_arrival[0] - lower, upper - found.upper_arrival[0]) / widths).min()
     safest, calm = policy.ratios[chances.argmin(axis=1)], (chances < 1 - 1e-9).sum(axis=1) * setup.problem.resolution
     return [
         finding(
@@ -53,25 +86,25 @@ def _shape(result: Result) -> list[Check]:
             "Near 100% funded",
             _percents(safest),
             np.abs(safest - 1).max() < 0.05,
-            _OUR_COSTS,
         ),
         finding("Where a call is not certain", "Narrower in 1 and 2", _percents(calm), calm[2:].min() > calm[:2].max()),
     ]
 
 
 def _frictions(plain: Result) -> list[Check]:
-    checks = []
+    checks, step = [], 100 * plain.setup.problem.resolution
     for name, key, size in (("A year's delay", "mean_delay", 1.0), ("Illiquidity of 0.02", "price_impact", 2.0)):
         changes = {"corridor.frictions": "published", f"corridor.{key}": size}
-        edges = analyse(Basis(example("hainaut")).changed(changes)).edges
-        moves = [getattr(edges, side)[0, 1] - getattr(plain.edges, side)[0, 1] for side in ("lower", "upper")]
+        moved = analyse(Basis(example("hainaut")).changed(changes)).edges
+        moves = [getattr(moved, side)[0, 1] - getattr(plain.edges, side)[0, 1] for side in ("lower", "upper")]
         checks.append(
             finding(
                 f"{name}, in regime 2",
                 "Widens it on both sides",
                 f"Lower {100 * moves[0]:+.1f} points, upper {100 * moves[1]:+.1f}",
                 moves[0] < 0 < moves[1],
-                f"As printed it only lowers the cost of a trade, which does not widen ours. {_OUR_COSTS}",
+                Reason(_FRICTION, 0, 1.5 * step),
+                100 * np.abs(moves).max(),
             )
         )
     return checks

@@ -1,6 +1,7 @@
 """Omori."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pension_core.analyses.duration import analyse
@@ -31,7 +32,11 @@ _TABLE_3 = {
     (0.10, 0.0): (39.7, 23.55, 15.00),
     (0.02, 0.1): (25.3, 19.41, 15.00),
 }
-_ROUNDING = (0.0501, 0.00501, 0.00501)
+_ROUNDING = (0.05, 0.005, 0.005)
+_HEADLINES = {
+    "Case 2: stocks, percent": ("Best share of stocks in its second case, %", "Duration: stocks held"),
+    "Case 2: bond duration": ("Best duration of the bonds in that case, years", "Duration: bonds' length"),
+}
 
 
 def paper() -> Paper:
@@ -46,9 +51,15 @@ def paper() -> Paper:
     garbled = "The note under the table is garbled. Its other inputs are those of Table 1, case 2."
     return Paper(
         "Duration",
+        "Omori",
         "Omori, Interest Rate Risk and Strategic Asset Allocation of Pension Funds",
         [
-            Group("Table 1", 3, _rows(_TABLE_1_INPUTS, _TABLE_1)),
+            Group(
+                "Table 1",
+                3,
+                [_headlined(check) for check in _rows(_TABLE_1_INPUTS, _TABLE_1)],
+                "To the printed digits.",
+            ),
             Group("Table 3", 3, _rows(_TABLE_3_INPUTS, _TABLE_3), garbled),
             Group("Section 5.1", 2, text),
         ],
@@ -58,6 +69,11 @@ def paper() -> Paper:
             ("Wages and foreign assets", "Sections 5.2 and 5.3 and appendix B give no numbers."),
         ],
     )
+
+
+def _headlined(check: Check) -> Check:
+    figure, headline = _HEADLINES.get(check.figure, (check.figure, ""))
+    return replace(check, figure=figure, headline=headline)
 
 
 def _best(inputs: Mapping[str, float]) -> Portfolio:

@@ -4,8 +4,8 @@ import numpy as np
 
 from pension_core.analyses import outlook
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, finding, number, table
-from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios, volatility_by_horizon
+from pension_core.evidence.checks import Group, Paper, Reason, chance_tolerance, finding, number, table
+from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios
 from pension_core.markets.us_estimates import PRINTED, PRINTED_MEANS, REFIT
 from pension_core.study.file import example
 
@@ -19,6 +19,21 @@ _T_RATIOS = [
 _AR1_T_RATIOS = [7.33, 0.58, -0.19, 39.18, 56.59, 18.41]
 _R_SQUARED = [[0.258, 0.065, 0.101, 0.937, 0.941, 0.622], [0.204, 0.002, 0.000, 0.880, 0.938, 0.617]]
 _DATA = "The paper's own series are not published. Ours are rebuilt from public sources, for the same quarters."
+_STEPS = "The paper quotes stock shares in tens, and we try them in fives, on rebuilt data."
+_THEIR_PATHS = 1000
+# The cells where our series give other estimates, with ours less the paper's to two digits.
+_KNOWN_GAPS = {
+    "Stock: standard deviation": -0.0044,
+    "Dividend yield: mean": 0.0012,
+    "Yield spread: standard deviation": -0.063,
+    "Nominal bill: real bill": 0.021,
+    "Nominal bill: bond": 0.060,
+    "Dividend yield: bond": -0.13,
+    "Yield spread: bond": -22,
+    "Yield spread: yield spread": -650,
+    "Dividend yield: variance times 10,000": 0.012,
+    "Yield spread: variance times 10,000": -630,
+}
 _REFIT = (
     "Ours are the shipped least-squares estimates, since their data cannot be shipped. The tolerance is about one "
     "standard error, plus the paper's rounding."
@@ -28,8 +43,9 @@ _REFIT = (
 def paper() -> Paper:
     return Paper(
         "Outlook",
+        "Huang and Mahieu",
         "Huang and Mahieu, Pension Fund Investment Management: An Analysis of the Funding Ratio (2007)",
-        [*_findings(), *_estimates()],
+        [_findings(), _root(), *_estimates()],
         [
             ("Table 1's medians, extremes, skewness and kurtosis", "They need the quarterly series themselves."),
             ("The mean funding ratios in Figures 2 and 4", "Our copy has no figures, and we report quantiles."),
@@ -38,8 +54,9 @@ def paper() -> Paper:
     )
 
 
-def _findings() -> list[Group]:
-    setup, risk = outlook.prepare(Basis(example("huang-mahieu"))), 100 * volatility_by_horizon(REFIT.vector, 50)
+def _findings() -> Group:
+    setup = outlook.prepare(Basis(example("huang-mahieu")))
+    risk = 100 * outlook.risk_by_horizon(setup, "vector")
     chances = {model: outlook.chances(setup, model) for model in outlook.MODELS[1:]}
     nominal = {model: 100 * curves["nominal"] for model, curves in chances.items()}
     real = np.array([curves["real"][[1, 50]] for curves in chances.values()])
@@ -50,34 +67,66 @@ def _findings() -> list[Group]:
     }
     ends = nominal["vector"][50], nominal["ar1"][50]
     checks = [
-        number("Largest root of the printed Table 2", 95.8, 100 * float(PRINTED.vector.largest_root), 0.5),
-        number("Stocks' volatility over a quarter", 16, risk[0, STOCK], 1),
-        number("Stocks' volatility over 50 years", 8, risk[-1, STOCK], 1),
+        number("Stocks' yearly volatility over a quarter, %", 16, risk[0, STOCK], 0.5, Reason(_DATA, -0.53, 0.05)),
+        number("Stocks' yearly volatility over 50 years, %", 8, risk[-1, STOCK], 0.5, headline="Outlook: stocks' risk"),
         finding(
             "Long-run volatility of bonds",
             "Below that of bills",
             f"{risk[-1, BOND]:.1f}% against {risk[-1, BILL]:.1f}%",
             risk[-1, BOND] < risk[-1, BILL],
-            _DATA,
+            Reason(_DATA, 0.6, 0.1),
+            risk[-1, BOND] - risk[-1, BILL],
         ),
-        number("Underfunding at first", 45, nominal["vector"][1], 3),
+        number(
+            "Chance of a deficit after a year, %",
+            45,
+            nominal["vector"][1],
+            chance_tolerance(45, _THEIR_PATHS),
+            headline="Outlook: early deficit",
+        ),
         finding(
             "In 50 years: vector autoregression, AR(1)", "Under 3%", "{:.1f}%, {:.1f}%".format(*ends), max(ends) < 3
         ),
-        number("In 50 years: independent shocks", 20, nominal["separate"][50], 3, _DATA),
+        number(
+            "Chance of a deficit in 50 years, with independent shocks, %",
+            20,
+            nominal["separate"][50],
+            chance_tolerance(20, _THEIR_PATHS),
+            Reason(_DATA, -3.2, 1.1),  # the mean over ten other seeds, within three of their standard deviations
+            "Outlook: late deficit",
+        ),
         finding(
             "Real underfunding, from year 1 to 50",
             "Rises in all three models",
             ", ".join(f"{start:.0%} to {end:.0%}" for start, end in real),
             (real[:, 1] > real[:, 0]).all(),
-            _DATA,
         ),
-        number("Stocks that restore the nominal curve, lower constant", 10, shares["lower", "nominal"], 5.01, _DATA),
-        number("Stocks that restore the real curve, higher constant", 50, shares["higher", "real"], 5.01, _DATA),
-        number("Stocks that restore the real curve, lower constant", 70, shares["lower", "real"], 5.01, _DATA),
+        number(
+            "Stocks that restore the nominal curve, lower constant",
+            10,
+            shares["lower", "nominal"],
+            2.5,
+            Reason(_STEPS, -5, 2.5),
+        ),
+        number("Stocks that restore the real curve, higher constant", 50, shares["higher", "real"], 2.5),
+        number(
+            "Stocks that restore the real curve, lower constant",
+            70,
+            shares["lower", "real"],
+            2.5,
+            Reason(_STEPS, 5, 2.5),
+        ),
     ]
-    basis = "From our estimates, as Table 2 is rounded too hard to simulate from. Its 1,000 paths allow about 3 points."
-    return [Group("Sections 4.2 to 5.3, in percent", 1, checks, basis)]
+    basis = (
+        "From our estimates, as Table 2 is rounded too hard to simulate from. The tolerance is the printed digit for a "
+        "volatility, two standard errors of its 1,000 paths for a chance, and half of our step for a share."
+    )
+    return Group("Sections 4.2 to 5.3, in percent", 1, checks, basis)
+
+
+def _root() -> Group:
+    check = number("Its largest root", 0.958, float(PRINTED.vector.largest_root), 0.005)
+    return Group("The printed Table 2", 3, [check], "The tolerance allows for its rounded coefficients.", "arithmetic")
 
 
 def _estimates() -> list[Group]:
@@ -90,6 +139,7 @@ def _estimates() -> list[Group]:
     lower = np.where(np.tri(6), 1e4 * PRINTED.vector.covariance, np.nan)
     fits = ((REFIT.vector, 7), (REFIT.ar1, 2))  # with the unknowns in each equation
     explained = [1 - np.diag(one.covariance) * (count - lost) / count / deviations**2 for one, lost in fits]
+    reasons = {cell: Reason(_DATA, gap, 0.05 * abs(gap)) for cell, gap in _KNOWN_GAPS.items()}
     tables = {
         "Table 1": table(
             _NAMES,
@@ -97,17 +147,17 @@ def _estimates() -> list[Group]:
             np.array([PRINTED_MEANS, _DEVIATIONS]).T,
             np.array([REFIT.lag_means, deviations]).T,
             np.outer(deviations / np.sqrt(count), [1, 0.5**0.5]) + np.array([0.00005, 0.0005]),
-            _DATA,
+            reasons,
         ),
-        "Table 2, coefficients": table(_NAMES, terms, theirs, ours, ours / ratios + 0.0005, _DATA),
-        "Table 2, t-ratios": table(_NAMES, terms, _T_RATIOS, ratios, np.hypot(1, ratios / np.sqrt(2 * count)), _DATA),
+        "Table 2, coefficients": table(_NAMES, terms, theirs, ours, ours / ratios + 0.0005),
+        "Table 2, t-ratios": table(_NAMES, terms, _T_RATIOS, ratios, np.hypot(1, ratios / np.sqrt(2 * count))),
         "Table 3, times 10,000": table(
             _NAMES,
             [name.lower() for name in _NAMES],
             lower,
             shocks,
             np.sqrt((np.outer(np.diag(shocks), np.diag(shocks)) + shocks**2) / count) + 0.005,
-            _DATA,
+            reasons,
         ),
         "Table 4": table(
             _NAMES,
@@ -115,8 +165,8 @@ def _estimates() -> list[Group]:
             np.array([np.diag(PRINTED.ar1.coefficients), _AR1_T_RATIOS, 1e4 * np.diag(PRINTED.ar1.covariance)]).T,
             np.array([slopes, own_ratios, variances]).T,
             np.array([slopes / own_ratios, np.hypot(1, own_ratios / np.sqrt(2 * count)), spread * variances]).T,
-            _DATA,
+            reasons,
         ),
-        "R squared": table(_NAMES, ["Table 2", "Table 4"], np.array(_R_SQUARED).T, np.array(explained).T, 0.03, _DATA),
+        "R squared": table(_NAMES, ["Table 2", "Table 4"], np.array(_R_SQUARED).T, np.array(explained).T, 0.03),
     }
-    return [Group(title, 4, checks, _REFIT) for title, checks in tables.items()]
+    return [Group(title, 4, checks, _REFIT, "stored") for title, checks in tables.items()]

@@ -1,15 +1,42 @@
-"""What a check against a paper records."""
+"""What a check records, and when a difference counts as explained."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
+
+# What a check shows. Only the first three run a model.
+Kind = Literal["main", "recomputed", "words", "arithmetic", "stored", "fitted"]
+Verdict = Literal["agrees", "explained", "unexplained"]
+
+_FLOAT_ERROR = 1e-9
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why we differ, and by how much. It explains only a difference that is `within` so much of its `size`."""
+
+    why: str
+    size: float
+    within: float
+
+
+@dataclass(frozen=True)
+class Expected:
+    """The size that a reason accounts for, beside the one that was `found`."""
+
+    size: float
+    within: float
+    found: float
 
 
 @dataclass(frozen=True)
 class Check:
-    """A number, with the `tolerance` within which it agrees, or a finding in words. `why` explains a difference."""
+    """A number, with the `tolerance` within which it agrees, or a finding in words.
+
+    `why` is empty unless the difference has its `expected` size. Only a main result has a `headline`: its short name.
+    """
 
     figure: str
     published: float | str
@@ -17,6 +44,8 @@ class Check:
     agrees: bool
     tolerance: float | None = None
     why: str = ""
+    expected: Expected | None = None
+    headline: str = ""
 
     @property
     def difference(self) -> float | None:
@@ -24,22 +53,31 @@ class Check:
             return None
         return self.ours - self.published
 
+    @property
+    def verdict(self) -> Verdict:
+        return "agrees" if self.agrees else "explained" if self.why else "unexplained"
+
 
 @dataclass(frozen=True)
 class Group:
-    """Checks that share a unit, and the number of `decimals` that shows them. `basis` says how ours are made."""
+    """Checks that are shown with the same `decimals`. `basis` says how ours and the tolerances are made."""
 
     title: str
     decimals: int
     checks: Sequence[Check]
     basis: str = ""
+    kind: Kind = "recomputed"
+
+    def kind_of(self, check: Check) -> Kind:
+        return "main" if check.headline else "words" if check.difference is None else self.kind
 
 
 @dataclass(frozen=True)
 class Paper:
-    """`unchecked` gives what could not be checked, and what it would take."""
+    """`credit` is the source in a few words. `unchecked` gives what could not be checked, and what it would take."""
 
     model: str
+    credit: str
     source: str
     groups: Sequence[Group]
     unchecked: Sequence[tuple[str, str]]
@@ -49,21 +87,43 @@ class Paper:
         return [check for group in self.groups for check in group.checks]
 
 
-def number(figure: str, published: float, ours: float, tolerance: float, why: str = "") -> Check:
-    agrees = bool(abs(ours - published) <= tolerance)
-    return Check(figure, float(published), float(ours), agrees, float(tolerance), "" if agrees else why)
+def number(
+    figure: str, published: float, ours: float, tolerance: float, reason: Reason | None = None, headline: str = ""
+) -> Check:
+    """A reason's size is that of ours less the published figure."""
+    agrees = bool(abs(ours - published) <= tolerance + _FLOAT_ERROR)
+    check = Check(figure, float(published), float(ours), agrees, float(tolerance), headline=headline)
+    return _explained(check, reason, ours - published)
 
 
-def finding(figure: str, published: str, ours: str, holds: object, why: str = "") -> Check:
-    return Check(figure, published, ours, bool(holds), why="" if holds else why)
+def finding(
+    figure: str, published: str, ours: str, holds: object, reason: Reason | None = None, measured: float = np.nan
+) -> Check:
+    """A reason's size is that of `measured`, the number that `ours` puts in words."""
+    return _explained(Check(figure, published, ours, bool(holds)), reason, measured)
+
+
+def _explained(check: Check, reason: Reason | None, found: float) -> Check:
+    if check.agrees or reason is None:
+        return check
+    why = reason.why if abs(found - reason.size) <= reason.within else ""
+    return replace(check, why=why, expected=Expected(reason.size, reason.within, float(found)))
 
 
 def table(
-    rows: Sequence[str], columns: Sequence[str], published: Any, ours: Any, tolerance: Any, why: str = ""
+    rows: Sequence[str],
+    columns: Sequence[str],
+    published: Any,
+    ours: Any,
+    tolerance: Any,
+    reasons: Mapping[str, Reason] | None = None,
 ) -> list[Check]:
-    """One check for each cell that the paper fills."""
+    """One check for each cell that the paper fills. A reason serves the one cell that it names, as "row: column"."""
     theirs, mine, room = np.broadcast_arrays(np.array(published, dtype=float), ours, tolerance)
-    return [
-        number(f"{rows[row]}: {columns[column]}", theirs[row, column], mine[row, column], room[row, column], why)
-        for row, column in np.argwhere(~np.isnan(theirs)).tolist()
-    ]
+    cells = {f"{rows[row]}: {columns[column]}": (row, column) for row, column in np.argwhere(~np.isnan(theirs))}
+    return [number(name, theirs[at], mine[at], room[at], (reasons or {}).get(name)) for name, at in cells.items()]
+
+
+def chance_tolerance(percent: float, paths: int) -> float:
+    """Two standard errors of a chance that was counted on so many paths, in points."""
+    return float(2 * np.sqrt(percent * (100 - percent) / paths))

@@ -1,42 +1,58 @@
-"""All the published sources together."""
+"""All the sources together."""
 
+from collections import Counter
 from dataclasses import asdict
-from typing import Any
+from typing import Any, get_args
 
-from pension_core.evidence import _allocation, _corridor, _duration, _funding, _outlook, _tracking
-from pension_core.evidence.checks import Check, Paper
+from pension_core.evidence import _allocation, _corridor, _duration, _funding, _outlook, _rates, _tracking, _valuation
+from pension_core.evidence.checks import Check, Group, Kind, Paper, Verdict
 from pension_core.support.memo import memo
+
+_SOURCES = (_allocation, _corridor, _duration, _outlook, _tracking, _funding, _valuation, _rates)
 
 
 @memo
 def papers() -> list[Paper]:
-    """On the papers' own examples, whatever study is open."""
-    return [module.paper() for module in (_allocation, _corridor, _duration, _outlook, _tracking, _funding)]
+    """On the sources' own examples, whatever study is open."""
+    return [source.paper() for source in _SOURCES]
 
 
-def differing() -> list[Check]:
-    return [check for paper in papers() for check in paper.checks if not check.agrees]
+def placed() -> list[tuple[Paper, Group, Check]]:
+    return [(paper, group, check) for paper in papers() for group in paper.groups for check in group.checks]
+
+
+def main_results() -> list[tuple[Paper, Group, Check]]:
+    """Numbers that a model computes afresh, with a tolerance from sampling error, printed digits or a grid's step."""
+    return [(paper, group, check) for paper, group, check in placed() if check.headline]
+
+
+def counts() -> dict[Kind, dict[Verdict, int]]:
+    found = Counter((group.kind_of(check), check.verdict) for _, group, check in placed())
+    return {kind: {verdict: found[kind, verdict] for verdict in get_args(Verdict)} for kind in get_args(Kind)}
 
 
 def unexplained() -> list[Check]:
     """Any of these is a fault in the dashboard, or in the libraries under it."""
-    return [check for check in differing() if not check.why]
+    return [check for _, _, check in placed() if check.verdict == "unexplained"]
+
+
+def _described(group: Group, check: Check) -> dict[str, Any]:
+    judged = {"difference": check.difference, "kind": group.kind_of(check), "verdict": check.verdict}
+    return {"where": group.title, **asdict(check), **judged}
 
 
 def summary() -> dict[str, Any]:
     return {
-        "checked": sum(len(paper.checks) for paper in papers()),
-        "differing": len(differing()),
+        "main_results": [{"model": paper.model, **_described(group, check)} for paper, group, check in main_results()],
+        "counts": counts(),
+        "checked": len(placed()),
+        "differing": sum(not check.agrees for _, _, check in placed()),
         "unexplained": len(unexplained()),
         "papers": [
             {
                 "model": paper.model,
                 "source": paper.source,
-                "checks": [
-                    {"where": group.title, **asdict(check), "difference": check.difference}
-                    for group in paper.groups
-                    for check in group.checks
-                ],
+                "checks": [_described(group, check) for group in paper.groups for check in group.checks],
                 "unchecked": [{"figure": figure, "why": why} for figure, why in paper.unchecked],
             }
             for paper in papers()
