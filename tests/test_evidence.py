@@ -240,7 +240,7 @@ def test_a_fault_in_a_model_leaves_its_main_results_unexplained(sabotage, source
 
 def test_flipped_signs_fail_the_stored_tables_too_and_the_command_and_the_page_say_so(sabotage):
     flip_the_autoregression(sabotage)
-    sabotage.setattr(papers, "_SOURCES", (_outlook,))
+    sabotage.setattr(papers, "_SOURCES", (_outlook, _rates))
     outcome = command("validate", "--json")
     counts = json.loads(outcome.out)["counts"]
     assert outcome.code == 1 and counts["main"]["unexplained"] > 0 and counts["stored"]["unexplained"] > 10

@@ -9,16 +9,8 @@ from pension_core.reporting.formats import Format, counted, number
 from pension_core.reporting.looks import ASSETS, LIABILITIES, asset_look
 from pension_core.reporting.text import answer_text, table_text
 
-_MODELS = (
-    "Allocation",
-    "Contributions",
-    "Duration",
-    "Outlook",
-    "Tracking",
-    "Funding policy",
-    "A real valuation",
-    "Interest rates",
-)
+_FROM_PAPERS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking")
+_FROM_PRACTICE = ("Funding policy", "A real valuation", "Interest rates")
 _VERDICTS: dict[Verdict, str] = {"agrees": "Agrees", "explained": "Differs as expected", "unexplained": "Unexplained"}
 _LOOKS = {"agrees": ASSETS, "explained": asset_look(0), "unexplained": LIABILITIES}
 _KINDS: dict[Kind, tuple[str, str]] = {
@@ -49,7 +41,11 @@ def answer(_: Basis | None = None) -> Answer:
         Figure("Differ as expected", main["explained"], Format(), "Each has a likely cause and a known size"),
         Figure("Unexplained", len(unexplained()), Format(), "In these or any lesser check: a fault"),
     ]
-    return Answer(_finding(), figures, [_gaps()])
+    charts = [
+        _gaps("How far we are from the five papers", _FROM_PAPERS),
+        _gaps("From two plans and from history", _FROM_PRACTICE),
+    ]
+    return Answer(_finding(), figures, charts)
 
 
 def _gap(check: Check) -> float:
@@ -57,8 +53,8 @@ def _gap(check: Check) -> float:
     return min(_LONGEST_BAR, abs(check.difference or 0) / (check.tolerance or 1e-12))
 
 
-def _gaps() -> Chart:
-    checks = [check for _, _, check in main_results()]
+def _gaps(title: str, models: tuple[str, ...]) -> Chart:
+    checks = [check for paper, _, check in main_results() if paper.model in models]
     names = [check.headline for check in checks]
     series = [
         Series(words, names, [_gap(one) if one.verdict == verdict else None for one in checks], _LOOKS[verdict], "bar")
@@ -66,9 +62,9 @@ def _gaps() -> Chart:
         if any(one.verdict == verdict for one in checks)
     ]
     return Chart(
-        "How far each main result is from its source",
+        title,
         Axis(),
-        Axis(f"The gap, as a multiple of the gap allowed (up to {_LONGEST_BAR:g})", number(1), (0, _LONGEST_BAR)),
+        Axis("The gap, in multiples of the gap allowed", number(1), (0, _LONGEST_BAR)),
         series,
         [Guide("y", 1, "Allowed")],
         stacked=True,
@@ -84,7 +80,7 @@ def main_table() -> Table:
         for paper, _, check in found
     ]
     reasons = [f"{paper.credit}: {check.why}" for paper, _, check in found if check.why]
-    formula = "Hainaut and Ieda give no number to check, so those models are held to a formula."
+    formula = "Hainaut and Ieda give no number that we can check, so those models are held to a formula."
     formats = [number(group.decimals) for _, group, _ in found]
     return Table("The main results", columns, rows, formats, " ".join([*reasons, formula]))
 
@@ -169,7 +165,7 @@ TOPIC = Topic(
         Detail("Main results", lambda _: [main_table(), lesser_table()]),
         Detail("Where we differ", differences),
         Detail("Not checked", unchecked),
-        Detail("Every check", _in_full, [(model, model) for model in _MODELS]),
+        Detail("Every check", _in_full, [(model, model) for model in (*_FROM_PAPERS, *_FROM_PRACTICE)]),
     ],
     controls=(),
     method=[
