@@ -262,7 +262,8 @@ def test_payments_in_any_dialect(amounts, form, sign):
         ("Benefits\n#N/A\n90\n80\n", "would move up"),
         ("Benefits\n100\n90\n\n70\n60\n", "would move up"),
         ("Year,Benefits\n1,100\n2,90\n3,80\n4+,500\n", "several years"),
-        ("Year,Benefits\n1,100\n1e308,5\n", "within 150 years"),
+        ("Year,Benefits\n1,100\n1e30,5\n", "within 150 years"),
+        ("Year,Benefits\n1,1e308\n2,1e308\n", "line 2 has 1e.308"),
         ("Year,Benefits\n1,100\n2,-99.99\n3,80\n", "no payment for year 2"),
     ],
 )

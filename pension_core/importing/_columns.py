@@ -12,6 +12,7 @@ from pension_core.importing.questions import Dialogue
 from pension_core.support.arrays import Flags, Floats
 
 SAYS_TERM = re.compile(r"(?<![a-z])(term|tenor|maturit|laufzeit)", re.IGNORECASE)
+_LARGEST = 1e100  # so that no sum or ratio of two overflows
 _CODES = (-99.0, -99.9, -99.99, -99.999, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, 9999.0, 99999.0)
 
 
@@ -27,7 +28,9 @@ def numbers(layout: Layout, place: int, mark: str, terms: bool = False) -> Float
                     f"{layout.names[place]}, which is not a number with a decimal {mark}. Correct it, or leave it "
                     "empty."
                 )
-            values[number] = value
+            if abs(value) > _LARGEST:
+                raise InputError(f"line {layout.lines[number]} has {value:g} under {layout.names[place]}. Correct it.")
+            values[number] = value if abs(value) > 1 / _LARGEST else 0.0
     return values
 
 

@@ -22,7 +22,8 @@ _KEY_WORD = re.compile(
     r"dat|year|month|quarter|period|term|tenor|time|maturit|fye|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
 )
 _TIME_HEADING = re.compile(
-    r"((calendar|fiscal|plan|projection|payment)[ _])?(date|year|month|period|term|tenor|maturity|time|fye)s?( ?\([^%]*\))?",
+    r"((calendar|fiscal|plan|projection|payment)[ _])?"
+    r"(date|year|month|period|term|tenor|maturity|time|fye)s?( ?\([^%]*\))?",
     re.IGNORECASE,
 )
 _NO_HEADING = re.compile(r"Column \d+|unnamed:? ?\d*|index|idx|id|row|no\.?|nr\.?|#", re.IGNORECASE)
@@ -177,7 +178,7 @@ def _upright(rows: list[list[Cell]]) -> list[list[Cell]]:
 
 
 def _key_column(filled: list[list[Token]]) -> tuple[int | None, str]:
-    """The first column of dates, or else the first that is filled in."""
+    """The first column of dates, or of terms with their units, or else the first that is filled in."""
     usual = [Counter(map(_kind, column)).most_common(1)[0][0] for column in zip(*filled, strict=True)]
     dated = [
         place
@@ -186,6 +187,9 @@ def _key_column(filled: list[list[Token]]) -> tuple[int | None, str]:
     ]
     if dated:
         return dated[0], "date"
+    for place, kind in enumerate(usual):
+        if kind == "number" and all(isinstance(row[place], str) for row in filled):  # terms, such as 10Y
+            return place, kind
     return next(((place, kind) for place, kind in enumerate(usual) if kind), (None, "number"))
 
 
