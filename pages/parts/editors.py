@@ -8,11 +8,15 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import Check, controls, edit, scale_of, show_refusal, unit_label
+from pension_core.errors import InputError
+from pension_core.markets.compounding import arithmetic_return, compound_return
+from pension_core.reporting.formats import percent
 from pension_core.study.changes import value_at
 from pension_core.study.fields import facts
 from pension_core.study.sections.market import Asset, Holding
 
 Rows = list[list[float | None]]
+ARITHMETIC, COMPOUND = "Arithmetic return (%)", "Compound return (%)"
 
 
 def number_editor(
@@ -39,7 +43,10 @@ def number_editor(
             for column, cell in cells.items():
                 place = int(column[1:])
                 edited[int(row)][place] = None if cell is None else float(f"{cell / factors[place]:.12g}")
-        edit(name, to_changes(edited), check)
+        try:
+            edit(name, to_changes(edited), check)
+        except InputError as error:
+            state.refuse(name, str(error))
 
     st.data_editor(table, key=key, column_config=config, hide_index=True, height="content", on_change=store)
     show_refusal(name)
@@ -100,22 +107,40 @@ def liability_views(across: int = 4, others: Sequence[str] = ()) -> None:
     if basis.on_market and basis.study.market.liability_mean is None:
         del derived["market.liability_mean"]
     controls([*derived, *others], derived, across=across)
+    if "market.liability_mean" in derived:
+        growth = percent(2)(compound_return(long_run.mean[0], long_run.volatility[0]))
+        st.caption(f"The liabilities' expected return is arithmetic, and compounds at {growth}.")
+
+
+def shown_compound(holding: Asset) -> float:
+    return round(compound_return(holding.mean, holding.volatility), 4)
+
+
+def typed_mean(compound: float, volatility: float) -> float:
+    return round(arithmetic_return(compound, volatility), 6)
 
 
 def asset_editor(name: str, fields: Sequence[str], check: Check | None = None) -> None:
-    """Some numerical fields of every asset, and of the matching asset if it has them all."""
+    """Some numerical fields of every asset, and of the matching asset if it has them all.
+
+    With a return and a volatility comes the compound return, and typing that sets the arithmetic one.
+    """
     basis, described = state.basis(), [facts(Asset, field) for field in fields]
     assets = basis.holdings if Holding.model_fields.keys() >= set(fields) else basis.study.assets
-    number_editor(
-        name,
-        [[getattr(asset, field) for field in fields] for asset in assets],
-        [asset.name for asset in assets],
-        [unit_label(field) for field in described],
-        lambda rows: {
-            basis.key_of(asset, field): cell
-            for asset, row in zip(assets, rows, strict=True)
-            for field, cell in zip(fields, row, strict=True)
-        },
-        [scale_of(field) for field in described],
-        check,
-    )
+    values = [[getattr(asset, field) for field in fields] for asset in assets]
+    titles, scales = [unit_label(field) for field in described], [scale_of(field) for field in described]
+    if both := {"mean", "volatility"} <= set(fields):
+        values = [[*row, shown_compound(asset)] for row, asset in zip(values, basis.study.assets, strict=True)]
+        titles[fields.index("mean")] = ARITHMETIC
+        titles, scales = [*titles, COMPOUND], [*scales, 100]
+
+    def changes(rows: Rows) -> dict[str, float | None]:
+        found = {}
+        for asset, before, row in zip(assets, values, rows, strict=True):
+            typed = dict(zip(fields, row, strict=False))
+            if both and row[-1] is not None and row[-1] != before[-1] and typed["volatility"] is not None:
+                typed["mean"] = typed_mean(row[-1], typed["volatility"])
+            found |= {basis.key_of(asset, field): cell for field, cell in typed.items()}
+        return found
+
+    number_editor(name, values, [asset.name for asset in assets], titles, changes, scales, check)

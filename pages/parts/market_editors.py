@@ -7,11 +7,22 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.controls import action_button, edit, field_facts, show_refusal, unit_label
 from pages.parts.draw import show_blocks
-from pages.parts.editors import Rows, edited_rows, liability_views, number_editor
+from pages.parts.editors import (
+    ARITHMETIC,
+    COMPOUND,
+    Rows,
+    edited_rows,
+    liability_views,
+    number_editor,
+    shown_compound,
+    typed_mean,
+)
 from pension_core.basis.editing import with_asset_classes, with_typed_market
 from pension_core.markets.correlations import is_valid, mirrored, nearest_correlations
+from pension_core.reporting.assumptions import BOTH_RETURNS
 from pension_core.reporting.fits import repair
-from pension_core.study.changes import value_at
+from pension_core.study.changes import change, value_at
+from pension_core.study.record import Study
 
 _FLAGS = ("foreign", "emerging", "inflation_linked")
 _PERCENTS = ("mean", "volatility", "weight")
@@ -22,8 +33,11 @@ def asset_classes() -> None:
     fields = ("name", "kind", *_PERCENTS, "duration", *_FLAGS)
     table = pd.DataFrame([asset.model_dump(include={"key", *fields}) for asset in study.assets])
     table[list(_PERCENTS)] = (100 * table[list(_PERCENTS)]).round(8)
-    titles = {field: unit_label(field_facts(f"assets.0.{field}")) for field in fields}
+    titles = {field: unit_label(field_facts(f"assets.0.{field}")) for field in fields} | {"mean": ARITHMETIC}
+    table["compound"] = [round(100 * shown_compound(asset), 2) for asset in study.assets]
+    shown = dict(zip(table["key"], table["compound"], strict=True))
     config = {
+        "compound": st.column_config.NumberColumn(COMPOUND, format="%.12g"),
         **{field: st.column_config.NumberColumn(titles[field], format="%.12g") for field in (*_PERCENTS, "duration")},
         "name": st.column_config.TextColumn(titles["name"]),
         "kind": st.column_config.SelectboxColumn(titles["kind"], options=field_facts("assets.0.kind").choices),
@@ -34,16 +48,23 @@ def asset_classes() -> None:
         rows = edited_rows(table, key)
         for row in rows:
             row.update({field: round(row[field] / 100, 12) for field in _PERCENTS if row.get(field) is not None})
-        state.attempt("classes", lambda study: with_asset_classes(study, rows))
+        typed = [row.pop("compound", None) for row in rows]
+        compounds = {
+            place: compound / 100
+            for place, (row, compound) in enumerate(zip(rows, typed, strict=True))
+            if compound is not None and compound != shown.get(row.get("key"))
+        }
+        state.attempt("classes", lambda study: _with_compounds(with_asset_classes(study, rows), compounds))
 
     st.caption(
         "Type or paste from a spreadsheet. Add an asset in the last row, or select a row and press Delete. A new one "
-        "starts from typical figures for its kind, and moves with the others of that kind."
+        "starts from typical figures for its kind, and moves with the others of that kind. "
+        f"{BOTH_RETURNS} Type either, and the other follows."
     )
     st.data_editor(
         table,
         key=key,
-        column_order=fields,
+        column_order=(*fields[:3], "compound", *fields[3:]),
         column_config=config,
         hide_index=True,
         num_rows="dynamic",
@@ -52,6 +73,12 @@ def asset_classes() -> None:
     )
     show_refusal("classes")
     liability_views(others=["matching.enabled"])
+
+
+def _with_compounds(study: Study, compounds: dict[int, float]) -> Study:
+    """Compound returns, by the asset's place."""
+    means = {place: typed_mean(compound, study.assets[place].volatility) for place, compound in compounds.items()}
+    return change(study, {f"assets.{place}.mean": mean for place, mean in means.items()})
 
 
 def correlations() -> None:

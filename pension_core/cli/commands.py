@@ -9,7 +9,7 @@ import typer
 
 from pension_core.analyses.catalogue import ANALYSES, known, run
 from pension_core.basis import Basis
-from pension_core.cli import _fitting, _importing
+from pension_core.cli import _assumptions, _fitting, _importing
 from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
 from pension_core.cli.serve import serve
 from pension_core.errors import DashboardError, InputError
@@ -24,6 +24,7 @@ from pension_core.support.machine import LOOPBACK, use_one_thread
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _app.command("read")(_importing.read)
 _app.command("value")(_importing.value)
+_app.command("assumptions")(_assumptions.assumptions)
 _app.command("calibrate")(_fitting.calibrate)
 _app.add_typer(_fitting.fit, name="fit")
 

@@ -1,0 +1,60 @@
+"""A house's published assumptions: read them, match their classes to the assets, and accept them."""
+
+import streamlit as st
+
+from pages.parts import state
+from pages.parts.controls import action_button, show_refusal
+from pages.parts.draw import cells, plain, show_blocks
+from pages.parts.uploads import KINDS, asking, template_button
+from pension_core.analyses import assumptions as analysis
+from pension_core.importing.assumptions import Published, read_assumptions
+from pension_core.reporting.assumptions import BOTH_RETURNS, changes_table, classes_table
+from pension_core.reporting.fits import repair
+from pension_core.support.memo import digest
+
+
+def published_assumptions() -> None:
+    label = "A house's returns, volatilities and correlations, in one file or two"
+    files = st.file_uploader(label, KINDS, True, key="assumption-files")
+    template_button("assumptions")
+    if not files:
+        return
+    place = digest([file.file_id for file in files]).hex()
+    with asking(place) as dialogue:
+        published = read_assumptions([(file.name, file.getvalue()) for file in files], dialogue)
+        st.caption(BOTH_RETURNS)
+        with st.expander(f"All {len(published.names)} classes, as they were read"):
+            show_blocks([classes_table(published)], "published")
+        _offer(published, place)
+
+
+def _offer(published: Published, place: str) -> None:
+    study = state.study()
+    alike, matches = analysis.same_names(study, published), {}
+    st.markdown("**Which class describes each asset?**")
+    for asset, cell in zip(study.assets, cells(len(study.assets)), strict=True):
+        index = published.names.index(alike[asset.key]) if asset.key in alike else None
+        key = f"class:{asset.key}:{place}"
+        if name := cell.selectbox(plain(asset.name), published.names, index, key=key, placeholder="Keep our figures"):
+            matches[asset.key] = name
+    picks = st.multiselect("Classes to add as new assets", published.names, key=f"added:{place}")
+    added = [name for name in picks if name not in matches.values()]
+    if not matches and not added:
+        st.caption("Choose a class for at least one asset, or one to add.")
+        return
+    keep = False
+    if study.market.regimes and published.correlations is not None:
+        keep = st.checkbox("Keep the estimated regimes, and take only returns and volatilities", key="keep-regimes")
+    chosen = analysis.picked(published, [*matches.values(), *added])
+    needed = None if keep else analysis.needed_repair(chosen)
+    if needed and chosen.correlations is not None:
+        st.warning(plain(needed.sentence))
+        show_blocks([repair(chosen.names, chosen.correlations, needed.nearest)], "published-repair")
+        if not st.checkbox("Use the nearest valid correlations", key=f"nearest:{digest(needed.nearest).hex()}"):
+            return
+    choice = analysis.Choice(matches, added, nearest=needed is not None, keep_regimes=keep)
+    accepted = analysis.accept(study, published, choice)
+    show_blocks([changes_table(study, accepted)], "published-changes")
+    st.info("\n\n".join(map(plain, accepted.notes)))
+    action_button("Accept these assumptions", "published", lambda now: analysis.accept(now, published, choice).study)
+    show_refusal("published")

@@ -1,0 +1,190 @@
+"""The tables of a file that have a row for each asset class. A row may be short, as in a triangle."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pension_core.errors import InputError
+from pension_core.importing import _grids as grids
+from pension_core.importing._numbers import Written, decimal_mark, is_missing, tidy, written
+from pension_core.importing.questions import Dialogue
+
+RETURN_WORDS = re.compile(r"return|\bret\b|arith|geo|compo?und|mean|expected|cagr|rendite|rendement|リターン|収益率")
+RISK_WORDS = re.compile(
+    r"\bvol(?!ume)|\bsd\b|\bst ?d|deviation|\brisk\b(?! (prem|free|adj))|sigma|risiko|リスク|標準偏差"
+)
+_MOST_ROWS, _MOST_SHEETS = 1000, 40
+
+Entry = Written | float | str | None
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[Entry]
+    texts: list[str]
+
+    def at(self, place: int) -> Entry:
+        return self.cells[place] if place < len(self.cells) else None
+
+    def text(self, place: int) -> str:
+        return self.texts[place] if place < len(self.texts) else ""
+
+    @property
+    def figures(self) -> list[int]:
+        return [place for place, cell in enumerate(self.cells) if isinstance(cell, Written | float)]
+
+    @property
+    def words(self) -> list[str]:
+        return [cell for cell in self.cells if isinstance(cell, str)]
+
+
+@dataclass(frozen=True)
+class ClassTable:
+    """`rows` have figures, by their class. `bare` are the names in rows that have none. Headings go by place."""
+
+    source: str
+    name: str
+    headings: dict[int, str]
+    rows: dict[str, Row]
+    bare: list[str]
+    mark: str
+    faults: list[str] = field(default_factory=list)
+
+    def value(self, label: str, place: int) -> float | None:
+        row = self.rows[label]
+        cell = row.at(place)
+        value = cell.value(self.mark) if isinstance(cell, Written) else cell
+        if isinstance(value, str) or (value is None and cell is not None):
+            raise InputError(
+                f"{self.source}: line {row.line} has {row.text(place)[:40]!r} for {label} under "
+                f"{self.headings[place]}, which is not a number with a decimal {self.mark}. Correct it, or leave it "
+                "empty."
+            )
+        return value
+
+    def has_percent_sign(self, label: str, place: int) -> bool:
+        cell = self.rows[label].at(place)
+        return isinstance(cell, Written) and cell.percent
+
+
+def plain_words(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", text.casefold()).strip()
+
+
+def name_key(text: str) -> str:
+    """The same for 'U.S. Large-Cap' and 'us_large_cap'."""
+    return plain_words(text).replace(" ", "")
+
+
+def class_tables(content: bytes, name: str, dialogue: Dialogue) -> list[ClassTable]:
+    try:
+        grids.check_size(len(content))
+        if not grids.is_workbook(content):
+            return _tables(grids.text_grid(content, dialogue), name, dialogue)
+        grids.check_unpacked(content)
+        return [
+            table
+            for sheet in grids.sheet_names(content)[:_MOST_SHEETS]
+            for table in _tables(grids.sheet_grid(content, sheet), f"{name}:{sheet}", dialogue)
+        ]
+    except InputError as error:
+        raise InputError(f"{name} cannot be read: {error}") from None
+
+
+def _tables(grid: grids.Grid, source: str, dialogue: Dialogue) -> list[ClassTable]:
+    filled = [(line, cells) for line, cells in enumerate(grid.rows, start=1) if any(cell != "" for cell in cells)]
+    if len(filled) > _MOST_ROWS:
+        dialogue.note(f"{source} has over {_MOST_ROWS:,} rows, too many for asset classes, and is left out.")
+        return []
+    rows = [_row(line, cells) for line, cells in filled]
+    numbers = (cell for row in rows for cell in row.cells if isinstance(cell, Written))
+    mark = decimal_mark(numbers, grid.separator, dialogue)
+    parts: list[tuple[list[Row], list[Row]]] = [([], [])]
+    seen: set[str] = set()
+    for row in rows:
+        above, body = parts[-1]
+        if body and above and row.texts == above[-1].texts:  # the headings again, after a page break
+            continue
+        if not _is_heading(row, seen, bool(body)):
+            if body or (row.figures and row.words) or (above and _is_first_class(row, above[-1])):
+                body.append(row)
+                seen.update(map(name_key, row.words))
+            else:
+                above.append(row)
+        elif body:
+            parts.append(([row], []))
+        else:
+            above.append(row)
+    return [table for above, body in parts if (table := _table(source, above, body, mark))]
+
+
+def _row(line: int, cells: Sequence[grids.Cell]) -> Row:
+    texts = [f"{cell:.15g}" if isinstance(cell, float) else " ".join(tidy(str(cell)).split()) for cell in cells]
+    entries: list[Entry] = [
+        cell if isinstance(cell, float) else None if is_missing(text) else written(text) or text
+        for cell, text in zip(cells, texts, strict=True)
+    ]
+    return Row(line, entries, texts)
+
+
+def _is_heading(row: Row, classes: set[str], within_table: bool) -> bool:
+    """Its only numbers, if it has any, count the columns or are years."""
+    figures = [row.texts[place] for place in row.figures]
+    named = [word for word in map(plain_words, row.words[1:]) if RETURN_WORDS.search(word) or RISK_WORDS.search(word)]
+    if not figures:
+        later = [cell for cell in row.cells[1:] if isinstance(cell, str)]
+        unlabelled = row.at(0) is None and len(later) > 2
+        return len(named) > 1 or unlabelled or sum(name_key(word) in classes for word in later) > 1
+    counts = figures == [str(number + 1) for number in range(len(figures))]
+    years = all(re.fullmatch(r"(19|20)\d\d", text) for text in figures)
+    return (years and not within_table) or (counts and len(figures) > (3 if within_table else 1))
+
+
+def _is_first_class(row: Row, heading: Row) -> bool:
+    """A triangle without its diagonal starts with a name alone."""
+    return len(row.words) == 1 and len(heading.words) > 1 and row.words[0] in heading.words
+
+
+def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTable | None:
+    data = [row for row in body if row.figures]
+    if not data:
+        return None
+    width = max(len(row.cells) for row in [*above, *data])
+    names = [{cell for row in data if isinstance(cell := row.at(place), str)} for place in range(width)]
+    sizes = [len(found) for found in names]
+    # The names come before the figures, and may follow a column of groups or of row numbers.
+    first_word = next((place for place in range(width) if sizes[place]), 0)
+    first_figure = min((place for row in data for place in row.figures if place > first_word), default=width)
+    key = max(range(first_figure), key=sizes.__getitem__)
+    rows: dict[str, Row] = {}
+    faults, taken = [], set()
+    for row in data:
+        label = row.text(key)
+        if not label:
+            faults.append(f"{source}: line {row.line} has figures but no asset class. Name it, or delete the line.")
+        elif name_key(label) in taken:
+            faults.append(f"{source}: line {row.line} has {label} again. Give each class one line and its own name.")
+        elif plain_words(label) not in ("total", "totals", "sum", "average"):
+            rows[label] = row
+            taken.add(name_key(label))
+    if not rows:
+        return None
+    bare = [row.text(key) for row in body if not row.figures and row.text(key)]
+    return ClassTable(source, f"{source}:line-{data[0].line}", _headings(above, key, width), rows, bare, mark, faults)
+
+
+def _headings(above: list[Row], key: int, width: int) -> dict[int, str]:
+    """Of two rows of headings, the upper may span several columns. A title, which starts further left, is no part."""
+    rows = [row for row in above if any(row.texts[key + 1 :])]
+    lower = rows[-1] if rows else Row(0, [], [])
+    upper = rows[-2] if len(rows) > 1 and rows[-2].line == lower.line - 1 else None
+    if upper and any(upper.texts[: key + 1]) and any(lower.texts[: key + 1]):
+        upper = None
+    headings: dict[int, str] = {}
+    span = ""
+    for place in range(key + 1, width):
+        span = (upper.text(place) or span) if upper else ""
+        text = f"{'' if 'correl' in span.casefold() else span} {lower.text(place)}".strip() or f"Column {place + 1}"
+        headings[place] = f"{text} (column {place + 1})" if text in headings.values() else text
+    return headings

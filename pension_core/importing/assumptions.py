@@ -1,0 +1,208 @@
+"""A house's published returns, volatilities and correlations, from one file or several."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.importing._class_correlations import correlations, matrix_columns
+from pension_core.importing._class_tables import (
+    RETURN_WORDS,
+    RISK_WORDS,
+    ClassTable,
+    class_tables,
+    name_key,
+    plain_words,
+)
+from pension_core.importing._grids import MOST_BYTES
+from pension_core.importing.questions import Dialogue
+from pension_core.markets.compounding import arithmetic_return, compound_return
+from pension_core.support.arrays import Floats
+
+_KINDS = {"compound": r"geo|compo?und|cagr", "arithmetic": r"arith"}
+_NOT_TOTAL = r"\breal\b|excess|premium|\bover cash"
+_UNITS = {"percent": 100, "fraction": 1, "basis-points": 10_000}
+# The least and the most that a study takes, and the most that a column of fractions would usually reach.
+_RANGES = {"return": (-0.5, 0.5, 0.25), "volatility": (0.0, 1.0, 0.6)}
+
+
+@dataclass(frozen=True)
+class Published:
+    """Yearly fractions, by class. `quoted` is the kind of return in the file. A correlation not given is NaN."""
+
+    source: str
+    quoted: str
+    names: tuple[str, ...]
+    arithmetic: Floats
+    volatilities: Floats
+    correlations: Floats | None
+
+    @property
+    def compound(self) -> Floats:
+        return np.array(list(map(compound_return, self.arithmetic, self.volatilities)))
+
+    def find(self, name: str) -> str | None:
+        """The class of this name, whatever its case and punctuation."""
+        return next((known for known in self.names if name_key(known) == name_key(name)), None)
+
+
+def read_assumption_files(paths: Sequence[Path], dialogue: Dialogue) -> Published:
+    files = []
+    for path in paths:
+        try:
+            with path.open("rb") as stream:
+                files.append((path.name, stream.read(MOST_BYTES + 1)))
+        except OSError as error:
+            raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name.") from None
+    return read_assumptions(files, dialogue)
+
+
+def read_assumptions(files: Sequence[tuple[str, bytes]], dialogue: Dialogue) -> Published:
+    """`files` are names with their contents, in any order."""
+    found = [table for name, content in files for table in class_tables(content, name, dialogue)]
+    tables = {table.name: table for table in found}
+    if len(tables) < len(found):
+        raise InputError("Two of the files have the same name. Give each once, under a name of its own.")
+    classes = {name_key(label) for table in found for label in (*table.rows, *table.bare)}
+    matrices = {name: matrix_columns(table, classes) for name, table in tables.items()}
+    others = {name: _other_columns(table, matrices[name]) for name, table in tables.items()}
+    wide = [name for name in tables if len(others[name]) > 1]
+    if not wide:
+        raise InputError(
+            f"No returns and volatilities were found in {' or '.join(name for name, _ in files)}. Give a table with a "
+            "row for each asset class: its name, its return and its volatility, under headings."
+        )
+    likely = [name for name in wide if _risks(others[name]) and _returns(others[name])] or wide
+    table = tables[_choose("table", "Which table has the returns and volatilities?", wide, likely, dialogue)]
+    quoted, names, means, volatilities = _figures(table, others[table.name], dialogue)
+
+    matrix, source = None, table.source
+    if choices := [name for name in tables if matrices[name]]:
+        likely = [table.name] if table.name in choices else choices
+        chosen = tables[_choose("correlation-table", "Which table has the correlations?", choices, likely, dialogue)]
+        _refuse_faults(chosen)
+        matrix = correlations(chosen, matrices[chosen.name], names, dialogue)
+        source = source if chosen.source == source else f"{source} and {chosen.source}"
+    elif len(files) > 1 or any(re.search("corr", heading, re.IGNORECASE) for heading in others[table.name]):
+        raise InputError(
+            f"No correlations were found in {' or '.join(name for name, _ in files)}. Head each column of them with "
+            "its class's name, or keep the rows' order and put 1 on the diagonal."
+        )
+    return Published(source, quoted, names, means, volatilities, matrix)
+
+
+def _refuse_faults(table: ClassTable) -> None:
+    if table.faults:
+        raise InputError(table.faults[0])
+
+
+def _other_columns(table: ClassTable, matrix: dict[int, str]) -> dict[str, int]:
+    filled = {place for row in table.rows.values() for place in row.figures}
+    return {heading: place for place, heading in table.headings.items() if place in filled and place not in matrix}
+
+
+def _risks(columns: dict[str, int]) -> list[str]:
+    return [heading for heading in columns if RISK_WORDS.search(plain_words(heading))]
+
+
+def _returns(columns: dict[str, int]) -> list[str]:
+    risks = _risks(columns)
+    return [heading for heading in columns if RETURN_WORDS.search(plain_words(heading)) and heading not in risks]
+
+
+def _kind(heading: str) -> str | None:
+    kinds = [kind for kind, words in _KINDS.items() if re.search(words, heading, re.IGNORECASE)]
+    return kinds[0] if len(kinds) == 1 else None
+
+
+def _choose(option: str, text: str, choices: list[str], likely: list[str], dialogue: Dialogue) -> str:
+    if len(choices) == 1 and not dialogue.given(option):
+        return choices[0]
+    return dialogue.ask(option, text, choices, (likely or choices)[0], doubtful=len(likely) != 1)
+
+
+def _figures(
+    table: ClassTable, columns: dict[str, int], dialogue: Dialogue
+) -> tuple[str, tuple[str, ...], Floats, Floats]:
+    """The kind of return quoted, the classes that have both figures, their arithmetic returns and volatilities."""
+    _refuse_faults(table)
+    returns, risk = _columns(columns, dialogue)
+    if re.search(_NOT_TOTAL, plain_words(returns)):
+        raise InputError(
+            f"{table.source}: {returns} is a return over inflation or cash, and a study takes total returns in money. "
+            "Choose another column with --return-column, or add one to the file."
+        )
+    text, stated = f"Are the returns under {returns} compound or arithmetic?", _kind(returns)
+    quoted = dialogue.ask("returns", text, tuple(_KINDS), stated or "compound", doubtful=stated is None)
+    if stated and quoted != stated:
+        raise InputError(
+            f"{table.source}: the heading {returns} says that its returns are {stated}, not {quoted}. Choose {stated} "
+            "returns, or another column."
+        )
+    names = tuple(
+        label for label in table.rows if None not in [table.value(label, columns[one]) for one in (returns, risk)]
+    )
+    if not names:
+        raise InputError(f"{table.source}: no class has both {returns} and {risk}. Choose other columns.")
+    if lacking := [*(label for label in table.rows if label not in names), *table.bare]:
+        listed = "; ".join(label[:60] for label in lacking[:12]) + ("; and others" if len(lacking) > 12 else "")
+        dialogue.note(f"{table.source}: these lines lack a return or a volatility, and are left out: {listed}.")
+    means = _fractions(table, names, columns[returns], "return", dialogue)
+    volatilities = _fractions(table, names, columns[risk], "volatility", dialogue)
+    if quoted == "compound":
+        means = np.array(list(map(arithmetic_return, means, volatilities)))
+    return quoted, names, means, volatilities
+
+
+def _columns(columns: dict[str, int], dialogue: Dialogue) -> tuple[str, str]:
+    likely, headings = _returns(columns), list(columns)
+    likely = [heading for heading in likely if not re.search(_NOT_TOTAL, plain_words(heading))] or likely
+    if kind := dialogue.given("returns"):
+        likely = [heading for heading in likely if _kind(heading) in (kind, None)] or likely
+    returns = _choose("return-column", "Which column has the returns?", headings, likely, dialogue)
+    rest = [heading for heading in headings if heading != returns]
+    risks = _risks(columns)
+    guess, text = (risks or rest)[0], "Which column has the volatilities?"
+    risk = dialogue.ask("volatility-column", text, headings, guess, doubtful=len(risks) != 1)
+    if risk == returns:
+        raise InputError(f"{risk} cannot give both the returns and the volatilities. Choose another column for one.")
+    return returns, risk
+
+
+def _fractions(table: ClassTable, names: Sequence[str], place: int, what: str, dialogue: Dialogue) -> Floats:
+    """The unit follows from this column's own cells and heading."""
+    values, heading = np.array([table.value(name, place) for name in names], dtype=float), table.headings[place]
+    bare = np.array([not table.has_percent_sign(name, place) for name in names]) & (values != 0)
+    least, most, usual = _RANGES[what]
+    if bare.any():
+        guess, doubtful = _likely_unit(heading, np.abs(values[bare]), usual)
+        text = f"What is the unit of {heading}? A typical value is {np.median(values[bare]):.3g}."
+        mixed = bare.sum() < np.count_nonzero(values)
+        unit = dialogue.ask(f"{what}-units:{heading}", text, tuple(_UNITS), guess, doubtful or bool(mixed))
+        values = np.where(bare, values / _UNITS[unit], values)
+    for name, value in zip(names, values, strict=True):
+        if not least <= value <= most:
+            raise InputError(
+                f"{table.source}: the {what} of {name} reads as {value:.2%}, and must be from {least:.0%} to "
+                f"{most:.0%}. Correct line {table.rows[name].line}, leave it empty, or choose another unit for "
+                f"{heading} (--{what}-units)."
+            )
+    return values
+
+
+def _likely_unit(heading: str, sizes: Floats, usual: float) -> tuple[str, bool]:
+    """And whether it is in doubt. A sheet's cell that shows 7% holds 0.07, whatever its heading says."""
+    largest, typical = float(sizes.max()), float(np.median(sizes))
+    says_percent = bool(re.search(r"%|per ?cent|pct|prozent", heading, re.IGNORECASE))
+    if re.search(r"\bbps?\b|basis point", plain_words(heading)):
+        return "basis-points", largest < 100
+    if typical > 100:
+        return "basis-points", True
+    if largest > 1:
+        return "percent", typical <= usual
+    if largest > usual:
+        return "percent" if says_percent else "fraction", not says_percent or typical <= usual
+    return "fraction", says_percent
