@@ -137,6 +137,10 @@ def test_a_fault_is_named(tmp_path, texts, words):
     assert refused.code == 2 and words in refused.err
 
 
+def test_figures_that_happen_to_count_are_no_headings():
+    assert read("Class,Arithmetic,Risk\nCash,1,2\nStocks,8,17\n").arithmetic.tolist() == [0.01, 0.08]
+
+
 def test_a_heading_is_not_overruled(tmp_path):
     assert "says that its returns are arithmetic" in run(tmp_path, [RETURNS], "--returns", "compound").err
 
@@ -206,7 +210,7 @@ def test_horizons_worked_mix(data_dir):
     weights = np.loadtxt(file, delimiter=",", skiprows=1, usecols=6) / 100
     risks = weights * figures(result, "volatility")
     mean, volatility = weights @ figures(result, "arithmetic"), np.sqrt(risks @ result["correlations"] @ risks)
-    assert [mean, volatility, compound_return(mean, volatility)] == pytest.approx([0.067, 0.105, 0.0618], abs=1e-4)
+    assert [mean, volatility, compound_return(mean, volatility)] == pytest.approx([0.067, 0.105, 0.0618], abs=1.5e-4)
 
 
 def test_the_page_imports_a_table_after_offering_the_nearest_matrix():

@@ -106,7 +106,7 @@ def _tables(grid: grids.Grid, source: str, dialogue: Dialogue) -> list[ClassTabl
         above, body = parts[-1]
         if body and above and row.texts == above[-1].texts:  # the headings again, after a page break
             continue
-        if not _is_heading(row, seen, bool(body)):
+        if not _is_heading(row, above[-1] if above else None, seen, bool(body)):
             if body or (row.figures and row.words) or (above and _is_first_class(row, above[-1])):
                 body.append(row)
                 seen.update(map(name_key, row.words))
@@ -128,7 +128,7 @@ def _row(line: int, cells: Sequence[grids.Cell]) -> Row:
     return Row(line, entries, texts)
 
 
-def _is_heading(row: Row, classes: set[str], within_table: bool) -> bool:
+def _is_heading(row: Row, earlier: Row | None, classes: set[str], within_table: bool) -> bool:
     """Its only numbers, if it has any, count the columns or are years."""
     figures = [row.texts[place] for place in row.figures]
     named = [word for word in map(plain_words, row.words[1:]) if RETURN_WORDS.search(word) or RISK_WORDS.search(word)]
@@ -138,7 +138,9 @@ def _is_heading(row: Row, classes: set[str], within_table: bool) -> bool:
         return len(named) > 1 or unlabelled or sum(name_key(word) in classes for word in later) > 1
     counts = figures == [str(number + 1) for number in range(len(figures))]
     years = all(re.fullmatch(r"(19|20)\d\d", text) for text in figures)
-    return (years and not within_table) or (counts and len(figures) > (3 if within_table else 1))
+    # Under headings, "Cash, 1, 2" is a class.
+    a_class = earlier and len(earlier.words) > 1 and set(row.words) - set(earlier.words) and not named
+    return (years and not within_table) or (counts and len(figures) > (3 if a_class else 1))
 
 
 def _is_first_class(row: Row, heading: Row) -> bool:
