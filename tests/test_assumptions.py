@@ -51,6 +51,7 @@ def test_the_conversion_is_that_of_a_lognormal():
 
 LAYOUTS = {
     "full": [RETURNS, FULL],
+    "names last": ["Volatility,Arithmetic,Class\n17,8,Stocks\n6,4,Bonds\n15,5,Gold\n", FULL],
     "matrix first": [FULL, RETURNS],
     "lower": [RETURNS, ",Stocks,Bonds,Gold\nStocks,1\nBonds,0.2,1\nGold,-0.1,0.3,1\n"],
     "upper": [RETURNS, ",Stocks,Bonds,Gold\nStocks,1,0.2,-0.1\nBonds,,1,0.3\nGold,,,1\n"],

@@ -145,7 +145,7 @@ def _is_heading(row: Row, earlier: Row | None, classes: set[str], within_table: 
 
 def _is_first_class(row: Row, heading: Row) -> bool:
     """A triangle without its diagonal starts with a name alone."""
-    return len(row.words) == 1 and len(heading.words) > 1 and row.words[0] in heading.words
+    return len(heading.words) > 1 and any(word in heading.texts[1:] for word in row.words[:1])
 
 
 def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTable | None:
@@ -155,7 +155,7 @@ def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTa
     width = max(len(row.cells) for row in [*above, *data])
     names = [{cell for row in data if isinstance(cell := row.at(place), str)} for place in range(width)]
     sizes = [len(found) for found in names]
-    # The names come before the figures, and may follow a column of groups or of row numbers.
+    # The names usually come before the figures, and may follow a column of groups or of row numbers.
     first_word = next((place for place in range(width) if sizes[place]), 0)
     first_figure = min((place for row in data for place in row.figures if place > first_word), default=width)
     key = max(range(first_figure), key=sizes.__getitem__)
@@ -178,15 +178,15 @@ def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTa
 
 def _headings(above: list[Row], key: int, width: int) -> dict[int, str]:
     """Of two rows of headings, the upper may span several columns. A title, which starts further left, is no part."""
-    rows = [row for row in above if any(row.texts[key + 1 :])]
+    rows = [row for row in above if any(row.texts[key + 1 if key + 1 < width else 1 :])]
     lower = rows[-1] if rows else Row(0, [], [])
     upper = rows[-2] if len(rows) > 1 and rows[-2].line == lower.line - 1 else None
     if upper and any(upper.texts[: key + 1]) and any(lower.texts[: key + 1]):
         upper = None
     headings: dict[int, str] = {}
     span = ""
-    for place in range(key + 1, width):
-        span = (upper.text(place) or span) if upper else ""
+    for place in (*range(key + 1, width), *range(key)):
+        span = (upper.text(place) or span) if upper and place > key else ""
         text = f"{'' if 'correl' in span.casefold() else span} {lower.text(place)}".strip() or f"Column {place + 1}"
         headings[place] = f"{text} (column {place + 1})" if text in headings.values() else text
     return headings
