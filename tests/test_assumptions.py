@@ -229,5 +229,14 @@ def test_the_page_imports_a_table_after_offering_the_nearest_matrix():
     assert [asset.mean for asset in app.session_state.study.assets[:3]] == [0.08, 0.04, 0.05]
 
 
+def test_both_returns_are_shown_on_markets_and_in_the_sidebars_menu_at_once():
+    app = open_app("markets", changes={"assets.0.mean": 0.07, "assets.0.volatility": 0.17})
+    app.session_state["long-term-views"] = True
+    app = checked(app)
+    classes = next(grid.value for grid in app.dataframe if "compound" in grid.value)
+    shown = [classes["compound"][0], app.sidebar.dataframe[0].value["c2"][0]]
+    assert shown == pytest.approx([5.7, 5.7], abs=0.05)
+
+
 def test_the_template_is_read_without_a_doubt():
     assert figures(command("assumptions", TEMPLATE, "--json").json, "compound") == [0.065, 0.04, 0.055, 0.03]

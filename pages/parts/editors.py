@@ -16,7 +16,7 @@ from pension_core.study.fields import facts
 from pension_core.study.sections.market import Asset, Holding
 
 Rows = list[list[float | None]]
-ARITHMETIC, COMPOUND = "Arithmetic return (%)", "Compound return (%)"
+ARITHMETIC, COMPOUND = "Arithmetic return (%)", "Compound (%)"
 
 
 def number_editor(
@@ -106,6 +106,11 @@ def liability_views(across: int = 4, others: Sequence[str] = ()) -> None:
     derived = {"market.liability_mean": long_run.mean[0], "market.liability_volatility": long_run.volatility[0]}
     if basis.on_market and basis.study.market.liability_mean is None:
         del derived["market.liability_mean"]
+    # A control that moves between the page and the sidebar's menu is drawn empty, unless its value is sent again.
+    if st.session_state.get("liability-views-across") != across:
+        st.session_state["liability-views-across"] = across
+        for key in derived:
+            st.session_state.pop(key, None)
     controls([*derived, *others], derived, across=across)
     if "market.liability_mean" in derived:
         growth = percent(2)(compound_return(long_run.mean[0], long_run.volatility[0]))

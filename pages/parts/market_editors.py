@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import action_button, edit, field_facts, show_refusal, unit_label
+from pages.parts.controls import action_button, controls, edit, field_facts, show_refusal, unit_label
 from pages.parts.draw import show_blocks
 from pages.parts.editors import (
     ARITHMETIC,
@@ -72,7 +72,10 @@ def asset_classes() -> None:
         on_change=store,
     )
     show_refusal("classes")
-    liability_views(others=["matching.enabled"])
+    if st.session_state.get("long-term-views"):  # the sidebar's open menu has the liabilities' controls
+        controls(["matching.enabled"])
+    else:
+        liability_views(others=["matching.enabled"])
 
 
 def _with_compounds(study: Study, compounds: dict[int, float]) -> Study:
