@@ -140,7 +140,7 @@ def asset_editor(name: str, fields: Sequence[str], check: Check | None = None) -
         titles, scales = [*titles, COMPOUND], [*scales, 100]
 
     def changes(rows: Rows) -> dict[str, float | None]:
-        found = {}
+        found: dict[str, float | None] = {}
         for asset, before, row in zip(assets, values, rows, strict=True):
             typed = dict(zip(fields, row, strict=False))
             if both and row[-1] is not None and row[-1] != before[-1] and typed["volatility"] is not None:

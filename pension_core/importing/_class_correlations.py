@@ -56,7 +56,7 @@ def correlations(table: ClassTable, columns: dict[int, str], names: Sequence[str
 
 
 def _check(source: str, given: Floats, names: Sequence[str]) -> None:
-    for place in np.flatnonzero(np.abs(np.diag(given) - 1) > 1e-6):
+    for place in np.flatnonzero(np.abs(np.diag(given) - 1) > 1e-6).tolist():
         raise InputError(
             f"{source}: the correlation of {names[place]} with itself is {given[place, place]:g}, and must be 1. "
             "Give correlations, not covariances, each under its own heading."
