@@ -86,7 +86,7 @@ def test_every_layout_gives_the_same_figures(tmp_path, layout):
     assert result["correlations"] == pytest.approx(MATRIX) and result["nearest"] is None
 
 
-def test_a_workbook_has_its_tables_on_any_sheets():
+def test_a_workbook_has_its_tables_on_any_visible_sheets():
     import xlsxwriter
 
     stream = io.BytesIO()
@@ -95,7 +95,15 @@ def test_a_workbook_has_its_tables_on_any_sheets():
             sheet = book.add_worksheet(name)
             for number, row in enumerate(csv.reader(text.splitlines())):
                 sheet.write_row(number + 2, 1, row)
-    found = read_assumptions([("house.xlsx", stream.getvalue())], Dialogue())
+        sheet.write_column(3, 2, [0.08, 0.04, 0.05], book.add_format({"num_format": "0%"}))
+        sheet.write(2, 2, "Arithmetic return (%)")
+        hidden = book.add_worksheet("Last year")
+        hidden.write_row(0, 0, ["Class", "Arithmetic", "Risk"])
+        hidden.write_row(1, 0, ["Stocks", 9, 20])
+        hidden.hide()
+    dialogue = Dialogue()
+    found = read_assumptions([("house.xlsx", stream.getvalue())], dialogue)
+    assert not any(question.doubtful for question in dialogue.questions)
     assert found.arithmetic.tolist() == [0.08, 0.04, 0.05] and found.correlations == pytest.approx(MATRIX)
 
 

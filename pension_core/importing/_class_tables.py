@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from pension_core.errors import InputError
 from pension_core.importing import _grids as grids
+from pension_core.importing import _workbooks as workbooks
 from pension_core.importing._numbers import Written, decimal_mark, is_missing, tidy, written
 from pension_core.importing.questions import Dialogue
 
@@ -65,7 +66,7 @@ class ClassTable:
 
     def has_percent_sign(self, label: str, place: int) -> bool:
         cell = self.rows[label].at(place)
-        return isinstance(cell, Written) and cell.percent
+        return isinstance(cell, grids.Percent) or (isinstance(cell, Written) and cell.percent)
 
 
 def plain_words(text: str) -> str:
@@ -80,13 +81,13 @@ def name_key(text: str) -> str:
 def class_tables(content: bytes, name: str, dialogue: Dialogue) -> list[ClassTable]:
     try:
         grids.check_size(len(content))
-        if not grids.is_workbook(content):
+        if not workbooks.is_workbook(content):
             return _tables(grids.text_grid(content, dialogue), name, dialogue)
-        grids.check_unpacked(content)
+        shown = [sheet for sheet, visible in workbooks.sheets(content).items() if visible]
         return [
             table
-            for sheet in grids.sheet_names(content)[:_MOST_SHEETS]
-            for table in _tables(grids.sheet_grid(content, sheet), f"{name}:{sheet}", dialogue)
+            for sheet in shown[:_MOST_SHEETS]
+            for table in _tables(workbooks.sheet_grid(content, sheet), f"{name}:{sheet}", dialogue)
         ]
     except InputError as error:
         raise InputError(f"{name} cannot be read: {error}") from None
