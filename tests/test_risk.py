@@ -3,7 +3,15 @@ import pytest
 from scipy.stats import norm
 
 from pension_core.support.memo import memo
-from pension_core.support.risk import FAN_LEVELS, cvar, cvar_influence, fan, standard_error, value_at_risk
+from pension_core.support.risk import (
+    FAN_LEVELS,
+    cvar,
+    cvar_influence,
+    fan,
+    quantile_influence,
+    standard_error,
+    value_at_risk,
+)
 
 
 def test_cvar_is_exact_for_a_fractional_tail():
@@ -21,6 +29,16 @@ def test_cvar_and_its_error_match_repeated_normal_samples():
     errors = [standard_error(cvar_influence(sample, 0.95)) for sample in samples]
     assert np.mean(estimates) == pytest.approx(norm.pdf(norm.ppf(0.95)) / 0.05, abs=0.01)
     assert np.mean(errors) == pytest.approx(np.std(estimates), rel=0.1)
+
+
+@pytest.mark.parametrize("confidence", [0.99, 0.995, 0.999])
+def test_a_tail_of_two_paths_or_fewer_still_has_an_error_that_covers_the_truth(confidence):
+    samples, boundary = np.random.default_rng(3).standard_normal((400, 200)), norm.ppf(confidence)
+    for influence, truth in ((cvar_influence, norm.pdf(boundary) / (1 - confidence)), (quantile_influence, boundary)):
+        found = [influence(sample, confidence) for sample in samples]
+        errors, misses = np.array([(standard_error(one), abs(one.mean() - truth)) for one in found]).T
+        assert np.mean(misses < 2 * errors) > 0.9 and errors.mean() < 3 * misses.mean()
+        assert (errors > [standard_error(influence(sample, 0.95)) for sample in samples]).all()
 
 
 def test_a_fan_is_numpys_quantiles():

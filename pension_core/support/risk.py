@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pension_core.support.arrays import Flags, Floats, Integers
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_FEWEST_IN_TAIL = 25  # for the tail to show its own spread
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,19 @@ def cvar_influence(losses: Floats, confidence: float) -> Floats:
     """VaR + max(loss - VaR, 0) / (1 - confidence) for each path.
 
     Its mean is the CVaR and its `standard_error` is the CVaR's. The difference of two, on the same paths, gives the
-    error of a difference in CVaR.
+    error of a difference in CVaR. A tail of too few paths takes its spread from a wider one.
     """
-    boundary = value_at_risk(losses, confidence)
-    return boundary + np.maximum(losses - boundary, 0) / (1 - confidence)
+    chance = max(1 - confidence, _thinnest_tail(losses.size))
+    excess = np.maximum(losses - value_at_risk(losses, 1 - chance), 0) / chance
+    return np.asarray(cvar(losses, confidence) + (excess - excess.mean()) * math.sqrt(chance / (1 - confidence)))
+
+
+def _thinnest_tail(paths: int) -> float:
+    """A few paths can lie close together by luck, and a single one has no spread at all.
+
+    In an exponential tail the error goes as 1 / sqrt(paths in the tail), which carries this tail's error further out.
+    """
+    return min(_FEWEST_IN_TAIL / paths, 0.5)
 
 
 def standard_error(samples: Floats) -> float:
@@ -90,12 +100,13 @@ def by_level(quantiles: Floats) -> dict[str, list[float]]:
 
 def quantile_influence(samples: Floats, level: float) -> Floats:
     """Values whose mean is a quantile and whose `standard_error` is its error, from the density near it."""
-    step = min(level, 1 - level) / 2
-    low, middle, high = np.interp(
-        (level + step * np.array([-1, 0, 1])) * (samples.size - 1), np.arange(samples.size), np.sort(samples)
-    )
+    outside = min(level, 1 - level)
+    chance = max(outside, _thinnest_tail(samples.size))
+    near, step = chance if level < 0.5 else 1 - chance, chance / 2
+    levels = np.array([level, near - step, near, near + step])
+    quantile, low, middle, high = np.interp(levels * (samples.size - 1), np.arange(samples.size), np.sort(samples))
     below = samples <= middle
-    return np.asarray(middle + (below.mean() - below) * (high - low) / (2 * step))
+    return np.asarray(quantile + (below.mean() - below) * (high - low) / (2 * step) * math.sqrt(chance / outside))
 
 
 def tail_parts(parts: Floats, confidence: float) -> Floats:
