@@ -54,7 +54,7 @@ def test_a_study_saved_by_notepad_opens(mark, encoding):
         (b"format = 1\n[fund", "damaged"),
         (b"\x80\xff\x00", "UTF-8"),
         (b"format = 99", "newer release"),
-        (b"a = " + b"[" * 5000, "damaged"),
+        (b"a = " + b"[" * 5000, "nested"),
         (b"#" * 2_000_001, "too large"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,11 +1,11 @@
 """Read and change a study by dotted keys, such as `fund.funding_ratio` or `assets.cash.maximum`."""
 
 import copy
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pension_core.errors import InputError
+from pension_core.study._toml import check_shape, parse, shortened
 from pension_core.study.fields import Section
 from pension_core.study.record import Study
 from pension_core.study.validation import facts_at, unknown_key, validate
@@ -16,6 +16,7 @@ def change(study: Study, changes: Mapping[str, Any]) -> Study:
     data = study.model_dump(mode="json", exclude_none=True)
     for key, value in changes.items():
         *steps, last = key.split(".")
+        check_shape(value, (*steps, last))
         holder: Any = data
         for step in steps:
             place = _place(holder, step, key)
@@ -41,13 +42,20 @@ def parse_changes(settings: Iterable[str]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not equals or not key:
-            raise InputError(f"--set {setting} needs a key and a value. Write it like --set fund.funding_ratio=0.9.")
-        try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            value = text
+            raise InputError(
+                f"--set {shortened(setting)} needs a key and a value. Write it like --set fund.funding_ratio=0.9."
+            )
         field = facts_at(key.split("."))
-        changes[key] = text if field and field.kind is str and not isinstance(value, str) else value
+        is_text = field is not None and field.kind is str
+        try:
+            value = parse(f"value = {text}")["value"]
+        except InputError as error:
+            if not is_text:
+                raise InputError(f"--set {shortened(key)}: {error}") from None
+            value = text
+        except ValueError:
+            value = text
+        changes[key] = text if is_text and not isinstance(value, str) else value
     return changes
 
 
@@ -56,11 +64,14 @@ def _place(holder: Any, step: str, key: str) -> Any:
     if isinstance(holder, dict):
         return step
     if not isinstance(holder, list | tuple):
-        raise InputError(f"{key} is not part of a study: what comes before {step} is a single value. Set that instead.")
+        raise InputError(
+            f"{shortened(key)} is not part of a study: what comes before {shortened(step)} is a single value. "
+            "Set that instead."
+        )
     keys = [item.get("key") if isinstance(item, dict) else getattr(item, "key", None) for item in holder]
     names = [name or str(number) for number, name in enumerate(keys)]
     if step in names:
         return names.index(step)
-    if step.isascii() and step.isdigit() and int(step) < len(holder):
+    if step.isascii() and step.isdigit() and len(step) < 10 and int(step) < len(holder):
         return int(step)
     raise InputError(unknown_key(key[: key.index(f".{step}") + len(step) + 1], names))

@@ -4,12 +4,12 @@ import codecs
 import hashlib
 import os
 import re
-import tomllib
 from pathlib import Path
 
 import tomli_w
 
 from pension_core.errors import InputError
+from pension_core.study._toml import parse, shortened
 from pension_core.study.record import Study
 from pension_core.study.validation import validate
 from pension_core.support.files import write_whole
@@ -59,12 +59,16 @@ def read_study(content: bytes, name: str) -> Study:
         raise InputError(f"{name} is over {MOST_BYTES / 1e6:g} MB, which is too large for a study. Check the file.")
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        data = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        data = parse(content.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError(f"{name} is not UTF-8 or UTF-16 text. Save it again as UTF-8.") from None
-    except (ValueError, RecursionError) as error:
+    except InputError as error:
+        raise InputError(f"{name} is not a valid study.\n{error}") from None
+    except ValueError as error:
+        reason, at, place = str(error).rpartition(" (at ")
         raise InputError(
-            f"{name} is damaged, or is not TOML: {error}. Mend it there, or use an earlier copy."
+            f"{name} is damaged, or is not TOML: {shortened(reason, 200)}{at}{place}. "
+            "Mend it there, or use an earlier copy."
         ) from None
     try:
         return validate(data)

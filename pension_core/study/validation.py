@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pension_core.errors import InputError
+from pension_core.study._toml import check_shape, shortened
 from pension_core.study.fields import FieldFacts, Section, bare_type, facts
 from pension_core.study.record import Study
 
@@ -32,13 +33,21 @@ _REMEDIES = {
 
 def validate(data: Mapping[str, Any]) -> Study:
     """Check all of a study. Going through JSON lets lists stand for tuples while `true` or "7" is still no number."""
+    check_shape(data)
     try:
         return Study.model_validate_json(json.dumps(data, default=_plain), strict=True)
     except ValidationError as error:
         faults = error.errors()
         # A list whose items fail is also reported as too short, which would mislead.
         faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
-        raise InputError("\n".join(_explain(fault, data) for fault in faults[:_MOST_FAULTS])) from None
+        lines = [_explain(fault, data) for fault in faults[:_MOST_FAULTS]]
+        # A lost heading makes every key below it unknown, and one list of the choices is enough.
+        choices = [line.partition(" Choose from: ")[2] for line in lines]
+        lines = [
+            line.partition(" Choose from: ")[0] if choices[place] in choices[:place] else line
+            for place, line in enumerate(lines)
+        ]
+        raise InputError("\n".join(lines)) from None
 
 
 def validate_section(kind: type[_Kind], name: str, data: Mapping[str, Any]) -> _Kind:
@@ -73,6 +82,7 @@ def facts_at(path: Sequence[str | int]) -> FieldFacts | None:
 
 
 def unknown_key(key: str, known: Sequence[str]) -> str:
+    key = shortened(key, 120)
     close = difflib.get_close_matches(key.rpartition(".")[2], known, n=1)
     remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}." if known else "Remove it."
     return f"{key} is not part of a study. {remedy}"
@@ -112,11 +122,10 @@ def _dotted(path: Sequence[str | int], data: Mapping[str, Any]) -> str:
     steps = [str(step) for step in path]
     if len(path) > 1 and path[0] == "assets" and isinstance(asset := data["assets"][path[1]], Mapping):
         steps[1] = str(asset.get("key", path[1]))[:60]
-    return ".".join(steps)
+    return ".".join(map(shortened, steps))
 
 
 def _shown(value: Any, percent: bool) -> str:
     if isinstance(value, float) or (type(value) is int and abs(value) < 1e15):
         return f"{value:.12g} ({100 * value:.10g}%)" if percent and 0 < abs(value) < 1e6 else f"{value:.12g}"
-    text = json.dumps(value, default=str, ensure_ascii=False)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return shortened(json.dumps(value, default=str, ensure_ascii=False))
