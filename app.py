@@ -15,6 +15,7 @@ from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoin
 from starlette.requests import Request
 from starlette.responses import Response
 
+from pages.parts.origins import refuse_other_sites
 from pension_core.support.machine import (
     BROWSER_COOKIE,
     LOOPBACK,
@@ -54,5 +55,5 @@ async def _name_the_browser(request: Request, call_next: RequestResponseEndpoint
 app = st.App(
     Path(__file__).resolve().parent / "pages" / "_frame.py",
     lifespan=_start,
-    middleware=[Middleware(BaseHTTPMiddleware, dispatch=_name_the_browser)],
+    middleware=[Middleware(refuse_other_sites), Middleware(BaseHTTPMiddleware, dispatch=_name_the_browser)],
 )

@@ -1,6 +1,23 @@
 if (!window.pensionDashboard) {
   window.pensionDashboard = true;
 
+  // The address names this tab's recovery copy, so that a reload finds it. Streamlit drops the query at each change of
+  // page, and setting it from Python would add a step for the Back button each time.
+  let tab;
+  for (const method of ["pushState", "replaceState"]) {
+    const original = history[method].bind(history);
+    history[method] = (state, title, address) => {
+      const url = new URL(address ?? location.href, location.href);
+      if (tab) url.searchParams.set("tab", tab);
+      original(state, title, url);
+    };
+  }
+  window.nameTab = name => {
+    tab = name;
+    history.replaceState(history.state, "");
+  };
+  window.addEventListener("popstate", () => window.nameTab(tab));
+
   // Page Up and Page Down turn the meeting's screens wherever the focus is. A focused slider would otherwise take
   // them, and a presenter's remote control would change the study.
   window.addEventListener("keydown", event => {

@@ -32,7 +32,8 @@ except DashboardError as error:  # the file that the server was started with has
     st.stop()
 
 show_sidebar(topic((DECIDE if meeting else route).topic).controls)
-st.sidebar.html(f"<script>{(_ASSETS / 'page.js').read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
 recovery.keep(study)
+script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
+st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 with explained("page"):
     (show_meeting if meeting else page.run)()

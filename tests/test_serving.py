@@ -1,5 +1,6 @@
 """Recovery copies, and several users at once. Every server here listens on loopback."""
 
+import http.client
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -38,13 +39,70 @@ def test_a_reload_or_a_restart_brings_back_this_browsers_work_and_no_others(chro
         other.close()
         page.get_by_test_id("stPopoverButton").first.click()
         page.get_by_text(str(folder())).wait_for()
-    assert [load_study(path).fund.funding_ratio for path in folder().iterdir()] == [0.99]
+    assert {load_study(path).fund.funding_ratio for path in folder().iterdir()} == {0.99}
     with browser.server(command=SERVE, environment=home) as address:
         assert "99.0% of the liabilities" in visit(page, address)
         with browser.rerun(page):
             page.get_by_role("button", name="Undo").click()
         assert "100.0% of the liabilities" in visit(page, address)
     page.close()
+
+
+def test_each_tab_gets_its_own_work_back(chromium, home):
+    def reloaded(page):
+        page.reload()
+        browser.wait_until_idle(page)
+        return page.get_by_test_id("stMain").inner_text()
+
+    with browser.server(command=SERVE, environment=home) as address, chromium.new_context() as context:
+        context.add_init_script(browser._COUNT_RUNS)
+        context.set_default_timeout(browser.PATIENCE_SECONDS * 1000)
+        lower, higher = context.new_page(), context.new_page()
+        visit(lower, address)
+        visit(higher, address)
+        browser.press_slider(lower, "Funding ratio", "ArrowLeft")
+        assert "100.0% of the liabilities" in reloaded(higher)
+        browser.press_slider(higher, "Funding ratio", "ArrowRight")
+        assert "99.0% of the liabilities" in reloaded(lower)
+        assert "101.0% of the liabilities" in reloaded(higher)
+        with browser.rerun(lower):
+            lower.get_by_test_id("stPageLink-NavLink").first.dispatch_event("click")
+        assert "/contributions?tab=" in lower.url
+        with browser.rerun(lower):
+            lower.go_back()
+        assert "99.0% of the liabilities" in reloaded(lower)
+
+
+# The lookups are replaced before the server starts, so nothing can be sent. The first call proves the replacement.
+WITHOUT_LOOKUPS = """
+from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+net_util.get_internal_ip = lambda: None
+net_util.get_external_ip = lambda: print("LOOKUP", flush=True)
+is_url_from_allowed_origins("https://other.example")
+from pension_core.cli import main
+main()
+"""
+HANDSHAKE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+
+
+def test_a_foreign_origin_is_refused_before_streamlit_looks_anything_up(tmp_path):
+    def statuses(origin):
+        found = []
+        for path, headers in (("health", {}), ("stream", HANDSHAKE | {"Sec-WebSocket-Key": "A" * 22 + "=="})):
+            connection = http.client.HTTPConnection(address.removeprefix("http://"), timeout=30)
+            connection.request("GET", f"/_stcore/{path}", headers=headers | {"Origin": origin})
+            found.append(connection.getresponse().status)
+            connection.close()
+        return found
+
+    command = [sys.executable, "-c", WITHOUT_LOOKUPS, *SERVE[3:], "--public-name", "pensions.example"]
+    with (tmp_path / "log").open("w+b") as log, browser.server(command=command, log=log) as address:
+        for origin in ("https://other.example", "https://pensions.example.other.example", "null", "", "http://["):
+            assert statuses(origin) == [403, 403], origin
+        for origin in (address, "https://pensions.example:8443"):
+            assert statuses(origin) == [200, 101], origin
+    assert (tmp_path / "log").read_text().count("LOOKUP") == 1
 
 
 def test_serving_other_machines_warns_and_keeps_nothing(chromium, home, tmp_path):
@@ -83,10 +141,25 @@ def test_listening_everywhere_needs_a_name_and_answers_to_no_other():
 @pytest.mark.usefixtures("home")
 def test_a_copy_belongs_to_its_browser_and_to_the_study_that_was_served():
     first, work = load_study(), load_study("omori")
-    Keeper.of("mine", first).keep(work)
-    assert Keeper.of("mine", first).latest() == work
-    assert Keeper.of("theirs", first).latest() is None
-    assert Keeper.of("mine", change(first, {"fund.name": "Edited since"})).latest() is None
+    keeper, later = Keeper.of("mine", first), Keeper.of("mine", first)
+    keeper.keep(work)
+    os.utime(keeper.path, (0, 0))
+    later.keep(load_study("ieda"))
+    assert Keeper.of("mine", first).recover() == load_study("ieda")
+    assert Keeper.of("mine", first).recover(keeper.tab) == work
+    assert Keeper.of("mine", first).recover("*") is None
+    assert Keeper.of("theirs", first).recover(keeper.tab) is None
+    assert Keeper.of("mine", change(first, {"fund.name": "Edited since"})).recover() is None
+
+
+@pytest.mark.usefixtures("home")
+def test_reloading_one_tab_does_not_push_out_anothers_work():
+    first, work = load_study("omori"), load_study("ieda")
+    keeper = Keeper.of("mine", first)
+    keeper.keep(work)
+    for _ in range(MOST_COPIES + 2):
+        Keeper.of("mine", first).keep(first)
+    assert keeper.recover(keeper.tab) == work
 
 
 @pytest.mark.usefixtures("home")
@@ -94,7 +167,7 @@ def test_only_the_newest_copies_are_kept_and_other_files_are_left():
     study, keepers = load_study("omori"), []
     for age in range(MOST_COPIES + 2):
         keepers.append(Keeper.of("mine", study))
-        keepers[-1].keep(study)
+        keepers[-1].keep(change(study, {"fund.name": f"Fund {age}"}))
         os.utime(keepers[-1].path, (age, age))
         (folder() / "saved-by-hand.toml").touch()
     assert {path.name for path in folder().iterdir()} == {one.path.name for one in keepers[2:]} | {"saved-by-hand.toml"}

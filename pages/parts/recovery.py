@@ -1,4 +1,4 @@
-"""A browser's recovery copy. app.py gives each browser the cookie that tells it from the others."""
+"""A tab's recovery copy. app.py names each browser in a cookie, and page.js names each tab in its address."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,17 +13,23 @@ _WRITER = ThreadPoolExecutor(1)  # one, so that copies are written in their orde
 
 
 def begin(first: Study) -> Study | None:
-    """Start to keep copies, and return this browser's last work if it differs from the `first` study."""
+    """Start to keep copies, and return this tab's last work if it differs from the `first` study."""
     browser = st.context.cookies.get(BROWSER_COOKIE)
     if not isinstance(browser, str) or _shared():
         return None
     keeper = st.session_state.keeper = Keeper.of(browser, first)
+    st.session_state.kept = first  # so recovered work is copied at once, under this session's own name
     try:
-        st.session_state.kept = last = keeper.latest() or first
+        last = _WRITER.submit(keeper.recover, st.query_params.get("tab")).result() or first  # after pending writes
     except DashboardError as error:
-        st.session_state.kept = last = first
+        last = first
         st.toast(plain(f"Your last work could not be recovered. {error}"), duration="infinite")
     return None if last == first else last
+
+
+def tab_script() -> str:
+    """JavaScript, to follow page.js."""
+    return f"window.nameTab('{st.session_state.keeper.tab}');" if "keeper" in st.session_state else ""
 
 
 def keep(study: Study) -> None:

@@ -19,7 +19,7 @@ def study() -> Study:
         st.session_state.study = first = load_study(os.environ.get(STUDY_VARIABLE) or DEFAULT_EXAMPLE)
         if recovered := recovery.begin(first):
             attempt("open", lambda _: recovered)
-            st.toast("Your last work in this browser is back. Undo, in the sidebar, starts afresh.", duration="long")
+            st.toast("Your last work is back. Undo, in the sidebar, starts afresh.", duration="long")
     current: Study = st.session_state.study
     return current
 

@@ -13,7 +13,8 @@ from pension_core.support.files import write_whole
 from pension_core.support.machine import data_folder
 from pension_core.support.memo import digest
 
-MOST_COPIES = 50
+MOST_COPIES = 50  # that differ: each reload adds an identical one, which must not push out other work
+_MOST_FILES = 500
 
 
 def folder() -> Path:
@@ -29,15 +30,18 @@ class Keeper:
     """
 
     owner: str
+    tab: str
     path: Path
 
     @classmethod
     def of(cls, browser: str, first: Study) -> "Keeper":
         owner, now = digest(browser, fingerprint(first)).hex()[:16], datetime.datetime.now()
-        return cls(owner, folder() / f"{now:%Y-%m-%d-%H%M}-{uuid.uuid4().hex[:6]}-{owner}.toml")
+        tab = uuid.uuid4().hex[:6]
+        return cls(owner, tab, folder() / f"{now:%Y-%m-%d-%H%M}-{tab}-{owner}.toml")
 
-    def latest(self) -> Study | None:
-        copies = _newest_first(f"*-{self.owner}.toml")
+    def recover(self, tab: str | None = None) -> Study | None:
+        """The copy that an earlier session kept under the name `tab`. A new tab, with no name, gets the latest."""
+        copies = [path for path in _newest_first(f"*-{self.owner}.toml") if tab in (None, path.name.split("-")[-2])]
         return load_study(copies[0]) if copies else None
 
     def keep(self, study: Study) -> None:
@@ -49,9 +53,20 @@ class Keeper:
                 f"{self.path.parent} cannot be made: {error.strerror}. Set PENSION_DASHBOARD_HOME to another folder."
             ) from None
         write_whole(self.path, study_text(study).encode())
-        for old in _newest_first("????-??-??-????-??????-*.toml")[MOST_COPIES:] if new else ():
-            with suppress(OSError):
-                old.unlink()
+        if new:
+            _remove_old_copies()
+
+
+def _remove_old_copies() -> None:
+    kept: set[int] = set()
+    for place, path in enumerate(_newest_first("????-??-??-????-??????-*.toml")):
+        with suppress(OSError):
+            content = hash(path.read_bytes())
+            has_room = place < _MOST_FILES if content in kept else len(kept) < MOST_COPIES
+            if has_room:
+                kept.add(content)
+            else:
+                path.unlink()
 
 
 def _newest_first(pattern: str) -> list[Path]:
