@@ -1,8 +1,11 @@
 import datetime
 import warnings
+from contextlib import suppress
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
@@ -18,6 +21,7 @@ from pension_core.importing.histories import History
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.autoregression import VARIABLES
 from pension_core.markets.correlations import nearest_correlations
+from pension_core.markets.fitting.calibration import forecast_levels
 from pension_core.markets.fitting.fit import fit_regimes, yearly_market
 from pension_core.support.resources import app_root
 
@@ -128,6 +132,76 @@ def test_accepting_a_fit_sets_its_series_and_keeps_the_others_views():
     assert long_run_correlations(accepted)[0, 2] > 0.85
     assert accepted.views.expansion_probability == pytest.approx(fitted.calm_next, abs=0.001)
     assert (accepted.market.history_start, len(accepted.assets[2].history)) == (1950, 50)
+
+
+def one_crash():
+    returns = np.random.default_rng(1).normal(0.005, 0.025, (72, 1))
+    returns[30] = np.log(0.7)
+    return returns
+
+
+def test_one_crash_is_no_regime_and_its_date_is_named():
+    with pytest.raises(InputError, match=r"too few returns: 1,.*-30\.0% for Stocks on 1952-07-01"):
+        fit_history(monthly(one_crash(), ("Stocks",)), 2)
+
+
+def test_calibration_forecasts_such_a_history_with_one_regime():
+    returns = one_crash()[:61, 0]
+    usual = NormalDist.from_samples(returns[:60])
+    assert forecast_levels(returns, "Stocks", 60, 1) == pytest.approx([usual.cdf(returns[60])])
+
+
+def test_a_regime_that_never_lasts_has_errors_and_no_warning():
+    returns = np.random.default_rng(0).normal(0.005, 0.01, (200, 1))
+    returns[5::10] = np.random.default_rng(1).normal(-0.2, 0.03, (20, 1))
+    fit = fit_regimes(returns, "a", 2)
+    assert fit.errors.means[1, 0] == pytest.approx(returns[5::10].std() / 20**0.5, rel=0.01)
+
+
+def test_absurd_returns_are_refused_before_they_overflow():
+    with pytest.raises(InputError, match="not prices"):
+        fit_history(monthly(simulated(200) + 4, ("a", "b")), 2)
+    with pytest.raises(InputError, match="unit and frequency"):
+        yearly_market(fit_regimes(100 * simulated(200), "ab", 2), 252)
+
+
+def spells(quiet_mean, wild_mean):
+    """Two years of each, in turn."""
+    wild = np.arange(480)[:, None] // 24 % 2 == 1
+    shocks = np.random.default_rng(0).standard_normal(wild.shape)
+    return monthly(np.where(wild, wild_mean + 0.05 * shocks, quiet_mean + 0.015 * shocks), ("Stocks",))
+
+
+@pytest.mark.parametrize(
+    ("means", "names", "first", "equal"),
+    [
+        ((0.012, -0.01), ("Calm", "Stormy"), "Calm", False),
+        ((-0.025, 0.03), ("Weak", "Strong"), "Strong", False),
+        ((0.0, 0.008), ("Weak", "Strong"), "Weak", True),
+    ],
+)
+def test_names_follow_the_returns_and_hope_never_worsens_the_outlook(means, names, first, equal):
+    fitted = fit_history(spells(*means), 2)
+    study = change(load_study(), {"simulation.paths": 4096, "objective.horizon": 1, "objective.surplus_target": -0.2})
+    study = accept_regimes(study, fitted, Acceptance({"Stocks": "domestic_stock"}))
+    assert (fitted.names, study.market.regimes[0].name, "risk alone" in study.market.source) == (names, first, equal)
+    assert (study.views.expansion_probability > 0.5) == (first == "Strong")  # the history ends in a wild spell
+    gloomy, hopeful = (
+        run("allocation", change(study, {"views.expansion_probability": view}))["current"] for view in (0.1, 0.9)
+    )
+    assert hopeful["cvar"] < gloomy["cvar"]
+    assert hopeful["expected_funding_ratio"] > gloomy["expected_funding_ratio"] - 1e-3
+
+
+def test_calm_is_never_the_worst_regime_in_ten_years_of_us_returns(data_dir):
+    returns = pd.read_csv(data_dir / "goyal_welch_2021_monthly.csv")["CRSP_SPvw"].to_numpy()
+    returns, names = np.log1p(returns[~np.isnan(returns)])[:, None], set()
+    for start in range(0, len(returns) - 120, 48):
+        with suppress(InputError):
+            fitted = fit_history(monthly(returns[start : start + 120], ("Stocks",)), 2)
+            names.add(fitted.names[fitted.fit.means.argmin()])
+            assert fitted.fit.smoothed.sum(axis=0).min() >= 6
+    assert names == {"Stormy", "Weak"}
 
 
 def test_past_curves_give_a_bonds_return():

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pension_core.analyses._good_regime import best_regime, earns_less, with_equal_means
 from pension_core.basis import Basis
 from pension_core.basis.editing import long_run_correlations, with_asset_classes
 from pension_core.errors import InputError
@@ -14,7 +15,7 @@ from pension_core.importing.dates import frequency, periods
 from pension_core.importing.histories import History, Series, join
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.yield_curves import CurveHistory
-from pension_core.markets.fitting.fit import Fit, fit_regimes, yearly_market
+from pension_core.markets.fitting.fit import Fit, ThinRegimeError, fit_regimes, yearly_market
 from pension_core.markets.regimes import RegimeMarket, long_run_probabilities
 from pension_core.study.changes import change
 from pension_core.study.record import Study
@@ -22,7 +23,20 @@ from pension_core.support.arrays import Floats, finite_or_none
 from pension_core.support.memo import memo
 
 LIABILITIES = "Liabilities"
-_NAMES = {2: ("Calm", "Stormy"), 3: ("Calm", "Unsettled", "Stormy"), 4: ("Calm", "Mild", "Unsettled", "Stormy")}
+_BY_VOLATILITY = {
+    2: ("Calm", "Stormy"),
+    3: ("Calm", "Unsettled", "Stormy"),
+    4: ("Calm", "Mild", "Unsettled", "Stormy"),
+    5: ("Calm", "Mild", "Unsettled", "Stormy", "Crisis"),
+}
+_BY_RETURN = {
+    2: ("Strong", "Weak"),
+    3: ("Strong", "Middling", "Weak"),
+    4: ("Strong", "Fair", "Poor", "Weak"),
+    5: ("Strong", "Fair", "Middling", "Poor", "Weak"),
+}
+_MOST_LOG_GROWTH = 300  # far beyond any market, and within what a float can hold
+_EQUAL_MEANS = ". The regimes differ in risk alone, since this fund's safest one had the lower return"
 
 
 @dataclass(frozen=True)
@@ -32,17 +46,42 @@ class Fitted:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return _NAMES.get(len(self.fit.means), (*_NAMES[4], "Crisis"))
+        """By volatility, unless "Calm" would then earn less than usual, or "Crisis" more."""
+        means = self.fit.means[:, self.fit.leader]
+        usual, names = long_run_probabilities(self.fit.transition) @ means, _BY_VOLATILITY[means.size]
+        if means[0] >= usual and (names[-1] != "Crisis" or means[-1] <= usual):
+            return names
+        return tuple(_BY_RETURN[means.size][rank] for rank in (-means).argsort().argsort())
+
+    @property
+    def chances_next(self) -> Floats:
+        """Today's filtered chance of each regime, carried into the coming period."""
+        return np.asarray(np.clip(self.fit.filtered[-1] @ self.fit.transition, 0, 1))
 
     @property
     def calm_next(self) -> float:
-        """Today's filtered chance of the calmest regime, carried into the coming period."""
-        return float(np.clip(self.fit.filtered[-1] @ self.fit.transition[:, 0], 0, 1))
+        """That of the least volatile regime, whatever its name."""
+        return float(self.chances_next[0])
 
 
 def fit_history(history: History, regimes: int, dated_by: str | None = None) -> Fitted:
-    place = None if dated_by is None else history.names.index(dated_by)
-    return Fitted(history, fit_regimes(np.log1p(history.values), history.names, regimes, place))
+    def described(sizes: Floats) -> str:
+        row, column = np.unravel_index(sizes.argmax(), sizes.shape)
+        return f"{history.values[row, column]:.1%} for {history.names[column]} on {history.dates[row]}"
+
+    if (history.values <= -1).any():
+        raise InputError(f"A return of {described(-history.values)} leaves nothing. Check it and its unit.")
+    place, logs = None if dated_by is None else history.names.index(dated_by), np.log1p(history.values)
+    if np.abs(logs.cumsum(axis=0)).max(initial=0) > _MOST_LOG_GROWTH:
+        raise InputError(
+            f"Returns such as {described(np.abs(logs))} compound beyond any market's. "
+            "Check their unit, and that they are not prices."
+        )
+    try:
+        return Fitted(history, fit_regimes(logs, history.names, regimes, place))
+    except ThinRegimeError as error:
+        oddest = described(np.abs(logs - logs.mean(axis=0)) / logs.std(axis=0))
+        raise InputError(f"{error} The most unusual return is {oddest}: check that it is right.") from None
 
 
 def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Series:
@@ -144,19 +183,11 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
 
     yearly = yearly_market(fitted.fit, history.periods_a_year)
     long_run, whole = yearly.moments(yearly.long_run), _completed(study, yearly, places)
-    transition = 0.999999 * whole.transition + 1e-6 / len(whole.transition)  # so that every regime recurs
     span = f"{history.dates[0]} to {history.dates[-1]}"
+    source = f"Fitted to {history.frequency} returns of {', '.join(history.names)}, {span}"
     changes: dict[str, Any] = {
-        "market.correlations": None,
-        "market.transition": transition,
-        "market.regimes": [
-            {"name": name, "means": means, "volatilities": volatilities, "correlations": np.round(correlations, 10)}
-            for name, means, volatilities, correlations in zip(
-                fitted.names, whole.means, whole.volatilities, whole.correlations, strict=True
-            )
-        ],
-        "market.source": f"Fitted to {history.frequency} returns of {', '.join(history.names)}, {span}",
-        "views.expansion_probability": round(fitted.calm_next, 3) if choice.take_view else None,
+        **_regime_changes(whole, fitted.names),
+        "market.source": source,
         "outlook.history_years": min(max(len(history.dates) / history.periods_a_year, 3), 500),
     }
     for place, mean, volatility in zip(places, long_run.mean.tolist(), long_run.volatility.tolist(), strict=True):
@@ -164,7 +195,33 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
         changes[f"{prefix}volatility"] = round(volatility, 4)
         if choice.take_means and place:
             changes[f"{prefix}mean"] = round(mean, 4)
-    return change(study, changes | _yearly_history(history, keys, places))
+    study = change(study, changes | _yearly_history(history, keys, places))
+
+    basis = Basis(study)
+    if earns_less(basis, best_regime(basis)):
+        whole = with_equal_means(whole)
+        study = change(study, _regime_changes(whole, fitted.names) | {"market.source": source + _EQUAL_MEANS})
+    first = best_regime(Basis(study))
+    view = round(float(fitted.chances_next[first]), 3) if choice.take_view else None
+    return change(study, _regime_changes(whole, fitted.names, first) | {"views.expansion_probability": view})
+
+
+def _regime_changes(market: RegimeMarket, names: Sequence[str], first: int = 0) -> dict[str, Any]:
+    order = sorted(range(len(names)), key=lambda regime: regime != first)
+    transition = 0.999999 * market.transition + 1e-6 / len(names)  # so that every regime recurs
+    return {
+        "market.correlations": None,
+        "market.transition": transition[np.ix_(order, order)],
+        "market.regimes": [
+            {
+                "name": names[regime],
+                "means": market.means[regime],
+                "volatilities": market.volatilities[regime],
+                "correlations": np.round(market.correlations[regime], 10),
+            }
+            for regime in order
+        ],
+    }
 
 
 def keep_history(study: Study, history: History, assets: Mapping[str, str]) -> Study:

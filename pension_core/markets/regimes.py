@@ -21,7 +21,7 @@ class Moments:
 
 @dataclass(frozen=True)
 class RegimeMarket:
-    """Regimes run along the first axis, calmest first, and series along the others."""
+    """Regimes run along the first axis, the good one first, and series along the others."""
 
     means: Floats
     volatilities: Floats

@@ -53,7 +53,7 @@ def possible_share(market: RegimeMarket, correlations: Floats) -> float:
 
 
 def with_sponsor(market: RegimeMarket, business: Business, correlations: Floats) -> RegimeMarket:
-    """The market with the sponsor as its last series. Every regime but the calmest counts as a recession."""
+    """The market with the sponsor as its last series. Every regime but the first counts as a recession."""
     regimes, series = market.means.shape
     phase = np.minimum(np.arange(regimes), 1)
     estimated = RegimeMarket(

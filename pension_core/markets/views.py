@@ -41,7 +41,7 @@ def recentre(market: RegimeMarket, means: Floats, volatilities: Floats, proporti
 
 
 def first_year_probabilities(long_run: Floats, calmest: float) -> Floats:
-    """The short-term view is the chance of the calmest regime. The others share the rest as in the long run."""
+    """The short-term view is the chance of the first regime. The others share the rest as in the long run."""
     if long_run.size == 1:
         return np.ones(1)
     return np.concatenate([[calmest], (1 - calmest) * long_run[1:] / long_run[1:].sum()])

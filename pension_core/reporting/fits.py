@@ -68,8 +68,8 @@ def regimes_sentence(fitted: Fitted) -> str:
     history, now = fitted.history, fitted.fit.filtered[-1]
     return (
         f"Over {len(history.dates):,} {history.frequency} returns to {history.dates[-1]}, the market ends most likely "
-        f"{fitted.names[now.argmax()].lower()} ({percent()(now.max())}); the chance that it is calm next is "
-        f"{percent()(fitted.calm_next)}."
+        f"{fitted.names[now.argmax()].lower()} ({percent()(now.max())}); the chance that it is "
+        f"{fitted.names[0].lower()} next is {percent()(fitted.calm_next)}."
     )
 
 

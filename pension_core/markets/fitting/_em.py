@@ -13,8 +13,13 @@ _LEAST_VARIANCE = 0.01  # in any direction, as a share of the whole sample's
 _LEAST_CHANCE = 1e-9
 
 
+def fewest_periods(series: int) -> int:
+    """A regime that holds only a handful of periods is an outlier's, however well it fits."""
+    return series + 5
+
+
 def maximise(returns: Floats, count: int, seed: int) -> Parameters:
-    """The best set found, calmest regime first."""
+    """The best set found, calmest regime first. It has a regime of too few periods only if all the others do."""
     whole = np.linalg.cholesky(np.atleast_2d(np.cov(returns.T)))
     parameters = _starts(returns, whole, count, np.random.default_rng(seed))
     for iterations, kept in _ROUNDS:
@@ -25,8 +30,7 @@ def maximise(returns: Floats, count: int, seed: int) -> Parameters:
             if (np.abs(found.log_likelihood - last) < _SETTLED).all():
                 break
             last = found.log_likelihood
-        # A regime that holds a handful of periods is an outlier's, however well it fits.
-        thin = found.smoothed.sum(axis=1).min(axis=1) < returns.shape[1] + 3
+        thin = found.smoothed.sum(axis=1).min(axis=1) < fewest_periods(returns.shape[1])
         parameters = parameters.only(np.lexsort((-found.log_likelihood, thin))[:kept])
     order = np.argsort(np.trace(parameters.covariances[0], axis1=1, axis2=2))
     return Parameters(

@@ -25,7 +25,10 @@ def standard_errors(returns: Floats, fitted: Parameters) -> Errors:
     """The slope of the log-likelihood is exact, by Fisher's identity, and its curvature is a difference of slopes."""
     means, covariances, transition = fitted.means[0], fitted.covariances[0], fitted.transition[0]
     volatilities, count = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)), len(means)
-    free = (infer(returns, fitted).switches[0] > _NEVER) & ~np.eye(count, dtype=bool)
+    happens = infer(returns, fitted).switches[0] > _NEVER
+    # One chance in each row makes up the rest: that of staying, unless the regime never lasts.
+    rest = np.eye(count, dtype=bool)[np.where(happens.diagonal(), np.arange(count), transition.argmax(axis=1))]
+    free = happens & ~rest
     size = 2 * means.size + int(free.sum())
 
     def slopes(moves: Floats) -> Floats:
@@ -35,7 +38,7 @@ def standard_errors(returns: Floats, fitted: Parameters) -> Errors:
         )
         chances = np.tile(transition, (len(moves), 1, 1))
         chances[:, free] *= 1 + moves[:, 2 * means.size :]
-        chances += (1 - chances.sum(axis=2))[..., None] * np.eye(count)
+        chances += (1 - chances.sum(axis=2))[..., None] * rest
         scales = np.exp(stretches)
         moved = Parameters(
             means + shifts * volatilities, covariances * scales[..., None] * scales[..., None, :], chances
@@ -44,7 +47,7 @@ def standard_errors(returns: Floats, fitted: Parameters) -> Errors:
         weights, gaps = found.smoothed.transpose(0, 2, 1)[:, :, None], returns.T - moved.means[..., None]
         pulls = np.linalg.inv(moved.covariances) @ gaps
         rates = found.switches / np.maximum(chances, 1e-300)
-        by_chance = (rates - np.diagonal(rates, axis1=1, axis2=2)[..., None]) * transition
+        by_chance = (rates - rates[:, rest][..., None]) * transition
         by_mean, by_volatility = (
             (weights * pulls).sum(axis=-1) * volatilities,
             (weights * (pulls * gaps - 1)).sum(axis=-1),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.errors import InputError
-from pension_core.markets.fitting._em import maximise
+from pension_core.markets.fitting._em import fewest_periods, maximise
 from pension_core.markets.fitting._hamilton import Parameters, infer
 from pension_core.markets.fitting._precision import Errors, standard_errors
 from pension_core.markets.fitting.checks import check_sample
@@ -16,11 +16,19 @@ from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 _MOST_SERIES, _MOST_VALUES = 21, 250_000
+_MOST_YEARLY_LOG = 100  # for a mean or a variance: much more would overflow
+
+
+class ThinRegimeError(InputError):
+    """The history shows outliers, and no lasting regime."""
 
 
 @dataclass(frozen=True)
 class Fit:
-    """For one period, calmest regime first. With `dated_by`, the likelihood is that series' alone."""
+    """For one period, calmest regime first. With `dated_by`, the likelihood is that series' alone.
+
+    `leader` is the series that does most to order the regimes: the one that dates them, or else the most volatile.
+    """
 
     means: Floats
     covariances: Floats
@@ -30,6 +38,7 @@ class Fit:
     smoothed: Floats
     log_likelihood: float
     unknowns: int
+    leader: int
 
     @property
     def volatilities(self) -> Floats:
@@ -58,7 +67,9 @@ def fit_regimes(returns: Floats, names: Sequence[str], count: int, dated_by: int
     check_sample(returns, names, count * (4 * series + 12), f"a fit of {count} regimes to {series} series")
     dating = returns if dated_by is None else returns[:, [dated_by]]
     best = maximise(dating, count, seed)
-    found, errors, size = infer(dating, best), standard_errors(dating, best), dating.shape[1]
+    found, size = infer(dating, best), dating.shape[1]
+    _check_sizes(found.smoothed[0].sum(axis=0), size)
+    errors = standard_errors(dating, best)
     if dated_by is not None:
         best, errors = _within(returns, found.smoothed[0].argmax(axis=1), best, errors)
     return Fit(
@@ -70,17 +81,23 @@ def fit_regimes(returns: Floats, names: Sequence[str], count: int, dated_by: int
         smoothed=found.smoothed[0],
         log_likelihood=float(found.log_likelihood[0]),
         unknowns=count * (size * (size + 3) // 2 + count - 1),
+        leader=int(returns.var(axis=0).argmax()) if dated_by is None else dated_by,
     )
+
+
+def _check_sizes(sizes: Floats, series: int) -> None:
+    if sizes.min() < fewest_periods(series):
+        fewer = ", or choose fewer --regimes" if sizes.size > 2 else ", or choose fewer series" if series > 1 else ""
+        raise ThinRegimeError(
+            f"One of the {sizes.size} regimes would rest on too few returns: {max(int(sizes.min()), 1)}, "
+            f"where it needs {fewest_periods(series)}. Give a longer or more frequent history{fewer}."
+        )
 
 
 def _within(returns: Floats, regimes: np.ndarray, dating: Parameters, errors: Errors) -> tuple[Parameters, Errors]:
     groups = [returns[regimes == regime] for regime in range(dating.means.shape[1])]
     sizes = np.array([[len(group)] for group in groups])
-    if sizes.min() < returns.shape[1] + 3:
-        raise InputError(
-            f"Regime {sizes.argmin() + 1} holds {sizes.min()} rows, and {returns.shape[1]} series need at least "
-            f"{returns.shape[1] + 3} in each. Choose fewer regimes or series, or give a longer history."
-        )
+    _check_sizes(sizes.astype(float), returns.shape[1])
     floor = 1e-4 * np.diag(returns.var(axis=0))
     covariances = np.array([np.atleast_2d(np.cov(group.T)) + floor for group in groups])
     volatilities = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
@@ -102,6 +119,8 @@ def yearly_market(fit: Fit, periods: int) -> RegimeMarket:
         squares = own + cross + cross.transpose(0, 2, 1) + np.tensordot(fit.transition, squares, 1)
         means = fit.means + later
     logs = squares - means[:, :, None] * means[:, None, :]
+    if max(np.abs(means).max(), logs.max()) > _MOST_YEARLY_LOG:
+        raise InputError("Over a year, these returns compound beyond any market's. Check their unit and frequency.")
     growth = np.exp(means + np.diagonal(logs, axis1=1, axis2=2) / 2)
     covariances = growth[:, :, None] * growth[:, None, :] * np.expm1(logs)
     return RegimeMarket.of(growth - 1, covariances, np.linalg.matrix_power(fit.transition, periods))

@@ -137,7 +137,7 @@ class Views(Section):
         Share | None,
         about(
             "Short-term view",
-            "The chance that the coming year is one of expansion, the calmest regime. By default, its long-run chance.",
+            "The chance that the coming year is one of expansion, the first regime. By default, its long-run chance.",
             "percent",
         ),
     ] = None
