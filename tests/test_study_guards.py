@@ -58,3 +58,9 @@ def test_a_lost_heading_lists_the_choices_once():
 
 def test_a_short_run_of_the_fuzzer_finds_nothing():
     assert not [found for case in range(150) if (found := fuzz_study.fault(0, case))]
+
+
+def test_the_places_of_a_long_list_are_not_all_offered():
+    with pytest.raises(InputError, match=r"curve\.rates\.x is not part") as refusal:
+        change(load_study(), {"curve.rates": [1] * 5000, "curve.rates.x": 1})
+    assert len(str(refusal.value)) < 1200

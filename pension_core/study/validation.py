@@ -84,7 +84,8 @@ def facts_at(path: Sequence[str | int]) -> FieldFacts | None:
 def unknown_key(key: str, known: Sequence[str]) -> str:
     key = shortened(key, 120)
     close = difflib.get_close_matches(key.rpartition(".")[2], known, n=1)
-    remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}." if known else "Remove it."
+    choices = shortened(", ".join(known), 1000)
+    remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {choices}." if known else "Remove it."
     return f"{key} is not part of a study. {remedy}"
 
 
