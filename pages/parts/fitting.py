@@ -96,7 +96,7 @@ def _offer(fitted: regime_fit.Fitted) -> None:
     study, series = state.study(), [name for name in fitted.history.names if name != regime_fit.LIABILITIES]
     st.markdown("**Put it in the study**")
     chosen = _assign(series, {asset.key: asset.name for asset in study.assets}, "A new asset")
-    view = st.checkbox(f"Take today's chance of calm, {fitted.calm_next:.0%}, as the short-term view", True)
+    view = st.checkbox("Take today's chance of the good regime as the short-term view", True)
     means = st.checkbox("Take the history's mean returns as the long-term view, in place of ours")
     st.caption(
         "The fit sets the regimes and these series' volatilities. Other assets follow them, at today's correlations."

@@ -127,9 +127,7 @@ def _validate(as_json: AsJson = False) -> None:
     if as_json:
         print_json(papers.summary())
     else:
-        tables = [validation.group_table(paper, group) for paper in papers.papers() for group in paper.groups]
-        texts = map(table_text, [*tables, *validation.unchecked()])
-        print("\n\n".join([*texts, answer_text(validation.answer())]))
+        print(validation.as_text())
     raise typer.Exit(1 if papers.unexplained() else 0)
 
 
