@@ -66,13 +66,13 @@ def test_a_name_like_an_array_formula_stays_text_in_the_slides_charts(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")
 @pytest.mark.parametrize(
-    ("address", "reach"),
+    "address",
     [
-        pytest.param('r = "XFD1048576"', "over 10,000,000 cells", id="stopped by the workbook reader"),
-        pytest.param("r='cv1000000'", "1,000,000 rows and 100 columns", id="within the workbook reader's limit"),
+        pytest.param('r = "XFD1048576"', id="stopped by the workbook reader"),
+        pytest.param("r='cv1000000'", id="within the workbook reader's limit"),
     ],
 )
-def test_a_cell_in_the_far_corner_is_refused_within_3_gb(address, reach, tmp_path):
+def test_a_cell_in_the_far_corner_is_refused_within_3_gb(address, tmp_path):
     plain = io.BytesIO()
     with xlsxwriter.Workbook(plain) as book:
         book.add_worksheet().write_row("A1", [1, 2])
@@ -83,5 +83,5 @@ def test_a_cell_in_the_far_corner_is_refused_within_3_gb(address, reach, tmp_pat
     settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread's buffers count against the cap
     done = subprocess.run(words, cwd=ROOT, env=settings, capture_output=True, text=True, check=False)
     assert done.returncode == 2, done.stderr
-    assert done.stderr.startswith(f"Error: far.xlsx cannot be read: it reaches to {reach}")
+    assert done.stderr.startswith("Error: far.xlsx cannot be read: it is damaged, or reaches to over 10,000,000")
     assert done.stderr.count("\n") == 1
