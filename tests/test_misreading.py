@@ -152,6 +152,19 @@ def test_one_history_in_many_forms(file, first, rows):
     assert found.values[:, 0] == pytest.approx(clean.values[first:, 0], abs=2e-4)
 
 
+def test_dates_may_follow_their_values_or_be_day_numbers():
+    rows = [line.split(",") for line in (INPUTS / "date-column-per-series.csv").read_text().splitlines()]
+
+    def day(text):
+        return str((np.datetime64(text) - np.datetime64("1899-12-30")).astype(int))
+
+    numbered = [rows[0], *([day(row[0]), row[1], day(row[2]), row[3]] for row in rows[1:])]
+    for form in ([row[::-1] for row in rows], numbered):
+        assert len(history_of("\n".join(map(",".join, form))).values) == 47
+    with pytest.raises(InputError, match="two columns of dates"):
+        history_of("\n".join(",".join(row[place] for place in (1, 0, 2, 3)) for row in rows))
+
+
 def test_a_neighbour_says_nothing_of_a_columns_unit():
     dialogue = Dialogue()
     table = table_of((INPUTS / "negative-neighbour.csv").read_bytes(), dialogue)

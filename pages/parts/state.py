@@ -51,7 +51,9 @@ def attempt(source: str, make: Callable[[Study], Study]) -> bool:
 
 def act(source: str, make: Callable[[Study], Study]) -> None:
     """For a button: `attempt`, and say so if it succeeds."""
-    if attempt(source, make):
+    with st.spinner("Working it out"):
+        done = attempt(source, make)
+    if done:
         st.toast("The study has changed. Undo, in the sidebar, takes it back.")
 
 

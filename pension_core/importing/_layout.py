@@ -94,16 +94,25 @@ def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
 
 
 def side_by_side(grid: Grid) -> list[Grid]:
-    """One for each column of dates that has values of its own to its right. Most files are one."""
+    """One for each column of dates that has values of its own beside it. Most files are one."""
     sample = [[_token(cell) for cell in row] for row in grid.rows[:60]]
-    kinds = [Counter(filter(None, map(_kind, column))).most_common(1) for column in zip_longest(*sample)]
-    letters = "".join(found[0][0][0] if found and found[0][1] > 1 else " " for found in kinds)
-    starts = [found.start() for found in re.finditer(r"d[^n]*n", letters)]
+    letters = "".join(map(_letter, zip_longest(*sample)))
+    if re.fullmatch(r"([^d]*n[^d]*d)+[^dn]*", letters):  # each date follows its values
+        starts = [0, *(found.end() for found in re.finditer("d", letters))][:-1]
+    else:
+        starts = [found.start() for found in re.finditer(r"d[^n]*n", letters)]
     if len(starts) < 2:
         return [grid]
     return [
         replace(grid, rows=[row[start:end] for row in grid.rows]) for start, end in pairwise([0, *starts[1:], None])
     ]
+
+
+def _letter(column: tuple[Token, ...]) -> str:
+    """Of what it mostly holds: dates, numbers or text. Numbers that are headed Date are dates."""
+    kind, count = next(iter(Counter(filter(None, map(_kind, column))).most_common(1)), (" ", 0))
+    headed = any(isinstance(token, str) and token.casefold() in ("date", "dates") for token in column)
+    return " " if count < 2 else "d" if headed and kind == "number" else kind[0]
 
 
 def counts_rows(name: str, tokens: list[Token]) -> bool:
@@ -116,10 +125,13 @@ def counts_rows(name: str, tokens: list[Token]) -> bool:
 
 def _headed_key(key: int | None, names: list[str], rows: list[list[Token]]) -> int | None:
     """A later column that is headed as the times, where the first holds row numbers, labels or values."""
+    plain = [name.casefold() for name in names]
+    if key is not None and plain[key] in ("month", "quarter") and "year" in plain:
+        return plain.index("year")
     if key is None or _KEY_WORD.search(names[key]) or _kind(rows[0][key]) == "date":
         return key
     numbered = counts_rows(names[key], [row[key] for row in rows]) and key + 2 < len(names)
-    for place in range(key + 1, len(names)):
+    for place in sorted(range(key + 1, len(names)), key=lambda place: plain[place] != "year"):
         headed = _TIME_HEADING.fullmatch(names[place]) or (
             numbered and place == key + 1 and _KEY_WORD.search(names[place])
         )

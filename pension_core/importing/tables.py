@@ -162,7 +162,10 @@ def _one_table(grid: grids.Grid, dialogue: Dialogue) -> Table:
         count, filled = sum(map(is_number, tokens)), sum(token is not None for token in tokens)
         if place == layout.key:
             continue
-        if layout.key is not None and len(layout.names) > 2 and counts_rows(name, tokens):
+        if layout.key is not None and table.dates is not None and name == f"{layout.names[layout.key]} (2)":
+            if tokens != [row[layout.key] for row in layout.rows]:
+                raise InputError("it has two columns of dates. Put each just before the values that it dates.")
+        elif layout.key is not None and len(layout.names) > 2 and counts_rows(name, tokens):
             dialogue.note(f"{name} only numbers the rows, and is left out.")
         elif _columns.SAYS_TERM.search(name) and all(map(_columns.has_own_unit, tokens)):
             table.columns[f"{name} in years"] = _columns.numbers(layout, place, mark, terms=True)
