@@ -16,6 +16,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from pages.parts.origins import refuse_other_sites
+from pension_core.fund import wealth
 from pension_core.support.machine import (
     BROWSER_COOKIE,
     LOOPBACK,
@@ -33,6 +34,7 @@ async def _start(_: st.App) -> AsyncIterator[None]:
     """st.App opens no browser by itself. A thread does it, because some browsers block until they are closed."""
     use_one_thread()
     share_one_heap()
+    threading.Thread(target=wealth.load, daemon=True).start()  # while the browser is still on its way
     gc.set_threshold(20_000)  # at the usual 700, the collector runs many times within one answer
     if serves_others(st.get_option("server.address"), st.get_option("server.allowedHosts")):
         print(SHARED_WARNING, file=sys.stderr)

@@ -28,6 +28,7 @@ SUPPORTED = "64-bit Python 3.11 to 3.14 for Linux, x86-64 Windows or Apple silic
 
 # Not the installed script: on Windows pip cannot replace a script that is running, and a moved folder breaks it.
 DASHBOARD = "import sys; from pension_core.cli import main; sys.argv[0] = 'pension-dashboard'; sys.exit(main())"
+COMPILE = "from pension_core.fund.wealth import load; load()"
 
 
 def succeeds(*command: str | Path, quiet: bool = False) -> bool:
@@ -53,17 +54,18 @@ def make_environment() -> None:
         sys.exit("Could not make the environment. On Debian or Ubuntu, install the package python3-venv first.")
 
 
-def install_once(label: str, sources: list[str], words: list[str]) -> None:
-    """Run pip unless it has already succeeded for these files, in this folder."""
+def install_once(label: str, sources: list[str], words: list[str]) -> bool:
+    """Run pip unless it has already succeeded for these files, in this folder. Says whether it ran."""
     content = os.fsencode(ROOT) + b"".join((ROOT / name).read_bytes() for name in sources)
     fingerprint = hashlib.sha256(content).hexdigest().encode()
     stamp = VENV / f"installed-{label}"
     if stamp.is_file() and stamp.read_bytes() == fingerprint:
-        return
+        return False
     print(f"Installing the {label}. The first time can take a few minutes.", file=sys.stderr)
     if not succeeds(PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--only-binary=:all:", *words):
         sys.exit(f"Could not install the {label} (pip's reason is above): check the network, and use {SUPPORTED}.")
     stamp.write_bytes(fingerprint)
+    return True
 
 
 def install(development: bool) -> None:
@@ -71,7 +73,8 @@ def install(development: bool) -> None:
     install_once("libraries", ["requirements.txt"], ["-r", "requirements.txt"])
     if development:
         install_once("tools", ["requirements.txt", "requirements-dev.txt"], ["-r", "requirements-dev.txt"])
-    install_once("dashboard", ["pyproject.toml"], ["--no-deps", "--editable", "."])
+    if install_once("dashboard", ["pyproject.toml"], ["--no-deps", "--editable", "."]):
+        succeeds(PYTHON, "-c", COMPILE, quiet=True)  # or else the first answer will do it
 
 
 def hand_over(*arguments: str) -> int:

@@ -52,6 +52,5 @@ def pytest_make_collect_report():
 
 @pytest.fixture
 def double_precision(monkeypatch):
-    """Finite differences would otherwise measure the rounding of the allocation's single-precision steps."""
-    for module in ("fund.trading", "models.allocation.wealth", "strategies.sensitivity"):
-        monkeypatch.setattr(f"pension_core.{module}.single", lambda values: values)
+    """Finite differences would otherwise measure the rounding of the search's single precision."""
+    monkeypatch.setattr("pension_core.fund.paths.Table.single", property(lambda table: table))

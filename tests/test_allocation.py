@@ -13,7 +13,7 @@ from pension_core.basis.world import futures
 from pension_core.models.allocation import solve
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
-from pension_core.models.allocation.wealth import gradient, grow
+from pension_core.models.allocation.wealth import grow, measures
 from pension_core.reporting.topics.allocation import TOPIC
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
@@ -71,12 +71,11 @@ def test_one_normal_year_gives_the_closed_form():
 def test_the_backward_pass_is_the_numerical_gradient_even_where_assets_run_out(costs):
     problem = problem_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "objective.horizon": 6, **costs})
     mixes = np.random.default_rng(0).dirichlet(np.ones(5), 2)
-    wealth = grow(problem, mixes, 0.0)
-    assert 0.05 < (wealth.invested[-1] == 0).mean() < 0.95
-    numerical = approx_fprime(mixes.ravel(), lambda point: grow(problem, point.reshape(2, 5), 0.0).final.mean(), 1e-7)
-    assert gradient(problem, wealth, np.full(1024, 1 / 1024), slice(None)).mixes.ravel() == pytest.approx(
-        numerical, abs=1e-5
-    )
+    assert 0.05 < (grow(problem, mixes).invested[-1] == 0).mean() < 0.95
+    point = np.hstack([mixes, np.abs(mixes - problem.limits.today)] if costs else [mixes]).ravel()
+    mean = measures(problem, 2).mean
+    assert mean.value(point) == pytest.approx(grow(problem, mixes).final.mean())
+    assert mean.slope(point) == pytest.approx(approx_fprime(point, mean.value, 1e-7), abs=1e-5)
 
 
 def test_the_engine_and_the_optimiser_agree_on_every_path():

@@ -45,11 +45,14 @@ class Watched:
     """Keeps all that a rule chose."""
 
     def __init__(self, rule):
-        self.rule, self.chosen = rule, []
+        self.rule, self.chosen, self.highest = rule, [], 0
 
     def choose(self, past):
-        self.chosen.append(self.rule.choose(past))
-        return self.chosen[-1]
+        ratios = past.assets / np.maximum(past.liabilities, 1e-9)
+        self.highest = np.maximum(self.highest, ratios)
+        rows = self.rule.at(past.year, self.highest if self.rule.follows == "highest" else ratios)
+        self.chosen.append((rows[:-1], rows[-1]))
+        return rows
 
 
 @everywhere
@@ -58,7 +61,8 @@ def test_every_optimised_rule_keeps_every_limit_in_every_year(name):
     decision, study = decide(basis), basis.study
     rules = [one.rule(basis, decision.setup) for one in STRATEGIES.values() if one.optimised]
     for watched in map(Watched, [decision.advised.rule, *rules]):
-        decision.goal.paying(decision.advised.payment).run(watched)
+        conditions = decision.goal.paying(decision.advised.payment)
+        assert np.allclose(conditions.run(watched).assets, conditions.run(watched.rule).assets, rtol=0, atol=1e-9)
         for mix, hedge in watched.chosen:
             assert mix.sum(axis=0) == pytest.approx(1)
             assert (basis.each("minimum") - 1e-6 <= mix.T).all() and (basis.each("maximum") + 1e-6 >= mix.T).all()

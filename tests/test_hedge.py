@@ -10,7 +10,7 @@ from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
-from pension_core.strategies.sensitivity import DYNAMIC, STATIC, Sensitivity, Shape
+from pension_core.strategies.shapes import DYNAMIC, STATIC, Shape
 from saved import saved
 
 CASH = np.eye(5)[4]
@@ -58,8 +58,10 @@ def test_collateral_bounds_the_swaps_and_the_paths_that_run_short_are_counted():
     mix = np.array([0.9, 0, 0, 0, 0.1])
     most = 0.1 / (1 - np.exp(-0.025 * basis.books.at_market.duration))
     assert basis.overlay(np.append(mix, 1)) == pytest.approx(most)
-    assert held(basis, fixed(mix, hedge=1)).hedge_cut.all() and not held(basis, fixed(mix)).hedge_cut.any()
-    assert held(basis, fixed(CASH, hedge=0.5)).hedge_cut.mean() < 0.02
+    assert (
+        held(basis, fixed(mix, hedge=1)).totals.hedge_cut.all() and not held(basis, fixed(mix)).totals.hedge_cut.any()
+    )
+    assert held(basis, fixed(CASH, hedge=0.5)).totals.hedge_cut.mean() < 0.02
 
 
 def test_todays_swaps_are_part_of_the_position_and_soften_a_fall_in_rates():
@@ -125,7 +127,7 @@ def smooth_at_a_random_point(basis, name):
         np.random.default_rng(0),
     )
     rows = np.column_stack([random.dirichlet(np.ones(len(basis.holdings)), count), random.uniform(0.7, 1, count)])
-    return contest, Sensitivity(contest, shape), contest.point(rows)
+    return contest, shape.measures(contest), contest.point(rows)
 
 
 @pytest.mark.usefixtures("double_precision")

@@ -12,9 +12,8 @@ from pension_core.fund.economy import Factor
 from pension_core.fund.first_year import market_volatility
 from pension_core.fund.increases import Increases
 from pension_core.fund.projection import project_liabilities
-from pension_core.models.allocation._measures import Measures
 from pension_core.models.allocation.solve import optimise
-from pension_core.models.allocation.wealth import grow
+from pension_core.models.allocation.wealth import grow, measures
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
 from saved import saved
@@ -184,9 +183,9 @@ def test_the_solvers_follow_the_engine_and_their_slopes_whenever_the_flows_fall(
     mixes = random.dirichlet(np.ones(8), 2)
     engine = project(futures(basis.world, False), basis.opening, fixed(*mixes))
     assert grow(problem, mixes).final == pytest.approx(engine.assets[-1], abs=1e-6)
-    measures = Measures(problem, 2)
-    point = measures.point(mixes)
-    assert measures.mean_slope(point) == pytest.approx(approx_fprime(point, measures.mean, 1e-7), abs=1e-5)
+    measured = measures(problem, 2)
+    point = np.hstack([mixes, np.abs(mixes - problem.limits.today)]).ravel()
+    assert measured.mean.slope(point) == pytest.approx(approx_fprime(point, measured.mean.value, 1e-7), abs=1e-5)
 
 
 def test_the_two_solvers_agree_with_mid_year_flows():

@@ -9,7 +9,7 @@ from pension_core.analyses import compare, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.reporting.topics.compare import TOPIC
-from pension_core.strategies.engine import Past, project
+from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import lead
 from pension_core.support.risk import cvar, quantile_influence, standard_error
@@ -83,9 +83,13 @@ def test_responsive_beats_static_on_fresh_paths_and_meets_the_target(view, ratio
 
 def test_a_glide_path_adds_risk_back_only_if_asked():
     stages = (Stage(np.array([0, 0.96, 1.0]), np.array([[0.4, 0.6, 0], [0.3, 0.7, 0], [0.1, 0.9, 0]])),)
-    past = Past(3, np.array([0.9, 0.9, 0.96, 1.2]), np.ones(4), np.array([0.9, 1.0, 0.96, 1.2]))
-    assert Rule(stages, "highest").choose(past)[0][0].tolist() == [0.4, 0.1, 0.3, 0.1]
-    assert Rule(stages, "current").choose(past)[0][0].tolist() == [0.4, 0.4, 0.3, 0.1]
+    owed = np.array([[1.0], [0.9], [0.94], [1.2]]) * np.ones(2)  # with no returns, funding is 0.91, 1.01, 0.97 and 0.76
+    drawn = futures(Basis(study_with()).world, True, 3).only([0, 1])
+    liabilities = replace(drawn.liabilities, values=owed, benefits=np.zeros((3, 2)))
+    flat = replace(drawn, returns=np.zeros((3, 2, 2)), liabilities=liabilities, contributions=np.zeros(3))
+    opening = Opening(0.91, np.array([0.4, 0.6]), np.zeros(2))
+    assert project(flat, opening, Rule(stages, "highest")).mixes[:, 0] == pytest.approx([0.4, 0.1, 0.1])
+    assert project(flat, opening, Rule(stages, "current")).mixes[:, 0] == pytest.approx([0.4, 0.1, 0.3])
 
 
 def test_extra_payments_raise_funding_but_are_no_gain():

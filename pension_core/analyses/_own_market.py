@@ -81,9 +81,7 @@ class Held:
 @memo
 def hold(source: OwnMarket) -> Held:
     if steering := source.steering:
-        run = project(
-            futures(source.world, True, source.years), steering.opening, steering.rule, steering.funding, trades=False
-        )
+        run = project(futures(source.world, True, source.years), steering.opening, steering.rule, steering.funding)
         return _held(run.returns, run.kept, run.futures.liabilities)
     drawn, mix, kept = build_futures(source.world, True, source.years), single(source.mix[:, None]), None
     if source.costs.any():

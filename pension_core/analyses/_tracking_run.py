@@ -28,8 +28,8 @@ class SharedMarket:
 class _Following:
     rule: Rule
 
-    def choose(self, past: Past) -> tuple[Floats, Floats]:
-        return self.mix(past), np.zeros(1)
+    def choose(self, past: Past) -> Floats:
+        return np.vstack([self.mix(past), np.zeros(past.assets.size)])
 
     def mix(self, past: Past) -> Floats:
         wealth = np.maximum(past.assets, 1e-6)
@@ -47,10 +47,10 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
     )
     following, owed = _Following(rule), drawn.liabilities.values
     opening = Opening(start.assets, np.append(today, 1 - today.sum()), costs, ceiling=start.ceiling)
-    assets = project(replace(drawn, returns=returns), opening, following, market.policy, trades=False).assets
+    assets = project(replace(drawn, returns=returns), opening, following, market.policy).assets
     invested, holdings = [], []
     for year, wealth in enumerate(assets[:-1]):
-        held = following.mix(Past(year, wealth, owed[year], wealth)) * wealth
+        held = following.mix(Past(year, wealth, owed[year])) * wealth
         invested.append(np.maximum(held, 0).sum(axis=0))
         holdings.append(held.mean(axis=1))
     return Paths(assets, owed, np.array(invested), np.array(holdings))
@@ -58,7 +58,7 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
 
 def run_policy(market: SharedMarket, rule: Investment) -> Paths:
     """A rule of the study's own, which neither borrows nor sells short."""
-    run = project(futures(market.world, True, market.years), market.opening, rule, market.policy, trades=False)
+    run = project(futures(market.world, True, market.years), market.opening, rule, market.policy)
     risky = run.mixes[:, market.risky]
     holdings = np.column_stack([risky, 1 - risky.sum(axis=1)]) * run.assets[:-1].mean(axis=1)[:, None]
     return Paths(run.assets, run.futures.liabilities.values, run.assets[:-1], holdings)

@@ -11,8 +11,8 @@ from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.errors import InfeasibleError
+from pension_core.strategies import engine
 from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Projection, project
 from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -102,11 +102,11 @@ def summary(basis: Basis) -> dict[str, Any]:
 @memo
 def _analyse(setup: Setup, policy: Policy | None, today: Rule) -> Result:
     rules = [today, optimisers.static(setup), optimisers.dynamic(setup)]
-    runs = [project(futures(setup.world, True), setup.opening, rule, policy, trades=False) for rule in rules]
+    runs = [engine.outcome(futures(setup.world, True), setup.opening, rule, policy) for rule in rules]
     risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (
-        _outcome(setup, run, risk, band, rule) for run, risk, rule in zip(runs, risks, rules, strict=True)
+        _outcome(setup, run, risk, band, rule, policy) for run, risk, rule in zip(runs, risks, rules, strict=True)
     )
     error = standard_error(risks[1] - risks[2])
     return Result(
@@ -121,8 +121,13 @@ def _analyse(setup: Setup, policy: Policy | None, today: Rule) -> Result:
     )
 
 
-def _outcome(setup: Setup, run: Projection, risk: Floats, band: float, rule: Rule) -> Outcome:
-    first_year, later = (rule.at(year, run.ratios[0, :1] + run.payments[0, :1])[:, 0] for year in (0, 1))
+def _outcome(
+    setup: Setup, run: engine.Outcome, risk: Floats, band: float, rule: Rule, policy: Policy | None
+) -> Outcome:
+    ratio = run.opening.assets + engine.first_call(
+        run.opening, policy, float(run.futures.liabilities.market_values[0, 0])
+    )
+    first_year, later = (rule.at(year, np.array([ratio]))[:, 0] for year in (0, 1))
     surplus = run.final_surplus
     bands, ends = np.sort(np.round(surplus / band)), surplus.size // 2000
     lowest, highest = bands[[ends, -1 - ends]]
@@ -138,7 +143,7 @@ def _outcome(setup: Setup, run: Projection, risk: Floats, band: float, rule: Rul
         value_at_risk=value_at_risk(run.losses, setup.confidence),
         expected_funding_ratio=run.expected_funding_ratio,
         yearly_gain=(run.expected_funding_ratio - setup.opening.assets) / setup.world.years,
-        underfunding=float(run.short[-1].mean()),
+        underfunding=float(run.means.short[-1]),
         exhausted=run.exhausted,
         surplus_levels=band * (edges[1:] + edges[:-1]) / 2,
         surplus_chances=counts / surplus.size / (edges[1] - edges[0]),

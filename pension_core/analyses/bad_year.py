@@ -9,6 +9,7 @@ from pension_core.basis import Basis
 from pension_core.basis.pricing import BASIS
 from pension_core.basis.world import World, assemble, draw
 from pension_core.fund.timing import at_work
+from pension_core.strategies.engine import first_call
 from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -57,15 +58,9 @@ def _stages(world: World) -> list[Futures]:
     ]
 
 
-def _first_call(basis: Basis) -> float:
-    """It earns its return, but is no gain. All else that the policy pays in its first year is already in the flows."""
-    policy, assets = funding_policy(basis), np.array([basis.opening.assets])
-    return float(np.sum(policy.begin()(0, assets, np.ones(1), 0.0)[0])) if policy else 0.0
-
-
 def _losses(basis: Basis, year: Futures, mix: Floats, overlay: float) -> Floats:
     start, owed, growth = basis.opening, year.liabilities, basis.growth_assets
-    invested, flows = start.assets + _first_call(basis), year.net_flows[0]
+    invested, flows = start.assets + first_call(start, funding_policy(basis), basis.market_value), year.net_flows[0]
     cost = invested * float(start.costs @ np.abs(mix - start.mix))
     swapped = overlay * year.swap[0]
     capital = at_work(np.full(flows.size, invested - cost), flows, mix @ year.returns[0] + swapped, year.lead)

@@ -112,7 +112,7 @@ def fans(result: Result) -> dict[str, Floats]:
 
 @memo
 def _risk_and_reward(conditions: Conditions, rule: Investment) -> Floats:
-    run = conditions.run(rule, trades=False)
+    run = conditions.outcome(rule)
     return np.array([cvar(run.losses, conditions.confidence), run.expected_funding_ratio])
 
 
@@ -138,7 +138,7 @@ def under_each_view(basis: Basis, result: Result) -> dict[str, Floats]:
 def one_future(result: Result, level: float) -> dict[str, Projection]:
     """Every strategy on the path at this quantile of the outcomes of today's mix."""
     conditions = result.conditions
-    order = np.argsort(-conditions.run(result.rules["current"]).losses)
+    order = np.argsort(-conditions.outcome(result.rules["current"]).losses)
     path = futures(conditions.world, True).only([int(order[round(level * (order.size - 1))])])
     return {key: project(path, conditions.opening, rule, conditions.pay) for key, rule in result.rules.items()}
 

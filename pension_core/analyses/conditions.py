@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pension_core.basis.world import World, futures
 from pension_core.fund.projection import ratio_years
 from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Investment, Opening, Projection, project
+from pension_core.strategies.engine import Investment, Opening, Outcome, Projection, outcome, project
 from pension_core.strategies.scorecard import Scorecard, score
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -22,17 +22,20 @@ class Conditions:
     confidence: float
     target: float
 
-    def run(self, rule: Investment, trades: bool = True) -> Projection:
-        return project(futures(self.world, True), self.opening, rule, self.pay, trades=trades)
+    def run(self, rule: Investment) -> Projection:
+        return project(futures(self.world, True), self.opening, rule, self.pay)
+
+    def outcome(self, rule: Investment) -> Outcome:
+        return outcome(futures(self.world, True), self.opening, rule, self.pay)
 
 
 @memo
 def scored(conditions: Conditions, rule: Investment) -> Scorecard:
-    return score(conditions.run(rule), conditions.confidence, conditions.target)
+    return score(conditions.outcome(rule), conditions.confidence, conditions.target)
 
 
 @memo
 def ratio_fan(conditions: Conditions, rule: Investment) -> Floats:
     """By year, for as long as a funding ratio says something."""
-    run = conditions.run(rule, trades=False)
+    run = conditions.run(rule)
     return fan(run.ratios[: ratio_years(run.futures.liabilities.values, conditions.world.pricing.plan.ageless) + 1])

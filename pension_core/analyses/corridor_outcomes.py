@@ -75,13 +75,13 @@ def _run(basis: Basis, kind: Payments, years: int | None = None) -> tuple[World,
 def _called_on_futures(
     world: World, years: int, opening: Opening, rule: Rule, pay: Policy | None, payments_only: bool
 ) -> float:
-    payments = project(futures(world, True, years), opening, rule, pay, trades=False).payments
+    payments = project(futures(world, True, years), opening, rule, pay).payments
     return float(np.mean((payments > 0 if payments_only else payments != 0).any(axis=0)))
 
 
 @memo
 def _schedule_on_futures(world: World, years: int, opening: Opening, rule: Rule, pay: Policy | None) -> Schedule:
-    run = project(futures(world, True, years), opening, rule, pay, trades=False)
+    run = project(futures(world, True, years), opening, rule, pay)
     first_funded = np.where(run.short.all(axis=0), np.inf, run.short.argmin(axis=0))
     return _schedule(np.maximum(run.payments, 0) + run.top_ups, run.ratios, first_funded)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from pension_core.analyses.optimisers import Setup
 from pension_core.analyses.strategies import STRATEGIES, broken_limits
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.fund.accumulation import pay_in
 from pension_core.strategies.contest import TOLERANCE
+from pension_core.strategies.engine import first_call
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Lead, Scorecard, lead
 from pension_core.support.arrays import Floats
@@ -42,11 +43,8 @@ class Option:
     def of(cls, key: str, rule: Rule, payment: float, goal: Goal, conditions: Conditions | None = None) -> "Option":
         """By default the payment runs to the horizon. Other `conditions` have it already."""
         conditions = conditions or goal.paying(payment)
-        start, first = conditions.opening, 0.0
-        if conditions.pay:
-            assets, market = np.array([[start.assets]]), futures(conditions.world, True).liabilities.market_values
-            asked = conditions.pay.begin()(0, assets[0], np.ones(1), 0.0)[0]
-            first = float(np.sum(pay_in(assets, start.ceilings(market[:1, :1]), 0, asked)[0]))
+        start, market = conditions.opening, futures(conditions.world, True).liabilities.market_values
+        first = first_call(start, conditions.pay, float(market[0, 0]))
         amount = float(f"{first * goal.liabilities:.12g}")
         return cls(key, rule, payment, scored(conditions, rule), amount, start.assets + first)
 
@@ -69,7 +67,7 @@ class Decision:
     today: Option
     options: dict[str, Option]
 
-    @property
+    @cached_property
     def advised(self) -> Option:
         return choose(self.options)
 

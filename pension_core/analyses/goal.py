@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -9,11 +10,15 @@ from scipy.optimize import brentq
 from pension_core.analyses.conditions import Conditions, scored
 from pension_core.analyses.policy import funding_policy, with_extra
 from pension_core.basis import Basis
+from pension_core.basis.world import futures
 from pension_core.strategies.contributions import Policy
+from pension_core.strategies.engine import final_ratios
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Scorecard
+from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
+_ROUNDING = 2e-6
 _MOST = 4.0  # a year, as a share of the liabilities: only the policy's own cap or holiday can leave this short
 
 
@@ -50,25 +55,32 @@ def least_payment(goal: Goal, rule: Rule) -> float:
     """To three digits, rounded up. If no payment reaches the goal, the least that comes as near as any can."""
     if goal.chance is None:
         return 0.0
-    known: dict[float, np.ndarray] = {}
+    drawn, opening, target = futures(goal.conditions.world, True), goal.conditions.opening, goal.conditions.target
 
-    def ratios(payment: float) -> np.ndarray:
-        if payment not in known:
-            known[payment] = np.sort(goal.paying(payment).run(rule, trades=False).ratios[-1])
-        return known[payment]
+    @cache
+    def ratios(payment: float, exact: bool) -> Floats:
+        return final_ratios(drawn, opening, rule, goal.paying(payment).pay, exact)
 
-    def margin(payment: float, chance: float) -> float:
-        return float(ratios(payment)[-math.ceil(chance * ratios(payment).size - 1e-9)]) - goal.conditions.target + 1e-9
+    @cache
+    def margin(payment: float, chance: float, exact: bool = False) -> float:
+        """The search is in single precision, and errs towards too little. Its answer is then checked exactly."""
+        found = ratios(payment, exact)
+        place = found.size - math.ceil(chance * found.size - 1e-9)
+        return float(np.partition(found, place)[place]) - target + (1e-9 if exact else _ROUNDING)
 
     chance, low, most = goal.chance, 0.0, _MOST * goal.liabilities
-    high = max(-margin(0, chance), 1e-4) * goal.liabilities / goal.conditions.world.years
+    if margin(0.0, chance) >= 0 and margin(0.0, chance, True) >= 0:
+        return 0.0
+    high = max(-margin(0.0, chance), 1e-4) * goal.liabilities / goal.conditions.world.years
     while margin(high, chance) < 0 and high < most:
         low, high = high, 2 * high
     if margin(high, chance) < 0:
-        chance, low = math.floor(100 * np.mean(ratios(high) >= goal.conditions.target - 1e-9)) / 100, 0.0
-    if not chance or margin(0, chance) >= 0:
+        chance, low = math.floor(100 * np.mean(ratios(high, True) >= target - 1e-9)) / 100, 0.0
+    if not chance or (chance != goal.chance and margin(0.0, chance, True) >= 0):
         return 0.0
-    found = max(brentq(margin, low, high, (chance,), xtol=1e-7 * goal.liabilities, rtol=1e-3), 1e-6 * goal.liabilities)
+    found = 1e-6 * goal.liabilities
+    if margin(low, chance) < 0 <= margin(high, chance):
+        found = max(brentq(margin, low, high, (chance,), xtol=1e-7 * goal.liabilities, rtol=1e-3), found)
     step = 10.0 ** (math.floor(math.log10(found)) - 2)
-    payments = (float(f"{count * step:.4g}") for count in range(math.ceil(found / step), math.ceil(high / step) + 1))
-    return next((payment for payment in payments if margin(payment, chance) >= 0), high)
+    payments = (float(f"{count * step:.4g}") for count in range(math.ceil(found / step), math.ceil(2 * high / step)))
+    return next((payment for payment in payments if margin(payment, chance, True) >= 0), 2 * high)

@@ -15,16 +15,16 @@ from pension_core.strategies import glide, mean_variance, search
 from pension_core.strategies.contest import Contest
 from pension_core.strategies.engine import Opening
 from pension_core.strategies.investment import Rule, fixed, holding
-from pension_core.strategies.sensitivity import DYNAMIC, STATIC
+from pension_core.strategies.shapes import DYNAMIC, STATIC
 from pension_core.support.arrays import Floats
-from pension_core.support.memo import memo
+from pension_core.support.memo import Keyed, memo
 
 _NOTHING_OWED = 1e-3
 NO_TARGET, LOWEST_TARGET = -1.0, -0.25
 
 
 @dataclass(frozen=True)
-class Setup:
+class Setup(Keyed):
     """All that the optimisation depends on."""
 
     world: World
@@ -104,7 +104,7 @@ def static(setup: Setup) -> Rule:
         start = _boldest(replace(setup, target=0.0))
         if not terms.meets(terms.score(start)):
             raise out_of_reach(setup.target, best_target(setup), best_target(setup))
-    return search.least_risk(terms, STATIC, search.rows_of(start))
+    return search.least_risk(terms, STATIC, start.rows)
 
 
 @memo
@@ -113,7 +113,7 @@ def dynamic(setup: Setup) -> Rule:
         return fixed(optima(setup).dynamic.first_year, optima(setup).dynamic.later)
     if setup.world.years == 1:
         return static(setup)
-    return search.least_risk(contest(setup), DYNAMIC, search.rows_of(static(setup))[[0, 0]])
+    return search.least_risk(contest(setup), DYNAMIC, static(setup).rows[[0, 0]])
 
 
 @memo
@@ -181,7 +181,7 @@ def within_reach(setup: Setup, today: Rule) -> Setup:
             rules.append(fixed(today.today(setup.opening.assets)[:-1], hedge=swaps.highest_ratio))
         risk = min(terms.score(rule).cvar for rule in rules)
         if terms.score(found).cvar < risk:
-            found = search.highest_gain(terms, search.rows_of(found)[0], risk)
+            found = search.highest_gain(terms, found.rows[0], risk)
         return replace(setup, target=math.floor(1e4 * min(setup.gain(found), best_target(setup)) + 1e-6) / 1e4)
     return setup
 

@@ -77,7 +77,7 @@ def rule_notes(setup: Setup) -> list[str]:
 
 
 def broken_limits(basis: Basis, rule: Rule) -> list[str]:
-    rows, highest = np.concatenate([stage.rows for stage in rule.stages]), basis.study.hedge.highest_ratio
+    rows, highest = rule.rows, basis.study.hedge.highest_ratio
     broken = basis.limits.broken_by(rows[:, :-1])
     if rows[:, -1].max() > highest + 1e-6:
         broken.append(f"a hedge ratio of at most {100 * highest:g}%")

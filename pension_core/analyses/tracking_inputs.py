@@ -160,7 +160,7 @@ def build_problem(basis: Basis, setup: Setup, years: int) -> Problem:
 def _expected_benchmark(basis: Basis, settings: Tracking) -> Floats:
     """In money, from year 0, and closely enough to tell when it runs out."""
     if settings.benchmark == "liabilities":
-        return np.asarray(basis.books.liabilities * basis.course(_LONGEST_HORIZON).values)
+        return np.asarray(basis.books.liabilities * basis.course(settings.horizon or _LONGEST_HORIZON).values)
     if settings.benchmark == "table":
         return _tabled_shortfall(settings)
     income, expense, years = settings.income or 0.0, settings.expense or 0.0, np.arange(_LONGEST_HORIZON + 1)

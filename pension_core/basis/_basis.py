@@ -22,8 +22,8 @@ from pension_core.fund.first_year import first_year
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
-from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Opening
+from pension_core.strategies.contributions import Instalments, Policy
+from pension_core.strategies.engine import Opening, first_call
 from pension_core.strategies.hedge import Cover, Swaps
 from pension_core.strategies.investment import Rule, fixed
 from pension_core.study.changes import change
@@ -31,17 +31,14 @@ from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
 from pension_core.study.sections.market import Asset, Holding
 from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import Keyed
 
 
 @dataclass(frozen=True)
-class Basis:
+class Basis(Keyed):
     """Each part is derived once, when it is first used. The costly ones are cached on the few inputs they need."""
 
     study: Study
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """So that a cache's key is the study alone, whichever parts have been derived."""
-        return Basis, (self.study,)
 
     def changed(self, changes: Mapping[str, Any]) -> "Basis":
         return Basis(change(self.study, changes))
@@ -157,7 +154,11 @@ class Basis:
     @property
     def first_ratio(self) -> float:
         """The funding ratio at which a rule makes its first trades: after any adopted extra payment."""
-        return self.study.fund.funding_ratio + self.study.policy.payment / self.books.liabilities
+        payment = self.study.policy.payment / self.books.liabilities
+        if not payment:
+            return self.study.fund.funding_ratio
+        policy = replace(self.policy, extra=Instalments(np.array([payment])))
+        return self.opening.assets + first_call(self.opening, policy, self.market_value)
 
     @property
     def chosen_mix(self) -> Floats:
@@ -277,7 +278,7 @@ class Basis:
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
         drawn = self.listed_market.by_year(years).mean[:, :1]
         shocks = replace(self.pricing.shocks(drawn), prices=self.plan.increases.neutral_surprises(years))
-        return expected_course(self.plan, self.economy, shocks, drawn)
+        return expected_course(self.plan.unfunded(), self.economy, shocks, drawn).paid_for_by(self.plan)
 
     def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
         """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""

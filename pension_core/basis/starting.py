@@ -12,7 +12,7 @@ from pension_core.errors import InputError
 from pension_core.fund.bonds import implied_mean, rate_variance
 from pension_core.fund.cash_flows import duration_for
 from pension_core.fund.timing import LEADS, Timing
-from pension_core.strategies.engine import project
+from pension_core.strategies.engine import outcome
 from pension_core.study.changes import change
 from pension_core.study.migrations import FORMAT
 from pension_core.study.record import Study
@@ -69,7 +69,7 @@ class Basics:
 def new_study(basics: Basics) -> Study:
     """With our starting assumptions, and the surplus target that today's mix is expected to meet."""
     basis = _with_implied_bonds(Basis(_outline(basics)))
-    expected = project(futures(basis.world, False), basis.opening, basis.rule, trades=False).expected_funding_ratio
+    expected = outcome(futures(basis.world, False), basis.opening, basis.rule).expected_funding_ratio
     gain = math.floor(1000 * (expected - basis.opening.assets) / basis.horizon) / 1000
     return change(basis.study, {"objective.surplus_target": min(max(gain, -0.25), 0.25)})
 

@@ -17,7 +17,7 @@ from pension_core.markets.sponsors import SECTORS, Business, possible_share, sec
 from pension_core.strategies.futures import Futures
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
-from pension_core.support.memo import memo
+from pension_core.support.memo import Keyed, memo, recall
 
 MOST_DRAWS = 30_000_000
 
@@ -31,7 +31,7 @@ class Match:
 
 
 @dataclass(frozen=True)
-class World:
+class World(Keyed):
     """All that fixes the futures. Money is a share of the opening liabilities. The sponsor is the last series.
 
     `spread` is the part of the liabilities' return that no swap pays. Each year prices outrun what was expected by
@@ -98,16 +98,22 @@ def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
     return _futures(world, fresh, years or world.years)
 
 
-def build_futures(world: World, fresh: bool, years: int) -> Futures:
+def build_futures(world: World, fresh: bool, years: int, keep_liabilities: bool = False) -> Futures:
     """The same, outside the cache, for futures too long to keep."""
-    series, normals = draw(world, fresh, years)
-    shocks = world.pricing.shocks(series[:, 0], normals)
+    pricing, (series, normals) = world.pricing, draw(world, fresh, years)
+    shocks = pricing.shocks(series[:, 0], normals)
     shocks = replace(shocks, prices=shocks.prices + world.excess_inflation, lives=shocks.lives + world.excess_longevity)
-    world.pricing.remove_rates(series)
-    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0)
+    pricing.remove_rates(series)
+    key = None
+    if keep_liabilities:  # of the sliders, only the short-term view moves them
+        news = (world.seed, fresh, world.excess_inflation, world.excess_longevity, series[:, 0])
+        key = (__name__, replace(pricing, plan=pricing.plan.unfunded(), bonds=()), *news)
+    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0, key)
 
 
-_futures = memo(build_futures)
+@memo
+def _futures(world: World, fresh: bool, years: int) -> Futures:
+    return build_futures(world, fresh, years, keep_liabilities=True)
 
 
 def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
@@ -117,11 +123,17 @@ def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
     return series, partial(noise, replace(sampling, years=years))
 
 
-def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0) -> Futures:
-    """Price everything from one state. `series` has the assets' own returns, and its memory is taken over."""
+def assemble(
+    world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0, key: tuple[object, ...] | None = None
+) -> Futures:
+    """Price everything from one state. `series` has the assets' own returns, and its memory is taken over.
+
+    The liabilities are cached under any `key`.
+    """
     pricing, plan, economy = world.pricing, world.pricing.plan, world.pricing.economy
     states = economy.states(shocks)
-    liabilities, carry = project_liabilities(plan, economy, states, series[:, 0]), pricing.carry(states)
+    value = partial(project_liabilities, plan.unfunded(), economy, states, series[:, 0])
+    liabilities, carry = recall(key, value) if key else value(), pricing.carry(states)
     sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
     pricing.add_rates(series[:, 1:-1], states, carry)
     short_rates = (1 + economy.curve.rate(SHORT_TERM)) * carry - 1
@@ -133,7 +145,7 @@ def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float
     if world.swaps:
         swap += world.swaps.spread + world.swaps.basis_risk * basis
     return Futures(
-        returns=series[:, 1:] if world.matching else series[:, 1:-1],
+        returns=np.ascontiguousarray(series[:, 1:] if world.matching else series[:, 1:-1]),
         swap=np.where(liabilities.values[:-1] > 0, swap, 0.0),
         short_rates=np.broadcast_to(short_rates, liabilities.returns.shape),
         liabilities=liabilities,

@@ -36,7 +36,7 @@ def market_values(plan: Plan, economy: Economy, states: States, year: int, terms
     alone, widest = slope.size == breakeven.size == 1, 1.0 if economy.floor is None else _FLOOR_STEP
     levels = grid(economy.level, level, _LEVEL_ALONE_ERROR if alone else _ERROR, widest)
     slopes = grid(economy.slope, slope, _ERROR, 3 * widest)
-    prices = np.exp(-economy.fall(terms, levels.nodes[:, None, None], slopes.nodes[:, None], shift[0]))
+    prices = economy.price_grid(terms, levels.nodes, slopes.nodes, shift[0])
     for place in np.flatnonzero(streams[:, 0].any(axis=1)):
         values[place, 0] = look_up(prices @ streams[place, 0], [levels, slopes])
     if streams[:, 1].any():

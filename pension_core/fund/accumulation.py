@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from pension_core.fund.paths import Payments
 from pension_core.fund.timing import at_work
 from pension_core.support.arrays import Flags, Floats
 
@@ -22,6 +23,9 @@ class Payer(Protocol):
 class Funding(Protocol):
     def begin(self) -> Payer:
         """For one run from today."""
+
+    def schedule(self, years: int) -> Payments | None:
+        """All that it would pay, unless that depends on more than a schedule can say."""
 
 
 @dataclass(frozen=True)

@@ -33,10 +33,15 @@ class Course:
     def ratio_years(self) -> int:
         return ratio_years(self.values[:, None], ageless=False)
 
+    def paid_for_by(self, plan: Plan) -> "Course":
+        """With that plan's contributions, which change none of the rest."""
+        growth = (1 + self.returns) ** plan.lead
+        return replace(self, contributions=plan.regular_contributions(self.returns.size) * growth)
+
 
 @memo
 def expected_course(plan: Plan, economy: Economy, shocks: Shocks, drawn: Floats) -> Course:
-    """Along one path of `shocks`, on which an ageless plan earns the `drawn` returns."""
+    """Along one path of `shocks`, on which an ageless plan earns the `drawn` returns. It has no contributions."""
     years, states = len(drawn), economy.states(shocks)
     path = project_liabilities(plan, economy, states, drawn)
     values, market, benefits = path.values[:, 0], path.market_values[:, 0], path.benefits[:, 0]
@@ -60,5 +65,5 @@ def expected_course(plan: Plan, economy: Economy, shocks: Shocks, drawn: Floats)
         sensitivity=sensitivity,
         benefits=benefits * growth,
         service_costs=plan.service_costs(years) * growth,
-        contributions=plan.regular_contributions(years) * growth,
+        contributions=np.zeros(years),
     )

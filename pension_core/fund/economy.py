@@ -121,9 +121,17 @@ class Economy:
         moved = self.level.reach(years) * level + (self.slope.reach(years) * slope + years * shift)
         if self.floor is None:
             return np.asarray(moved)
-        return np.asarray(
-            np.maximum(moved, years * np.minimum(np.log1p(self.floor) - np.log1p(self.curve.rate(years)), 0))
-        )
+        return np.asarray(np.maximum(moved, self._least_fall(years)))
+
+    def price_grid(self, terms: Floats, levels: Floats, slopes: Floats, shift: float) -> Floats:
+        """exp(-`fall`) as (levels, slopes, terms), from a product of the two factors' parts."""
+        by_level = np.exp(-np.multiply.outer(levels, self.level.reach(terms)))
+        prices = by_level[:, None] * np.exp(-np.multiply.outer(slopes, self.slope.reach(terms)) - terms * shift)
+        return prices if self.floor is None else np.minimum(prices, np.exp(-self._least_fall(terms)), out=prices)
+
+    def _least_fall(self, terms: Floats) -> Floats:
+        assert self.floor is not None
+        return np.asarray(terms * np.minimum(np.log1p(self.floor) - np.log1p(self.curve.rate(terms)), 0))
 
     def zero_rates(self, term: float, states: States) -> Floats:
         """Annually compounded, as (years + 1, paths)."""

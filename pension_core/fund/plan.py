@@ -8,6 +8,7 @@ import numpy as np
 from pension_core.fund.curve import Curve
 from pension_core.fund.increases import Increases
 from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import Keyed
 
 Status = Literal["open", "maturing", "closed"]
 
@@ -22,7 +23,7 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Keyed):
     """Money is a share of today's liabilities. Flows fall `lead` years before each year's end.
 
     `cash_flows` are the benefits earned so far, with expected increases, from year 1. `indexed` is the part of each

@@ -21,20 +21,6 @@ def at_work(capital: Floats, flows: Floats, returns: Floats, lead: float) -> Flo
     return np.asarray(np.maximum(capital + counted, 0))
 
 
-def early(capital: Floats, flows: Floats, returns: Floats, lead: float) -> Floats:
-    """What the year's flows add to the capital that earns its return."""
-    return at_work(capital, flows, returns, lead) - capital
-
-
-def early_slope(capital: Floats, flows: Floats, returns: Floats, lead: float) -> Floats:
-    """Of what that earns, in the return: the slope of flows (1 + r)^lead, unless the flows empty the fund."""
-    added = early(capital, flows, returns, lead)
-    if lead == 1:
-        return added
-    root = np.sqrt(np.maximum(1 + returns, 1e-4))
-    return np.where(capital + added > 0, added * (1 + root) / (2 * root), added)
-
-
 def matching_return(opening: Floats, paid: Floats, closing: Floats, lead: float) -> Floats:
     """The r with opening (1 + r) - paid (1 + r)^lead = closing. It is zero once nothing is at work."""
     capital = opening - paid if lead == 1 else opening

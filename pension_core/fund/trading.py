@@ -1,23 +1,8 @@
 """What it takes to bring a fund back to its mix. Mixes are (assets, paths), or (assets, 1) for all paths."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from pension_core.support.arrays import Floats, single
-
-
-@dataclass(frozen=True)
-class AssetReturns:
-    """As (years, assets, paths)."""
-
-    returns: Floats
-
-    @cached_property
-    def single_returns(self) -> Floats:
-        """In single precision, which halves the work on slopes and trading costs and is ample for both."""
-        return single(self.returns)
+from pension_core.support.arrays import Floats
 
 
 def drifted(mix: Floats, returns: Floats) -> Floats:

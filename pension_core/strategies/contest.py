@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from pension_core.fund.paths import Steps
+from pension_core.fund.wealth import Run
 from pension_core.models.allocation.descent import Space
 from pension_core.models.allocation.limits import Limits
-from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.engine import Opening
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, single
 from pension_core.support.risk import cvar
 
 TOLERANCE = 1e-4  # of the expected funding ratio
-_SEARCH_PATHS, _MOST_CORRECTIONS = 4096, 4
+_MOST_CORRECTIONS = 4
 
 
 @dataclass(frozen=True)
@@ -37,19 +39,38 @@ class Contest:
 
     @cached_property
     def sample(self) -> "Contest":
-        """The first paths, which are evenly spread in themselves. A search uses these, and is corrected on them all."""
-        if self.futures.returns.shape[-1] <= _SEARCH_PATHS:
-            return self
-        return replace(self, futures=self.futures.only(list(range(_SEARCH_PATHS))))
+        return replace(self, futures=self.futures.sample)
 
     @property
     def owed(self) -> float:
         """Today's market value of the liabilities, over the assets."""
         return float(self.futures.liabilities.market_values[0, 0]) / self.opening.assets
 
+    @cached_property
+    def to_break_even(self) -> Floats:
+        """By path, the final assets at which nothing is lost."""
+        return single(self.opening.assets - 1 + self.futures.liabilities.values[-1] - self.futures.sponsor_gain)
+
+    @cached_property
+    def mean_owed(self) -> float:
+        return float(self.futures.liabilities.values[-1].mean())
+
+    @cached_property
+    def _scores(self) -> dict[bytes, Score]:
+        return {}
+
     def score(self, rule: Rule) -> Score:
-        run = project(self.futures, self.opening, rule, trades=False)
-        return Score(cvar(run.losses, self.confidence), run.expected_funding_ratio)
+        steps = rule.steps
+        key = repr((steps.rows.shape, steps.ratchet)).encode() + b"".join(one.tobytes() for one in steps[:3])
+        if key not in self._scores:
+            self._scores[key] = self._score(steps)
+        return self._scores[key]
+
+    def _score(self, steps: Steps) -> Score:
+        futures, opening = self.futures, self.opening
+        run = Run(futures.table.single, opening.terms(futures.lead), steps).whole(opening.assets)
+        final = run.assets - run.debts
+        return Score(cvar(self.to_break_even - final, self.confidence), float(final.mean(dtype=float)) / self.mean_owed)
 
     def meets(self, score: Score) -> bool:
         return score.expected >= self.required - TOLERANCE

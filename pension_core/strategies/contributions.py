@@ -3,6 +3,7 @@
 Money is a share of the opening liabilities. A rule is given each year in turn, and so knows only the past.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.fund.accumulation import Amounts, Payer
+from pension_core.fund.paths import UNPAID, Payments
 from pension_core.models.corridor.problem import Problem
 from pension_core.models.corridor.solve import solve
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats, Integers
 
 # From the year, the assets and the liabilities at its start, and the year before's net flows.
 DeficitPayer = Callable[[int, Floats, Floats, Amounts], Amounts]
@@ -37,6 +39,11 @@ class Instalments:
             return np.where(owing, amount, 0.0)
 
         return pay
+
+    def scheduled(self, years: int) -> Floats:
+        """By year: once a year has started without a deficit, and until then."""
+        amounts = np.append(self.amounts, np.zeros(years))[:years]
+        return np.column_stack([amounts * (not self.until_funded), amounts])
 
 
 @dataclass(frozen=True)
@@ -147,15 +154,36 @@ class Policy:
 
         def pay(year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> tuple[Amounts, Amounts]:
             nonlocal early
-            then, past = min(year, self.base.size - 1), (year, assets, liabilities, last_flows + early)
-            most = self.members[then] + (np.inf if self.caps is None else self.caps[then])
-            if self.holiday_above is not None:
-                most = np.where(assets > self.holiday_above * liabilities, self.members[then], most)
-            total = np.clip(self.base[then] + (deficit(*past) if deficit else 0.0), 0, most)
-            early = np.clip(sum(call(*past) for call in calls), -assets, most - total) if calls else 0.0
-            return early, total - self.regular[then]
+            past = (year, assets, liabilities, last_flows + early)
+            holiday = self.holiday_above is not None and assets > self.holiday_above * liabilities
+            called = sum(call(*past) for call in calls) if calls else None
+            early, later = self._limited(year, holiday, deficit(*past) if deficit else 0.0, called, assets)
+            return early, later
 
         return pay
+
+    def schedule(self, years: int) -> Payments | None:
+        due = []
+        for rule in (self.deficit, self.call, self.extra):
+            if rule is not None and not isinstance(rule, Instalments):
+                return None
+            due.append(rule.scheduled(years)[:, None] if rule else np.zeros((years, 1, 2)))
+        called, holiday = due[1] + due[2], np.array([[False], [True]])
+        if called.min() < 0:  # a refund stops at each path's own assets
+            return None
+        both = self._limited(np.arange(years)[:, None, None], holiday, due[0], called, 0.0)
+        above = math.inf if self.holiday_above is None else float(self.holiday_above)
+        return UNPAID._replace(scheduled=np.stack(both, axis=-1), holiday_above=above)
+
+    def _limited(
+        self, year: Integers | int, holiday: Flags | bool, deficit: Amounts, called: Amounts | None, assets: Amounts
+    ) -> tuple[Amounts, Amounts]:
+        """What is paid at the start of the year and with its flows. The arguments broadcast."""
+        then = np.minimum(year, self.base.size - 1)
+        most = self.members[then] + np.where(holiday, 0.0, np.inf if self.caps is None else self.caps[then])
+        total = np.minimum(np.maximum(self.base[then] + deficit, 0), most)
+        early = 0.0 if called is None else np.minimum(np.maximum(called, -assets), most - total)
+        return early, total - self.regular[then]
 
 
 def level_instalments(deficit: float, growth: Floats, count: int) -> Floats:

@@ -11,38 +11,40 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Funding, close_year, pay_in
-from pension_core.fund.timing import at_work
-from pension_core.fund.trading import drifted, trading_cost
+from pension_core.fund.accumulation import Accumulation, Funding, pay_in
+from pension_core.fund.paths import UNPAID, Table, Terms, plain_terms
+from pension_core.fund.wealth import Detail, Means, Run, Totals
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Swaps
-from pension_core.support.arrays import Flags, Floats, single
-from pension_core.support.risk import in_deficit
+from pension_core.strategies.investment import Rule, fixed
+from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import Keyed
+from pension_core.support.risk import in_deficit, share
 
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Past:
-    """All that a rule may know. By path: `highest_ratio` is the highest funding ratio so far, today's included."""
+    """All that a rule may know. The assets, by path, include what was paid in at the start of the year."""
 
     year: int
     assets: Floats
     liabilities: Floats
-    highest_ratio: Floats
-
-    @property
-    def ratio(self) -> Floats:
-        return funding_ratio(self.assets, self.liabilities)
 
 
-class Investment(Protocol):
-    def choose(self, past: Past) -> tuple[Floats, Floats]:
-        """The mix as (assets, paths), and the hedge ratio by path. An axis of one stands for all paths."""
+class Chooser(Protocol):
+    """A rule that is no table of rows."""
+
+    def choose(self, past: Past) -> Floats:
+        """The mix and then the hedge ratio, as (assets + 1, paths). An axis of one stands for all paths."""
+
+
+Investment = Rule | Chooser
 
 
 @dataclass(frozen=True)
-class Opening:
+class Opening(Keyed):
     """The fund today, and its terms: what each asset costs to trade, any swaps that it may hold, and any `ceiling`.
 
     That is the multiple of the liabilities' market value at which it buys out.
@@ -63,40 +65,63 @@ class Opening:
     def ceilings(self, market_values: Floats) -> Floats | None:
         return None if self.ceiling is None else self.ceiling * market_values
 
+    def terms(self, lead: float) -> Terms:
+        terms, swaps = plain_terms(self.mix, self.costs, lead)._replace(ceiling=float(self.ceiling or 0)), self.swaps
+        if swaps is None:
+            return terms
+        return terms._replace(
+            cover=swaps.cover.by_year,
+            backing=swaps.backing.by_year,
+            collateral=swaps.collateral.astype(float),
+            swaps=True,
+        )
+
 
 @dataclass(frozen=True)
-class Projection(Accumulation):
-    """The amounts are (years, paths). `mixes` and `turnover` are means over the paths, by year.
+class Outcome:
+    """How each path ends. `debts` are what the sponsor has paid for an empty fund."""
 
-    `returns` are what the rule earned, and `kept` the share of the fund that trading left. By path, `calls` is
-    the total of the payments made at the start of a year, and `hedge_cut` says if the collateral ran out.
-    """
+    futures: Futures
+    opening: Opening
+    final_assets: Floats
+    debts: Floats
+    totals: Totals
+    means: Means
+
+    @cached_property
+    def final_surplus(self) -> Floats:
+        """Net of the debts, so that running out of money is never a way to limit a loss."""
+        return np.asarray(self.final_assets - self.debts - self.futures.liabilities.values[-1])
+
+    @cached_property
+    def losses(self) -> Floats:
+        """The fall in the surplus, and in the sponsor's net assets where they count. Extra payments are no gain."""
+        fall = self.opening.assets - 1 - self.final_surplus
+        return np.asarray(fall + self.totals.payments - self.futures.sponsor_gain)
+
+    @property
+    def expected_funding_ratio(self) -> float:
+        """Expected assets, net of the debts, over expected liabilities."""
+        return 1 + float(self.final_surplus.mean() / self.futures.liabilities.values[-1].mean())
+
+    @property
+    def exhausted(self) -> float:
+        """The share of paths on which the assets ran out."""
+        return float(share(self.debts > _ROUNDING))
+
+
+@dataclass(frozen=True)
+class Projection(Outcome, Accumulation):
+    """With the amounts as (years, paths). `returns` are what the rule earned, and `kept` what trading left of one."""
 
     costs: Floats
     earnings: Floats
     returns: Floats
     kept: Floats
-    calls: Floats
-    hedge_cut: Flags
-    mixes: Floats
-    turnover: Floats
-    futures: Futures
 
     @cached_property
     def ratios(self) -> Floats:
         return funding_ratio(self.assets, self.futures.liabilities.values)
-
-    @cached_property
-    def final_surplus(self) -> Floats:
-        """Net of the top-ups, so that running out of money is never a way to limit a loss."""
-        return np.asarray(self.assets[-1] - self.top_ups.sum(axis=0) - self.futures.liabilities.values[-1])
-
-    @cached_property
-    def losses(self) -> Floats:
-        """The fall in the surplus, and in the sponsor's net assets where they count. Extra payments are no gain."""
-        return np.asarray(
-            self.assets[0] - 1 - self.final_surplus + self.payments.sum(axis=0) - self.futures.sponsor_gain
-        )
 
     @property
     def short(self) -> Flags:
@@ -104,55 +129,64 @@ class Projection(Accumulation):
         return in_deficit(self.net_assets, self.futures.liabilities.values)
 
     @property
-    def expected_funding_ratio(self) -> float:
-        """Expected assets, net of the top-ups, over expected liabilities."""
-        return 1 + float(self.final_surplus.mean() / self.futures.liabilities.values[-1].mean())
-
-    @property
-    def exhausted(self) -> float:
-        """The share of paths on which the assets ran out."""
-        return float((self.top_ups.sum(axis=0) > _ROUNDING).mean())
+    def mixes(self) -> Floats:
+        return self.means.mixes
 
 
 def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
     return np.asarray(assets / np.maximum(liabilities, _ROUNDING))
 
 
-def project(
-    futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, *, trades: bool = True
-) -> Projection:
-    """Without `trades` the turnover is NaN, which halves the work when trading is free."""
-    flows, owed, market = futures.net_flows, futures.liabilities.values, futures.liabilities.market_values
-    assets, ceilings = np.full(owed.shape, opening.assets), opening.ceilings(market)
-    payments, costs, earnings, top_ups, earned = np.zeros((5, *flows.shape))
-    kept, calls, cut = np.ones(flows.shape), np.zeros(owed.shape[1]), np.zeros(owed.shape[1], dtype=bool)
-    mixes, turnover = np.empty(futures.returns.shape[:2]), np.full(len(flows), np.nan)
-    rates, last = single(np.array([opening.costs, np.ones(opening.costs.size)])), single(opening.mix[:, None])
-    highest, pay, flow = np.zeros(owed.shape[1]), funding.begin() if funding else None, np.zeros(1)
-    for year, returns in enumerate(futures.returns):
-        invested, last_flows, flow = assets[year], flow, flows[year]
-        early, later = pay(year, invested, owed[year], last_flows + top_ups[year - 1]) if pay else (0.0, 0.0)
-        early, bought_out = pay_in(assets, ceilings, year, early)
-        if pay:
-            invested, flow, payments[year] = invested + early, flow + later, early + later
-            calls += early
-        highest = np.maximum(highest, funding_ratio(invested, owed[year]))
-        mix, hedge = rule.choose(Past(year, invested, owed[year], highest))
-        mixes[year] = mix.mean(axis=1)
-        earned[year] = mix[:, 0] @ returns if mix.shape[1] == 1 else np.einsum("ap,ap->p", mix, returns)
-        if opening.swaps and hedge.any():
-            per_asset = market[year] / np.maximum(invested, _ROUNDING)
-            wanted, swapped = opening.swaps.size(year, mix, hedge, per_asset)
-            earned[year] += swapped * futures.swap[year]
-            cut |= ~bought_out & opening.swaps.ran_out(wanted, swapped, per_asset, mix, returns, futures.swap[year])
-        if trades or opening.costs.any():
-            held = drifted(last, futures.single_returns[year - 1]) if year else last
-            last = single(mix)
-            cost, traded = trading_cost(rates, held, last) * ~bought_out
-            turnover[year], costs[year] = traded.mean() / 2, invested * cost
-            invested, kept[year] = invested - costs[year], kept[year] - cost
-        np.multiply(at_work(invested, flow, earned[year], futures.lead), earned[year], out=earnings[year])
-        top_ups[year] = close_year(assets, ceilings, year, invested + earnings[year] + flow, bought_out)
-    return Projection(
-        assets, payments, top_ups, ceilings, costs, earnings, earned, kept, calls, cut, mixes, turnover, futures
+def project(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Projection:
+    run = _run(futures.table, futures.lead, opening, rule, funding, "yearly")
+    ceilings = opening.ceilings(futures.liabilities.market_values)
+    return Projection(**vars(_outcome(futures, opening, run)), **run.yearly._asdict(), ceilings=ceilings)
+
+
+def outcome(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Outcome:
+    """A projection without its amounts by year, for a third of the work."""
+    return _outcome(futures, opening, _run(futures.table, futures.lead, opening, rule, funding, "totals"))
+
+
+def final_ratios(futures: Futures, opening: Opening, rule: Rule, funding: Funding | None, exact: bool) -> Floats:
+    """The last of a projection's ratios, in single precision unless they must be `exact`."""
+    table = futures.table if exact else futures.table.single
+    return funding_ratio(
+        _run(table, futures.lead, opening, rule, funding, "final").assets, table.paths.owed[-1, : table.count]
     )
+
+
+def first_call(opening: Opening, funding: Funding | None, market_value: float) -> float:
+    """What is paid in today, before the first trades."""
+    if funding is None:
+        return 0.0
+    assets = np.array([[opening.assets]])
+    asked = funding.begin()(0, assets[0], np.ones(1), 0.0)[0]
+    return float(np.sum(pay_in(assets, opening.ceilings(np.array([[market_value]])), 0, asked)[0]))
+
+
+def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
+    return Outcome(futures, opening, run.assets, run.debts, run.totals, run.means)
+
+
+def _run(table: Table, lead: float, opening: Opening, rule: Investment, funding: Funding | None, detail: Detail) -> Run:
+    """All at once if both rules can be tabled, and otherwise asking them each year."""
+    flows, owed, market = (
+        values[:, : table.count] for values in (table.paths.flows, table.paths.owed, table.paths.market)
+    )
+    run = Run(table, opening.terms(lead), (rule if isinstance(rule, Rule) else fixed(opening.mix)).steps, detail)
+    payments = funding.schedule(len(flows)) if funding else UNPAID
+    if isinstance(rule, Rule) and payments:
+        return run.whole(opening.assets, payments)
+    pay = funding.begin() if funding else None
+    assets, debts, last_flows = np.full(table.count, opening.assets), np.zeros(1), np.zeros(1)
+    for year, flow in enumerate(flows):
+        early, later = pay(year, assets, owed[year], last_flows) if pay else (0.0, 0.0)
+        rows = None
+        if not isinstance(rule, Rule):
+            paid_in = pay_in(assets[None], opening.ceilings(market[year, None]), 0, early)[0]
+            rows = rule.choose(Past(year, assets + paid_in, owed[year]))
+        run.year(year, opening.assets, early, later, rows)
+        last_flows = flow + later + (run.debts - debts)
+        assets, debts = run.assets.copy(), run.debts.copy()
+    return run

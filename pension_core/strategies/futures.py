@@ -3,20 +3,23 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from pension_core.fund.paths import Paths, Table
 from pension_core.fund.projection import LiabilityPaths
-from pension_core.fund.trading import AssetReturns
 from pension_core.support.arrays import Floats
+
+_SAMPLE_PATHS = 4096
 
 
 @dataclass(frozen=True)
-class Futures(AssetReturns):
+class Futures:
     """Everything that no strategy can change.
 
-    `swap` is what a swap earns after its cost, and `short_rates` the one-year rate, both as (years, paths).
+    `returns` is (years, assets, paths). `swap` is what a swap earns after cost, and `short_rates` the one-year rate.
     `contributions` are the regular ones, by year. Like the benefits, they fall `lead` years before its end.
     `sponsor_gain` is the rise in the sponsor's net assets by the last year, on each path.
     """
 
+    returns: Floats
     swap: Floats
     short_rates: Floats
     liabilities: LiabilityPaths
@@ -27,6 +30,21 @@ class Futures(AssetReturns):
     @cached_property
     def net_flows(self) -> Floats:
         return self.contributions[:, None] - self.liabilities.benefits
+
+    @cached_property
+    def table(self) -> Table:
+        owed = self.liabilities
+        return Table.of(Paths(self.returns, self.net_flows, owed.values, owed.market_values, self.swap))
+
+    @cached_property
+    def sample(self) -> "Futures":
+        """The first paths, which are evenly spread in themselves. A search uses these, and is corrected on them all."""
+        return self.only(slice(_SAMPLE_PATHS)) if self.returns.shape[-1] > _SAMPLE_PATHS else self
+
+    @property
+    def derived_bytes(self) -> int:
+        """Roughly what its tables and its sample come to."""
+        return 3 * (self.returns.nbytes + 6 * self.swap.nbytes) // 4
 
     def only(self, paths: list[int] | slice) -> "Futures":
         by_path = {name: getattr(self, name)[..., paths] for name in ("returns", "swap", "short_rates", "sponsor_gain")}

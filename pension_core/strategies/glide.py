@@ -8,8 +8,8 @@ from pension_core.models.allocation.descent import Space
 from pension_core.strategies.contest import Contest
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.rounding import rounded
-from pension_core.strategies.search import least_risk, rows_of
-from pension_core.strategies.sensitivity import Shape
+from pension_core.strategies.search import least_risk
+from pension_core.strategies.shapes import Shape
 from pension_core.support.arrays import Flags, Floats
 
 _PLACES = np.array([0.3, 0.6, 0.85])  # of the triggers, on the way from today's funding ratio to the top
@@ -27,14 +27,14 @@ class Traits:
 def best_glide_path(contest: Contest, traits: Traits, static: Rule) -> Rule:
     """It starts from the static optimum, and drops the triggers at which little would happen."""
     ratios = np.append(0.0, triggers(contest))
-    rows = np.tile(rows_of(static)[0], (ratios.size, 1))
+    rows = np.tile(static.rows[0], (ratios.size, 1))
     while ratios.size > 1:
-        rows = rows_of(least_risk(contest, Shape(ratios, ratchet=True), rows, _space(contest, traits, ratios.size)))
+        rows = least_risk(contest, Shape(ratios, ratchet=True), rows, _space(contest, traits, ratios.size)).rows
         kept = _real_steps(traits, rows)
         if len(kept) == ratios.size:
             break
         ratios, rows = ratios[kept], rows[kept]
-    options = [rounded(contest, _space(contest, traits, 1), Shape(np.zeros(1), ratchet=True), rows_of(static)[:1])]
+    options = [rounded(contest, _space(contest, traits, 1), Shape(np.zeros(1), ratchet=True), static.rows[:1])]
     if ratios.size > 1:
         options.append(rounded(contest, _space(contest, traits, ratios.size), Shape(ratios, ratchet=True), rows))
     return contest.best(*options)

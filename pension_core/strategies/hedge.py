@@ -10,8 +10,6 @@ import numpy as np
 
 from pension_core.support.arrays import Flags, Floats
 
-_A_REAL_CUT = 0.01  # of the hedge ratio
-
 
 @dataclass(frozen=True)
 class Cover:
@@ -58,10 +56,5 @@ class Swaps:
 
         `owed` is the liabilities' market value over the assets.
         """
-        wanted = np.maximum(hedge * owed - self.cover.at(year).astype(mix.dtype) @ mix, 0) * (hedge > 0)
-        return wanted, np.minimum(wanted, self.backing.at(year).astype(mix.dtype) @ mix)
-
-    def ran_out(self, wanted: Floats, held: Floats, owed: Floats, mix: Floats, returns: Floats, swap: Floats) -> Flags:
-        """Whether the hedge was cut at the year's start, or then lost more than all its collateral."""
-        left = (mix * (1 + returns))[self.collateral].sum(axis=0)
-        return np.asarray((wanted - held > _A_REAL_CUT * owed) | (held * swap < -left))
+        wanted = np.maximum(hedge * owed - self.cover.at(year) @ mix, 0) * (hedge > 0)
+        return wanted, np.minimum(wanted, self.backing.at(year) @ mix)

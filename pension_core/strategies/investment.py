@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from pension_core.strategies.engine import Past
+from pension_core.fund.paths import Steps, stepped
 from pension_core.support.arrays import Floats
 
 Follows = Literal["highest", "current", "smoothly"]
@@ -35,13 +35,16 @@ class Rule:
     follows: Follows = "highest"
 
     @property
+    def rows(self) -> Floats:
+        return np.concatenate([stage.rows for stage in self.stages])
+
+    @property
     def changes(self) -> bool:
-        rows = np.concatenate([stage.rows for stage in self.stages])
-        return bool((rows != rows[0]).any())
+        return bool((self.rows != self.rows[0]).any())
 
     @property
     def uses_swaps(self) -> bool:
-        return any(stage.rows[:, -1].any() for stage in self.stages)
+        return bool(self.rows[:, -1].any())
 
     def at(self, year: int, ratios: Floats) -> Floats:
         """As (assets + 1, ratios), or with one column if the ratio makes no difference."""
@@ -57,10 +60,10 @@ class Rule:
     def today(self, ratio: float) -> Floats:
         return self.at(0, np.array([ratio]))[:, 0]
 
-    def choose(self, past: Past) -> tuple[Floats, Floats]:
-        ratios = past.highest_ratio if self.follows == "highest" else past.ratio
-        rows = self.at(past.year, ratios if past.year else ratios[:1])  # all paths start alike
-        return rows[:-1], rows[-1]
+    @property
+    def steps(self) -> Steps:
+        stages = [(stage.ratios, stage.rows) for stage in self.stages]
+        return stepped(stages, self.follows == "highest", None if self.follows == "smoothly" else 0.0)
 
 
 def holding(*rows: Floats) -> Rule:

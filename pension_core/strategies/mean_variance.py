@@ -53,13 +53,21 @@ def efficient_rows(contest: Contest, market_valued: bool) -> Floats:
     unhedged = replace(contest, opening=replace(contest.opening, swaps=None))
     rows, row = [], _any_row(unhedged)
     for tolerance in TOLERANCES:
-        options = [
-            _solved(year, terms, tolerance, row)
-            for terms in ((unhedged, contest) if contest.opening.swaps else (contest,))
-        ]
+        options = [_solved(year, contest, tolerance, row)]
+        if contest.opening.swaps and not _needs_swaps(contest, *options[0]):
+            options.append(_solved(year, unhedged, tolerance, row))
         row = min(options, key=lambda option: option[0])[1]
         rows.append(row)
     return np.array(rows)
+
+
+def _needs_swaps(contest: Contest, cost: float, row: Floats) -> bool:
+    """Whether the best row with swaps holds some, and no mix alone could hedge more than it is allowed to."""
+    swaps, owed = contest.opening.swaps, contest.owed
+    assert swaps
+    cover = swaps.cover.at(0)
+    within = row[-1] < swaps.highest_ratio - 1e-6 or contest.limits.boldest(cover) @ cover <= swaps.highest_ratio * owed
+    return bool(cost < np.inf and row[-1] * owed > cover @ row[:-1] + 1e-3 and within and cover.min() >= 0)
 
 
 def _any_row(contest: Contest) -> Floats:

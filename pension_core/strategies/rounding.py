@@ -10,7 +10,7 @@ import numpy as np
 from pension_core.models.allocation.descent import Space
 from pension_core.strategies.contest import TOLERANCE, Contest
 from pension_core.strategies.investment import Rule
-from pension_core.strategies.sensitivity import Sensitivity, Shape
+from pension_core.strategies.shapes import Shape
 from pension_core.support.arrays import Floats
 
 _UNITS = ((0.01, 0.05), (0.001, 0.01))  # of weights and hedge ratios. The finer ones serve limits that are not round
@@ -28,7 +28,7 @@ def rounded_mix(mix: Floats, parts: int) -> Floats:
 
 def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
     """More is asked of the rounded rows until the target is met. If it never is, they stay unrounded."""
-    point, smooth = contest.point(rows), Sensitivity(contest.sample, shape)
+    point, smooth = contest.point(rows), shape.measures(contest.sample)
     margin = contest.score(shape.rule(rows)).expected - contest.required
     by_risk, by_mean = smooth.risk.slope(point), smooth.mean.slope(point)
     for units in _UNITS:

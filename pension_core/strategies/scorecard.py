@@ -4,9 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.strategies.engine import Projection, funding_ratio
+from pension_core.strategies.engine import Outcome, funding_ratio
 from pension_core.support.arrays import Floats
-from pension_core.support.risk import cvar_influence, ever, quantile_influence, share, standard_error
+from pension_core.support.risk import (
+    cvar_influence,
+    in_deficit,
+    quantile_influence,
+    quantiles,
+    share,
+    standard_error,
+)
 
 # Whether more is better.
 MEASURES = {
@@ -62,32 +69,33 @@ class Lead:
         return self.size > max(2 * self.error, 1e-4)
 
 
-def score(run: Projection, confidence: float, target: float) -> Scorecard:
-    owed, paid, short = run.futures.liabilities.values[-1], run.payments + run.top_ups, run.short
-    expected, ratios = run.expected_funding_ratio, funding_ratio(run.assets[-1], owed)
+def score(run: Outcome, confidence: float, target: float) -> Scorecard:
+    owed, totals, means = run.futures.liabilities.values[-1], run.totals, run.means
+    expected, ratios = run.expected_funding_ratio, funding_ratio(run.final_assets, owed)
     samples = {
         "cvar": cvar_influence(run.losses, confidence),
-        "underfunding": short[-1].astype(float),
-        "ever_underfunded": ever(short)[-1].astype(float),
+        "underfunding": totals.ends_short.astype(float),
+        "ever_underfunded": totals.ever_short.astype(float),
         "expected_funding_ratio": expected + (run.final_surplus - (expected - 1) * owed) / owed.mean(),
         "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
         "target_probability": (ratios >= target - 1e-9).astype(float),
-        "expected_payments": paid.sum(axis=0),
+        "expected_payments": totals.payments + run.debts,
     }
+    ceilings = run.opening.ceilings(run.futures.liabilities.market_values[-1])
     return Scorecard(
         samples=samples,
         means={measure: float(values.mean()) for measure, values in samples.items()},
         errors={measure: standard_error(values) for measure, values in samples.items()},
-        bad_year_payment=float(np.quantile(paid.max(axis=0), confidence)) if paid.any() else 0.0,
-        turnover=float(run.turnover.mean()),
-        costs=float(run.costs.sum(axis=0).mean()),
+        bad_year_payment=float(quantiles(totals.largest, np.array([confidence]))[0]) if totals.largest.any() else 0.0,
+        turnover=float(means.turnover.mean()),
+        costs=float(totals.costs.mean()),
         exhausted=run.exhausted,
-        extra_payments=float(run.calls.mean()),
-        hedge_cut=float(run.hedge_cut.mean()),
-        at_ceiling=float(run.at_ceiling[-1].mean()),
-        contributions=float(((run.futures.contributions[:, None] + paid) * ~run.at_ceiling[:-1]).sum(axis=0).mean()),
-        underfunding=share(short),
-        mixes=run.mixes,
+        extra_payments=float(totals.calls.mean()),
+        hedge_cut=float(share(totals.hedge_cut)),
+        at_ceiling=0.0 if ceilings is None else float(share(run.final_assets >= ceilings)),
+        contributions=float(run.futures.contributions @ means.open + totals.while_open.mean()),
+        underfunding=np.append(in_deficit(np.array(run.opening.assets), np.ones(1)), means.short),
+        mixes=means.mixes,
     )
 
 

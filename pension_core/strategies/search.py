@@ -10,7 +10,7 @@ from pension_core.models.allocation.descent import SCALE, Smooth, Space, improve
 from pension_core.strategies.contest import Contest, on_target
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import Rule
-from pension_core.strategies.sensitivity import STATIC, Sensitivity, Shape
+from pension_core.strategies.shapes import STATIC, Shape
 from pension_core.support.arrays import Floats
 
 _PRECISION, _EXACT_PRECISION = 1e-5, 1e-6
@@ -24,10 +24,6 @@ class Responsive:
 
     rule: Rule
     solved: bool = True
-
-
-def rows_of(rule: Rule) -> Floats:
-    return np.concatenate([stage.rows for stage in rule.stages])
 
 
 def _descend(contest: Contest, objective: Smooth, start: Floats, space: Space, *floors: tuple[Smooth, float]) -> Floats:
@@ -44,7 +40,7 @@ def _scale(contest: Contest) -> float:
 
 def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | None = None) -> Rule:
     """Never worse than the rule with the rows `start`."""
-    smooth, rows, space = Sensitivity(contest.sample, shape), start, space or contest.space().repeated(len(start))
+    smooth, rows, space = shape.measures(contest.sample), start, space or contest.space().repeated(len(start))
 
     def solve(aim: float) -> tuple[Rule, float]:
         nonlocal rows
@@ -56,7 +52,7 @@ def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | Non
 
 def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None) -> Rule:
     """The fixed row with the highest expected funding ratio, at any risk or up to a CVaR. `start` is within that."""
-    smooth, rows = Sensitivity(contest.sample, STATIC), start[None]
+    smooth, rows = STATIC.measures(contest.sample), start[None]
     for _ in range(1 if most_risk is None else 2):
         floors = []
         if most_risk is not None:
@@ -68,16 +64,16 @@ def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None
 
 def responsive(contest: Contest, dynamic: Rule) -> Responsive:
     """A later mix that is piecewise linear in the funding ratio. It starts from the dynamic optimum."""
-    first, later = rows_of(dynamic)[[0, -1]]
+    first, later = dynamic.rows[[0, -1]]
     start = np.array([first, *[later] * _KNOTS])
     if len(contest.futures.returns) == 1:
         return Responsive(Shape(contest.opening.assets + np.linspace(-0.15, 0.15, _KNOTS), separate=True).rule(start))
-    lowest, highest = np.quantile(project(contest.futures, contest.opening, dynamic, trades=False).ratios[1:-1], _ENDS)
+    lowest, highest = np.quantile(project(contest.futures, contest.opening, dynamic).ratios[1:-1], _ENDS)
     span = np.clip(highest - lowest, 0.03 * max(lowest, 1), 3 * max(lowest, 1))
     shape = Shape(lowest + np.linspace(0, span, _KNOTS), separate=True)
     if contest.opening.swaps or contest.opening.ceiling or contest.limits.leave_one_mix:
         return Responsive(least_risk(contest, shape, start))
-    smooth, space = Sensitivity(contest, shape), contest.space().repeated(len(start))  # exact, and so not corrected
+    smooth, space = shape.measures(contest), contest.space().repeated(len(start))  # exact, and so not corrected
     with suppress(SolverError):
         target = smooth.mean.at_least(contest.required, _scale(contest))
         point = minimise(smooth.risk, contest.point(start), space, [target], _EXACT_PRECISION, confirm=False)

@@ -1,6 +1,7 @@
 """Names for the array types that the core passes around."""
 
-from typing import cast
+import math
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+_CACHE_LINE = 64
 
 
 def single(values: NDArray[np.floating]) -> Floats:
@@ -18,3 +20,10 @@ def single(values: NDArray[np.floating]) -> Floats:
 def finite_or_none(value: float) -> float | None:
     """For JSON, which has no NaN."""
     return float(value) if np.isfinite(value) else None
+
+
+def aligned(shape: tuple[int, ...], kind: np.dtype[Any]) -> Floats:
+    """Empty, and starting on a line of the cache, so that no vector of it straddles two."""
+    size = math.prod(shape) * kind.itemsize
+    room = np.empty(size + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, kind, room, -room.__array_interface__["data"][0] % _CACHE_LINE)

@@ -13,7 +13,7 @@ LOOPBACK = "127.0.0.1"
 LOCAL_NAMES = ("localhost", LOOPBACK, "::1")
 STUDY_VARIABLE = "PENSION_DASHBOARD_STUDY"
 BROWSER_COOKIE = "pension_dashboard_browser"
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 SHARED_WARNING = (
     "Warning: other machines can reach this dashboard. It has no sign-in and no encryption of its own, and anyone who "
     "opens it sees the study that it was started with. No recovery copies are kept. See docs/using/privacy.md."
@@ -30,9 +30,13 @@ def data_folder() -> Path:
 
 
 def share_one_heap() -> None:
-    """Each session runs in its own thread, and glibc would keep a heap of freed arrays for every one of them."""
+    """Each session runs in its own thread, and glibc would keep a heap of freed arrays for every one of them.
+
+    The one heap keeps some freed memory at hand, since an array in fresh pages takes several times as long to fill.
+    """
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 64 * 2**20}.items():
+            ctypes.CDLL(None).mallopt(setting, value)
 
 
 def use_one_thread() -> None:

@@ -1,7 +1,8 @@
 """One cache for pure functions, keyed on the whole content of their arguments and bounded in bytes.
 
 Decorate a function whose arguments are the few inputs that it depends on, so that a slider recomputes only what it
-moves. Results are shared between callers, so their arrays are made read-only.
+moves. Results are shared between callers, so their arrays are made read-only. A result that will go on to derive and
+keep more arrays says how much in `derived_bytes`.
 """
 
 import dataclasses
@@ -12,7 +13,7 @@ import pickle
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -32,17 +33,30 @@ def memo(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(function)
     def remembered(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        key = digest(function.__module__, function.__qualname__, args, kwargs)
-        with _lock:
-            if key in _entries:
-                _entries.move_to_end(key)
-                found: _R = _entries[key][0]
-                return found
-        result = function(*args, **kwargs)
-        _keep(key, result)
-        return result
+        return recall((function.__module__, function.__qualname__, args, kwargs), lambda: function(*args, **kwargs))
 
     return remembered
+
+
+def recall(inputs: tuple[object, ...], compute: Callable[[], _R]) -> _R:
+    """The same, for a caller that names what a result depends on."""
+    key = digest(*inputs)
+    with _lock:
+        if key in _entries:
+            _entries.move_to_end(key)
+            found: _R = _entries[key][0]
+            return found
+    result = compute()
+    _keep(key, result)
+    return result
+
+
+class Keyed:
+    """A frozen dataclass that is often part of a key, and so works out its digest once."""
+
+    @functools.cached_property
+    def content(self) -> bytes:
+        return digest(type(self), *(getattr(self, field.name) for field in dataclasses.fields(cast(Any, self))))
 
 
 def forget() -> None:
@@ -58,7 +72,7 @@ class _ContentPickler(pickle.Pickler):
         # An array's own pickle also records its layout and whether it can be written to.
         if isinstance(obj, np.ndarray):
             return tuple, ((obj.shape, obj.dtype.str, obj.tobytes()),)
-        return NotImplemented
+        return (tuple, ((obj.content,),)) if isinstance(obj, Keyed) else NotImplemented
 
 
 def digest(*values: object) -> bytes:
@@ -76,6 +90,7 @@ def _keep(key: bytes, result: object) -> None:
     with _lock:
         if size > _BUDGET_BYTES // 2 or key in _entries:
             return
+        size += getattr(result, "derived_bytes", 0)
         _entries[key] = (result, size)
         _held_bytes += size
         while _held_bytes > _BUDGET_BYTES:

@@ -23,22 +23,29 @@ class Tail:
 
 def tail(losses: Floats, confidence: float) -> Tail:
     """The worst 1 - confidence of the losses. The outcome on the boundary counts for the fraction that fits."""
-    size = (1 - confidence) * losses.size
-    count = min(max(math.ceil(size - 1e-9), 1), losses.size)
+    size, count = _tail_size(losses.size, confidence)
     weights = np.full(count, 1 / size)
     weights[0] = 1 - (count - 1) / size
     return Tail(np.argpartition(losses, -count)[-count:], weights)
 
 
+def _tail_size(outcomes: int, confidence: float) -> tuple[float, int]:
+    """Exactly, and in whole outcomes."""
+    size = (1 - confidence) * outcomes
+    return size, min(max(math.ceil(size - 1e-9), 1), outcomes)
+
+
 def cvar(losses: Floats, confidence: float) -> float:
     """The mean loss in the tail. Ten losses of 1 to 10 give 9.2 at 75%."""
-    worst = tail(losses, confidence)
-    return float(worst.weights @ losses[worst.positions])
+    size, count = _tail_size(losses.size, confidence)
+    worst = np.partition(losses, -count)[-count:]
+    return (float(worst.sum(dtype=float)) - (count - size) * float(worst[0])) / size
 
 
 def value_at_risk(losses: Floats, confidence: float) -> float:
     """The smallest loss in the tail."""
-    return float(losses[tail(losses, confidence).positions[0]])
+    count = _tail_size(losses.size, confidence)[1]
+    return float(np.partition(losses, -count)[-count])
 
 
 def cvar_influence(losses: Floats, confidence: float) -> Floats:
@@ -93,9 +100,16 @@ def fan(paths: NDArray[np.floating], counts: Integers | None = None) -> Floats:
     return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
 
 
-def by_level(quantiles: Floats) -> dict[str, list[float]]:
+def by_level(levels: Floats) -> dict[str, list[float]]:
     """A `fan` as plain data, from p5 to p95."""
-    return {f"p{100 * level:.0f}": row for level, row in zip(FAN_LEVELS, quantiles.tolist(), strict=True)}
+    return {f"p{100 * level:.0f}": row for level, row in zip(FAN_LEVELS, levels.tolist(), strict=True)}
+
+
+def quantiles(samples: Floats, levels: Floats) -> Floats:
+    """As numpy.quantile has them, several times faster."""
+    ordered, places = np.sort(samples), levels * (samples.size - 1)
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    return np.asarray(below + (above - below) * (places % 1))
 
 
 def quantile_influence(samples: Floats, level: float) -> Floats:
@@ -104,7 +118,7 @@ def quantile_influence(samples: Floats, level: float) -> Floats:
     chance = max(outside, _thinnest_tail(samples.size))
     near, step = chance if level < 0.5 else 1 - chance, chance / 2
     levels = np.array([level, near - step, near, near + step])
-    quantile, low, middle, high = np.interp(levels * (samples.size - 1), np.arange(samples.size), np.sort(samples))
+    quantile, low, middle, high = quantiles(samples, levels)
     below = samples <= middle
     return np.asarray(quantile + (below.mean() - below) * (high - low) / (2 * step) * math.sqrt(chance / outside))
 

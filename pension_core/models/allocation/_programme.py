@@ -11,8 +11,9 @@ import numpy as np
 
 from pension_core.errors import SolverError
 from pension_core.fund.timing import at_work
+from pension_core.fund.trading import trading_slopes
 from pension_core.models.allocation.problem import Problem, Solution
-from pension_core.models.allocation.wealth import Wealth, cost_slopes, grow, judge
+from pension_core.models.allocation.wealth import Wealth, grow, judge
 from pension_core.support.arrays import Floats
 
 _MOST_ROUNDS = 30
@@ -70,12 +71,11 @@ def _around(problem: Problem, wealth: Wealth, safe_returns: Floats) -> _Linear:
     safe_returns = safe_returns * (wealth.invested > 0)
     amounts = at_work(wealth.invested * wealth.kept, problem.flows, wealth.earned, problem.lead)
     linear = _substitute(problem, len(wealth.mixes), amounts[:, None], safe_returns)
-    if not (problem.costly or problem.lead):
-        return linear
     slopes = linear.slopes.copy()
     for year in range(1, problem.years if problem.costly else 0):
+        earlier, later = wealth.mixes[[-1 if year > 1 else 0, -1], :, None]
         stake = wealth.invested[year] * (1 + safe_returns[year:]).prod(axis=0)
-        by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, slice(None))
+        by_earlier, by_later = trading_slopes(problem.costs, earlier, problem.returns[year - 1], later)
         slopes[-1 if year > 1 else 0] -= stake * by_earlier
         slopes[-1] -= stake * by_later
     exact = linear.first_stake * (1 - wealth.kept[0]) + wealth.final
@@ -98,8 +98,7 @@ def _solve(problem: Problem, linear: _Linear) -> Floats | None:
     import cvxpy as cp
 
     limits, (rows, assets, paths) = problem.limits, linear.slopes.shape
-    with_changes = problem.costly or limits.counts_changes
-    point = cp.Variable((rows, assets * (1 + with_changes)))
+    point = cp.Variable((rows, assets * (1 + problem.with_changes)))
     mixes = point[:, :assets]
     weights, slopes = mixes.flatten(order="C"), linear.slopes.reshape(-1, paths)
     gains, mean_gain = slopes.T @ weights, slopes.mean(axis=1) @ weights
@@ -107,7 +106,7 @@ def _solve(problem: Problem, linear: _Linear) -> Floats | None:
         cost = problem.costs @ point[0, assets:]
         gains, mean_gain = gains - linear.first_stake * cost, mean_gain - linear.first_stake.mean() * cost
     boundary, excess = cp.Variable(), cp.Variable(paths, nonneg=True)
-    sums, most = limits.inequalities(with_changes)
+    sums, most = limits.inequalities(problem.with_changes)
     programme = cp.Problem(
         cp.Minimize(boundary + excess.sum() / ((1 - problem.confidence) * paths)),
         [

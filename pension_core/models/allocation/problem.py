@@ -9,15 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
-from pension_core.fund.trading import AssetReturns
+from pension_core.fund.paths import Paths, Table
 from pension_core.models.allocation.limits import Limits
 from pension_core.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Problem(AssetReturns):
-    """`flows`, paid in `lead` years before each year's end, is (years, paths). `liabilities` is (years + 1, paths)."""
+class Problem:
+    """`returns` is (years, assets, paths), and `liabilities` (years + 1, paths).
 
+    `flows`, paid in `lead` years before each year's end, is (years, paths).
+    """
+
+    returns: Floats
     flows: Floats
     opening_assets: float
     liabilities: Floats
@@ -33,6 +37,18 @@ class Problem(AssetReturns):
         return bool(self.costs.any())
 
     @property
+    def with_changes(self) -> bool:
+        """If changes from today's mix cost money or are limited, a solver has an upper bound on each as a variable.
+
+        That keeps the kink of |change| out of the objective.
+        """
+        return self.costly or self.limits.counts_changes
+
+    @cached_property
+    def table(self) -> Table:
+        return Table.of(Paths(self.returns, self.flows, self.liabilities, self.liabilities, self.flows))  # no swaps
+
+    @property
     def final_liabilities(self) -> Floats:
         return np.asarray(self.liabilities[-1])
 
@@ -45,10 +61,10 @@ class Problem(AssetReturns):
         return int(self.flows.shape[1])
 
     def losses(self, final_assets: Floats) -> Floats:
-        return self._to_break_even - final_assets
+        return self.to_break_even - final_assets
 
     @cached_property
-    def _to_break_even(self) -> Floats:
+    def to_break_even(self) -> Floats:
         return self.opening_assets - 1 + self.final_liabilities - self.sponsor_gain
 
     def yearly_gain(self, mean_final_assets: float) -> float:

@@ -1,24 +1,24 @@
-"""The exact wealth recursion, and its gradient from one backward pass.
-
-A' = A + max(A, 0) ((1 - trading cost) (1 + w'r) - 1) + flow. Below zero, A is what the sponsor has had to pay, and
-earns nothing. A flow that falls before the year's end shares in its return.
-"""
+"""What one mix for the first year, and another for the later ones, do to the fund."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.fund.timing import early, early_slope
-from pension_core.fund.trading import drifted, trading_cost, trading_slopes
+from pension_core.fund.paths import Steps, plain_terms, stepped
+from pension_core.fund.wealth import Detail, Run
 from pension_core.models.allocation.limits import Limits
+from pension_core.models.allocation.measures import Family, Measures
 from pension_core.models.allocation.problem import Problem, Solution
-from pension_core.support.arrays import Floats, Integers, single
+from pension_core.support.arrays import Floats
 from pension_core.support.risk import cvar
 
 
 @dataclass(frozen=True)
 class Wealth:
-    """By year and path: the amount at work, the share of it that trading costs leave, and the return on that."""
+    """By year and path: the amount at work, the share of it that trading costs leave, and the return on that.
+
+    The `final` assets are less what the sponsor has had to pay for an empty fund.
+    """
 
     mixes: Floats
     invested: Floats
@@ -27,65 +27,32 @@ class Wealth:
     final: Floats
 
 
-@dataclass(frozen=True)
-class Gradient:
-    """With respect to each mix, holding the cost of the first trade fixed, and with respect to that cost."""
-
-    mixes: Floats
-    first_cost: float
-
-
-def grow(problem: Problem, mixes: Floats, first_cost: float | None = None) -> Wealth:
+def grow(problem: Problem, mixes: Floats) -> Wealth:
     """`mixes` has the first year's in its first row and the later years' in its last."""
-    invested, earned = np.empty((2, *problem.flows.shape))
-    kept = np.ones(problem.flows.shape if problem.costly else (problem.years, 1))
-    assets = np.full(problem.paths, problem.opening_assets)
-    kept[0] -= trading_cost(problem.costs, problem.limits.today, mixes[0]) if first_cost is None else first_cost
-    for year, returns in enumerate(problem.returns):
-        np.dot(mixes[_row(year)], returns, out=earned[year])
-        np.maximum(assets, 0, out=invested[year])
-        if problem.costly:
-            if year:
-                held = drifted(single(mixes[_row(year - 1), :, None]), problem.single_returns[year - 1])
-                kept[year] -= trading_cost(single(problem.costs), held, single(mixes[-1, :, None]))
-            assets += invested[year] * (kept[year] * (1 + earned[year]) - 1)
-        else:
-            assets += invested[year] * earned[year]
-        assets += problem.flows[year]
-        if problem.lead:
-            assets += early(invested[year] * kept[year], problem.flows[year], earned[year], problem.lead) * earned[year]
-    return Wealth(mixes, invested, kept, earned, assets)
+    run = _run(problem, mixes, "yearly")
+    return Wealth(mixes, run.yearly.assets[:-1], run.yearly.kept, run.yearly.returns, run.assets - run.debts)
 
 
-def gradient(problem: Problem, wealth: Wealth, weights: Floats, paths: Integers | slice) -> Gradient:
-    """Of a weighted sum of the final assets on some paths."""
-    result = np.zeros(wealth.mixes.shape)
-    for year in reversed(range(problem.years)):
-        invested, growth = among(wealth.invested[year], paths), 1 + among(wealth.earned[year], paths)
-        kept = among(wealth.kept[year], paths) if problem.costly else 1.0
-        stakes = weights * invested
-        exposed = stakes * kept
-        if problem.lead:
-            added = early_slope(invested * kept, among(problem.flows[year], paths), growth - 1, problem.lead)
-            exposed, growth = exposed + weights * added, np.where(invested * kept + added > 0, growth, 1)
-        result[_row(year)] += among(problem.single_returns[year], paths) @ single(exposed)
-        if year and problem.costly:
-            by_earlier, by_later = cost_slopes(problem, wealth.mixes, year, paths)
-            result[_row(year - 1)] -= by_earlier @ single(stakes * growth)
-            result[-1] -= by_later @ single(stakes * growth)
-        weights = weights * (kept * growth if invested.all() else np.where(invested > 0, kept * growth, 1))
-    return Gradient(result, -float(stakes @ growth))
+def judge(problem: Problem, mixes: Floats) -> Solution:
+    mixes = tidied(problem.limits, mixes)
+    run = _run(problem, mixes, "final")
+    final = run.assets - run.debts
+    risk = cvar(problem.losses(final), problem.confidence)
+    return Solution(mixes[0], mixes[-1], risk, problem.yearly_gain(float(final.mean())))
 
 
-def cost_slopes(problem: Problem, mixes: Floats, year: int, paths: Integers | slice) -> tuple[Floats, Floats]:
-    """How the trading cost at the start of a later year answers to the year before's mix, and to its own."""
-    earlier, later = single(mixes[[_row(year - 1), -1], :, None])
-    return trading_slopes(single(problem.costs), earlier, among(problem.single_returns[year - 1], paths), later)
-
-
-def among(values: Floats, paths: Integers | slice) -> Floats:
-    """`take` is several times faster than indexing."""
-    return values[..., paths] if isinstance(paths, slice) else values.take(paths, axis=-1)
+def measures(problem: Problem, rows: int) -> Measures:
+    """Of a point with so many `rows`, each laid out as the problem's `space` has it."""
+    size, width = problem.costs.size, problem.costs.size * (1 + problem.with_changes)
+    layout, first_costs = np.zeros((width, size + 1)), np.zeros(rows * width)
+    layout[:size, :size] = np.eye(size)
+    if problem.with_changes:
+        first_costs[size:width] = problem.costs
+    terms, family = (
+        plain_terms(np.zeros(0), problem.costs, problem.lead),
+        Family(_each_year(np.eye(rows)), layout, first_costs),
+    )
+    return Measures(problem.table, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence)
 
 
 def tidied(limits: Limits, mixes: Floats) -> Floats:
@@ -94,12 +61,11 @@ def tidied(limits: Limits, mixes: Floats) -> Floats:
     return np.asarray(mixes / mixes.sum(axis=1, keepdims=True))
 
 
-def judge(problem: Problem, mixes: Floats) -> Solution:
-    mixes = tidied(problem.limits, mixes)
-    final = grow(problem, mixes).final
-    risk = cvar(problem.losses(final), problem.confidence)
-    return Solution(mixes[0], mixes[-1], risk, problem.yearly_gain(float(final.mean())))
+def _run(problem: Problem, mixes: Floats, detail: Detail) -> Run:
+    terms = plain_terms(problem.limits.today, problem.costs, problem.lead)
+    steps = _each_year(np.column_stack([mixes, np.zeros(len(mixes))]))
+    return Run(problem.table, terms, steps, detail).whole(problem.opening_assets)
 
 
-def _row(year: int) -> int:
-    return -1 if year else 0
+def _each_year(rows: Floats) -> Steps:
+    return stepped([(np.zeros(1), row[None]) for row in rows])

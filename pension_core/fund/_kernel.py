@@ -1,0 +1,375 @@
+"""The wealth recursion and its gradient, compiled. fund/wealth.py states it, and is the way in.
+
+Paths go through all the years a block at a time, so that the work stays in the processor's cache. `at` is a place among
+all the paths, and `j` the same place within its block. Every array holds a whole number of lanes.
+"""
+
+from pension_core.fund.paths import Paths, Payments, Records, Steps, Terms, Work
+from pension_core.support.arrays import Floats
+from pension_core.support.lanes import (
+    BYTES,
+    Lanes,
+    compiled,
+    filled,
+    get,
+    inlined,
+    larger,
+    put,
+    root,
+    size,
+    smaller,
+    where,
+)
+
+# Numba compiles again only when this file changes. A test keeps this digest of the others that it is built from.
+BUILT_FROM = "ae345777"
+BLOCK = 256
+_TINY, _ROUNDING, _A_REAL_CUT = 1e-9, 1e-6, 0.01
+
+# What a block carries from year to year. OPEN is the share not bought out, and TOTAL the sum of the GROWN holdings.
+ASSETS, DEBT, HIGHEST, OWING, OPEN, TOTAL, GROWN = range(7)
+# What is kept of a year. From HELD on, each holding has its weight and the one that it had drifted to.
+OPENING, INVESTED, EARLY, LATER, OUT, STAYING, RATIO, SCALE = range(8)
+COST, EARNED, LEVERAGE, WANTED, SWAPPED, WORK, LEFT, HELD = range(8, 16)
+# The slopes of the outcome in these.
+BY_ASSETS, BY_FINAL, BY_OPEN, BY_RATIO, BY_TOTAL, BY_GROWN = range(6)
+# The records: totals by path, sums by year with each holding from MIX on, and amounts by year and path.
+PAID, CALLED, SPENT, LARGEST, PAID_WHILE_OPEN, EVER_SHORT, NOW_SHORT, CUT = range(8)
+TRADED, SHORT, STILL_OPEN, MIX = range(4)
+CLOSING, TOP_UPS, PAYMENTS, COSTS, EARNINGS, RETURNS, KEPT = range(7)
+
+
+@inlined
+def _add(array: Floats, index: tuple[int, ...], value: Lanes) -> None:
+    put(array, index, get(array, index) + value)
+
+
+@inlined
+def _begin(states: Floats, block: int, j: int, opening: float, today: Floats) -> None:
+    for row, value in enumerate((opening, 0.0, 0.0, 1.0, 1.0, 1.0)):
+        put(states, (block, row, j), value)
+    for holding in range(states.shape[1] - GROWN):
+        put(states, (block, GROWN + holding, j), today[holding] if today.size else 0.0)
+
+
+@inlined
+def _due(scheduled: Floats, year: int, spare: Lanes, owing: Lanes, when: int) -> Lanes:
+    usual = where(owing > 0, filled(spare, scheduled[year, 0, 1, when]), scheduled[year, 0, 0, when])
+    on_holiday = where(owing > 0, filled(spare, scheduled[year, 1, 1, when]), scheduled[year, 1, 0, when])
+    return where(spare > 0, on_holiday, usual)
+
+
+@inlined
+def _climb(steps: Steps, stage: int, ratio: Lanes, ramps: Floats) -> None:
+    for step in range(1, steps.rows.shape[1]):
+        put(ramps, (step, 0), smaller(larger((ratio - steps.starts[stage, step]) * steps.steepness[stage, step], 0), 1))
+
+
+@inlined
+def _held(steps: Steps, stage: int, holding: int, at: int, ramps: Floats, like: Lanes) -> Lanes:
+    if steps.given.size:
+        return get(steps.given, (holding, at))
+    held = filled(like, steps.rows[stage, 0, holding])
+    for step in range(1, steps.rows.shape[1]):
+        held += steps.rows[stage, step, holding] * get(ramps, (step, 0))
+    return held
+
+
+@inlined
+def _year(
+    paths: Paths,
+    terms: Terms,
+    steps: Steps,
+    paid: Payments,
+    work: Work,
+    year: int,
+    at: int,
+    j: int,
+    block: int,
+    slot: int,
+) -> None:
+    """One year of a few paths. It is kept in the `slot` of the work's years, unless that is negative."""
+    states, kept, holdings = work.states, work.years, paths.returns.shape[1]
+    stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
+    invested = opening = get(states, (block, ASSETS, j))
+    early = later = out = staying = ratio = scale = filled(opening, 0)
+    if paid.by_path.size:
+        early, later = get(paid.by_path, (0, at)), get(paid.by_path, (1, at))
+    elif paid.scheduled.size:
+        owed = get(paths.owed, (year, at))
+        owing = where(opening < owed - _TINY, get(states, (block, OWING, j)), 0)
+        put(states, (block, OWING, j), owing)
+        spare = opening - paid.holiday_above * owed
+        early, later = _due(paid.scheduled, year, spare, owing, 0), _due(paid.scheduled, year, spare, owing, 1)
+    flow = get(paths.flows, (year, at)) + later
+    if terms.ceiling:
+        top = terms.ceiling * get(paths.market, (year, at))
+        if not terms.ramp:
+            gap = where(invested < top, top - invested, 0)
+            out = where(gap > larger(early, 0), out, 1)
+            early = where(gap > 0, smaller(early, gap), 0)
+        elif year:
+            staying = smaller(larger(0.5 + (1 - invested / larger(top, _ROUNDING)) * (0.5 / terms.ramp), 0), 1)
+            put(states, (block, OPEN, j), get(states, (block, OPEN, j)) * staying)
+    invested += early
+
+    if steps.rows.shape[1] > 1:
+        ratio = invested / larger(get(paths.owed, (year, at)), _TINY)
+        if steps.ratchet:
+            ratio = larger(ratio, get(states, (block, HIGHEST, j)))
+            put(states, (block, HIGHEST, j), ratio)
+        _climb(steps, stage, ratio, work.ramps)
+    if terms.trades:
+        scale = 1 / get(states, (block, TOTAL, j))
+    earned = cost = total = covered = backed = leverage = wanted = swapped = filled(flow, 0)
+    for holding in range(holdings):
+        held, gain = _held(steps, stage, holding, at, work.ramps, flow), get(paths.returns, (year, holding, at))
+        earned += held * gain
+        if terms.swaps:
+            covered += terms.cover[then, holding] * held
+            backed += terms.backing[then, holding] * held
+        if terms.trades:
+            drifted = get(states, (block, GROWN + holding, j)) * scale if year or terms.today.size else held
+            cost += terms.costs[holding] * size(held - drifted)
+            total += held
+            put(states, (block, GROWN + holding, j), held + held * gain)
+            if slot >= 0:
+                put(kept, (slot, HELD + 2 * holding, j), held)
+                put(kept, (slot, HELD + 2 * holding + 1, j), drifted)
+    put(states, (block, TOTAL, j), total + earned)
+    if terms.swaps:
+        hedge = _held(steps, stage, holdings, at, work.ramps, flow)
+        leverage = get(paths.market, (year, at)) / larger(invested, _TINY)
+        wanted = where(hedge > _ROUNDING, larger(hedge * leverage - covered, 0), 0)
+        swapped = smaller(wanted, backed)
+        earned += swapped * get(paths.swap, (year, at))
+        if slot >= 0:
+            put(kept, (slot, HELD + 2 * holdings, j), hedge)
+
+    cost *= 1 - out
+    capital = invested - invested * cost
+    at_work = larger(
+        capital + (flow / (1 + root(larger(1 + earned, 0))) if terms.lead == 0.5 else terms.lead * flow), 0
+    )
+    left = capital + at_work * earned + flow
+    if terms.ceiling and not terms.ramp:
+        top = terms.ceiling * get(paths.market, (year + 1, at))
+        left = where(out > 0, top, smaller(left, top))
+    put(states, (block, ASSETS, j), larger(left, 0))
+    _add(states, (block, DEBT, j), larger(0 - left, 0))
+    if slot >= 0:
+        put(kept, (slot, INVESTED, j), invested)
+        put(kept, (slot, EARLY, j), early)
+        put(kept, (slot, LATER, j), later)
+        put(kept, (slot, OPENING, j), opening)
+        put(kept, (slot, OUT, j), out)
+        put(kept, (slot, STAYING, j), staying)
+        put(kept, (slot, RATIO, j), ratio)
+        put(kept, (slot, SCALE, j), scale)
+        put(kept, (slot, COST, j), cost)
+        put(kept, (slot, EARNED, j), earned)
+        put(kept, (slot, LEVERAGE, j), leverage)
+        put(kept, (slot, WANTED, j), wanted)
+        put(kept, (slot, SWAPPED, j), swapped)
+        put(kept, (slot, WORK, j), at_work)
+        put(kept, (slot, LEFT, j), left)
+
+
+@inlined
+def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at: int, j: int, block: int) -> None:
+    """A hedge is cut if it cannot be held in full, or if it then loses more than all its collateral."""
+    kept, totals, sums, real = work.years, into.totals, into.sums, get(into.real, (at,))
+    left, early, running = get(kept, (0, LEFT, j)), get(kept, (0, EARLY, j)), 1 - get(kept, (0, OUT, j))
+    paid, still_open = early + get(kept, (0, LATER, j)) + larger(0 - left, 0), real
+    if terms.ceiling:
+        still_open = where(get(kept, (0, OPENING, j)) < terms.ceiling * get(paths.market, (year, at)), real, 0)
+    net_assets = where(left > 0, left, 0 - get(work.states, (block, DEBT, j)))
+    short = where(net_assets < get(paths.owed, (year + 1, at)) - _TINY, real, 0)
+    _add(totals, (PAID, at), early + get(kept, (0, LATER, j)))
+    _add(totals, (CALLED, at), early)
+    _add(totals, (SPENT, at), get(kept, (0, INVESTED, j)) * get(kept, (0, COST, j)))
+    put(totals, (LARGEST, at), larger(paid, get(totals, (LARGEST, at))) if year else paid)
+    _add(totals, (PAID_WHILE_OPEN, at), paid * still_open)
+    _add(totals, (EVER_SHORT, at), short)
+    put(totals, (NOW_SHORT, at), short)
+    traded = pledged = filled(left, 0)
+    for holding in range(paths.returns.shape[1]):
+        held = get(kept, (0, HELD + 2 * holding, j))
+        traded += size(held - get(kept, (0, HELD + 2 * holding + 1, j)))
+        pledged += terms.collateral[holding] * get(work.states, (block, GROWN + holding, j))
+        _add(sums, (year, MIX + holding, 0), real * held)
+    _add(sums, (year, TRADED, 0), real * running * traded)
+    _add(sums, (year, SHORT, 0), short)
+    _add(sums, (year, STILL_OPEN, 0), still_open)
+    if terms.swaps:
+        swapped = get(kept, (0, SWAPPED, j))
+        unbacked = get(kept, (0, WANTED, j)) - swapped - _A_REAL_CUT * get(kept, (0, LEVERAGE, j))
+        lost = 0 - swapped * get(paths.swap, (year, at)) - pledged
+        _add(totals, (CUT, at), where(larger(unbacked, lost) > 0, running, 0))
+
+
+@inlined
+def _record(kept: Floats, yearly: Floats, year: int, at: int, j: int) -> None:
+    left, cost, earned = get(kept, (0, LEFT, j)), get(kept, (0, COST, j)), get(kept, (0, EARNED, j))
+    put(yearly, (CLOSING, year + 1, at), larger(left, 0))
+    put(yearly, (TOP_UPS, year, at), larger(0 - left, 0))
+    put(yearly, (PAYMENTS, year, at), get(kept, (0, EARLY, j)) + get(kept, (0, LATER, j)))
+    put(yearly, (COSTS, year, at), get(kept, (0, INVESTED, j)) * cost)
+    put(yearly, (EARNINGS, year, at), get(kept, (0, WORK, j)) * earned)
+    put(yearly, (RETURNS, year, at), earned)
+    put(yearly, (KEPT, year, at), 1 - cost)
+
+
+@inlined
+def _shortfall(paths: Paths, terms: Terms, states: Floats, at: int, j: int, block: int) -> tuple[Lanes, Lanes]:
+    """The last ceiling, and how far below it a path ends if it is never bought out."""
+    top = terms.ceiling * get(paths.market, (len(paths.returns), at))
+    return top, larger(top - get(states, (block, ASSETS, j)) + get(states, (block, DEBT, j)), 0)
+
+
+@compiled
+def forward(
+    opening: float,
+    paths: Paths,
+    terms: Terms,
+    steps: Steps,
+    paid: Payments,
+    work: Work,
+    into: Records,
+    first: int,
+    last: int,
+) -> None:
+    """From the year `first` to `last`. To carry on later the work needs a state for each block, and otherwise one."""
+    count, lanes, states = paths.returns.shape[2], BYTES // paths.returns.itemsize, work.states
+    slot = 0 if into.totals.size else -1
+    for start in range(0, count, BLOCK):
+        block, places = start // BLOCK % len(states), range(0, min(BLOCK, count - start), lanes)
+        if not first:
+            for j in places:
+                _begin(states, block, j, opening, terms.today)
+        for year in range(first, last):
+            for j in places:
+                _year(paths, terms, steps, paid, work, year, start + j, j, block, slot)
+                if not slot:
+                    _add_up(paths, terms, work, into, year, start + j, j, block)
+                if into.yearly.size:
+                    _record(work.years, into.yearly, year, start + j, j)
+        for j in places:
+            assets, debt = get(states, (block, ASSETS, j)), get(states, (block, DEBT, j))
+            if terms.ceiling and terms.ramp:
+                top, gap = _shortfall(paths, terms, states, start + j, j, block)
+                assets, debt = top - get(states, (block, OPEN, j)) * gap, filled(debt, 0)
+            put(into.final, (0, start + j), assets)
+            put(into.final, (1, start + j), debt)
+
+
+@inlined
+def _share_out(steps: Steps, stage: int, holding: int, by_held: Lanes, ramps: Floats, by_rows: Floats) -> None:
+    """Among the steps. The ramps' second half gathers the slope in how much of each step is taken."""
+    count = steps.rows.shape[1]
+    _add(by_rows, (stage, 0, holding, 0), by_held)
+    for step in range(1, count):
+        _add(by_rows, (stage, step, holding, 0), by_held * get(ramps, (step, 0)))
+        _add(ramps, (count + step, 0), by_held * steps.rows[stage, step, holding])
+
+
+@inlined
+def _year_back(
+    paths: Paths, terms: Terms, steps: Steps, work: Work, by_rows: Floats, year: int, at: int, j: int
+) -> None:
+    """The steps of `_year`, last first. `by_x` is the slope of the weighted outcome in x."""
+    kept, slopes, ramps, holdings, count = (
+        work.years,
+        work.slopes,
+        work.ramps,
+        paths.returns.shape[1],
+        steps.rows.shape[1],
+    )
+    stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
+    invested, earned, flow = get(kept, (year, INVESTED, j)), get(kept, (year, EARNED, j)), get(paths.flows, (year, at))
+    ratio, scale, share = get(kept, (year, RATIO, j)), get(kept, (year, SCALE, j)), 1 - get(kept, (year, COST, j))
+    by_left = where(get(kept, (year, LEFT, j)) > 0, get(slopes, (BY_ASSETS, j)), get(slopes, (BY_FINAL, j)))
+    by_gain = where(get(kept, (year, WORK, j)) > 0, by_left, 0)
+    counted = 0.5 * flow / root(larger(1 + earned, _ROUNDING)) if terms.lead == 0.5 else terms.lead * flow
+    by_earned, by_capital = by_gain * (invested * share + counted), by_left + by_gain * earned
+    by_invested, by_cost = by_capital * share, 0 - by_capital * invested
+
+    _climb(steps, stage, ratio, ramps)
+    for step in range(1, count):
+        put(ramps, (count + step, 0), 0)
+    by_backed = by_wanted = by_earlier_total = filled(flow, 0)
+    if terms.swaps:
+        by_swapped, wanted = by_earned * get(paths.swap, (year, at)), get(kept, (year, WANTED, j))
+        by_backed = where(wanted > get(kept, (year, SWAPPED, j)), by_swapped, 0)
+        by_wanted = where(wanted > 0, by_swapped - by_backed, 0)
+        by_hedge = by_wanted * get(kept, (year, LEVERAGE, j))
+        by_invested -= by_hedge * get(kept, (year, HELD + 2 * holdings, j)) / larger(invested, _TINY)
+        _share_out(steps, stage, holdings, by_hedge, ramps, by_rows)
+    for holding in range(holdings):
+        gain = get(paths.returns, (year, holding, at))
+        by_held = by_earned * gain
+        if terms.swaps:
+            by_held += terms.backing[then, holding] * by_backed - terms.cover[then, holding] * by_wanted
+        if terms.trades:
+            drifted, by_size = get(kept, (year, HELD + 2 * holding + 1, j)), terms.costs[holding] * by_cost
+            bought = get(kept, (year, HELD + 2 * holding, j)) - drifted
+            by_bought = where(bought > _ROUNDING, by_size, where(bought < -_ROUNDING, 0 - by_size, 0))
+            by_held += by_bought + (get(slopes, (BY_GROWN + holding, j)) + get(slopes, (BY_TOTAL, j))) * (1 + gain)
+            put(slopes, (BY_GROWN + holding, j), 0 - by_bought * scale)
+            by_earlier_total += by_bought * scale * drifted
+        _share_out(steps, stage, holding, by_held, ramps, by_rows)
+    put(slopes, (BY_TOTAL, j), by_earlier_total)
+
+    if count > 1:
+        by_ratio, owed = get(slopes, (BY_RATIO, j)), larger(get(paths.owed, (year, at)), _TINY)
+        for step in range(1, count):
+            ramp, by_ramp = get(ramps, (step, 0)), get(ramps, (count + step, 0))
+            by_ratio += where(smaller(ramp, 1 - ramp) > 0, by_ramp * steps.steepness[stage, step], 0)
+        passed = where(invested / owed >= ratio, by_ratio, 0)  # unless an earlier year set the highest ratio
+        by_invested += passed / owed
+        put(slopes, (BY_RATIO, j), by_ratio - passed)
+    if terms.ceiling and year:
+        staying, top = get(kept, (year, STAYING, j)), larger(terms.ceiling * get(paths.market, (year, at)), _ROUNDING)
+        by_staying = get(slopes, (BY_OPEN, j)) * (0.5 / terms.ramp) / (larger(staying, _ROUNDING) * top)
+        by_invested -= where(smaller(staying, 1 - staying) > 0, by_staying, 0)
+    put(slopes, (BY_ASSETS, j), by_invested)
+
+
+@compiled
+def backward(
+    opening: float,
+    paths: Paths,
+    terms: Terms,
+    steps: Steps,
+    unpaid: Payments,
+    work: Work,
+    weights: Floats,
+    by_rows: Floats,
+) -> None:
+    """Of a weighted sum of final assets less debts, add the slopes in the steps' rows to `by_rows`, lane by lane.
+
+    The `weights` become each path's slope in the `opening` assets. BY_OPEN is the slope in the log of that share.
+    """
+    (years, _, count), lanes, slopes = paths.returns.shape, BYTES // paths.returns.itemsize, work.slopes
+    for start in range(0, count, BLOCK):
+        places = range(0, min(BLOCK, count - start), lanes)
+        for j in places:
+            _begin(work.states, 0, j, opening, terms.today)
+        for year in range(years):
+            for j in places:
+                _year(paths, terms, steps, unpaid, work, year, start + j, j, 0, year)
+        for j in places:
+            by_final = get(weights, (start + j,))
+            for row in range(len(slopes)):
+                put(slopes, (row, j), 0)
+            if terms.ceiling:
+                gap = _shortfall(paths, terms, work.states, start + j, j, 0)[1]
+                by_final *= where(gap > 0, get(work.states, (0, OPEN, j)), 0)
+                put(slopes, (BY_OPEN, j), 0 - by_final * gap)
+            put(slopes, (BY_FINAL, j), by_final)
+            put(slopes, (BY_ASSETS, j), by_final)
+        for year in range(years - 1, -1, -1):
+            for j in places:
+                _year_back(paths, terms, steps, work, by_rows, year, start + j, j)
+        for j in places:
+            put(weights, (start + j,), get(slopes, (BY_ASSETS, j)))

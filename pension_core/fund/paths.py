@@ -1,0 +1,152 @@
+"""What the wealth recursion reads and writes, as plain arrays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pension_core.support.arrays import Floats, Integers
+
+LANES = 32  # the most paths that the recursion takes at once
+_SHEER = 1e30
+
+
+class Paths(NamedTuple):
+    """`returns` is (years, holdings, paths). The liabilities, as `owed` and at `market` rates, start at year 0."""
+
+    returns: Floats
+    flows: Floats
+    owed: Floats
+    market: Floats
+    swap: Floats
+
+
+class Terms(NamedTuple):
+    """Without a mix `today` the first trade is free. `cover` and `backing` are by year, and the last holds on.
+
+    A `ceiling` of zero is none. With a `ramp` it is reached by degrees, from that far below it to that far above.
+    """
+
+    today: Floats
+    costs: Floats
+    cover: Floats
+    backing: Floats
+    collateral: Floats
+    swaps: bool
+    trades: bool
+    lead: float
+    ceiling: float
+    ramp: float
+
+
+class Steps(NamedTuple):
+    """By year, the last holding on: a first row, then what each step adds, along a ramp in the funding ratio.
+
+    With a `ratchet` that is the highest ratio so far. If any rows are `given`, by path, they are held instead.
+    """
+
+    rows: Floats
+    starts: Floats
+    steepness: Floats
+    ratchet: bool
+    given: Floats
+
+
+class Payments(NamedTuple):
+    """At the start of a year, and together with its flows. Either kind may be empty.
+
+    `by_path` is (2, paths), for one year. `scheduled` is (years, on holiday or not, owing or not, 2), with the "not"
+    first. A path is on holiday above a funding ratio, and owes until a year starts without a deficit.
+    """
+
+    by_path: Floats
+    scheduled: Floats
+    holiday_above: float
+
+
+UNPAID = Payments(np.zeros((0, 0)), np.zeros((0, 0, 0, 0)), math.inf)
+
+
+class Records(NamedTuple):
+    """`final` has the assets and the debt, by path. The others may be empty, and the kernel names their rows.
+
+    `totals` are by path, and `yearly` by year and path. `sums` are by year and lane, over the `real` paths.
+    """
+
+    final: Floats
+    totals: Floats
+    sums: Floats
+    real: Floats
+    yearly: Floats
+
+
+class Work(NamedTuple):
+    """Room for (blocks, state, paths), (years, kept of a year, paths), (steps, lanes) and (slopes, paths)."""
+
+    states: Floats
+    years: Floats
+    ramps: Floats
+    slopes: Floats
+
+
+@dataclass(frozen=True)
+class Table:
+    """`count` paths in one precision, with copies of the last to fill the lanes."""
+
+    paths: Paths
+    count: int
+
+    @classmethod
+    def of(cls, paths: Paths, kind: type[np.floating] = np.float64) -> "Table":
+        count = paths.returns.shape[-1]
+        whole = (np.broadcast_to(values, (*values.shape[:-1], count)) for values in paths)
+        return cls(Paths(*(_read_only(padded(np.ascontiguousarray(values, kind))) for values in whole)), count)
+
+    @cached_property
+    def single(self) -> "Table":
+        """Twice as fast. Its rounding averages out to well within a search's tolerance."""
+        return Table(Table.of(self.paths, np.float32).paths, self.count)
+
+    def among(self, positions: Integers) -> "Table":
+        places = padded(positions)
+        return Table(Paths(*(_read_only(values.take(places, axis=-1)) for values in self.paths)), positions.size)
+
+
+def padded(values: np.ndarray) -> np.ndarray:
+    spare = -values.shape[-1] % LANES
+    return np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1) if spare else values
+
+
+def _read_only(values: Floats) -> Floats:
+    """Numba would otherwise compile the recursion again for each mixture of arrays that can be written to."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def stepped(stages: Sequence[tuple[Floats, Floats]], ratchet: bool = False, ramp: float | None = 0.0) -> Steps:
+    """From each year's rising ratios and their rows. Each step is taken within `ramp` of its ratio.
+
+    With None it is spread evenly from the ratio before.
+    """
+    shape = (len(stages), max(len(rows) for _, rows in stages))
+    steps, starts, steepness = np.zeros((*shape, stages[0][1].shape[1])), np.zeros(shape), np.zeros(shape)
+    for year, (ratios, rows) in enumerate(stages):
+        steps[year, : len(rows)], later = rows, (year, slice(1, len(rows)))
+        if len(rows) == 1:
+            continue
+        steps[later] -= rows[:-1]
+        if ramp is None:
+            starts[later], steepness[later] = ratios[:-1], 1 / (ratios[1:] - ratios[:-1])
+        else:
+            starts[later], steepness[later] = ratios[1:] - (ramp or 1e-12), 0.5 / ramp if ramp else _SHEER
+    return Steps(steps, starts, steepness, ratchet, np.zeros((0, 0)))
+
+
+def plain_terms(today: Floats, costs: Floats, lead: float) -> Terms:
+    """Without swaps or a ceiling."""
+    none = np.zeros((1, costs.size))
+    return Terms(today, costs, none, none, none[0], False, bool(costs.any()), float(lead), 0.0, 0.0)

@@ -1,0 +1,193 @@
+"""The wealth recursion, which the engine and every optimiser share. Money is a share of the opening liabilities.
+
+    invested = assets + any payment at the start of the year, up to the ceiling
+    earned = mix'returns + swaps x their return
+    capital = invested (1 - costs'|mix - last year's mix, drifted|)
+    left = capital (1 + earned) + flows (1 + earned)^lead
+
+Next year's assets are what is left, between zero and the ceiling. What falls below zero is the sponsor's to pay, and
+counts as a debt. A fund at its ceiling has bought out, and follows the liabilities.
+
+The compiled kernel is imported on first use: loading it takes longer than the answers that do without it.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from pension_core.fund.paths import (
+    LANES,
+    UNPAID,
+    Paths,
+    Payments,
+    Records,
+    Steps,
+    Table,
+    Terms,
+    Work,
+    padded,
+    plain_terms,
+    stepped,
+)
+from pension_core.support.arrays import Flags, Floats, aligned
+
+Detail = Literal["final", "totals", "yearly"]
+_Inputs = TypeVar("_Inputs", bound=tuple[Any, ...])
+
+
+@dataclass(frozen=True)
+class Totals:
+    """By path, over all the years. `payments` are the funding rule's, and `calls` those at the start of a year.
+
+    `largest` is the most in one year and `while_open` the total until any buy-out, both with the top-ups.
+    """
+
+    payments: Floats
+    calls: Floats
+    costs: Floats
+    largest: Floats
+    while_open: Floats
+    ever_short: Flags
+    ends_short: Flags
+    hedge_cut: Flags
+
+
+@dataclass(frozen=True)
+class Means:
+    """By year, over the paths. `short` is the share that end it in deficit, and `open` that start it not bought out."""
+
+    mixes: Floats
+    turnover: Floats
+    short: Floats
+    open: Floats
+
+
+class Yearly(NamedTuple):
+    """By year and path. The `assets` start at year 0, and `kept` is the share of the fund that trading leaves."""
+
+    assets: Floats
+    top_ups: Floats
+    payments: Floats
+    costs: Floats
+    earnings: Floats
+    returns: Floats
+    kept: Floats
+
+
+class Run:
+    """A fund on a table's paths, in its precision.
+
+    It records the `final` assets and debts; or `totals` and means too; or all of those and the `yearly` amounts.
+    """
+
+    def __init__(self, table: Table, terms: Terms, steps: Steps, detail: Detail = "final") -> None:
+        from pension_core.fund import _kernel
+
+        self._kernel, self._table, self._kind = _kernel, table, table.paths.returns.dtype
+        (years, holdings, paths), totals = table.paths.returns.shape, detail != "final"
+        self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
+        self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, self._typed(UNPAID)
+        self._work = self._room(1, 1)
+        self._records = Records(
+            final=np.empty((2, paths), self._kind),
+            totals=self._zeros(_kernel.CUT + 1, paths * totals),
+            sums=self._zeros(years * totals, _kernel.MIX + holdings, self._lanes),
+            real=self._zeros(paths * totals),
+            yearly=np.empty((_kernel.KEPT + 1, years + 1, paths * (detail == "yearly")), self._kind),
+        )
+        self._records.real[: table.count] = 1
+
+    def whole(self, opening: float, payments: Payments | None = None) -> "Run":
+        """Through all the years. For the `final` amounts alone it may be run again, with other rows in its `steps`."""
+        paid = self._typed(payments) if payments else self._unpaid
+        self._forward(opening, self.steps, paid, 0, len(self._table.paths.returns))
+        return self
+
+    def year(
+        self, year: int, opening: float, early: Floats | float, later: Floats | float, rows: Floats | None
+    ) -> None:
+        """The next year, with what is paid at its start and with its flows. Any `rows`, by path, replace the rule."""
+        count, paths, steps = self._table.count, self._records.final.shape[1], self.steps
+        if not year:
+            self._work = self._room(-(-paths // self._kernel.BLOCK), 1)
+        paid = self._unpaid._replace(by_path=self._zeros(2, paths))
+        paid.by_path[0, :count], paid.by_path[1, :count] = early, later
+        if rows is not None:
+            steps = self._typed(steps._replace(given=padded(np.broadcast_to(rows, (len(rows), count)))))
+        self._forward(opening, steps, paid, year, year + 1)
+
+    @property
+    def assets(self) -> Floats:
+        """By path, after the last year that was run."""
+        return self._records.final[0, : self._table.count]
+
+    @property
+    def debts(self) -> Floats:
+        return self._records.final[1, : self._table.count]
+
+    @property
+    def totals(self) -> Totals:
+        totals = self._records.totals[:, : self._table.count]
+        return Totals(*totals[: self._kernel.EVER_SHORT], *(totals[self._kernel.EVER_SHORT :] > 0))
+
+    @property
+    def means(self) -> Means:
+        kernel, means = self._kernel, self._records.sums.sum(axis=2) / self._table.count
+        mixes = np.where(np.abs(means[:, kernel.MIX :]) < 1e-14, 0, means[:, kernel.MIX :])  # steps that cancel
+        return Means(mixes, means[:, kernel.TRADED] / 2, means[:, kernel.SHORT], means[:, kernel.STILL_OPEN])
+
+    @property
+    def yearly(self) -> Yearly:
+        amounts = self._records.yearly[..., : self._table.count]
+        return Yearly(amounts[0], *amounts[1:, :-1])
+
+    def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> tuple[Floats, float]:
+        """Of a weighted sum of final assets less debts, with no payments: in the steps' rows, and in the `opening`.
+
+        The `weights` are for these paths, or for another `table` of some of them. Any ceiling needs a ramp.
+        """
+        paths = (table or self._table).paths
+        years, _, count = paths.returns.shape
+        if len(self._work.years) < years:
+            self._work = self._room(1, years)
+        by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
+        by_opening[: weights.size] = weights
+        self._kernel.backward(
+            float(opening), paths, self._terms, self.steps, self._unpaid, self._work, by_opening, by_rows
+        )
+        return by_rows.sum(axis=3, dtype=float), float(by_opening.sum())
+
+    def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
+        self._records.yearly[self._kernel.CLOSING, 0] = opening
+        self._kernel.forward(
+            float(opening), self._table.paths, self._terms, steps, paid, self._work, self._records, first, last
+        )
+
+    def _room(self, blocks: int, years: int) -> Work:
+        kernel, holdings = self._kernel, self._table.paths.returns.shape[1]
+        return Work(
+            states=self._empty(blocks, kernel.GROWN + holdings, kernel.BLOCK),
+            years=self._empty(years, kernel.HELD + 2 * holdings + 1, kernel.BLOCK),
+            ramps=self._empty(2 * self.steps.rows.shape[1], self._lanes),
+            slopes=self._empty(kernel.BY_GROWN + holdings, kernel.BLOCK),
+        )
+
+    def _typed(self, inputs: _Inputs) -> _Inputs:
+        typed = (np.array(one, self._kind, order="C") if isinstance(one, np.ndarray) else one for one in inputs)
+        return cast(_Inputs, cast(Any, inputs)._make(typed))
+
+    def _empty(self, *shape: int) -> Floats:
+        return aligned(shape, self._kind)
+
+    def _zeros(self, *shape: int) -> Floats:
+        return np.zeros(shape, self._kind)
+
+
+def load() -> None:
+    """Load the kernel ahead of its first use. The first time on a machine this compiles it, in about ten seconds."""
+    one = np.ones((2, 1))
+    table = Table.of(Paths(one[None, :1], one[:1], one, one, one[:1]))
+    for each in (table, table.single):
+        run = Run(each, plain_terms(one[0], one[0], 0.0), stepped([(one[0], one.T)]))
+        run.whole(1.0).slopes(1.0, one[0])

@@ -1,0 +1,50 @@
+"""Families of rules, and their figures made smooth for a search.
+
+A trigger and the ceiling are each reached along a short ramp, so that the figures have slopes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.fund.paths import stepped
+from pension_core.models.allocation.measures import Family, Measures
+from pension_core.strategies.contest import Contest
+from pension_core.strategies.investment import Rule, Stage
+from pension_core.support.arrays import Floats
+
+RAMP = 0.01  # either side of a trigger or the ceiling
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A family of rules. It has a row for each of the `ratios`, after one for the first year if that is `separate`.
+
+    With a `ratchet` they are a glide path's triggers, and otherwise the rule moves smoothly between them.
+    """
+
+    ratios: Floats
+    separate: bool = False
+    ratchet: bool = False
+
+    def rule(self, rows: Floats) -> Rule:
+        stages = (Stage.of(rows[0]), Stage(self.ratios, rows[1:])) if self.separate else (Stage(self.ratios, rows),)
+        return Rule(stages, "highest" if self.ratchet else "smoothly")
+
+    def measures(self, contest: Contest) -> Measures:
+        """The CVaR and the expected funding ratio, at the contest's points."""
+        futures, opening = contest.futures, contest.opening
+        stages = [(stage.ratios, stage.rows) for stage in self.rule(np.eye(self.ratios.size + self.separate)).stages]
+        layout = contest.rows(np.eye(contest.point(np.zeros((1, opening.mix.size + 1))).size))
+        return Measures(
+            futures.table.single,
+            opening.terms(futures.lead)._replace(ramp=RAMP),
+            opening.assets,
+            Family(stepped(stages, self.ratchet, RAMP if self.ratchet else None), layout),
+            contest.to_break_even,
+            contest.confidence,
+            contest.mean_owed,
+        )
+
+
+STATIC, DYNAMIC = Shape(np.zeros(1)), Shape(np.zeros(1), separate=True)

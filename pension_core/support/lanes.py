@@ -1,0 +1,172 @@
+"""Compiled arithmetic on a few paths at once, in the processor's vector registers.
+
+Within a `compiled` function, `get` reads a run of paths as one value, its lanes. The usual operators work on it, a
+plain number stands for all lanes, and `put` writes it back. LLVM splits the lanes over whatever registers there are.
+
+Numba keeps the machine code on disk until a function's own file changes. So compiled functions that call one another
+share a file, and a change here needs a change there too.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+BYTES = 128  # of one value
+Lanes = Any
+_F = TypeVar("_F", bound=Callable[..., Any])
+# Nothing here allocates, so `_nrt` turns off the counting of references to arrays, which would triple the time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_PART: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+_intrinsic: Any = intrinsic
+
+
+def compiled(function: _F) -> _F:
+    """Other threads run while it does."""
+    try:
+        return cast(_F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder can be written to, so each run compiles it again
+        return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def inlined(function: _F) -> _F:
+    """A part of a compiled function."""
+    return cast(_F, numba.njit(**_OPTIONS, **_PART)(function))
+
+
+class _Lanes(types.Type):
+    def __init__(self, kind: Any, width: int) -> None:
+        self.kind, self.width = kind, width
+        super().__init__(f"lanes({kind}, {width})")
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        vector = ir.VectorType(manager.lookup(lanes.kind).get_value_type(), lanes.width)
+        super().__init__(manager, lanes, vector)  # type: ignore[no-untyped-call]
+
+
+def _lanes_of(array: Any) -> _Lanes:
+    assert array.layout == "C"
+    return _Lanes(array.dtype, 8 * BYTES // array.dtype.bitwidth)
+
+
+def _numbers(*kinds: Any) -> _Lanes | None:
+    return next((kind for kind in kinds if isinstance(kind, _Lanes) and kind.kind != types.boolean), None)
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any:
+    if isinstance(kind, _Lanes):
+        return value
+    empty, first = ir.Constant(context.get_value_type(lanes), None), ir.Constant(ir.IntType(32), 0)
+    one = builder.insert_element(empty, context.cast(builder, value, kind, lanes.kind), first)
+    return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(first.type, lanes.width), None))
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """Of an array's element. The index is never checked, and cannot be negative."""
+    (array, index), parts = kinds[:2], cgutils.unpack_tuple(builder, values[1])
+    places = [context.cast(builder, part, kind, types.intp) for part, kind in zip(parts, index, strict=True)]
+    held = context.make_array(array)(context, builder, values[0])
+    element = cgutils.get_item_pointer(context, builder, array, held, places)
+    return builder.bitcast(element, context.get_value_type(_lanes_of(array)).as_pointer())
+
+
+def _get(_: Any, array: Any, index: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=4)
+
+    return _lanes_of(array)(array, index), write
+
+
+def _put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        lanes = _spread(context, builder, values[2], signature.args[2], _lanes_of(array))
+        builder.store(lanes, _address(context, builder, signature.args, values), align=4)
+
+    return types.none(array, index, value), write
+
+
+def _filled(_: Any, like: Any, value: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(context, builder, values[1], signature.args[1], like)
+
+    return like(like, value), write
+
+
+def _where(_: Any, flags: Any, chosen: Any, otherwise: Any) -> Any:
+    lanes = _numbers(chosen, otherwise)
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pair = (_spread(context, builder, values[place], signature.args[place], lanes) for place in (1, 2))
+        return builder.select(values[0], *pair)
+
+    return lanes and (lanes(flags, chosen, otherwise), write)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    suffix = f"v{value.type.count}{value.type.element.intrinsic_name}"
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
+
+
+def _unary(write: Callable[[Any, Any], Any]) -> Any:
+    def define(_: Any, value: Any) -> Any:
+        return value(value), lambda context, builder, signature, values: write(builder, values[0])
+
+    return intrinsic(define)
+
+
+def _binary(operation: Any, write: Callable[[Any, Any, Any], Any], compares: bool = False) -> None:
+    def result(left: Any, right: Any) -> _Lanes | None:
+        lanes = _numbers(left, right)
+        return lanes and (_Lanes(types.boolean, lanes.width) if compares else lanes)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes, pairs = _numbers(*signature.args), zip(values, signature.args, strict=True)
+        return write(builder, *(_spread(context, builder, value, kind, lanes) for value, kind in pairs))
+
+    cast(Any, type_callable)(operation)(lambda _: result)
+    for kinds in ((_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)):
+        cast(Any, lower_builtin)(operation, *kinds)(lower)
+
+
+def larger(one: Lanes, other: Lanes) -> Lanes:
+    """Lane by lane. Like the rest, it is for compiled functions alone."""
+
+
+def smaller(one: Lanes, other: Lanes) -> Lanes:
+    """Lane by lane."""
+
+
+def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: getattr(builder, f"f{name}")(left, right, flags=["contract"])
+
+
+def _comparison(sign: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.fcmp_ordered(sign, left, right)
+
+
+def _choice(sign: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.select(builder.fcmp_ordered(sign, left, right), left, right)
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    for _prefix in ("", "i"):
+        _binary(getattr(operator, _prefix + _name), _arithmetic(_name.removeprefix("true")))
+for _name, _sign in {"lt": "<", "gt": ">", "ge": ">="}.items():
+    _binary(getattr(operator, _name), _comparison(_sign), compares=True)
+_binary(larger, _choice(">"))
+_binary(smaller, _choice("<"))
+
+get: Callable[[Any, tuple[int, ...]], Lanes] = _intrinsic(_get)
+put: Callable[[Any, tuple[int, ...], Lanes], None] = _intrinsic(_put)
+filled: Callable[[Lanes, float], Lanes] = _intrinsic(_filled)
+where: Callable[[Lanes, Lanes, Lanes], Lanes] = _intrinsic(_where)
+root: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "sqrt", value))
+size: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "fabs", value))

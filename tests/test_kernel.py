@@ -1,0 +1,141 @@
+"""The compiled recursion, against the same one written out a path at a time."""
+
+import hashlib
+import inspect
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pension_core.fund import _kernel, paths
+from pension_core.fund.projection import LiabilityPaths
+from pension_core.strategies.contributions import Instalments, Policy
+from pension_core.strategies.engine import Opening, final_ratios, outcome, project
+from pension_core.strategies.futures import Futures
+from pension_core.strategies.hedge import Cover, Swaps
+from pension_core.strategies.investment import Rule, Stage
+from pension_core.strategies.scorecard import score
+from pension_core.support import lanes
+
+YEARS = 6
+
+
+def random_case(seed):
+    """Weak enough to run dry on some paths, and strong enough to reach the ceiling on others."""
+    random = np.random.default_rng(seed)
+    count, size = int(random.choice([1, 31, 33, 300])), int(random.integers(1, 22))
+    owed = np.vstack([np.ones(count), random.uniform(0.4, 1.1, (YEARS, count))])
+    benefits, swap = random.uniform(0, 0.35, (YEARS, count)), random.normal(0, 0.15, (YEARS, count))
+    liabilities = LiabilityPaths(owed, 1.1 * owed, benefits, swap, owed, benefits)
+    returns = random.uniform(-0.3, 0.4, (YEARS, size, count))
+    regular, lead = random.uniform(0, 0.1, YEARS), random.choice([0, 0.5, 1])
+    futures = Futures(returns, swap, swap, liabilities, regular, lead, np.zeros(count))
+    cover, backing = (Cover(random.uniform(0, top, (3, size))) for top in (0.5, 1.5))
+    swaps = Swaps(cover, backing, random.random(size) < 0.5, 1.0) if seed % 2 else None
+    costs = random.uniform(0, 0.01, size) * (seed % 5 > 0)
+    opening = Opening(0.8, random.dirichlet(np.ones(size)), costs, swaps, 1.05 if seed % 3 else None)
+    stages = [
+        Stage(np.sort(random.uniform(0.3, 1.2, rows)), np.column_stack([random.dirichlet(np.ones(size), rows), hedges]))
+        for rows in random.integers(1, 6, 3)
+        for hedges in [random.choice([0, 0.6, 1], rows)]
+    ]
+    policy = Policy(
+        base=regular + 0.01,
+        regular=regular,
+        members=np.full(YEARS, 0.005),
+        caps=np.full(YEARS, 0.12) if seed % 4 else None,
+        holiday_above=1.0 if seed % 7 < 4 else None,
+        deficit=Instalments(np.full(4, 0.03), until_funded=True),
+        extra=Instalments(np.full(5, 0.04)),
+    )
+    return futures, opening, Rule(tuple(stages), random.choice(["highest", "current", "smoothly"])), policy
+
+
+def by_hand(futures, opening, rule, policy, path):
+    """Each year's closing assets, and the totals of the top-ups, payments, costs and cuts of the hedge."""
+    owed, market = futures.liabilities.values[:, path], futures.liabilities.market_values[:, path]
+    tops = market * (opening.ceiling or np.inf)
+    assets, held, highest, pay, totals = [opening.assets], opening.mix, 0.0, policy.begin(), np.zeros(4)
+    for year, returns in enumerate(futures.returns[..., path]):
+        early, later = (float(np.sum(one)) for one in pay(year, np.array([assets[-1]]), owed[[year]], 0.0))
+        gap = max(tops[year] - assets[-1], 0)
+        early, bought_out = min(early, gap), early >= gap
+        invested, flow = assets[-1] + early, futures.net_flows[year, path] + later
+        ratio = invested / owed[year]
+        highest = max(highest, ratio)
+        *mix, hedge = rule.at(year, np.array([highest if rule.follows == "highest" else ratio]))[:, 0]
+        earned, cut = mix @ returns, False
+        if (swaps := opening.swaps) and hedge > 1e-6:
+            leverage = market[year] / max(invested, 1e-9)
+            wanted = max(hedge * leverage - swaps.cover.at(year) @ mix, 0)
+            swapped = min(wanted, swaps.backing.at(year) @ mix)
+            gain = swapped * futures.swap[year, path]
+            earned += gain
+            cut = wanted - swapped > 0.01 * leverage or -gain > (mix * (1 + returns))[swaps.collateral].sum()
+        cost = 0 if bought_out else invested * opening.costs @ np.abs(mix - held)
+        held = mix * (1 + returns) / (mix @ (1 + returns))
+        share = {0: 0, 1: 1, 0.5: 1 / (1 + np.sqrt(max(1 + earned, 0)))}[futures.lead]
+        left = invested - cost + max(invested - cost + share * flow, 0) * earned + flow
+        left = tops[year + 1] if bought_out else min(left, tops[year + 1])
+        assets.append(max(left, 0))
+        totals += max(-left, 0), early + later, cost, cut and not bought_out
+    return assets, totals
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_path_is_the_one_worked_by_hand(seed):
+    case = random_case(seed)
+    run = project(*case)
+    for path in range(0, run.debts.size, 7):
+        assets, (debts, payments, costs, cuts) = by_hand(*case, path)
+        assert run.assets[:, path] == pytest.approx(assets, abs=1e-9)
+        found = [run.debts[path], run.totals.payments[path], run.totals.costs[path]]
+        assert found == pytest.approx([debts, payments, costs], abs=1e-9)
+        assert run.totals.hedge_cut[path] == (cuts > 0)
+
+
+def test_those_cases_run_dry_buy_out_and_lose_their_hedge():
+    runs = [project(*random_case(seed)) for seed in range(40)]
+    assert sum(run.exhausted > 0 for run in runs) > 10
+    assert sum(run.at_ceiling[-1].any() for run in runs) > 10
+    assert sum(run.totals.hedge_cut.any() for run in runs) > 10
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_tabled_policy_pays_what_it_would_if_asked_each_year(seed, monkeypatch):
+    case = random_case(seed)
+    tabled = project(*case)
+    monkeypatch.setattr(Policy, "schedule", lambda *_: None)
+    asked = project(*case)
+    assert tabled.assets == pytest.approx(asked.assets, abs=1e-12)
+    assert tabled.payments == pytest.approx(asked.payments, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_totals_are_those_of_the_amounts_by_year(seed):
+    futures, *rest = random_case(seed)
+    futures = futures.only([*range(futures.swap.shape[1])] * 2)  # a sampling error needs two
+    run, card = project(futures, *rest), score(outcome(futures, *rest), 0.9, 1.0)
+    paid = run.payments + run.top_ups
+    assert card.underfunding == pytest.approx(run.short.mean(axis=1))
+    assert card["ever_underfunded"] == pytest.approx(run.short[1:].any(axis=0).mean())
+    assert card["expected_payments"] == pytest.approx(paid.sum(axis=0).mean())
+    assert card.bad_year_payment == pytest.approx(np.quantile(paid.max(axis=0), 0.9))
+    in_all = (futures.contributions[:, None] + paid) * ~run.at_ceiling[:-1]
+    assert card.contributions == pytest.approx(in_all.sum(axis=0).mean())
+    assert card.at_ceiling == run.at_ceiling[-1].mean() and card.mixes.sum(axis=1) == pytest.approx(1)
+    assert final_ratios(futures, *rest, exact=True) == pytest.approx(run.ratios[-1], abs=1e-12)
+
+
+def test_keeping_a_single_holding_costs_nothing():
+    futures, opening, *_ = random_case(1)
+    alone = np.eye(opening.mix.size + 1)[0]
+    run = project(futures, replace(opening, mix=alone[:-1]), Rule((Stage.of(alone),)))
+    assert opening.costs.all() and run.costs.max() < 1e-16
+
+
+def test_a_change_to_what_the_kernel_is_built_from_makes_numba_compile_it_again():
+    tuples = (paths.Paths, paths.Terms, paths.Steps, paths.Payments, paths.Records, paths.Work)
+    built_from = inspect.getsource(lanes) + repr([one._fields for one in tuples])
+    assert hashlib.sha256(built_from.encode()).hexdigest()[:8] == _kernel.BUILT_FROM
+    assert lanes.BYTES == 4 * paths.LANES and not _kernel.BLOCK % paths.LANES
