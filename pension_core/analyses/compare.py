@@ -14,7 +14,6 @@ from pension_core.analyses.strategies import (
     broken_limits,
     compare_settings,
     investment_rules,
-    rule_notes,
 )
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
@@ -101,7 +100,7 @@ def analyse(basis: Basis) -> Result:
     conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup)
     cards = {key: scored(conditions, rule) for key, rule in rules.items()}
     adopted = basis.adoption_note if basis.study.policy.steps else []
-    notes = (*basis.world.notes, *rule_notes(setup), *override_note(basis), *optimisers.terms_notes(basis), *adopted)
+    notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis), *adopted)
     return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)
 
 

@@ -117,7 +117,7 @@ def dynamic(setup: Setup) -> Rule:
 
 
 @memo
-def responsive(setup: Setup) -> search.Responsive:
+def responsive(setup: Setup) -> Rule:
     return search.responsive(contest(setup), dynamic(setup))
 
 

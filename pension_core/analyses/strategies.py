@@ -51,7 +51,7 @@ def rules_within_reach(basis: Basis) -> tuple[dict[str, Rule], tuple[str, ...]]:
     except InfeasibleError as error:
         return investment_rules(basis, None), (f"The optimised strategies are left out. {error}",)
     setup = optimisers.within_reach(stated, basis.rule)
-    notes = rule_notes(setup)
+    notes = []
     if setup.target != stated.target:
         notes.append(
             f"The surplus target is out of reach, so the strategies are set to meet {setup.target:.2%} a year."
@@ -68,12 +68,6 @@ def own_mixes(basis: Basis) -> dict[str, Rule]:
         mix = np.array([own.weights.get(asset.key, 0.0) for asset in basis.holdings])
         rules[own.name] = fixed(mix / mix.sum(), hedge=basis.todays_hedge)
     return rules
-
-
-def rule_notes(setup: Setup) -> list[str]:
-    if optimisers.responsive(setup).solved:
-        return []
-    return ["The solver stopped short for Responsive. It is shown with Dynamic's mixes, and is not an optimum."]
 
 
 def broken_limits(basis: Basis, rule: Rule) -> list[str]:
@@ -141,7 +135,7 @@ STRATEGIES = {
     "responsive": Strategy(
         "Responsive",
         "A mix that follows the funding ratio, chosen to meet the target with the least risk.",
-        lambda _, setup: optimisers.responsive(setup).rule,
+        _on_terms(optimisers.responsive),
     ),
     "glide_path": Strategy("Our glide path", "Selling growth assets in steps, at our own triggers.", given=_glide_path),
     "hedged": Strategy(

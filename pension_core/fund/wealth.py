@@ -188,6 +188,6 @@ def load() -> None:
     """Load the kernel ahead of its first use. The first time on a machine this compiles it, in about ten seconds."""
     one = np.ones((2, 1))
     table = Table.of(Paths(one[None, :1], one[:1], one, one, one[:1]))
-    for each in (table, table.single):
-        run = Run(each, plain_terms(one[0], one[0], 0.0), stepped([(one[0], one.T)]))
-        run.whole(1.0).slopes(1.0, one[0])
+    terms, steps = plain_terms(one[0], one[0], 0.0), stepped([(one[0], one.T)])
+    Run(table.single, terms, steps).whole(1.0).slopes(1.0, one[0])
+    Run(table, terms, steps).whole(1.0)

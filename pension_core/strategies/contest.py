@@ -18,7 +18,7 @@ from pension_core.support.arrays import Floats, single
 from pension_core.support.risk import cvar
 
 TOLERANCE = 1e-4  # of the expected funding ratio
-_MOST_CORRECTIONS = 4
+_MOST_CORRECTIONS = 8
 
 
 @dataclass(frozen=True)
@@ -119,21 +119,21 @@ class Contest:
         return np.hstack(parts).ravel()
 
 
-def on_target(contest: Contest, solve: Callable[[float], tuple[Rule, float]]) -> Rule:
+def on_target(contest: Contest, solve: Callable[[float], tuple[Rule, float]], bias: float = 0.0) -> Rule:
     """`solve` aims at an expected funding ratio, and gives a rule with the one that it believes that rule to have.
 
-    Its aim is corrected until the engine, on all the paths, finds the target just met.
+    Its aim starts `bias` above the target, and is corrected until the target is just met on all the paths.
     """
-    aim, tried = contest.required, []
+    aim, tried, nearest = contest.required + bias, [], -np.inf
     for _ in range(_MOST_CORRECTIONS):
         rule, believed = solve(aim)
         excess = contest.score(rule).expected - contest.required
         if excess > -TOLERANCE / 2 and (excess < TOLERANCE or believed > aim + TOLERANCE):
             return rule
         tried.append(rule)
-        if believed < aim - TOLERANCE and excess < 0:
+        if believed < aim - TOLERANCE and excess < min(nearest + TOLERANCE / 10, 0):  # it can come no nearer
             break
-        aim = believed - excess
+        aim, nearest = believed - excess, max(nearest, -abs(excess))
     return contest.best(*tried)
 
 

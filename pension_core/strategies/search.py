@@ -1,29 +1,19 @@
 """The best rule of a given shape."""
 
-from contextlib import suppress
-from dataclasses import dataclass
-
 import numpy as np
 
-from pension_core.errors import SolverError
-from pension_core.models.allocation.descent import SCALE, Smooth, Space, improve, minimise
-from pension_core.strategies.contest import Contest, on_target
+from pension_core.models.allocation.descent import SCALE, Smooth, Space, improve
+from pension_core.strategies.contest import TOLERANCE, Contest, on_target
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.shapes import STATIC, Shape
 from pension_core.support.arrays import Floats
+from pension_core.support.risk import quantiles
 
-_PRECISION, _EXACT_PRECISION = 1e-5, 1e-6
-_KNOTS = 4
-_ENDS = (0.03, 0.95)  # quantiles of the funding ratios that the dynamic strategy meets
-
-
-@dataclass(frozen=True)
-class Responsive:
-    """If the solver stopped short, `solved` is false and the rule holds the dynamic strategy's mixes."""
-
-    rule: Rule
-    solved: bool = True
+_PRECISION = 1e-5
+_KNOTS, _MOST_MOVES = 4, 6
+_SMALL_MOVE = 0.03
+_ENDS = np.array([0.03, 0.95])  # quantiles of the funding ratios that the dynamic strategy meets
 
 
 def _descend(contest: Contest, objective: Smooth, start: Floats, space: Space, *floors: tuple[Smooth, float]) -> Floats:
@@ -45,9 +35,36 @@ def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | Non
     def solve(aim: float) -> tuple[Rule, float]:
         nonlocal rows
         rows = _descend(contest, smooth.risk, rows, space, (smooth.mean, aim))
-        return shape.rule(rows), smooth.mean.value(contest.point(rows))
+        believed = smooth.mean.value(contest.point(rows))
+        moved = _onto_target(contest, shape, smooth.mean, space, rows) if believed < aim + TOLERANCE else None
+        return moved or shape.rule(rows), believed
 
-    return contest.best(shape.rule(start), on_target(contest, solve))
+    bias = smooth.mean.value(contest.point(start)) - contest.score(shape.rule(start)).expected
+    return contest.best(shape.rule(start), on_target(contest, solve, bias))
+
+
+def _onto_target(contest: Contest, shape: Shape, mean: Smooth, space: Space, rows: Floats) -> Rule | None:
+    """An optimum on the sample, moved a little so that it just meets the target on all the paths, if that can be done.
+
+    While the same limits bind, all small moves trade risk for return at one rate. So it is still an optimum.
+    """
+    start = point = contest.point(rows)
+    slope, promised, last = mean.slope(point), 0.0, 0.0
+    for _ in range(_MOST_MOVES):
+        rule = shape.rule(contest.tidied(contest.rows(point)) if promised else rows)
+        excess = contest.score(rule).expected - contest.required
+        if abs(excess) < TOLERANCE / 2:
+            return rule
+        if promised:  # the slope on all the paths, as the last move found it
+            slope = slope * min(max((excess - last) / promised, 0.25), 4)
+        direction = space.along_face(point, slope)
+        if direction @ direction < 1e-9:
+            break
+        moved = space.towards(point, -excess / (direction @ direction) * direction)
+        point, promised, last = moved, float(slope @ (moved - point)), excess
+        if np.abs(point - start).max() > _SMALL_MOVE:
+            break
+    return None
 
 
 def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None) -> Rule:
@@ -62,21 +79,13 @@ def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None
     return max(STATIC.rule(start[None]), STATIC.rule(rows), key=lambda rule: contest.score(rule).expected)
 
 
-def responsive(contest: Contest, dynamic: Rule) -> Responsive:
+def responsive(contest: Contest, dynamic: Rule) -> Rule:
     """A later mix that is piecewise linear in the funding ratio. It starts from the dynamic optimum."""
     first, later = dynamic.rows[[0, -1]]
     start = np.array([first, *[later] * _KNOTS])
     if len(contest.futures.returns) == 1:
-        return Responsive(Shape(contest.opening.assets + np.linspace(-0.15, 0.15, _KNOTS), separate=True).rule(start))
-    lowest, highest = np.quantile(project(contest.futures, contest.opening, dynamic).ratios[1:-1], _ENDS)
+        return Shape(contest.opening.assets + np.linspace(-0.15, 0.15, _KNOTS), separate=True).rule(start)
+    lowest, highest = quantiles(project(contest.sample.futures, contest.opening, dynamic).ratios[1:-1].ravel(), _ENDS)
     span = np.clip(highest - lowest, 0.03 * max(lowest, 1), 3 * max(lowest, 1))
     shape = Shape(lowest + np.linspace(0, span, _KNOTS), separate=True)
-    if contest.opening.swaps or contest.opening.ceiling or contest.limits.leave_one_mix:
-        return Responsive(least_risk(contest, shape, start))
-    smooth, space = shape.measures(contest), contest.space().repeated(len(start))  # exact, and so not corrected
-    with suppress(SolverError):
-        target = smooth.mean.at_least(contest.required, _scale(contest))
-        point = minimise(smooth.risk, contest.point(start), space, [target], _EXACT_PRECISION, confirm=False)
-        if smooth.mean.value(point) > contest.required - 1e-5:
-            return Responsive(shape.rule(contest.tidied(contest.rows(point))))
-    return Responsive(shape.rule(start), solved=False)
+    return least_risk(contest, shape, start)

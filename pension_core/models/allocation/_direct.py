@@ -12,7 +12,7 @@ from pension_core.models.allocation.wealth import judge, measures, tidied
 from pension_core.support.arrays import Floats
 
 TARGET_TOLERANCE = 1e-7
-_PRECISION = 1e-7
+_PRECISION = 5e-7
 
 
 def highest_gain(problem: Problem, rows: int) -> Solution:

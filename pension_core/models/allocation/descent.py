@@ -13,9 +13,10 @@ from pension_core.support.arrays import Floats
 
 SCALE = 2.0  # the range of the slopes at a start, which suits the unit curvature that the method assumes there
 _SLACK = 1e-9  # limits that leave no room at all would look inconsistent after rounding
-_MOST_RESTARTS, _MOST_FAILURES, _SHORT_RUN = 8, 3, 50
+_MOST_RESTARTS, _MOST_FAILURES, _FEWEST_STEPS, _SHORT_RUN = 8, 3, 4, 50
 _WORTH_A_RESTART = 20  # times the precision
-_STALLED = 2e-4  # the most that any weight has moved in two steps
+_STALLED = 2e-4  # the most that a step would move any weight
+_ON_LIMIT = 1e-5
 
 
 class _StalledError(Exception):
@@ -49,7 +50,21 @@ class Space:
     most: Floats
 
     def holds(self, point: Floats) -> bool:
-        return bool(np.abs(self.totals @ point - 1).max() < 1e-7 and (self.sums @ point < self.most + 1e-7).all())
+        gaps = np.concatenate([np.abs(self.totals @ point - 1), self.sums @ point - self.most])
+        return bool(max(gaps.max(), (self.lower - point).max(), (point - self.upper).max()) < 1e-7)
+
+    def along_face(self, point: Floats, direction: Floats) -> Floats:
+        """The part of a direction that keeps the point on every limit that it has reached."""
+        free = (point > self.lower + _ON_LIMIT) & (point < self.upper - _ON_LIMIT)
+        normals = np.vstack([self.totals, self.sums[self.sums @ point > self.most - _ON_LIMIT]]) * free
+        return np.asarray(free * direction - normals.T @ np.linalg.lstsq(normals.T, direction * free, 1e-9)[0])
+
+    def towards(self, point: Floats, move: Floats) -> Floats:
+        """As far as the limits allow."""
+        room = np.concatenate([self.upper - point, point - self.lower, self.most - self.sums @ point])
+        used = np.concatenate([move, -move, self.sums @ move])
+        closing = used > 1e-12
+        return np.asarray(point + move * np.min(np.maximum(room[closing], 0) / used[closing], initial=1))
 
     def within(self, sums: Floats, most: Floats) -> "Space":
         return Space(self.lower, self.upper, self.totals, np.vstack([self.sums, sums]), np.append(self.most, most))
@@ -84,15 +99,21 @@ def minimise(
 
 def improve(objective: Smooth, point: Floats, space: Space, others: list[dict[str, Any]], precision: float) -> Floats:
     """One short run, for a caller that checks the result. It gives the start back rather than leave the space."""
-    visited = [point]
+    visited, kept = [point], False
 
-    def stop_if_stalled(reached: Floats) -> None:
-        visited.append(reached.copy())
-        if len(visited) > 3 and np.abs(reached - visited[-3]).max() < _STALLED:
+    def value(trial: Floats) -> float:
+        if kept and len(visited) > _FEWEST_STEPS and 0 < np.abs(trial - visited[-1]).max() < _STALLED:
             raise _StalledError
+        return objective.value(trial)
+
+    def slope(reached: Floats) -> Floats:
+        nonlocal kept
+        visited.append(reached.copy())
+        kept = all(other["fun"](reached) > -_STALLED for other in others)
+        return objective.slope(reached)
 
     try:
-        found = _run(objective, point, space, others, {"ftol": precision, "maxiter": _SHORT_RUN}, stop_if_stalled).x
+        found = _run(Smooth(value, slope), point, space, others, {"ftol": precision, "maxiter": _SHORT_RUN}).x
     except _StalledError:
         found = visited[-1]
     return np.asarray(found if space.holds(found) else point)
@@ -104,7 +125,6 @@ def _run(
     space: Space,
     others: list[dict[str, Any]],
     options: dict[str, Any],
-    callback: Callable[[Floats], None] | None = None,
 ) -> Any:
     totals, sums, most = space.totals, space.sums, space.most + _SLACK
     constraints = [{"type": "eq", "fun": lambda point: totals @ point - 1, "jac": lambda _: totals}, *others]
@@ -119,7 +139,6 @@ def _run(
         bounds=Bounds(space.lower, space.upper),
         constraints=constraints,
         options=options,
-        callback=callback,
     )
     result.fun /= scale
     return result

@@ -52,7 +52,9 @@ def measures(problem: Problem, rows: int) -> Measures:
         plain_terms(np.zeros(0), problem.costs, problem.lead),
         Family(_each_year(np.eye(rows)), layout, first_costs),
     )
-    return Measures(problem.table, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence)
+    return Measures(
+        problem.table.single, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence
+    )
 
 
 def tidied(limits: Limits, mixes: Floats) -> Floats:
