@@ -20,7 +20,7 @@ def _descend(contest: Contest, objective: Smooth, start: Floats, space: Space, *
     """From the rows `start`, keeping each of the `floors`' measures at its level or above."""
     if contest.limits.leave_one_mix and contest.opening.swaps is None:
         return start
-    others = [measure.at_least(level, _scale(contest)) for measure, level in floors]
+    others = [measure.over(level, _scale(contest)) for measure, level in floors]
     return contest.tidied(contest.rows(improve(objective, contest.point(start), space, others, _PRECISION)))
 
 

@@ -1,7 +1,6 @@
 """Sequential quadratic programming on the few weights, rather than a linear programme on the many paths."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -30,19 +29,17 @@ def highest_gain(problem: Problem, rows: int) -> Solution:
 def least_risk(problem: Problem, start: Floats) -> Solution:
     """Solve from `start`, which has one row for a static strategy and two for a dynamic one."""
     measured, required = measures(problem, len(start)), problem.required_assets
-    target = measured.mean.at_least(required, SCALE / max(abs(required), problem.opening_assets))
+    target = measured.mean.over(required, SCALE / max(abs(required), problem.opening_assets))
     found = judge(problem, _minimise(problem, measured.risk, start, [target]))
     if found.yearly_gain < problem.target - TARGET_TOLERANCE:
         raise SolverError("The direct solver stopped short of the surplus target.")
     return found
 
 
-def _minimise(problem: Problem, objective: Smooth, start: Floats, constraints: list[dict[str, Any]]) -> Floats:
+def _minimise(problem: Problem, objective: Smooth, start: Floats, floors: list[Smooth]) -> Floats:
     (rows, size), limits = start.shape, problem.limits
     if limits.leave_one_mix:
         return np.tile(limits.middle, (rows, 1))
     point = np.hstack([start, np.abs(start - limits.today)]) if problem.with_changes else start
-    found = minimise(
-        objective, point.ravel(), limits.space(problem.with_changes).repeated(rows), constraints, _PRECISION
-    )
+    found = minimise(objective, point.ravel(), limits.space(problem.with_changes).repeated(rows), floors, _PRECISION)
     return tidied(limits, found.reshape(rows, -1)[:, :size])

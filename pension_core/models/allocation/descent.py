@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -13,9 +12,9 @@ from pension_core.support.arrays import Floats
 
 SCALE = 2.0  # the range of the slopes at a start, which suits the unit curvature that the method assumes there
 _SLACK = 1e-9  # limits that leave no room at all would look inconsistent after rounding
-_MOST_RESTARTS, _MOST_FAILURES, _FEWEST_STEPS, _SHORT_RUN = 8, 3, 4, 50
+_MOST_RESTARTS, _MOST_FAILURES, _FEWEST_STEPS, _SHORT_RUN, _LONG_RUN = 8, 3, 3, 50, 300
 _WORTH_A_RESTART = 20  # times the precision
-_STALLED = 2e-4  # the most that a step would move any weight
+_SMALL_STEP, _STILL = 2e-4, 1e-8
 _ON_LIMIT = 1e-5
 
 
@@ -24,16 +23,21 @@ class _StalledError(Exception):
 
 
 @dataclass(frozen=True)
+class _Reached:
+    point: Floats
+    value: float
+    converged: bool
+    message: str
+
+
+@dataclass(frozen=True)
 class Smooth:
     value: Callable[[Floats], float]
     slope: Callable[[Floats], Floats]
 
-    def at_least(self, least: float, scale: float) -> dict[str, Any]:
-        return {
-            "type": "ineq",
-            "fun": lambda point: scale * (self.value(point) - least),
-            "jac": lambda point: scale * self.slope(point),
-        }
+    def over(self, least: float, scale: float) -> "Smooth":
+        """As a floor for a solver, which keeps it at zero or above."""
+        return Smooth(lambda point: scale * (self.value(point) - least), lambda point: scale * self.slope(point))
 
     def __neg__(self) -> "Smooth":
         return Smooth(lambda point: -self.value(point), lambda point: -self.slope(point))
@@ -75,7 +79,7 @@ class Space:
 
 
 def minimise(
-    objective: Smooth, point: Floats, space: Space, others: list[dict[str, Any]], precision: float, confirm: bool = True
+    objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float, confirm: bool = True
 ) -> Floats:
     """The tail mean has small kinks, at which the method can stall. So it is restarted until that gains nothing.
 
@@ -83,62 +87,77 @@ def minimise(
     """
     best, lowest, failures = None, np.inf, 0
     for _ in range(_MOST_RESTARTS):
-        result = _run(objective, point, space, others, {"ftol": precision, "maxiter": 300})
-        point, gained, failures = result.x, lowest - result.fun, failures + (not result.success)
-        if result.success and gained > 0:
-            best, lowest = point, result.fun
+        reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0)
+        point, gained, failures = reached.point, lowest - reached.value, failures + (not reached.converged)
+        if reached.converged and gained > 0:
+            best, lowest = point, reached.value
         if failures == _MOST_FAILURES or (best is not None and (not confirm or gained < _WORTH_A_RESTART * precision)):
             break
+        if not reached.converged:
+            point = _lifted(point, space, floors)
     if best is None:
         raise SolverError(
-            f"The direct solver stopped short of an optimum ({result.message}). "
+            f"The direct solver stopped short of an optimum ({reached.message}). "
             "Try another simulation.seed, or a shorter objective.horizon."
         )
-    return np.asarray(best)
+    return best
 
 
-def improve(objective: Smooth, point: Floats, space: Space, others: list[dict[str, Any]], precision: float) -> Floats:
+def improve(objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float) -> Floats:
     """One short run, for a caller that checks the result. It gives the start back rather than leave the space."""
-    visited, kept = [point], False
+    found = _run(objective, point, space, floors, precision, _SHORT_RUN, _SMALL_STEP).point
+    return found if space.holds(found) else point
 
-    def value(trial: Floats) -> float:
-        if kept and len(visited) > _FEWEST_STEPS and 0 < np.abs(trial - visited[-1]).max() < _STALLED:
-            raise _StalledError
-        return objective.value(trial)
 
-    def slope(reached: Floats) -> Floats:
-        nonlocal kept
-        visited.append(reached.copy())
-        kept = all(other["fun"](reached) > -_STALLED for other in others)
-        return objective.slope(reached)
-
-    try:
-        found = _run(Smooth(value, slope), point, space, others, {"ftol": precision, "maxiter": _SHORT_RUN}).x
-    except _StalledError:
-        found = visited[-1]
-    return np.asarray(found if space.holds(found) else point)
+def _lifted(point: Floats, space: Space, floors: list[Smooth]) -> Floats:
+    """The method can stick just under a floor, where a step up to it gains as much as it loses."""
+    for floor in floors:
+        direction = space.along_face(point, floor.slope(point))
+        if floor.value(point) < 0 and direction @ direction > 1e-12:
+            point = space.towards(point, -floor.value(point) / (direction @ direction) * direction)
+    return point
 
 
 def _run(
     objective: Smooth,
     point: Floats,
     space: Space,
-    others: list[dict[str, Any]],
-    options: dict[str, Any],
-) -> Any:
+    floors: list[Smooth],
+    precision: float,
+    most_steps: int,
+    least: float,
+) -> _Reached:
+    """It ends early if it stands still, or if it has reached its floors and would move no weight by the `least`."""
     totals, sums, most = space.totals, space.sums, space.most + _SLACK
-    constraints = [{"type": "eq", "fun": lambda point: totals @ point - 1, "jac": lambda _: totals}, *others]
-    if most.size:
-        constraints.append({"type": "ineq", "fun": lambda point: most - sums @ point, "jac": lambda _: -sums})
     scale = SCALE / max(np.ptp(objective.slope(point)), 1e-3)
-    result = minimize(
-        lambda point: scale * objective.value(point),
-        point,
-        method="SLSQP",
-        jac=lambda point: scale * objective.slope(point),
-        bounds=Bounds(space.lower, space.upper),
-        constraints=constraints,
-        options=options,
-    )
-    result.fun /= scale
-    return result
+    visited: list[Floats] = []
+    may_stop = False
+
+    def value(trial: Floats) -> float:
+        if may_stop and 0 < np.abs(trial - visited[-1]).max() < least:
+            raise _StalledError
+        return scale * objective.value(trial)
+
+    def slope(reached: Floats) -> Floats:
+        nonlocal may_stop
+        visited.append(reached.copy())
+        if len(visited) > 2 and np.abs(reached - visited[-3]).max() < _STILL:
+            raise _StalledError
+        may_stop = least > 0 and len(visited) > _FEWEST_STEPS and all(floor.value(reached) > -least for floor in floors)
+        return scale * objective.slope(reached)
+
+    constraints = [{"type": "eq", "fun": lambda point: totals @ point - 1, "jac": lambda _: totals}]
+    if floors or most.size:
+        constraints.append(
+            {
+                "type": "ineq",
+                "fun": lambda point: np.append([floor.value(point) for floor in floors], most - sums @ point),
+                "jac": lambda point: np.vstack([*(floor.slope(point) for floor in floors), -sums]),
+            }
+        )
+    bounds, options = Bounds(space.lower, space.upper), {"ftol": precision, "maxiter": most_steps}
+    try:
+        result = minimize(value, point, (), "SLSQP", slope, bounds=bounds, constraints=constraints, options=options)
+    except _StalledError:
+        return _Reached(visited[-1], objective.value(visited[-1]), False, "it stalled")
+    return _Reached(result.x, result.fun / scale, result.success, result.message)
