@@ -1,21 +1,28 @@
 """The board pack."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import edit, show_refusal, show_value
-from pages.parts.draw import cells, halves, plain, show_blocks, show_sentence
+from pages.parts.controls import edit, field_facts, show_refusal, show_value
+from pages.parts.draw import cells, halves, plain, show_sentence
 from pages.parts.layout import explained, show_question
 from pension_core.reporting.pack.contents import TITLES, build_pack
 from pension_core.reporting.pack.formats import writer
-from pension_core.reporting.topics.position import TOPIC
 from pension_core.study.file import fingerprint
+from pension_core.study.sections.report import APPENDIX, PARTS, STEPS, Part
 
 _FILES = {".pptx": "Slides (PowerPoint)", ".html": "Document (HTML)", ".xlsx": "Numbers (Excel)"}
 
 
-def _choose() -> None:
-    edit("sections", {"report.sections": [part for part in TITLES if st.session_state[f"section:{part}"]]})
+def _choose(part: Part) -> None:
+    chosen = set(state.study().report.sections) - {part} | ({part} if st.session_state[f"section:{part}"] else set())
+    edit("sections", {"report.sections": [one for one in PARTS if one in chosen]})
+
+
+def _switch_appendix() -> None:
+    edit("sections", {"report.appendix": st.session_state["report.appendix"]})
 
 
 def _comment(part: str) -> None:
@@ -40,26 +47,39 @@ def _exports() -> None:
         st.caption("The study has changed since the pack was built. Build it again.")
 
 
+def _checkboxes(parts: Sequence[Part]) -> None:
+    report = state.study().report
+    for part, cell in zip(parts, cells(len(parts), 2), strict=True):
+        show_value(f"section:{part}", part in report.parts)
+        in_appendix = report.appendix and part in APPENDIX
+        cell.checkbox(plain(TITLES[part]), key=f"section:{part}", on_change=_choose, args=(part,), disabled=in_appendix)
+
+
 study = state.study()
 show_question("What shall we send to the trustees?")
-show_sentence(TOPIC.finding(state.basis()))
-choices, preview = halves()
+show_sentence("A board pack in the order of a decision, as slides, a document and a workbook.")
+with st.container(), explained("pack"):
+    _exports()
+choices, commentary = halves()
 with choices:
-    with st.container(), explained("pack"):
-        _exports()
-    st.markdown("**Sections**")
-    for (part, title), cell in zip(TITLES.items(), cells(len(TITLES), 2), strict=True):
-        show_value(f"section:{part}", part in study.report.sections)
-        cell.checkbox(plain(title), key=f"section:{part}", on_change=_choose)
+    st.markdown("**The decision**")
+    _checkboxes(STEPS)
+    field = field_facts("report.appendix")
+    show_value("report.appendix", study.report.appendix)
+    st.toggle(field.title, key="report.appendix", help=field.description, on_change=_switch_appendix)
+    others = [part for part in PARTS if part not in STEPS]
+    with st.expander("Single chapters", expanded=any(part in study.report.sections for part in others)):
+        _checkboxes(others)
+    if study.report.sections != STEPS:
+        st.button("Use the usual sections", on_click=edit, args=("sections", {"report.sections": None}))
     show_refusal("sections")
+with commentary:
     part = st.selectbox("Our commentary on", TITLES, format_func=TITLES.__getitem__)
     show_value(
         f"comment:{part}", "\n".join(comment.text for comment in study.report.commentary if comment.section == part)
     )
     st.text_area(
-        "Commentary", key=f"comment:{part}", label_visibility="collapsed", on_change=_comment, args=(part,), height=140
+        "Commentary", key=f"comment:{part}", label_visibility="collapsed", on_change=_comment, args=(part,), height=220
     )
     show_refusal("commentary")
     st.caption(f"Sections and commentary are saved with the study, whose fingerprint is {fingerprint(study)}.")
-with preview:
-    show_blocks(TOPIC.answer(state.basis()).charts, "preview")

@@ -1,15 +1,19 @@
-"""The meeting view: one question to a screen."""
+"""The meeting view: the pack's story, one step to a screen."""
 
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.draw import plain, show_blocks, show_chart, show_sentence
+from pages.parts.draw import plain, show_blocks, show_chart, show_figures, show_sentence
 from pages.parts.layout import explained
-from pension_core.reporting.blocks import Table
-from pension_core.reporting.story import QUESTIONS, Screen, screen
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Chart
+from pension_core.reporting.story.order import tell
+from pension_core.reporting.story.page import TITLES, Page
+from pension_core.study.sections.report import STEPS
 from pension_core.support.resources import app_root
 
 _SCREEN = "meeting-screen"
+_CHART_HEIGHT, _FIGURES_HEIGHT = 430, 135
 
 
 def show_meeting() -> None:
@@ -17,32 +21,49 @@ def show_meeting() -> None:
 
     The arrows belong to the sliders.
     """
-    questions, place = list(QUESTIONS), st.session_state.get(_SCREEN, 0)
+    place, pages = st.session_state.get(_SCREEN, 0), []
     with st.container(key="meeting", gap="small"):
-        st.title(questions[place], anchor=False)
-        with st.container(gap="small"), explained("meeting"):
+        st.title(TITLES[STEPS[place]], anchor=False)
+        with st.container(key="meeting-body", gap="small"), explained("meeting"):
             with st.spinner("Working it out"):
-                shown = screen(state.basis(), questions[place])
-            _show_screen(shown, place)
+                pages = tell(state.basis(), STEPS[place])
+            _show_page(pages[0], f"meeting:{place}")
         with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
             st.button("Back", key="meeting-back", shortcut="PageUp", on_click=_turn, args=(-1,))
-            st.markdown(f"{place + 1} of {len(questions)}", width="content")
+            with st.container(horizontal=True, vertical_alignment="center", width="content"):
+                st.markdown(f"{place + 1} of {len(STEPS)}", width="content")
+                _offer_notes(pages)
             st.button("Next", key="meeting-next", shortcut="PageDown", type="primary", on_click=_turn, args=(1,))
     st.html(app_root() / "assets" / "meeting.css")
 
 
-def _show_screen(shown: Screen, place: int) -> None:
-    if isinstance(shown.chart, Table):
-        show_blocks([shown.chart], "meeting")
+def _show_page(page: Page, key: str) -> None:
+    show_sentence(page.finding)
+    if page.figures:
+        show_figures(page.figures)
+    widths = [1 if isinstance(block, Chart | str) else len(block.columns) / 4 for block in page.blocks]
+    for number, (block, column) in enumerate(zip(page.blocks, st.columns(widths, gap="medium"), strict=True)):
+        with column.container(gap="xsmall"):
+            if isinstance(block, Chart):
+                height = _CHART_HEIGHT - _FIGURES_HEIGHT * bool(page.figures) - 8 * max(len(block.series) - 6, 0)
+                st.markdown(f"**{plain(block.title)}**")
+                show_chart(block, f"{key}:{number}", height=height, size=16, wide=len(page.blocks) == 1)
+            else:
+                show_blocks([block], f"{key}:{number}")
+
+
+def _offer_notes(pages: list[Page]) -> None:
+    """What a slide has in small print, and any further page, is one click away."""
+    if not pages:
         return
-    show_sentence(shown.sentence)
-    st.markdown(f"**{plain(shown.chart.title)}**")
-    height = (330 if shown.note else 420) - 8 * max(len(shown.chart.series) - 6, 0)
-    show_chart(shown.chart, f"meeting:{place}", height=height, size=18)
-    if shown.note:
-        st.markdown(plain(shown.note))
+    first, *further = pages
+    captions = [block.caption for block in first.blocks if isinstance(block, Chart) and block.caption]
+    more: list[Block] = [*first.notes, *captions, *(block for page in further for block in page.blocks)]
+    if more:
+        with st.popover(plain(further[0].title) if further else "To bear in mind"):
+            show_blocks(more, "meeting-notes")
 
 
 def _turn(step: int) -> None:
     # The buttons are never disabled, since that would take the keyboard's focus away from them.
-    st.session_state[_SCREEN] = min(max(st.session_state.get(_SCREEN, 0) + step, 0), len(QUESTIONS) - 1)
+    st.session_state[_SCREEN] = min(max(st.session_state.get(_SCREEN, 0) + step, 0), len(STEPS) - 1)

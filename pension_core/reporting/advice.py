@@ -1,5 +1,7 @@
 """The recommendation in a trustee's words, and the resolution that would adopt it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pension_core.analyses.decide import view_leans
@@ -40,6 +42,15 @@ def policy_in_words(basis: Basis, option: Option) -> str:
 
 def goal_in_words(basis: Basis) -> str:
     return f"{percent()(basis.study.goal.funding_ratio)} funded in {counted(basis.horizon, 'year')}"
+
+
+def bad_future(basis: Basis) -> str:
+    return f"1 future in {1 / (1 - basis.study.objective.confidence):.0f}"
+
+
+def span(form: Format, values: Sequence[float]) -> str:
+    """'2% to 16%', or one value if they are all written alike."""
+    return " to ".join(dict.fromkeys([form(min(values)), form(max(values))]))
 
 
 def amount_format(basis: Basis, amount: float) -> Format:
@@ -191,7 +202,7 @@ def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
 def _hedge_item(basis: Basis, option: Option) -> str:
     row = option.row
     if not option.rule.uses_swaps:
-        return f"Hold no swaps. The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' market value."
+        return f"Hold no swaps. The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk."
     return (
         f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
         f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "

@@ -3,24 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pension_core.reporting.blocks import Block, Figure
 from pension_core.reporting.formats import Format
-
-
-@dataclass(frozen=True)
-class Page:
-    """One finding, with its evidence: two charts or tables side by side, one wide table, or some paragraphs."""
-
-    finding: str
-    blocks: Sequence[Block] = ()
-    figures: Sequence[Figure] = ()
-    notes: Sequence[str] = ()
+from pension_core.reporting.story.page import Page
 
 
 @dataclass(frozen=True)
 class Chapter:
     title: str
     pages: Sequence[Page]
+    in_appendix: bool = False
+
+    @property
+    def heading(self) -> str:
+        return f"Appendix: {self.title}" if self.in_appendix else self.title
 
 
 @dataclass(frozen=True)
@@ -29,6 +24,7 @@ class Pack:
 
     fund: str
     subtitle: str
+    description: str
     stamp: str
     chapters: Sequence[Chapter]
     inputs: Sequence[tuple[str, str, object, Format]]

@@ -10,7 +10,7 @@ import xlsxwriter
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
 from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
-from pptx.enum.dml import MSO_LINE, MSO_PATTERN
+from pptx.enum.dml import MSO_LINE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
@@ -38,10 +38,8 @@ _MARKERS = {
     "cross": "PLUS",
     "x": "X",
 }
-_HATCHES = {
-    "/": "LIGHT_UPWARD_DIAGONAL", "\\": "LIGHT_DOWNWARD_DIAGONAL", ".": "PERCENT_10", "x": "OUTLINED_DIAMOND",
-    "-": "LIGHT_HORIZONTAL", "|": "LIGHT_VERTICAL", "+": "LARGE_GRID",
-}  # fmt: skip
+_PAD = "\N{NO-BREAK SPACE}"  # LibreOffice thins labels only when they would overlap
+_THOUSANDS = "[>=1000]#,##0;[<=-1000]-#,##0;General"
 _RULE = Look(GREY.colour)
 _UNSEEN = 0.0  # the opacity of a series that only lifts those stacked on it
 
@@ -89,16 +87,18 @@ def add_chart(shapes: Any, chart: Chart, box: Box) -> None:
     scatter = kind == XL_CHART_TYPE.XY_SCATTER_LINES
     data = _point_data(chart, drawn) if scatter else _category_data(chart, drawn)
     native = shapes.add_chart(kind, box.left, box.top, box.width, box.height, data).chart
-    native.font.size, native.has_title = Pt(11), False
+    native.font.size, native.has_title = Pt(12), False
     for ours, theirs in zip(drawn, native.plots[0].series, strict=True):
         (_style_fill if ours.kind in ("bar", "band") else _style_line)(ours, theirs)
     if "bar" in kinds:
         _finish_bars(chart, drawn, native)
     _axis(native.category_axis, chart.x, scatter)
     _axis(native.value_axis, chart.y, True, gridlines=True)
+    if kinds == {"bar"} and named and not chart.stacked and not chart.y.range and chart.series[0].low is None:
+        _labels_for_axis(chart, native.value_axis)
     if not (scatter or named):
         _thin_labels(native.category_axis, np.asarray(drawn[0].x, dtype=float))
-    _legend(native, drawn)
+    _legend(native, drawn, beside=chart.stacked and named and not chart.sideways)
     if "band" in kinds:
         _fill_bands(native, sum(series.kind == "band" for series in drawn))
 
@@ -167,7 +167,7 @@ def _plain(values: Any, axis: Axis) -> list[float | None]:
 
 def _category_data(chart: Chart, drawn: list[Series]) -> Any:
     data: Any = _Categories()  # type: ignore[no-untyped-call]
-    data.categories = [place if isinstance(place, str) else f"{place:.4g}" for place in drawn[0].x]
+    data.categories = [place if isinstance(place, str) else f"{_PAD}{place:.4g}{_PAD}" for place in drawn[0].x]
     for series in drawn:
         data.add_series(series.name, _plain(series.y, chart.y))
     return data
@@ -193,10 +193,6 @@ def _style_fill(ours: Series, theirs: Any) -> None:
         theirs.invert_if_negative = False
     if ours.opacity == _UNSEEN:
         fill.background()
-    elif ours.kind == "bar" and ours.look.hatch:
-        fill.patterned()
-        fill.pattern = getattr(MSO_PATTERN, _HATCHES[ours.look.hatch])
-        fill.fore_color.rgb, fill.back_color.rgb = _colour(ours.look, 0.45), _colour(ours.look)
     else:
         fill.solid()
         fill.fore_color.rgb = _colour(ours.look, 1.0 if ours.kind == "bar" else 1.4 * ours.opacity)
@@ -228,14 +224,26 @@ def _finish_bars(chart: Chart, drawn: list[Series], native: Any) -> None:
     if not isinstance(drawn[0].x[0], str):
         return
     largest = np.nansum([np.abs(_values(series.y)) for series in drawn], axis=0).max()
-    smallest = largest * (0.09 if chart.stacked else 0.02)
+    largest = max(largest, chart.y.range[1] if chart.y.range else 0)
+    smallest = 0.06 * largest if chart.stacked else 0.02 * largest if drawn[0].low is not None else -1
+    size = Pt(12 if chart.stacked or len(drawn[0].x) * len(drawn) <= 16 else 10)
     for ours, theirs in zip(drawn, native.plots[0].series, strict=True):
         if ours.opacity == _UNSEEN:
             continue
         sizes = _values(ours.y) if ours.low is None else _signed(chart, ours)
         for place in np.flatnonzero(np.abs(_values(ours.y)) > smallest).tolist():
             label = theirs.points[place].data_label.text_frame.paragraphs[0].add_run()
-            label.text, label.font.size = chart.y.format(sizes[place]), Pt(10)
+            label.text, label.font.size = chart.y.format(sizes[place]), size
+
+
+def _labels_for_axis(chart: Chart, native: Any) -> None:
+    """Bars that all carry their values need no scale, but must start from zero and leave room for the values."""
+    ends = np.array([0, *(end for series in chart.series for end in _plain(series.y, chart.y) if end is not None)])
+    room = (0.35 if chart.sideways else 0.12) * float(np.ptp(ends)) or 1.0
+    native.minimum_scale, native.maximum_scale = ends.min() - room * (ends.min() < 0), ends.max() + room
+    native.has_major_gridlines, native.tick_label_position = False, XL_TICK_LABEL_POSITION.NONE
+    native.format.line.fill.background()
+    native.has_title = bool(chart.y.title)
 
 
 def _signed(chart: Chart, part: Series) -> Floats:
@@ -256,7 +264,11 @@ def _axis(native: Any, axis: Axis, numeric: bool, gridlines: bool = False) -> No
     if not numeric:
         return
     native.tick_labels.number_format = (
-        number_format(replace(axis.format, decimals=0)) if axis.format.suffix == "%" else "General"
+        number_format(replace(axis.format, decimals=0))
+        if axis.format.suffix == "%"
+        else _THOUSANDS
+        if axis.format.grouped
+        else "General"
     )
     native.tick_labels.number_format_is_linked = False
     if axis.range:
@@ -285,10 +297,13 @@ def _thin_labels(native: Any, places: Floats) -> None:
         native._element.find(qn("c:lblOffset")).addnext(_xml("tickLblSkip", str(skip)))
 
 
-def _legend(native: Any, drawn: list[Series]) -> None:
+def _legend(native: Any, drawn: list[Series], beside: bool) -> None:
     native.has_legend = sum(series.in_legend for series in drawn) > 1
     if native.has_legend:
-        native.legend.position, native.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+        native.legend.position, native.legend.include_in_layout = (
+            XL_LEGEND_POSITION["RIGHT" if beside else "TOP"],
+            False,
+        )
         for number, series in reversed(list(enumerate(drawn))):
             if not series.in_legend:
                 entry = parse_xml(

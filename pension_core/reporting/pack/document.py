@@ -7,8 +7,9 @@ from plotly.offline import get_plotlyjs
 
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.pack._model import Pack, Page
+from pension_core.reporting.pack._model import Pack
 from pension_core.reporting.plotly import Spec, figure
+from pension_core.reporting.story.page import Page
 from pension_core.reporting.tables import table_html
 from pension_core.support.resources import app_root
 
@@ -20,10 +21,11 @@ _DRAW = """charts.forEach((chart, n) =>
 
 def write(pack: Pack) -> bytes:
     charts: list[Spec] = []
-    body = f"<header><h1>{escape(pack.fund)}</h1><p>{escape(pack.subtitle)}</p></header>"
+    about = f"<p>{escape(pack.subtitle)}</p><small>{escape(pack.description)}</small>"
+    body = f"<header><h1>{escape(pack.fund)}</h1>{about}</header>"
     for chapter in pack.chapters:
-        pages = [_page(page, charts) for page in chapter.pages]
-        body += f"<section><h2>{escape(chapter.title)}</h2>{''.join(pages)}</section>"
+        pages = [_page(page, chapter.title, charts) for page in chapter.pages]
+        body += f"<section><h2>{escape(chapter.heading)}</h2>{''.join(pages)}</section>"
     style = (app_root() / "assets" / "report.css").read_text(encoding="utf-8")
     data = json.dumps(charts, allow_nan=False).replace("<", "\\u003c")
     return (
@@ -34,7 +36,7 @@ def write(pack: Pack) -> bytes:
     ).encode()
 
 
-def _page(page: Page, charts: list[Spec]) -> str:
+def _page(page: Page, chapter: str, charts: list[Spec]) -> str:
     figures = "".join(
         f"<div><span>{escape(item.label)}</span><b>{escape(item.format(item.value))}</b>"
         f"<small>{escape(item.detail)}</small></div>"
@@ -42,7 +44,9 @@ def _page(page: Page, charts: list[Spec]) -> str:
     )
     blocks = "".join(_block(block, charts) for block in page.blocks)
     notes = "".join(f"<p class='note'>{escape(note)}</p>" for note in page.notes)
-    return f"<article><h3>{escape(page.finding)}</h3><div class='headline'>{figures}</div>{blocks}{notes}</article>"
+    title = "" if page.title == chapter else f"<h3>{escape(page.title)}</h3>"
+    top = f"{title}<p class='finding'>{escape(page.finding)}</p><div class='headline'>{figures}</div>"
+    return f"<article>{top}{blocks}{notes}</article>"
 
 
 def _block(block: Block, charts: list[Spec]) -> str:

@@ -10,8 +10,9 @@ import xlsxwriter
 from pension_core.reporting.blocks import Cell, Column, Table
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.formats import TEXT, Format
-from pension_core.reporting.pack._model import Pack, Page
+from pension_core.reporting.pack._model import Pack
 from pension_core.reporting.pack._sheets import WORKBOOK_OPTIONS, number_format, stored
+from pension_core.reporting.story.page import Page
 
 
 class _Sheet:
@@ -69,7 +70,8 @@ def write(pack: Pack) -> bytes:
 
 
 def _page(sheet: _Sheet, page: Page) -> None:
-    sheet.line([page.finding], bold=True)
+    sheet.line([page.title], bold=True)
+    sheet.line([page.finding])
     for item in page.figures:
         sheet.line([item.label, item.value, item.detail], [item.format] * 3)
     for note in page.notes:

@@ -1,0 +1,185 @@
+"""The models' own findings. They draw on the topics that the pages draw on, so the two cannot disagree."""
+
+from collections.abc import Callable, Sequence
+
+from pension_core.analyses import compare as comparison
+from pension_core.analyses import outlook, stress_paths, tracking
+from pension_core.analyses import stress as stresses
+from pension_core.analyses.catalogue import ANALYSES
+from pension_core.basis import Basis
+from pension_core.errors import InfeasibleError
+from pension_core.reporting.blocks import Block, Column, Table
+from pension_core.reporting.catalogue import lowered_target, out_of_reach, topic
+from pension_core.reporting.charts import Chart
+from pension_core.reporting.formats import counted, percent
+from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
+from pension_core.reporting.story.page import Page
+from pension_core.reporting.story.today import SIMPLER, all_settings
+from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.topics import (
+    compare,
+    contributions,
+    corridor_plans,
+    duration_reach,
+    funding,
+    outlook_charts,
+    position,
+    stress,
+)
+from pension_core.reporting.topics.tracking_charts import TIMES
+
+TITLES = {
+    "position": "Today's position",
+    "allocation": "Allocation",
+    "corridor": "Contributions",
+    "duration": "The hedge",
+    "outlook": "The outlook",
+    "tracking": "Tracking",
+    "compare": "Strategies compared",
+    "stress": "Stresses",
+    "assumptions": "Assumptions",
+    "limits": "What the models leave out",
+    "glossary": "Glossary",
+}
+_ONLY_EVIDENCE = "For comparison only."
+_TOPICS = {"corridor": "contributions"}
+_GLOSSARY = Table("Glossary", [Column("Term"), Column("Meaning")], list(GLOSSARY.items()))
+
+
+def pages(basis: Basis, part: str) -> list[Page]:
+    """Limits that clash are a finding. Any other refusal stops the pack."""
+    try:
+        if part not in ANALYSES:
+            return _FURTHER[part](basis)
+        found = topic(_TOPICS.get(part, part))
+        stated, basis = basis.study.objective.surplus_target, found.reachable(basis)
+        answer, target = found.answer(basis), basis.study.objective.surplus_target
+        caveats = [found.caveat(basis), lowered_target(stated, target) if target != stated else ""]
+        sentence = f"{_ONLY_EVIDENCE} {answer.sentence}" if caveats[0] else answer.sentence
+        charts = [*answer.charts, *position.payments(basis)] if part == "position" else answer.charts
+        return [
+            Page(TITLES[part], sentence, charts[:2], answer.figures, [*filter(None, caveats), *answer.notes]),
+            *_FURTHER[part](basis),
+        ]
+    except InfeasibleError as error:
+        remedy = "No strategy can be optimised until the limits are widened."
+        return [Page(TITLES[part], out_of_reach(basis, error), [remedy])]
+
+
+def _allocation(basis: Basis) -> list[Page]:
+    figures = topic("allocation").answer(basis).figures
+    today, dynamic = (
+        f"a {figure.label.split()[-1]} of {figure.format(figure.value)}" for figure in (figures[0], figures[2])
+    )
+    return [
+        Page(
+            "Static against dynamic",
+            f"In a bad case the dynamic strategy has {dynamic}, where today's mix has {today}.",
+            topic("allocation").details[0].build(basis),
+        )
+    ]
+
+
+def _told(title: str, blocks: Sequence[Block], *places: int) -> Page:
+    """A further view that starts with its own sentence."""
+    return Page(title, str(blocks[0]), [blocks[place] for place in places])
+
+
+def _contributions(basis: Basis) -> list[Page]:
+    second, (chart, figures, rules) = contributions.in_order(basis)[1].answer(basis), funding.other_policies(basis)
+    return [
+        Page(
+            "Another view of contributions",
+            f"{contributions.introduction(basis)}.",
+            second.charts,
+            second.figures,
+            [second.sentence],
+        ),
+        _told("The corridor or a fixed plan", corridor_plans.against_fixed_plan(basis), 1, 3),
+        Page("Other funding policies", "Other funding policies trade cost against risk.", [chart, rules]),
+        Page("What each policy costs", "This is what each policy would cost, and what it would leave.", [figures]),
+    ]
+
+
+def _outlook(basis: Basis) -> list[Page]:
+    real = outlook.analyse(outlook.prepare(basis)).real.ratios[2]
+    after = counted(real.size - 1, "year")
+    sentence = f"In purchasing power, the middle future is {percent()(real[-1])} funded after {after}."
+    return [Page("Purchasing power", sentence, outlook_charts.purchasing_power(basis))]
+
+
+def _tracking(basis: Basis) -> list[Page]:
+    result = tracking.analyse(basis)
+    sentence = f"To follow so closely, the rule holds {TIMES(result.leverage_today)} the fund's own assets today."
+    return [Page("What tracking would hold", sentence, topic("tracking").answer(basis).charts[2:])]
+
+
+def _compare(basis: Basis) -> list[Page]:
+    result = comparison.analyse(basis)
+    order, what = ", ".join(map(strategy_name, result.ranking)), compare.MEASURE_NAMES[result.measure].lower()
+    found = [
+        Page(
+            "The scorecard",
+            f"{_ONLY_EVIDENCE} From best to worst on the {what}, before any new payments: {order}.",
+            compare.scorecard(basis),
+        )
+    ]
+    if basis.study.scenarios:
+        blocks, step = compare.pinned(basis), 2 if len(basis.study.scenarios) == 1 else 1
+        groups = [blocks[start : start + step] for start in range(0, len(blocks), step)]
+        sentence = compare.pinned_sentence(basis)
+        found += [Page(f"Pinned scenarios, part {number}", sentence, group) for number, group in enumerate(groups, 1)]
+    return found
+
+
+def _stress(basis: Basis) -> list[Page]:
+    result, runs = stresses.analyse(basis), stress_paths.path(basis, stress_paths.HAWAII)
+    worst, ratios = min(result.shocks, key=result.ratio_after), runs["current"].ratios[:, 0]
+    tables, decades = (
+        [block for block in stress.every_shock(basis) if isinstance(block, Table)],
+        stress.bad_decades(basis),
+    )
+    charts = [block for block in decades if isinstance(block, Chart)]
+    return [
+        Page(
+            "Every shock",
+            f"The worst shock for today's mix is “{result.shocks[worst].name}”, which leaves it "
+            f"{percent()(result.ratio_after(worst))} funded.",
+            tables,
+            notes=result.notes,
+        ),
+        Page(
+            "Bad decades",
+            f"After a crash and {counted(ratios.size - 2, 'poor year')}, today's mix would be {percent()(ratios[-1])} "
+            "funded."
+            if ratios.all()
+            else f"After a crash, poor years would use up all of today's mix by year {ratios.argmin()}.",
+            [charts[0], charts[-1]],
+            notes=[str(decades[0])],
+        ),
+    ]
+
+
+def _assumptions(basis: Basis) -> list[Page]:
+    economy, horizon = topic("economy").answer(basis), counted(basis.horizon, "year")
+    charts = [economy.charts[0], economy.charts[3]]
+    return [
+        Page("Expected returns", topic("markets").finding(basis), position.assumptions(basis)),
+        Page("The economy", economy.sentence, charts, economy.figures, economy.notes),
+        Page("The settings in full", f"Risk is measured over {horizon}, on the settings below.", [all_settings(basis)]),
+    ]
+
+
+_FURTHER: dict[str, Callable[[Basis], list[Page]]] = {
+    "position": lambda _: [],
+    "allocation": _allocation,
+    "corridor": _contributions,
+    "duration": lambda basis: [_told("Borrowing to hedge", duration_reach.borrowing(basis), 1, 2)],
+    "outlook": _outlook,
+    "tracking": _tracking,
+    "compare": _compare,
+    "stress": _stress,
+    "assumptions": _assumptions,
+    "limits": lambda _: [Page(TITLES["limits"], SIMPLER, LEFT_OUT)],
+    "glossary": lambda _: [Page(TITLES["glossary"], "These are the terms used in this pack.", [_GLOSSARY])],
+}

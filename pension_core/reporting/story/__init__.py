@@ -1,0 +1,1 @@
+"""The decision, told once for the meeting view and for every format of the pack."""

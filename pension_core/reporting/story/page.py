@@ -1,0 +1,31 @@
+"""One slide or screen, and the titles of those that tell the decision."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pension_core.reporting.blocks import Block, Figure
+from pension_core.study.sections.report import Step
+
+TITLES: dict[Step, str] = {
+    "recommendation": "The recommendation",
+    "standing": "Where we stand",
+    "no_change": "If we change nothing",
+    "options": "The options",
+    "policy": "The policy and its trades",
+    "payments": "What the sponsor pays",
+    "risks": "What could go wrong",
+    "if_wrong": "If we are wrong",
+    "resolution": "The draft resolution",
+    "settings": "What we assume",
+}
+
+
+@dataclass(frozen=True)
+class Page:
+    """A short title and one finding, with its evidence: one or two charts or tables, or some paragraphs."""
+
+    title: str
+    finding: str
+    blocks: Sequence[Block] = ()
+    figures: Sequence[Figure] = ()
+    notes: Sequence[str] = ()

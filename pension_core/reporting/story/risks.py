@@ -1,0 +1,95 @@
+"""What could undo the recommendation: a sudden shock, or assumptions that prove wrong."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pension_core.analyses import stress
+from pension_core.analyses.decision import decide
+from pension_core.analyses.decision_checks import if_wrong
+from pension_core.basis import Basis
+from pension_core.reporting.advice import ADVISED, TODAY, amount_format, goal_in_words, span
+from pension_core.reporting.blocks import Table
+from pension_core.reporting.charts import Axis, Chart, Series
+from pension_core.reporting.common import bad_case
+from pension_core.reporting.formats import Format, chance, money, percent, points
+from pension_core.reporting.looks import ADVICE, GREY
+from pension_core.reporting.story.page import TITLES, Page
+from pension_core.reporting.topics.decide_reasons import if_we_are_wrong, loss_format
+from pension_core.reporting.topics.stress import shock_in_words
+
+_WORST_SHOCKS = 4  # for each policy
+_ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown only if chosen
+
+
+def shocks(basis: Basis) -> Page:
+    """The worst for either policy, so that neither is flattered, and the one chosen on the Stress page."""
+    decision, result = decide(basis), stress.analyse(basis, everyone=False)
+    advised = stress.Candidate(decision.advised.row[:-1], basis.overlay(decision.advised.row))
+    result = replace(result, candidates={TODAY: result.candidates["current"], ADVISED: advised})
+    today, ours = ({key: result.ratio_after(key, who) for key in result.shocks} for who in (TODAY, ADVISED))
+    chosen = stress.inputs(basis).shock
+    general = [key for key in result.shocks if not key.startswith(_ON_REQUEST)]
+    harshest = [key for ratios in (ours, today) for key in sorted(general, key=ratios.__getitem__)[:_WORST_SHOCKS]]
+    shown = sorted({*harshest, chosen}, key=lambda key: (ours[key], key))
+    worst, todays_worst = result.shocks[shown[0]], min(shown, key=today.__getitem__)
+    other = "" if todays_worst == shown[0] else f" (“{result.shocks[todays_worst].name}”)"
+    sentence = (
+        f"The worst of these shocks would leave the recommended policy {percent()(ours[shown[0]])} funded "
+        f"(“{worst.name}”), and today's policy {percent()(today[todays_worst])}{other}."
+    )
+    chart = _both(
+        f"Funding just after a shock, from {percent()(result.assets)} today",
+        [result.shocks[key].name for key in shown],
+        percent(),
+        [today[key] for key in shown],
+        [ours[key] for key in shown],
+    )
+    notes = [f"In “{worst.name}”, {shock_in_words(worst)}."]
+    if advised.overlay:
+        cut = chance(decision.advised.card.hedge_cut)
+        call = stress.collateral_calls(basis, advised)["buffer"].call
+        notes.append(
+            f"If rates rose {points()(basis.study.hedge.rate_rise)}, the swaps would call for {money(basis)(call)} of "
+            f"collateral. The chance that it runs short, and the hedge is cut, is {cut}."
+        )
+    if basis.plan.fixed_rate is not None:
+        notes.append("Our discount rate is fixed, so interest rates do not move these liabilities.")
+    notes.append(
+        "Each shock strikes this year's mix at once, before any extra payment. The sponsor is assumed always to pay."
+    )
+    return Page(TITLES["risks"], sentence, [chart], notes=notes)
+
+
+def other_worlds(basis: Basis) -> Page:
+    decision, worlds, liabilities = decide(basis), list(if_wrong(basis).values()), basis.books.liabilities
+    table = next(block for block in if_we_are_wrong(basis) if isinstance(block, Table))
+    names = [str(row[0]) for row in table.rows]
+    today = [decision.today.card, *(world.today for world in worlds)]
+    ours = [decision.advised.card, *(world.advised for world in worlds)]
+    losses = [[card["cvar"] * liabilities for card in cards] for cards in (today, ours)]
+    chances = [[card["target_probability"] for card in cards] for cards in (today, ours)]
+    charts = [
+        replace(_both("The bad-case loss", names, loss_format(basis), *losses), caption=f"The {bad_case(basis)}."),
+        _both(f"The chance of being {goal_in_words(basis)}", names, percent(), *chances),
+    ]
+    safer = sum(world.advised["cvar"] <= world.today["cvar"] + 1e-4 for world in worlds)
+    count = "every case" if safer == len(worlds) else f"{safer} of the {len(worlds)} cases"
+    lowest = min(range(1, len(names)), key=chances[1].__getitem__)
+    sentence = (
+        f"In {count} tried, the bad-case loss is no worse than with today's policy; the goal's chance, "
+        f"{chance(chances[1][0])} if we are right, is {chance(chances[1][lowest])} in the hardest (“{names[lowest]}”), "
+        f"where today's policy has {chance(chances[0][lowest])}."
+    )
+    growth = span(percent(), [float(world.best.row[:-1] @ basis.growth_assets) for world in worlds])
+    extra = [world.best.payment for world in worlds]
+    paying = f", and an extra {span(amount_format(basis, max(extra)), extra)} a year" if any(extra) else ""
+    note = (
+        f"Both policies are left as they are. Had we assumed one of these cases, we would have advised {growth} in "
+        f"growth assets this year{paying}."
+    )
+    return Page(TITLES["if_wrong"], sentence, charts, notes=[note])
+
+
+def _both(title: str, names: Sequence[str], form: Format, today: Sequence[float], ours: Sequence[float]) -> Chart:
+    bars = [Series(TODAY, names, today, GREY, "bar"), Series(ADVISED, names, ours, ADVICE, "bar")]
+    return Chart(title, Axis(), Axis("", form), bars, sideways=True)

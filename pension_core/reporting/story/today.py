@@ -1,0 +1,117 @@
+"""The fund as it is: where it stands, where it is heading, and what we assume."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.conditions import ratio_fan
+from pension_core.analyses.decision import decide
+from pension_core.basis import Basis
+from pension_core.reporting.advice import bad_future, goal_in_words
+from pension_core.reporting.blocks import Column, Figure, Table
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.charts import Axis, Chart, Guide
+from pension_core.reporting.common import SECTOR_NAMES, bad_case, fan_series, ratio_axis, view_in_words
+from pension_core.reporting.formats import chance, counted, money, percent, points
+from pension_core.reporting.looks import ASSETS
+from pension_core.reporting.policy import policy_sentence
+from pension_core.reporting.story.page import TITLES, Page
+from pension_core.reporting.topics import position
+from pension_core.reporting.topics.decide_reasons import loss_format
+
+SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
+
+
+def standing(basis: Basis) -> Page:
+    answer = topic("position").answer(basis)
+    charts = [position.balance_sheet(basis), position.payments(basis)[0]]
+    return Page(TITLES["standing"], answer.sentence, charts, answer.figures, answer.notes)
+
+
+def no_change(basis: Basis) -> Page:
+    decision, years = decide(basis), counted(basis.horizon, "year")
+    card, fan = decision.today.card, ratio_fan(decision.goal.conditions, decision.today.rule)
+    reached, low = chance(card["target_probability"]), card["bad_case_funding_ratio"]
+    sentence = (
+        f"The chance of being {goal_in_words(basis)} is {reached}; in {bad_future(basis)} we end at "
+        f"{percent()(low)} or below."
+    )
+    figures = [
+        Figure(f"Chance of {goal_in_words(basis)}", reached.capitalize(), percent(), "With today's policy"),
+        Figure(
+            "Expected funding",
+            card["expected_funding_ratio"],
+            percent(),
+            f"In {years}, from {percent()(basis.opening.assets)} today",
+        ),
+        Figure("Funding in a bad future", low, percent(), f"In {years}; {bad_future(basis)} is worse"),
+        Figure("Bad-case loss", card["cvar"] * basis.books.liabilities, loss_format(basis), f"The {bad_case(basis)}"),
+    ]
+    chart = Chart(
+        "Where funding could go",
+        Axis("Years from now", whole=True),
+        ratio_axis(np.append(fan, basis.study.goal.funding_ratio)),
+        fan_series(np.arange(float(fan.shape[1])), fan, ASSETS),
+        [Guide("y", basis.study.goal.funding_ratio)],
+    )
+    growth = percent()(float(decision.today.row[:-1] @ basis.growth_assets))
+    notes = [f"Today's policy holds {growth} in growth assets. {policy_sentence(basis)}"]
+    notes += [f"Today's mix {objection}." for objection in decision.options["current"].objections]
+    if basis.opening.ceiling:
+        notes.append(
+            f"The plan buys out at {percent()(basis.study.goal.ceiling)} funded on market rates, so the good futures "
+            f"stop there. The chance of that within {years} is {chance(card.at_ceiling)}."
+        )
+    return Page(TITLES["no_change"], sentence, [chart], figures, notes)
+
+
+def settings(basis: Basis) -> Page:
+    returns = basis.market.long_run
+    names = ["Liabilities", *(asset.name for asset in basis.holdings)]
+    markets = Table(
+        "Yearly returns",
+        [Column("Return on"), Column("Expected", percent(1)), Column("Usual swing", replace(percent(1), prefix="±"))],
+        [list(row) for row in zip(names, returns.mean.tolist(), returns.volatility.tolist(), strict=True)],
+        caption=("At today's interest rates. " if basis.on_market else "")
+        + "About 1 year in 3 is beyond the usual swing.",
+    )
+    notes = [*filter(None, [basis.study.market.source]), SIMPLER]
+    return Page(TITLES["settings"], topic("markets").finding(basis), [markets, main_settings(basis)], notes=notes)
+
+
+def main_settings(basis: Basis) -> Table:
+    study, shift = basis.study, basis.study.views.equity_shift
+    rows = [
+        ["Short-term view", view_in_words(basis)],
+        [
+            "Long-term view",
+            f"Stocks earn {points(2)(abs(shift))} a year {'more' if shift > 0 else 'less'} than first stated"
+            if shift
+            else "Stocks earn their stated returns",
+        ],
+        ["Surplus target", f"Funding should gain {points(2)(study.objective.surplus_target)} a year"],
+        ["Bad case", f"The {bad_case(basis)}, in {study.simulation.paths:,} simulated futures"],
+        ["Sponsor's sector", SECTOR_NAMES[study.sponsor.sector]],
+        [
+            "Liabilities",
+            f"{study.liabilities.status.capitalize()} plan; {percent()(study.liabilities.indexed_share)} of benefits "
+            "follow prices",
+        ],
+        ["Funding policy", policy_sentence(basis)],
+        ["Discounted at", position.discounting(basis)],
+    ]
+    return Table("The settings", [Column("Setting"), Column("As used")], rows)
+
+
+def all_settings(basis: Basis) -> Table:
+    study, fund, table = basis.study, basis.books, main_settings(basis)
+    amount, flat = money(basis, fund.cash_flows.max()), percent(2)(fund.at_market.rate - fund.spread)
+    flows = f"Benefits of {amount(fund.benefits)}, and contributions of {amount(basis.first_contributions)}"
+    rows = [
+        *table.rows,
+        ["The market's curve", f"{study.curve.source or 'As in the study'}; like a flat {flat}"],
+        ["This year's flows", flows],
+    ]
+    if study.fund.description:
+        rows.append(["Source", study.fund.description])
+    return replace(table, rows=rows)
