@@ -6,10 +6,11 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit, field_facts, show_refusal, show_value
-from pages.parts.draw import cells, halves, plain, show_sentence
+from pages.parts.draw import cells, halves, plain, show_blocks, show_sentence
 from pages.parts.layout import explained, show_question
 from pension_core.reporting.pack.contents import TITLES, build_pack
 from pension_core.reporting.pack.formats import writer
+from pension_core.reporting.story.order import tell
 from pension_core.study.file import fingerprint
 from pension_core.study.sections.report import APPENDIX, PARTS, STEPS, Part
 
@@ -57,11 +58,12 @@ def _checkboxes(parts: Sequence[Part]) -> None:
 
 study = state.study()
 show_question("What shall we send to the trustees?")
-show_sentence("A board pack in the order of a decision, as slides, a document and a workbook.")
-with st.container(), explained("pack"):
-    _exports()
-choices, commentary = halves()
+standing = tell(state.basis(), "standing")[0]
+show_sentence(standing.finding)
+choices, preview = halves()
 with choices:
+    with st.container(), explained("pack"):
+        _exports()
     st.markdown("**The decision**")
     _checkboxes(STEPS)
     field = field_facts("report.appendix")
@@ -73,13 +75,15 @@ with choices:
     if study.report.sections != STEPS:
         st.button("Use the usual sections", on_click=edit, args=("sections", {"report.sections": None}))
     show_refusal("sections")
-with commentary:
-    part = st.selectbox("Our commentary on", TITLES, format_func=TITLES.__getitem__)
+with preview:
+    show_blocks(standing.blocks[:1], "preview")
+    in_use = {*study.report.parts, *(comment.section for comment in study.report.commentary)}
+    part = st.selectbox("Our commentary on", [one for one in PARTS if one in in_use], format_func=TITLES.__getitem__)
     show_value(
         f"comment:{part}", "\n".join(comment.text for comment in study.report.commentary if comment.section == part)
     )
     st.text_area(
-        "Commentary", key=f"comment:{part}", label_visibility="collapsed", on_change=_comment, args=(part,), height=220
+        "Commentary", key=f"comment:{part}", label_visibility="collapsed", on_change=_comment, args=(part,), height=110
     )
     show_refusal("commentary")
     st.caption(f"Sections and commentary are saved with the study, whose fingerprint is {fingerprint(study)}.")

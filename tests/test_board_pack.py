@@ -22,6 +22,7 @@ from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.pack.formats import FORMATS, writer
 from pension_core.reporting.tables import table_csv
 from pension_core.study.file import example_names, fingerprint
+from pension_core.study.sections.report import APPENDIX, STEPS
 
 AWKWARD = "=1+1 <b>x</b> ($m) ($m)"
 QUICK = {"simulation.paths": 512, "corridor.horizon": 4, "outlook.horizon": 12, "tracking.horizon": 5}
@@ -60,6 +61,7 @@ def study():
     words = {
         "fund.name": AWKWARD,
         "assets.0.name": "=2+2 <i>株式</i>",
+        "report.appendix": True,
         "report.commentary": [{"section": "summary", "text": "</script> & ![](http://x.invalid) مرحبا"}],
     }
     return pin(change(load_study("us-closed-plan"), QUICK | words), "=3+3 <u>gloom</u>")
@@ -99,7 +101,7 @@ def test_the_workbook_has_them_as_numbers_with_the_inputs_and_every_chart(study,
         return next(row[column] for row in found[sheet] if row[0] == label)
 
     position, allocation = run("position", study), run("allocation", study)
-    assert beside("Summary", "Deficit") == pytest.approx(-position["surplus"])
+    assert beside("Where we stand", "Deficit") == pytest.approx(-position["surplus"])
     assert beside("Allocation", "Dynamic: bad-case loss") == pytest.approx(
         allocation["dynamic"]["cvar"] * position["liabilities"]
     )
@@ -114,13 +116,13 @@ def test_the_workbook_has_them_as_numbers_with_the_inputs_and_every_chart(study,
     assert all(block.title in text for page in pages for block in page.blocks if isinstance(block, Chart))
 
 
-def test_the_slides_are_wide_with_native_charts_findings_for_titles_and_nothing_off_the_edge(files):
+def test_the_slides_are_wide_with_native_charts_short_titles_that_all_differ_and_nothing_off_the_edge(files):
     deck = Presentation(io.BytesIO(files[".pptx"]))
     shapes = [shape for slide in deck.slides for shape in slide.shapes]
     assert deck.slide_width * 9 == deck.slide_height * 16
     assert sum(shape.has_chart for shape in shapes) >= 7
     titles = [slide.shapes.title.text for slide in list(deck.slides)[1:]]
-    assert all(title.endswith(".") or title.startswith("Our commentary") for title in titles)
+    assert len(set(titles)) == len(titles) > 30 and max(map(len, titles)) <= 40
     assert all(s.left + s.width <= deck.slide_width and s.top + s.height <= deck.slide_height for s in shapes)
 
 
@@ -150,7 +152,10 @@ def test_the_document_draws_every_chart_offline_within_a4(chromium, study, files
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "pack.html").as_uri())
     page.wait_for_function("[...document.querySelectorAll('[role=img]')].every(c => c.querySelector('.trace'))")
+    hatching = "[...document.querySelectorAll('pattern path')].some(one => getComputedStyle(one).display != 'none')"
+    assert not page.evaluate(hatching)
     page.emulate_media(media="print")
+    assert page.evaluate(hatching)
     assert page.locator("h1").inner_text() == AWKWARD
     assert study.assets[0].name in page.locator(".legendtext").all_text_contents()
     assert page.evaluate("document.body.scrollWidth") <= (210 - 2 * 14) / 25.4 * 96
@@ -173,9 +178,8 @@ def test_the_pages_show_users_text_as_it_was_typed(chromium, study, tmp_path):
 
 @pytest.mark.parametrize("example", example_names())
 def test_every_example_makes_every_format_even_with_its_target_out_of_reach(example):
-    pack = build_pack(
-        Basis(change(load_study(example), QUICK | {"objective.surplus_target": 0.25, "objective.horizon": 1}))
-    )
+    changes = QUICK | {"objective.surplus_target": 0.25, "objective.horizon": 1, "report.appendix": True}
+    pack = build_pack(Basis(change(load_study(example), changes)))
     for ending, read in READERS.items():
         assert "is out of reach" in read(writer(ending)(pack))
 
@@ -217,3 +221,14 @@ def test_the_page_offers_no_pack_that_is_older_than_the_study():
     app = checked(app.checkbox(key="section:glossary").check())
     assert app.session_state.study.report.sections == ("position", "glossary")
     assert "Build it again" in unescaped(app.caption) and len(app.get("download_button")) == offered - 3
+
+
+def test_the_page_switches_the_appendix_without_losing_the_sections_and_goes_back_to_the_usual_ones():
+    app = open_app("report", changes={"report.sections": ["summary", "tracking"]})
+    app = checked(app.toggle(key="report.appendix").set_value(True))
+    app = checked(app.checkbox(key="section:options").check())
+    assert app.session_state.study.report.parts == ["summary", "options", *APPENDIX]
+    app = checked(app.toggle(key="report.appendix").set_value(False))
+    assert app.session_state.study.report.parts == ["summary", "options", "tracking"]
+    app = checked(next(button for button in app.button if button.label == "Use the usual sections").click())
+    assert app.session_state.study.report.sections == STEPS

@@ -19,7 +19,7 @@ from pension_core.basis.world import futures
 from pension_core.reporting.advice import headline, resolution
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.pack.contents import build_pack
-from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.reporting.story.order import tell
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import Rule, Stage, fixed
 from pension_core.strategies.scorecard import lead
@@ -267,13 +267,13 @@ def test_the_json_adds_up():
         assert result["if_wrong"][name]["best"]["goal_probability"] >= 0.8
 
 
-def test_the_overview_the_meeting_and_the_pack_give_one_answer_and_end_with_the_resolution():
+def test_the_overview_the_meeting_and_the_pack_give_one_answer_and_one_resolution():
     app = open_app("overview", "us-closed-plan")
     basis = Basis(app.session_state.study)
-    pack, screens = build_pack(basis), [screen(basis, question) for question in QUESTIONS]
-    assert headline(basis) in unescaped(app.markdown) and headline(basis) in [one.sentence for one in screens]
-    assert headline(basis) in [page.finding for page in pack.chapters[0].pages]
-    assert pack.chapters[-1].pages[0].blocks[0] == screens[-1].chart == resolution(basis)
+    pack = build_pack(basis)
+    assert headline(basis) in unescaped(app.markdown)
+    assert headline(basis) == pack.chapters[0].pages[0].finding == tell(basis, "recommendation")[0].finding
+    assert pack.chapters[-2].pages[0].blocks[0].rows == resolution(basis).rows
 
 
 def test_one_click_adopts_and_undo_takes_it_back():

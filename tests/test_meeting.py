@@ -8,11 +8,13 @@ from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.reporting.story.order import tell
+from pension_core.reporting.story.page import TITLES
 from pension_core.study.file import example_names
+from pension_core.study.sections.report import STEPS
 from saved import saved
 
-STAND, TROUBLE, ADVICE, WHY, PAYING, DECIDE = QUESTIONS
+STAND, ADVICE, WHY, PAYING = "standing", "recommendation", "policy", "payments"
 
 
 def study_with(changes=None, name="japan-corporate"):
@@ -20,21 +22,21 @@ def study_with(changes=None, name="japan-corporate"):
 
 
 @pytest.mark.parametrize(
-    ("changes", "question", "words"),
+    ("changes", "step", "words"),
     [
         ({"fund.funding_ratio": 0.7}, STAND, "70% funded, with a deficit of ¥7.2bn"),
         ({"fund.funding_ratio": 1.3}, STAND, "130% funded, with a surplus of ¥7.2bn"),
         ({}, STAND, "neither surplus nor deficit"),
-        ({"fund.funding_ratio": 0.7}, PAYING, "pays ¥0.61bn in the coming year"),
-        ({"fund.funding_ratio": 0.7, "funding.rule": "corridor"}, PAYING, "pays ¥1.58bn in the coming year"),
+        ({"fund.funding_ratio": 0.7}, PAYING, "pay ¥0.61bn in the coming year"),
+        ({"fund.funding_ratio": 0.7, "funding.rule": "corridor"}, PAYING, "pay ¥1.58bn in the coming year"),
         ({}, ADVICE, "nothing extra"),
         ({"goal.chance": 0.8}, ADVICE, "ask the sponsor for an extra ¥"),
         ({"hedge.enabled": True}, WHY, "the hedge saves"),
         ({"objective.surplus_target": 0.2}, ADVICE, "out of reach"),
     ],
 )
-def test_the_sentences_stay_true(changes, question, words):
-    assert words in screen(Basis(study_with(changes)), question).sentence
+def test_the_sentences_stay_true(changes, step, words):
+    assert words in tell(Basis(study_with(changes)), step)[0].finding
 
 
 def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
@@ -46,8 +48,8 @@ def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
 
 @pytest.mark.parametrize("example", example_names())
 def test_every_screen_is_one_short_sentence_without_jargon(example):
-    for question in QUESTIONS:
-        sentence = screen(Basis(study_with(name=example)), question).sentence
+    for step in STEPS:
+        sentence = tell(Basis(study_with(name=example)), step)[0].finding
         assert len(sentence) < 250 and ". " not in sentence
         assert not any(term in sentence for term in ("VaR", "PV01", "volatility", "quantile", "surplus_"))
 
@@ -79,10 +81,10 @@ def test_the_whole_story_fits_the_screen_and_works_from_the_keyboard(chromium):
         with browser.rerun(page):
             page.keyboard.press(key)
 
-    def shows(question):
-        page.get_by_role("heading", name=question).wait_for()
+    def shows(step):
+        page.get_by_role("heading", name=TITLES[step]).wait_for()
         page.wait_for_function("!document.querySelector('[data-stale=true]')")
-        assert page.get_by_test_id("stPlotlyChart").count() == (question != DECIDE)
+        assert page.locator("[data-testid=stPlotlyChart], .figures").count() in (1, 2)
         assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
 
     with browser.server() as address:
@@ -90,16 +92,18 @@ def test_the_whole_story_fits_the_screen_and_works_from_the_keyboard(chromium):
         page.set_default_timeout(40_000)
         tab_to("Meeting view")
         press("Space")
-        shows(STAND)
-        for question in list(QUESTIONS)[1:]:
+        shows(STEPS[0])
+        for step in STEPS[1:]:
             press("PageDown")
-            shows(question)
+            shows(step)
+        press("PageUp")
+        shows("resolution")
         tab_to("Funding ratio")
         for _ in range(3):
             press("ArrowLeft")
         page.get_by_test_id("stSidebar").get_by_text("97%", exact=True).first.wait_for(timeout=20_000)
         page.get_by_text("if funding falls below 87%").wait_for(timeout=20_000)
         press("PageUp")
-        shows(PAYING)
-        assert "in the coming year" in page.locator(".st-key-sentence").inner_text()
+        shows("if_wrong")
+        assert "if we are right" in page.locator(".st-key-sentence").inner_text()
         page.close()

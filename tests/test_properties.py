@@ -18,9 +18,10 @@ from pension_core.reporting.blocks import Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.plotly import figure
-from pension_core.reporting.story import QUESTIONS, screen
+from pension_core.reporting.story.order import tell
 from pension_core.study.fields import Section, bare_type, facts
 from pension_core.study.file import example_names
+from pension_core.study.sections.report import STEPS
 from random_studies import random_study
 
 QUICK = {
@@ -80,10 +81,10 @@ def check_random_study(seed):
             json.dumps(result, allow_nan=False)
             if name == "allocation":
                 assert_within_limits(study, result)
-    for question in QUESTIONS:
+    for step in STEPS:
         with answered_or_refused():
-            shown = screen(Basis(study), question)
-            assert_readable([shown.sentence, shown.chart])
+            for page in tell(Basis(study), step):
+                assert_readable([page.finding, *page.blocks, *page.notes])
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.draw import plain, show_blocks, show_chart, show_figures, show_sentence
 from pages.parts.layout import explained
-from pension_core.reporting.blocks import Block
+from pension_core.reporting.blocks import Block, Table
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.story.order import tell
 from pension_core.reporting.story.page import TITLES, Page
@@ -13,7 +13,7 @@ from pension_core.study.sections.report import STEPS
 from pension_core.support.resources import app_root
 
 _SCREEN = "meeting-screen"
-_CHART_HEIGHT, _FIGURES_HEIGHT = 430, 135
+_CHART_HEIGHT, _FIGURES_HEIGHT = 490, 130
 
 
 def show_meeting() -> None:
@@ -41,7 +41,8 @@ def _show_page(page: Page, key: str) -> None:
     show_sentence(page.finding)
     if page.figures:
         show_figures(page.figures)
-    widths = [1 if isinstance(block, Chart | str) else len(block.columns) / 4 for block in page.blocks]
+    tables = [block for block in page.blocks if isinstance(block, Table)]
+    widths = [_letters(table) for table in tables] if len(tables) == len(page.blocks) else len(page.blocks)
     for number, (block, column) in enumerate(zip(page.blocks, st.columns(widths, gap="medium"), strict=True)):
         with column.container(gap="xsmall"):
             if isinstance(block, Chart):
@@ -50,6 +51,11 @@ def _show_page(page: Page, key: str) -> None:
                 show_chart(block, f"{key}:{number}", height=height, size=16, wide=len(page.blocks) == 1)
             else:
                 show_blocks([block], f"{key}:{number}")
+
+
+def _letters(table: Table) -> int:
+    """About how many go across it."""
+    return sum(min(max(map(len, column)), 50) + 4 for column in zip(*table.written(), strict=True))
 
 
 def _offer_notes(pages: list[Page]) -> None:

@@ -38,8 +38,7 @@ _MARKERS = {
     "cross": "PLUS",
     "x": "X",
 }
-_PAD = "\N{NO-BREAK SPACE}"  # LibreOffice thins labels only when they would overlap
-_THOUSANDS = "[>=1000]#,##0;[<=-1000]-#,##0;General"
+_PAD = 2 * "\N{NO-BREAK SPACE}"  # LibreOffice thins labels only when they would overlap
 _RULE = Look(GREY.colour)
 _UNSEEN = 0.0  # the opacity of a series that only lifts those stacked on it
 
@@ -92,8 +91,8 @@ def add_chart(shapes: Any, chart: Chart, box: Box) -> None:
         (_style_fill if ours.kind in ("bar", "band") else _style_line)(ours, theirs)
     if "bar" in kinds:
         _finish_bars(chart, drawn, native)
-    _axis(native.category_axis, chart.x, scatter)
-    _axis(native.value_axis, chart.y, True, gridlines=True)
+    _axis(native.category_axis, chart.x, float(np.ptp(_span(chart, "x"))) if scatter else None)
+    _axis(native.value_axis, chart.y, float(np.ptp(_span(chart, "y"))), gridlines=True)
     if kinds == {"bar"} and named and not chart.stacked and not chart.y.range and chart.series[0].low is None:
         _labels_for_axis(chart, native.value_axis)
     if not (scatter or named):
@@ -167,7 +166,7 @@ def _plain(values: Any, axis: Axis) -> list[float | None]:
 
 def _category_data(chart: Chart, drawn: list[Series]) -> Any:
     data: Any = _Categories()  # type: ignore[no-untyped-call]
-    data.categories = [place if isinstance(place, str) else f"{_PAD}{place:.4g}{_PAD}" for place in drawn[0].x]
+    data.categories = [place if isinstance(place, str) else f"{place:.4g}{_PAD}" for place in drawn[0].x]
     for series in drawn:
         data.add_series(series.name, _plain(series.y, chart.y))
     return data
@@ -251,7 +250,8 @@ def _signed(chart: Chart, part: Series) -> Floats:
     return _values(whole.y) - _values(whole.low)
 
 
-def _axis(native: Any, axis: Axis, numeric: bool, gridlines: bool = False) -> None:
+def _axis(native: Any, axis: Axis, reach: float | None, gridlines: bool = False) -> None:
+    """`reach` is how far its values spread, or None for an axis of categories."""
     native.has_major_gridlines, native.major_tick_mark = gridlines, XL_TICK_MARK.NONE
     native.format.line.color.rgb = _colour(_RULE, 0.6)
     if gridlines:
@@ -261,15 +261,13 @@ def _axis(native: Any, axis: Axis, numeric: bool, gridlines: bool = False) -> No
     if title := ", ".join(filter(None, [axis.title, axis.format.unit if axis.format.prefix else ""])):
         run = native.axis_title.text_frame.paragraphs[0].add_run()
         run.text, run.font.size, run.font.bold = title, Pt(11), False
-    if not numeric:
+    if reach is None:
         return
-    native.tick_labels.number_format = (
-        number_format(replace(axis.format, decimals=0))
-        if axis.format.suffix == "%"
-        else _THOUSANDS
-        if axis.format.grouped
-        else "General"
-    )
+    native.tick_labels.number_format = "General"
+    if axis.format.suffix == "%":
+        native.tick_labels.number_format = number_format(replace(axis.format, decimals=0))
+    elif axis.format.grouped and reach * axis.format.scale >= 1000:
+        native.tick_labels.number_format = "#,##0"
     native.tick_labels.number_format_is_linked = False
     if axis.range:
         low, high = (stored(end, axis.format) for end in axis.range)
@@ -300,6 +298,7 @@ def _thin_labels(native: Any, places: Floats) -> None:
 def _legend(native: Any, drawn: list[Series], beside: bool) -> None:
     native.has_legend = sum(series.in_legend for series in drawn) > 1
     if native.has_legend:
+        native.legend.font.size = Pt(12 if sum(series.in_legend for series in drawn) <= 5 else 10)
         native.legend.position, native.legend.include_in_layout = (
             XL_LEGEND_POSITION["RIGHT" if beside else "TOP"],
             False,

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from pension_core.analyses import compare as comparison
-from pension_core.analyses import outlook, stress_paths, tracking
 from pension_core.analyses import stress as stresses
+from pension_core.analyses import stress_paths, tracking
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
@@ -102,10 +102,12 @@ def _contributions(basis: Basis) -> list[Page]:
 
 
 def _outlook(basis: Basis) -> list[Page]:
-    real = outlook.analyse(outlook.prepare(basis)).real.ratios[2]
-    after = counted(real.size - 1, "year")
-    sentence = f"In purchasing power, the middle future is {percent()(real[-1])} funded after {after}."
-    return [Page("Purchasing power", sentence, outlook_charts.purchasing_power(basis))]
+    blocks = outlook_charts.purchasing_power(basis)
+    fan = next(block for block in blocks if isinstance(block, Chart))
+    middle = next(series for series in fan.series if series.kind == "line")
+    after = counted(len(middle.x) - 1, "year")
+    sentence = f"In purchasing power, the middle future is {percent()(middle.y[-1])} funded after {after}."
+    return [Page("Purchasing power", sentence, blocks)]
 
 
 def _tracking(basis: Basis) -> list[Page]:

@@ -16,7 +16,7 @@ from pension_core.reporting.story import page as story
 from pension_core.reporting.story.order import tell
 from pension_core.reporting.story.page import Page
 from pension_core.study.file import fingerprint
-from pension_core.study.sections.report import STEPS, Part, Step
+from pension_core.study.sections.report import PARTS, STEPS, Part, Step
 from pension_core.study.validation import facts_at
 from pension_core.support.resources import app_root
 
@@ -35,6 +35,9 @@ def build_pack(basis: Basis, progress: Callable[[float, str], object] = lambda *
         progress(done / len(parts), TITLES[part])
         pages = [*_pages(basis, part), *_commentary(basis, part)]
         chapters.append(Chapter(TITLES[part], pages, in_appendix=tells_decision and part in appendix.TITLES))
+    if study.report.sections == STEPS:  # no choice of sections has ruled out a comment on another chapter
+        others = [(part, _commentary(basis, part)) for part in PARTS if part not in parts]
+        chapters += [Chapter(TITLES[part], pages) for part, pages in others if pages]
     progress(1.0, "Laying it out")
     stamp = (
         f"Pension Dashboard {_version()}; random seed {study.simulation.seed}; study fingerprint {fingerprint(study)}"

@@ -13,7 +13,7 @@ from pension_core.reporting.story.page import Page
 from pension_core.reporting.tables import table_html
 from pension_core.support.resources import app_root
 
-_WIDTH, _HEIGHT = 680, 290
+_WIDTH, _HEIGHT, _BAR = 680, 290, 24  # a thinner bar loses its label
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 _DRAW = """charts.forEach((chart, n) =>
     Plotly.newPlot("chart" + n, chart.data, chart.layout, {staticPlot: true, showSendToCloud: false}));"""
@@ -53,7 +53,8 @@ def _block(block: Block, charts: list[Spec]) -> str:
     if isinstance(block, str):
         return f"<p>{escape(block)}</p>"
     if isinstance(block, Chart):
-        spec = figure(block, _HEIGHT, 12, _WIDTH)
+        bars = len(block.series[0].x) * (1 if block.stacked else len(block.series)) if block.sideways else 0
+        spec = figure(block, max(_HEIGHT, 110 + _BAR * bars), 12, _WIDTH)
         spec["layout"] |= {"width": _WIDTH}
         content = f"<div id='chart{len(charts)}' role='img' aria-label='{escape(block.title)}'></div>"
         charts.append(spec)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
+
 from pension_core.analyses import funding
 from pension_core.analyses.adoption import adopt
 from pension_core.analyses.decide import notes as decision_notes
@@ -16,6 +18,7 @@ from pension_core.reporting.catalogue import topic
 from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
 from pension_core.reporting.policy import payment_format, policy_sentence
 from pension_core.reporting.story.page import TITLES, Page
+from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.topics import decide as decide_topic
 from pension_core.reporting.topics.decide_reasons import gain_sentence, loss_format
 from pension_core.support.arrays import Floats
@@ -33,12 +36,21 @@ _KINDS = {
 
 def recommendation(basis: Basis) -> Page:
     answer, worst = topic("decide").answer(basis), 100 * (1 - basis.study.objective.confidence)
+    whose = "the surplus" if basis.study.sponsor.sector == "none" else "the surplus and the sponsor's net assets"
     terms = (
-        "Growth assets are stocks, property and the like. The bad-case loss is the fall in the surplus, on average, in "
-        f"the worst {worst:.3g}% of simulated futures."
+        f"Growth assets are stocks, property and the like. The bad-case loss is the mean fall in {whose} in the worst "
+        f"{worst:.3g}% of futures."
     )
     chart = replace(decide_topic.mixes(basis), caption=terms)
-    return Page(TITLES["recommendation"], answer.sentence, [chart], answer.figures, decision_notes(basis))
+    notes = [*_not_yet_held(basis), *decision_notes(basis)]
+    return Page(TITLES["recommendation"], answer.sentence, [chart], answer.figures, notes)
+
+
+def _not_yet_held(basis: Basis) -> list[str]:
+    """A study keeps its holdings when it adopts a policy, so even changing nothing can take trades."""
+    if not basis.study.policy.steps or np.allclose(decide(basis).today.row[:-1], basis.todays_mix, atol=0.005):
+        return []
+    return ["Today's policy is the one already adopted. Our holdings differ from it, and the trades start from them."]
 
 
 def options(basis: Basis) -> Page:
@@ -63,12 +75,13 @@ def options(basis: Basis) -> Page:
             0, ["Change nothing", *scores(decision.today), "Pays more than needed" if met else "Misses the goal"]
         )
     kinds = Table("How to invest, simplest first", [Column("Way"), *columns, Column("Verdict")], rows)
+    ours = "proposed" if decision.out_of_reach else "ours"
     levels = Table(
         "How much risk to take, in a fixed mix",
         [Column("Surplus target"), Column("Growth assets", percent()), *columns],
         [
             [
-                Format(2, 100)(target) + (" (ours)" if target == decision.setup.target else ""),
+                Format(2, 100)(target) + (f" ({ours})" if target == decision.setup.target else ""),
                 float(one.row[:-1] @ basis.growth_assets),
                 *scores(one),
             ]
@@ -85,9 +98,12 @@ def options(basis: Basis) -> Page:
         "The surplus target is the yearly gain that we ask of the funding ratio, in points, before any extra payment. "
         "A more complex way is chosen only if its bad case is clearly better.",
     ]
+    if decision.advised.key != "current":
+        notes[0] += f" The models call the recommended way “{strategy_name(decision.advised.key)}”."
+    aim = "" if basis.above_ceiling else " and the lowered target" if decision.out_of_reach else " and our target"
     losses = advice.span(loss_format(basis), [one.card["cvar"] * basis.books.liabilities for one in curve.values()])
     sentence = (
-        f"For our target and limits, nothing clearly beats “{names[decision.advised.key]}”; the target is the "
+        f"For our limits{aim}, nothing clearly beats “{names[decision.advised.key]}”; the target is the "
         f"committee's choice, and those shown have a bad-case loss of {losses}."
     )
     return Page(TITLES["options"], sentence, [kinds, levels], notes=notes)
@@ -97,7 +113,7 @@ def _verdict(decision: Decision, option: Option) -> str:
     if option is decision.advised:
         return ADVISED
     if option.objections:
-        words = listed(list(option.objections))
+        words = listed(list(dict.fromkeys(objection.partition(" (")[0] for objection in option.objections)))
         return words[0].upper() + words[1:]
     if decision.advised.beats(option):
         return "Worse in a bad case"
@@ -106,7 +122,7 @@ def _verdict(decision: Decision, option: Option) -> str:
 
 def policy(basis: Basis) -> Page:
     tables = [decide_topic.side_by_side(basis)[0], decide_topic.trades(basis)]
-    notes, cards = [], steps(basis)
+    notes, cards = _not_yet_held(basis), steps(basis)
     before, after = (chance(cards[step]["target_probability"]) for step in ("today", "mix"))
     if decide(basis).advised.payment > decide(basis).today.payment and before != after:
         notes.append(f"Without the new payments, the new mix would take the goal's chance from {before} to {after}.")

@@ -17,7 +17,7 @@ from pension_core.reporting.story.page import TITLES, Page
 from pension_core.reporting.topics.decide_reasons import if_we_are_wrong, loss_format
 from pension_core.reporting.topics.stress import shock_in_words
 
-_WORST_SHOCKS = 4  # for each policy
+_WORST_SHOCKS = 3  # for each policy
 _ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown only if chosen
 
 
