@@ -75,8 +75,6 @@ with choices:
     if study.report.sections != STEPS:
         st.button("Use the usual sections", on_click=edit, args=("sections", {"report.sections": None}))
     show_refusal("sections")
-with preview:
-    show_blocks(standing.blocks[:1], "preview")
     in_use = {*study.report.parts, *(comment.section for comment in study.report.commentary)}
     part = st.selectbox("Our commentary on", [one for one in PARTS if one in in_use], format_func=TITLES.__getitem__)
     show_value(
@@ -87,3 +85,5 @@ with preview:
     )
     show_refusal("commentary")
     st.caption(f"Sections and commentary are saved with the study, whose fingerprint is {fingerprint(study)}.")
+with preview:
+    show_blocks(standing.blocks[:1], "preview")

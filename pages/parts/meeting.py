@@ -55,7 +55,7 @@ def _show_page(page: Page, key: str) -> None:
 
 def _letters(table: Table) -> int:
     """About how many go across it."""
-    return sum(min(max(map(len, column)), 50) + 4 for column in zip(*table.written(), strict=True))
+    return sum(min(max(map(len, column)), 50) + 7 for column in zip(*table.written(), strict=True))
 
 
 def _offer_notes(pages: list[Page]) -> None:

@@ -225,7 +225,8 @@ def _finish_bars(chart: Chart, drawn: list[Series], native: Any) -> None:
     largest = np.nansum([np.abs(_values(series.y)) for series in drawn], axis=0).max()
     largest = max(largest, chart.y.range[1] if chart.y.range else 0)
     smallest = 0.06 * largest if chart.stacked else 0.02 * largest if drawn[0].low is not None else -1
-    size = Pt(12 if chart.stacked or len(drawn[0].x) * len(drawn) <= 16 else 10)
+    bars = len(drawn[0].x) * (1 if chart.stacked else len(drawn))
+    size = Pt(12 if (bars if chart.sideways else bars * len(chart.y.format(largest))) <= 16 else 10)
     for ours, theirs in zip(drawn, native.plots[0].series, strict=True):
         if ours.opacity == _UNSEEN:
             continue

@@ -112,7 +112,7 @@ def _outlook(basis: Basis) -> list[Page]:
 
 def _tracking(basis: Basis) -> list[Page]:
     result = tracking.analyse(basis)
-    sentence = f"To follow so closely, the rule holds {TIMES(result.leverage_today)} the fund's own assets today."
+    sentence = f"To follow the liabilities, the rule holds {TIMES(result.leverage_today)} the fund's own assets today."
     return [Page("What tracking would hold", sentence, topic("tracking").answer(basis).charts[2:])]
 
 

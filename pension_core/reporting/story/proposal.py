@@ -103,8 +103,8 @@ def options(basis: Basis) -> Page:
     aim = "" if basis.above_ceiling else " and the lowered target" if decision.out_of_reach else " and our target"
     losses = advice.span(loss_format(basis), [one.card["cvar"] * basis.books.liabilities for one in curve.values()])
     sentence = (
-        f"For our limits{aim}, nothing clearly beats “{names[decision.advised.key]}”; the target is the "
-        f"committee's choice, and those shown have a bad-case loss of {losses}."
+        f"For our limits{aim}, none of these clearly beats “{names[decision.advised.key]}”; the target is "
+        f"the committee's choice, and those shown have a bad-case loss of {losses}."
     )
     return Page(TITLES["options"], sentence, [kinds, levels], notes=notes)
 
@@ -136,7 +136,8 @@ def policy(basis: Basis) -> Page:
 def payments(basis: Basis) -> Page:
     decision, advised, liabilities = decide(basis), Basis(adopt(basis.study)), basis.books.liabilities
     before, after = funding.analyse(basis), funding.analyse(advised)
-    bill, extra = payment_format(basis), decision.advised.first_payment
+    extra = min(decision.advised.payment, decision.advised.first_payment)  # the latter has a corridor's call too
+    bill = payment_format(basis)
     if extra:  # with the digits that the resolution gives it
         bill = advice.amount_format(basis, extra)
     ours, todays = bill(after.first_year * liabilities), bill(before.first_year * liabilities)
@@ -158,8 +159,8 @@ def payments(basis: Basis) -> Page:
     chart = replace(topic("funding").answer(advised).charts[0], title="The long run, under the recommended policy")
     if after.exhausted >= 0.005 or before.exhausted >= 0.005:
         caption = (
-            f"The assets run out in {chance(after.exhausted)} of futures ({chance(before.exhausted)} with today's "
-            "policy), and the sponsor must then pay the benefits."
+            f"Within {counted(after.years, 'year')} the assets run out in {chance(after.exhausted)} of futures "
+            f"({chance(before.exhausted)} with today's policy), and the sponsor must then pay the benefits."
         )
         chart = replace(chart, caption=caption)
     table = _bills(before.employer * liabilities, after.employer * liabilities, bill)
