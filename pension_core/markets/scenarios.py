@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from pension_core.markets.regimes import RegimeMarket
+from pension_core.markets.sobol import sobol_points
 from pension_core.support.arrays import Floats, Integers, single
 from pension_core.support.memo import memo
 
@@ -89,12 +90,10 @@ def _draws(sampling: Sampling, series: int) -> _Draws:
     over the years, then the first year against the rest, and so on. The rotation leaves the normals independent.
     """
     from scipy.linalg import helmert
-    from scipy.stats import qmc
 
     years, paths = sampling.years, sampling.paths
-    sobol = qmc.Sobol(years * (series + 1), rng=np.random.default_rng([sampling.seed, sampling.fresh]))
-    first = 2 ** (paths.bit_length() - 1)
-    points = np.concatenate([sobol.random(first), sobol.random(paths - first)]).T + 2.0**-31
+    random = np.random.default_rng([sampling.seed, sampling.fresh])
+    points = sobol_points(years * (series + 1), paths, random) + 2.0**-31
     rotation = helmert(years, full=True)[[0, *range(years - 1, 0, -1)], ::-1]
     normals = rotation.T @ ndtri(points[years:]).reshape(years, -1)
     return _Draws(points[:years].copy(), normals.reshape(years, series, paths))
