@@ -8,8 +8,8 @@ import streamlit as st
 from pages.parts import recovery
 from pension_core import DashboardError, Study, load_study
 from pension_core.basis import Basis
-from pension_core.study.file import DEFAULT_EXAMPLE
 from pension_core.support.machine import STUDY_VARIABLE
+from pension_core.support.resources import DEFAULT_EXAMPLE
 
 _MOST_UNDOS = 50
 

@@ -1,11 +1,12 @@
-"""Any analysis by its name."""
+"""Any analysis by its name. The command line's help lists them, so nothing numerical is loaded until one runs."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pension_core.basis import Basis
 from pension_core.errors import InputError
-from pension_core.study.record import Study
+
+if TYPE_CHECKING:
+    from pension_core.study.record import Study
 
 ANALYSES = (
     "position",
@@ -22,8 +23,10 @@ ANALYSES = (
 )
 
 
-def run(analysis: str, study: Study) -> dict[str, Any]:
+def run(analysis: str, study: "Study") -> dict[str, Any]:
     """The result as plain data: what `pension-dashboard run ANALYSIS --json` prints."""
+    from pension_core.basis import Basis
+
     module = importlib.import_module(f"pension_core.analyses.{known(analysis)}")
     return dict(module.summary(Basis(study)))
 

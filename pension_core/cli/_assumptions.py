@@ -5,16 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from pension_core.analyses import assumptions as analysis
 from pension_core.cli._options import AsJson, print_json, print_notes
 from pension_core.cli._questions import Decimal, Encoding, asking, option_for
 from pension_core.errors import InputError
-from pension_core.importing.assumptions import Published, read_assumption_files
-from pension_core.importing.questions import pick
-from pension_core.reporting.assumptions import changes_table, classes_table
-from pension_core.reporting.text import table_text
-from pension_core.study.file import load_study, save_study
-from pension_core.study.record import Study
 
 _Unit = Literal["percent", "fraction", "basis-points"] | None
 
@@ -47,6 +40,13 @@ def assumptions(
     as_json: AsJson = False,
 ) -> None:
     """Read a house's published returns, volatilities and correlations, and put them in a study."""
+    from pension_core.analyses import assumptions as analysis
+    from pension_core.cli._matches import match_classes
+    from pension_core.importing.assumptions import read_assumption_files
+    from pension_core.reporting.assumptions import changes_table, classes_table
+    from pension_core.reporting.text import table_text
+    from pension_core.study.file import load_study, save_study
+
     if (into is None) != (output is None) or (matches and into is None):
         raise InputError("--into and --output go together, and --match needs both. Give a study, and a file to write.")
     notes: list[str] = []
@@ -67,7 +67,7 @@ def assumptions(
     matched: dict[str, str] = {}
     if into and output:
         study = load_study(into)
-        choice = analysis.Choice(*_matches(study, published, matches or [], added), nearest, keep_regimes)
+        choice = analysis.Choice(*match_classes(study, published, matches or [], added), nearest, keep_regimes)
         accepted = analysis.accept(study, published, choice)
         save_study(accepted.study, output)
         published, matched = analysis.picked(published, choice.classes), accepted.classes
@@ -82,22 +82,3 @@ def assumptions(
         print_json(analysis.summary(published) | {"matches": matched, "notes": notes + said})
     else:
         print(table_text(shown))
-
-
-def _matches(
-    study: Study, published: Published, settings: list[str], picks: list[str]
-) -> tuple[dict[str, str], list[str]]:
-    """The class of each asset, as given or else by its name, and the picked classes that are left over."""
-    keys = {label: asset.key for asset in study.assets for label in (asset.key, asset.name)}
-    given: dict[str, str] = {}
-    for setting in settings:
-        name, _, asset = setting.rpartition("=")
-        if not name:
-            raise InputError(f'--match {setting} needs a class and an asset. Write it like --match "US Equity=stocks".')
-        key = keys[pick(asset.strip(), list(keys), "The asset in --match")]
-        if key in given:
-            raise InputError(f"--match gives {key} two classes. Keep one, and take the other with --pick.")
-        given[key] = analysis.class_named(published, name)
-    alike = {key: name for key, name in analysis.same_names(study, published).items() if name not in given.values()}
-    matches = alike | given
-    return matches, [name for name in picks if name not in matches.values()]

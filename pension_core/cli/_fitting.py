@@ -6,20 +6,23 @@ from typing import Annotated, Literal
 
 import typer
 
-from pension_core.analyses import curve_fit, long_run_fit, regime_fit
 from pension_core.cli._options import AsJson, print_json
-from pension_core.cli._questions import Block, Decimal, Encoding, Label, Order, Sheet, TimeUnit, asking, option_for
+from pension_core.cli._questions import (
+    Block,
+    Compounding,
+    CurveKind,
+    Decimal,
+    Encoding,
+    Label,
+    Order,
+    Sheet,
+    TimeUnit,
+    asking,
+    by_column,
+    option_for,
+)
 from pension_core.errors import InputError
-from pension_core.evidence import calibration
-from pension_core.fund.curve import Compounding, CurveKind
-from pension_core.importing import histories
-from pension_core.importing.questions import Dialogue, pick
-from pension_core.importing.tables import Table, read_file
-from pension_core.importing.yield_curves import SOUGHT_SHEET, curve_history
-from pension_core.reporting import calibration as calibration_words
-from pension_core.reporting import fits as words
-from pension_core.reporting.text import table_text
-from pension_core.study.file import load_study, save_study
+from pension_core.importing.questions import pick
 
 fit = typer.Typer(help="Fit a market model to history.", rich_markup_mode=None)
 
@@ -44,11 +47,6 @@ _Into = Annotated[str | None, option_for("A study to accept the fit into. It is 
 _Output = Annotated[Path | None, option_for("Where to write that study.", "--output", "-o")]
 
 
-def _by_column(option: str, values: list[str] | None) -> dict[str, str | None]:
-    pairs = (value.rpartition("=") for value in values or [])
-    return {f"{option}:{column}" if column else option: answer for column, _, answer in pairs}
-
-
 def _answers(
     block: Block,
     encoding: Encoding,
@@ -59,32 +57,7 @@ def _answers(
     first: _FirstOfMonth = None,
 ) -> dict[str, str | None]:
     options = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    return options | {"first-of-month": first} | _by_column("as", kind) | _by_column("units", units)
-
-
-class _Sources:
-    """Several files, and the columns in them. FILE:COLUMN names a column that more than one has."""
-
-    def __init__(self, files: list[Path], sheets: list[str] | None, dialogue: Dialogue) -> None:
-        chosen = _by_column("sheet", sheets)
-        self.tables: list[Table] = []
-        for file in files:
-            sheet = chosen.get(f"sheet:{file.name}") or chosen.get(f"sheet:{file}") or chosen.get("sheet")
-            own = Dialogue(
-                {**dialogue.answers, **({"sheet": sheet} if sheet else {})}, dialogue.questions, dialogue.notes
-            )
-            self.tables.append(read_file(file, own))
-        self.columns = histories.column_labels(self.tables)
-
-    def find(self, label: str) -> tuple[Table, str]:
-        return self.columns[pick(label, list(self.columns), "The column")]
-
-    def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[histories.Series]:
-        chosen = [pick(label, list(self.columns), "--column") for label in labels or []]
-        chosen = chosen or histories.likely_series(list(self.columns))
-        if not labels and (others := [label for label in self.columns if label not in chosen]):
-            dialogue.note(f"These are left out, unless --column names them: {', '.join(others)}.")
-        return histories.investments(self.columns, chosen, dialogue)
+    return options | {"first-of-month": first} | by_column("as", kind) | by_column("units", units)
 
 
 @fit.command("regimes")
@@ -109,10 +82,17 @@ def _regimes(
     as_json: AsJson = False,
 ) -> None:
     """Fit regimes to prices or returns."""
+    from pension_core.analyses import regime_fit
+    from pension_core.cli._sources import Sources
+    from pension_core.importing import histories
+    from pension_core.reporting import fits as words
+    from pension_core.reporting.text import table_text
+    from pension_core.study.file import load_study, save_study
+
     _check_output(into, output)
     notes: list[str] = []
     with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
-        series = _Sources(files, sheets, dialogue).investments(column, dialogue)
+        series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     labels = list(history.names)
     fitted = regime_fit.fit_history(history, regimes, dated_by and pick(dated_by, labels, "--dated-by"))
@@ -145,15 +125,21 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Count how often a history fell outside the bands forecast from its earlier part."""
+    from pension_core.cli._sources import Sources
+    from pension_core.evidence import calibration
+    from pension_core.importing import histories
+    from pension_core.reporting import calibration as words
+    from pension_core.reporting.text import table_text
+
     notes: list[str] = []
     with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
-        series = _Sources(files, sheets, dialogue).investments(column, dialogue)
+        series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     found = calibration.calibrate(history)
     if as_json:
         print_json(calibration.summary(found) | {"notes": notes})
     else:
-        print(f"{calibration_words.sentence(found)}\n\n{table_text(calibration_words.table(found))}")
+        print(f"{words.sentence(found)}\n\n{table_text(words.table(found))}")
 
 
 _Column = Annotated[str | None, option_for("Its column, when fitting raw series.")]
@@ -185,6 +171,12 @@ def _autoregression(
     as_json: AsJson = False,
 ) -> None:
     """Fit the outlook's three models, to a table of their six variables or to five raw series."""
+    from pension_core.analyses import long_run_fit
+    from pension_core.cli._sources import Sources
+    from pension_core.reporting import fits as words
+    from pension_core.reporting.text import table_text
+    from pension_core.study.file import load_study, save_study
+
     _check_output(into, output)
     notes: list[str] = []
     raw = {
@@ -195,7 +187,7 @@ def _autoregression(
         "price-index": price_index,
     }
     with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
-        sources = _Sources(files, sheets, dialogue)
+        sources = Sources(files, sheets, dialogue)
         if not any(raw.values()):
             history = long_run_fit.from_table(sources.tables[0], dialogue)
         elif missing := [f"--{option}" for option, label in raw.items() if not label]:
@@ -233,6 +225,13 @@ def _economy(
     as_json: AsJson = False,
 ) -> None:
     """Estimate the volatility and the persistence of the curve's level and slope."""
+    from pension_core.analyses import curve_fit
+    from pension_core.importing.tables import read_file
+    from pension_core.importing.yield_curves import SOUGHT_SHEET, curve_history
+    from pension_core.reporting import fits as words
+    from pension_core.reporting.text import table_text
+    from pension_core.study.file import load_study, save_study
+
     _check_output(into, output)
     notes: list[str] = []
     answers = _answers(block, encoding, decimal, date_order, None, None) | {"sheet": sheet, "units": units}

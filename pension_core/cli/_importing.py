@@ -7,21 +7,24 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
 import typer
 
 from pension_core.cli._options import AsJson, print_json, print_notes
-from pension_core.cli._questions import Block, Decimal, Encoding, Label, Order, Sheet, TimeUnit, asking, option_for
+from pension_core.cli._questions import (
+    Block,
+    Compounding,
+    CurveKind,
+    Decimal,
+    Encoding,
+    Label,
+    Order,
+    Sheet,
+    TimeUnit,
+    Timing,
+    asking,
+    option_for,
+)
 from pension_core.errors import InputError
-from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
-from pension_core.fund.curve import Compounding, CurveKind, make_curve
-from pension_core.fund.timing import LEADS, Timing
-from pension_core.importing import benefit_payments, yield_curves
-from pension_core.importing.tables import read_file
-from pension_core.reporting import fits as words
-from pension_core.reporting.text import table_text
-from pension_core.study.sections.fund import DiscountCurve
-from pension_core.study.validation import validate_section
 
 
 def read(
@@ -34,6 +37,8 @@ def read(
     as_json: AsJson = False,
 ) -> None:
     """Print a table as it is understood: clean CSV, with ISO dates, oldest first."""
+    from pension_core.importing.tables import read_file
+
     notes: list[str] = []
     answers = {"sheet": sheet, "table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
     with asking(answers, notes) as dialogue:
@@ -78,6 +83,18 @@ def value(
     as_json: AsJson = False,
 ) -> None:
     """Value benefit cash flows, at a flat rate or on a curve."""
+    import numpy as np
+
+    from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
+    from pension_core.fund.curve import make_curve
+    from pension_core.fund.timing import LEADS
+    from pension_core.importing import benefit_payments, yield_curves
+    from pension_core.importing.tables import read_file
+    from pension_core.reporting import fits as words
+    from pension_core.reporting.text import table_text
+    from pension_core.study.sections.fund import DiscountCurve
+    from pension_core.study.validation import validate_section
+
     if (rate is None) == (curve is None) or (curve and not curve_type):
         raise InputError("Give either --rate, or --curve with --curve-type zero or par.")
     notes: list[str] = []

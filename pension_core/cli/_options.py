@@ -3,13 +3,12 @@
 import json
 import sys
 from collections.abc import Iterable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pension_core.study.changes import change, parse_changes
-from pension_core.study.file import load_study
-from pension_core.study.record import Study
+if TYPE_CHECKING:
+    from pension_core.study.record import Study
 
 StudyName = Annotated[str, typer.Argument(help="A study file, or an example's name.")]
 Settings = Annotated[
@@ -18,7 +17,10 @@ Settings = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")]
 
 
-def open_study(name: str, settings: list[str] | None) -> Study:
+def open_study(name: str, settings: list[str] | None) -> "Study":
+    from pension_core.study.changes import change, parse_changes
+    from pension_core.study.file import load_study
+
     return change(load_study(name), parse_changes(settings or []))
 
 

@@ -15,6 +15,10 @@ def option_for(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, show_default=False)
 
 
+CurveKind = Literal["zero", "par"]
+Compounding = Literal["annual", "semiannual", "continuous"]
+Timing = Literal["start", "middle", "end"]
+
 Sheet = Annotated[str | None, option_for("The workbook's sheet.")]
 Block = Annotated[str | None, option_for("Which of several tables, such as line-12.", "--table")]
 Encoding = Annotated[str | None, option_for("The code page of a file that is not Unicode.")]
@@ -22,6 +26,11 @@ Decimal = Annotated[Literal["point", "comma"] | None, option_for("The decimal ma
 Label = Annotated[str | None, option_for("Of the rows that are meant, in a long table.")]
 TimeUnit = Annotated[Literal["years", "quarters", "months"] | None, option_for("Of times that do not say.")]
 Order = Annotated[Literal["day-first", "month-first"] | None, option_for("Of dates such as 01/02/2024.")]
+
+
+def by_column(option: str, values: list[str] | None) -> dict[str, str | None]:
+    pairs = (value.rpartition("=") for value in values or [])
+    return {f"{option}:{column}" if column else option: answer for column, _, answer in pairs}
 
 
 @contextmanager

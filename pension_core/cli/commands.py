@@ -1,5 +1,11 @@
-"""The commands and their options."""
+"""The commands and their options.
 
+Every command, here and in the modules beside this one, imports what it computes with when it runs. So `--help` loads no
+numerical library, and no command waits for another's.
+"""
+
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -8,18 +14,12 @@ from typing import Annotated
 import typer
 
 from pension_core.analyses.catalogue import ANALYSES, known, run
-from pension_core.basis import Basis
 from pension_core.cli import _assumptions, _fitting, _importing
 from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
-from pension_core.cli.serve import serve
 from pension_core.errors import DashboardError, InputError
-from pension_core.reporting.blocks import Table
-from pension_core.reporting.catalogue import topic
-from pension_core.reporting.pack.formats import writer
-from pension_core.reporting.text import answer_text, table_text
-from pension_core.study.file import DEFAULT_EXAMPLE, example_bytes, load_study, save_study
 from pension_core.support.files import write_whole
 from pension_core.support.machine import LOOPBACK, use_one_thread
+from pension_core.support.resources import DEFAULT_EXAMPLE
 
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _app.command("read")(_importing.read)
@@ -34,6 +34,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse most scripts
     use_one_thread()
+    atexit.register(gc.freeze)  # or leaving would spend a tenth of a second on searching the libraries for garbage
     try:
         _app(prog_name="pension-dashboard")
     except DashboardError as error:
@@ -60,6 +61,9 @@ def _serve(
     ] = None,
 ) -> None:
     """Open the dashboard, by default for this machine only."""
+    from pension_core.cli.serve import serve
+    from pension_core.study.file import load_study
+
     load_study(study)
     serve(study, port, headless, host, names or [])
 
@@ -78,6 +82,12 @@ def _run(
         print_notes(result["notes"])
         print_json(result)
         return
+
+    from pension_core.basis import Basis
+    from pension_core.reporting.blocks import Table
+    from pension_core.reporting.catalogue import topic
+    from pension_core.reporting.text import answer_text, table_text
+
     found = topic(known(analysis))
     answer = found.answer(Basis(opened))
     tables = [table_text(block) for block in found.details[0].build(Basis(opened)) if isinstance(block, Table)]
@@ -94,6 +104,7 @@ def _adopt(
 ) -> None:
     """Store a whole policy in the study: its rule, its hedge and its payments."""
     from pension_core.analyses.adoption import adopt, adoption_notes
+    from pension_core.study.file import save_study
 
     opened = open_study(study, settings)
     adopted = adopt(opened, strategy)
@@ -108,7 +119,9 @@ def _report(
     settings: Settings = None,
 ) -> None:
     """Write the board pack."""
+    from pension_core.basis import Basis
     from pension_core.reporting.pack.contents import build_pack
+    from pension_core.reporting.pack.formats import writer
 
     write = writer(output.suffix)
     pack = build_pack(
@@ -138,6 +151,8 @@ def _init(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write an example study, to edit."""
+    from pension_core.study.file import example_bytes
+
     content = example_bytes(example)
     if output.exists() and not force:
         raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")

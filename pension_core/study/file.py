@@ -13,9 +13,8 @@ from pension_core.study._toml import parse, shortened
 from pension_core.study.record import Study
 from pension_core.study.validation import validate
 from pension_core.support.files import write_whole
-from pension_core.support.resources import app_root
+from pension_core.support.resources import DEFAULT_EXAMPLE, app_root
 
-DEFAULT_EXAMPLE = "japan-corporate"
 MOST_BYTES = 2_000_000
 
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")

@@ -37,5 +37,6 @@ def share_one_heap() -> None:
 
 def use_one_thread() -> None:
     """The matrices here are so thin that more threads only slow them. It also keeps the order of every sum the same."""
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the libraries that are not loaded yet
+    for library in ("OPENBLAS", "MKL", "BLIS"):  # for those that are not loaded yet
+        os.environ[f"{library}_NUM_THREADS"] = "1"
     threadpool_limits(1, "blas")

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+DEFAULT_EXAMPLE = "japan-corporate"
+
 
 def app_root() -> Path:
     """The folder that holds app.py, pages/, assets/ and .streamlit/: inside the package in a wheel, else beside it."""
