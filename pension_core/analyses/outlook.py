@@ -24,7 +24,7 @@ from pension_core.support.arrays import Floats
 from pension_core.support.risk import by_level
 
 MODELS: tuple[section.Model, ...] = get_args(section.Model)
-_LONGEST = 50
+LONGEST = 50
 _MOST_PATHS = 100_000
 
 
@@ -56,7 +56,7 @@ def prepare(basis: Basis) -> Setup:
     plan = basis.plan if typed.basis == "fund" else None
     settings = filled(
         typed,
-        horizon=min(_LONGEST, (plan and plan.last_year) or _LONGEST),
+        horizon=min(LONGEST, (plan and plan.last_year) or LONGEST),
         equity_share=min(float(mix @ growth), 1.0),
         bond_duration=float(bonds @ basis.each("duration"))
         + basis.chosen_swap_duration / max(float(mix @ others), 0.01),
@@ -139,7 +139,7 @@ def sensitivity(setup: Setup) -> dict[str, dict[str, doubt.Remedy]]:
 
 def risk_by_horizon(setup: Setup, model: section.Model) -> Floats:
     assert model != "regimes"
-    return volatility_by_horizon(setup.estimates.process(model), _LONGEST)
+    return volatility_by_horizon(setup.estimates.process(model), LONGEST)
 
 
 def summary(basis: Basis) -> dict[str, Any]:
@@ -163,7 +163,7 @@ def summary(basis: Basis) -> dict[str, Any]:
             "exhausted": found.exhausted.tolist(),
             "explosive_draws": ends.explosive,
         }
-    risk = risk_by_horizon(setup, "vector")[[0, *range(QUARTERS - 1, QUARTERS * _LONGEST, QUARTERS)]]
+    risk = risk_by_horizon(setup, "vector")[[0, *range(QUARTERS - 1, QUARTERS * LONGEST, QUARTERS)]]
     return {
         **models[setup.settings.model],
         "models": models,

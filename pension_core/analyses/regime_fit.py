@@ -1,12 +1,12 @@
 """Models fitted to a user's history, and what accepting one does to a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pension_core.analyses._good_regime import best_regime, earns_less, with_equal_means
+from pension_core.analyses._good_regime import judge_regimes
 from pension_core.basis import Basis
 from pension_core.basis.editing import long_run_correlations, with_asset_classes
 from pension_core.errors import InputError
@@ -16,7 +16,7 @@ from pension_core.importing.histories import History, Series, join
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.fitting.fit import Fit, ThinRegimeError, fit_regimes, yearly_market
-from pension_core.markets.regimes import RegimeMarket, long_run_probabilities
+from pension_core.markets.regimes import RegimeMarket, long_run_probabilities, with_equal_means
 from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats, finite_or_none
@@ -36,7 +36,9 @@ _BY_RETURN = {
     5: ("Strong", "Fair", "Middling", "Poor", "Weak"),
 }
 _MOST_LOG_GROWTH = 300  # far beyond any market, and within what a float can hold
-_EQUAL_MEANS = ". The regimes differ in risk alone, since this fund's safest one had the lower return"
+_NONE_GOOD = ". As fitted, no regime was both safer for this fund and as rewarding in every later year, so "
+_EQUAL_RATES = _NONE_GOOD + "bonds, cash and the liabilities are given the same expected return in all of them"
+_EQUAL_MEANS = _NONE_GOOD + "they are given the same expected returns, and differ in risk alone"
 
 
 @dataclass(frozen=True)
@@ -197,13 +199,23 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
             changes[f"{prefix}mean"] = round(mean, 4)
     study = change(study, changes | _yearly_history(history, keys, places))
 
-    basis = Basis(study)
-    if earns_less(basis, best_regime(basis)):
-        whole = with_equal_means(whole)
-        study = change(study, _regime_changes(whole, fitted.names) | {"market.source": source + _EQUAL_MEANS})
-    first = best_regime(Basis(study))
-    view = round(float(fitted.chances_next[first]), 3) if choice.take_view else None
-    return change(study, _regime_changes(whole, fitted.names, first) | {"views.expansion_probability": view})
+    study = change(study, {"views.expansion_probability": None})
+    for market, adjustment in _candidates(study, whole):
+        verdict = judge_regimes(Basis(change(study, _regime_changes(market, fitted.names))))
+        changes = _regime_changes(market, fitted.names, verdict.best) | {"market.source": source + adjustment}
+        if verdict.helps.any():
+            break
+    view = round(float(fitted.chances_next[verdict.best]), 3) if choice.take_view else None
+    return change(study, changes | {"views.expansion_probability": view})
+
+
+def _candidates(study: Study, market: RegimeMarket) -> Iterator[tuple[RegimeMarket, str]]:
+    """As fitted, and then with ever fewer of the gaps between the regimes' means, each with what to tell the user."""
+    yield market, ""
+    rates = np.array([True, *(asset.kind in ("bond", "cash") for asset in study.assets)])
+    for chosen, adjustment in ((rates, _EQUAL_RATES), (np.ones_like(rates), _EQUAL_MEANS)):
+        if levelled := with_equal_means(market, chosen):
+            yield levelled, adjustment
 
 
 def _regime_changes(market: RegimeMarket, names: Sequence[str], first: int = 0) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """A market that moves between regimes once a year, with normal simple returns within each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,20 @@ class RegimeMarket:
         gaps = self.means - mean[..., None, :]
         spread = self.covariances + gaps[..., :, None] * gaps[..., None, :]
         return Moments(mean, np.einsum("...k,...kij->...ij", probabilities, spread))
+
+
+def with_equal_means(market: RegimeMarket, chosen: Flags) -> RegimeMarket | None:
+    """The chosen series expect the same in every regime. No series' long-run mean or covariance changes.
+
+    The covariance that is lost between the regimes is added within each. None if one has no room for it.
+    """
+    weights = market.long_run
+    before = market.moments(weights)
+    levelled = replace(market, means=np.where(chosen, before.mean, market.means))
+    covariances = market.covariances + before.covariance - levelled.moments(weights).covariance
+    if not chosen.all() and np.linalg.eigvalsh(covariances).min() <= 0:
+        return None
+    return RegimeMarket.of(levelled.means, covariances, market.transition)
 
 
 def with_follower(market: RegimeMarket, leader: int, spread: float, noise: float) -> RegimeMarket:
