@@ -17,6 +17,7 @@ from pension_core import InputError
 from pension_core.importing import benefit_payments, histories, yield_curves
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import read_table
+from pension_core.reporting.fits import preview
 from pension_core.support.resources import app_root
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -337,3 +338,17 @@ def test_the_fuzzer_finds_nothing_in_a_short_run():
     script = [sys.executable, app_root() / "scripts" / "fuzz_readers.py", "--rounds", "300", "--text-only"]
     done = subprocess.run(script, capture_output=True, text=True, check=False)
     assert done.returncode == 0 and "300 files" in done.stdout, done.stdout + done.stderr
+
+
+def test_a_long_table_shows_its_labels_and_no_note_that_the_question_belies():
+    dialogue = Dialogue()
+    table = table_of((INPUTS / "two-curves-one-date.csv").read_bytes(), dialogue)
+    assert [row[:3] for row in preview(table).rows] == [["2025-12-31", "Nominal", "4"], ["2025-12-31", "Real", "1"]]
+    assert "1 row repeats" in dialogue.remarks and dialogue.remarks.count("mine.csv") == 1
+    yield_curves.curve(table, None, dialogue)
+    assert dialogue.notes == ["mine.csv: the curve is read as percent."]
+
+
+def test_a_row_that_is_refused_is_not_also_said_to_be_left_out():
+    outcome = ran("value thereafter.csv --rate 0.04")
+    assert outcome.code == 2 and "covers several years" in outcome.err and "left out" not in outcome.err

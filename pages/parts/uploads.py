@@ -50,7 +50,7 @@ def asking(name: str, sought: str = "") -> Iterator[Dialogue]:
             args=(answers, question.option, key),
         )
     if dialogue.notes:
-        above.caption(plain(" ".join(dialogue.notes)))
+        above.caption(plain(dialogue.remarks))
 
 
 def shown_table(file: UploadedFile, dialogue: Dialogue) -> Table:

@@ -187,8 +187,8 @@ def _with_correlations(
     )
     if abs(after[0, moved] - before[0, moved]) >= 0.005:
         notes[-1] += (
-            f" The largest move is with {study.assets[moved - 1].name}, from {before[0, moved]:.2f} to "
-            f"{after[0, moved]:.2f}."
+            f" The largest move is with {study.assets[moved - 1].name}, from {before[0, moved]:z.2f} to "
+            f"{after[0, moved]:z.2f}."
         )
     return change(study, {"market.correlations": after}), notes
 

@@ -118,10 +118,12 @@ def _kind(heading: str) -> str | None:
     return kinds[0] if len(kinds) == 1 else None
 
 
-def _choose(option: str, text: str, choices: list[str], likely: list[str], dialogue: Dialogue) -> str:
+def _choose(
+    option: str, text: str, choices: list[str], likely: list[str], dialogue: Dialogue, stated: bool = False
+) -> str:
     if len(choices) == 1 and not dialogue.given(option):
         return choices[0]
-    return dialogue.ask(option, text, choices, (likely or choices)[0], doubtful=len(likely) != 1)
+    return dialogue.ask(option, text, choices, (likely or choices)[0], doubtful=len(likely) != 1, stated=stated)
 
 
 def _figures(
@@ -136,7 +138,7 @@ def _figures(
             "Choose another column with --return-column, or add one to the file."
         )
     text, stated = f"Are the returns under {returns} compound or arithmetic?", _kind(returns)
-    quoted = dialogue.ask("returns", text, tuple(_KINDS), stated or "compound", doubtful=stated is None)
+    quoted = dialogue.ask("returns", text, tuple(_KINDS), stated or "compound", doubtful=stated is None, stated=True)
     if stated and quoted != stated:
         raise InputError(
             f"{table.source}: the heading {returns} says that its returns are {stated}, not {quoted}. Choose {stated} "
@@ -162,11 +164,11 @@ def _columns(columns: dict[str, int], dialogue: Dialogue) -> tuple[str, str]:
     likely = [heading for heading in likely if not re.search(_NOT_TOTAL, plain_words(heading))] or likely
     if kind := dialogue.given("returns"):
         likely = [heading for heading in likely if _kind(heading) in (kind, None)] or likely
-    returns = _choose("return-column", "Which column has the returns?", headings, likely, dialogue)
+    returns = _choose("return-column", "Which column has the returns?", headings, likely, dialogue, len(headings) == 2)
     rest = [heading for heading in headings if heading != returns]
     risks = _risks(columns)
     guess, text = (risks or rest)[0], "Which column has the volatilities?"
-    risk = dialogue.ask("volatility-column", text, headings, guess, doubtful=len(risks) != 1)
+    risk = dialogue.ask("volatility-column", text, headings, guess, doubtful=len(risks) != 1, stated=len(rest) == 1)
     if risk == returns:
         raise InputError(f"{risk} cannot give both the returns and the volatilities. Choose another column for one.")
     return returns, risk
@@ -181,7 +183,9 @@ def _fractions(table: ClassTable, names: Sequence[str], place: int, what: str, d
         guess, doubtful = _likely_unit(heading, np.abs(values[bare]), usual)
         text = f"What is the unit of {heading}? A typical value is {np.median(values[bare]):.3g}."
         mixed = bare.sum() < np.count_nonzero(values)
-        unit = dialogue.ask(f"{what}-units:{heading}", text, tuple(_UNITS), guess, doubtful or bool(mixed))
+        unit = dialogue.ask(
+            f"{what}-units:{heading}", text, tuple(_UNITS), guess, doubtful or bool(mixed), "%" in heading
+        )
         values = np.where(bare, values / _UNITS[unit], values)
     for name, value in zip(names, values, strict=True):
         if not least <= value <= most:

@@ -30,6 +30,7 @@ def by_period(table: Table, dialogue: Dialogue) -> Table:
     """With one row for each date or time, and times in years. The other functions here take this."""
     for label in table.passed_over:
         if _MANY_YEARS.search(label) and not re.fullmatch(r"(total|sum)\b[^a-z]*", label, re.IGNORECASE):
+            dialogue.withdraw(table.name, f"({label[:40]})")
             raise InputError(
                 f"{table.name} ends with {label[:40]!r}, which covers several years, and its value depends on when it "
                 "is paid. Give a row for each year."

@@ -1,5 +1,6 @@
 """What a file leaves open. A reader always goes on with its best guess, and records the question."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -44,16 +45,34 @@ class Dialogue:
     def given(self, option: str) -> str | None:
         return self.answers.get(option) or self.answers.get(option.partition(":")[0])
 
-    def ask(self, option: str, text: str, choices: Sequence[str], guess: str, doubtful: bool) -> str:
+    def ask(
+        self, option: str, text: str, choices: Sequence[str], guess: str, doubtful: bool, stated: bool = False
+    ) -> str:
+        """What the file has `stated`, beyond doubt, can still be changed but is no guess."""
         given = self.given(option)
         answer = guess if given is None else pick(given, choices, f"--{option.partition(':')[0]}")
         if all(question.option != option for question in self.questions):
-            self.questions.append(Question(option, text, tuple(choices), answer, doubtful, given is None))
+            guessed = given is None and (doubtful or not stated)
+            self.questions.append(Question(option, text, tuple(choices), answer, doubtful, guessed))
         return answer
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def withdraw(self, file: str, words: str) -> None:
+        """A note from reading a file that a later step has made untrue."""
+        self.notes[:] = [note for note in self.notes if not (note.startswith(f"{file}: ") and words in note)]
+
+    @property
+    def remarks(self) -> str:
+        """The notes as one passage, which names a file once for all those in a row that are about it."""
+        passage, last = [], None
+        for note in self.notes:
+            file, colon, text = note.partition(": ")
+            passage.append(re.sub("^the ", "The ", text) if colon and file == last else note)
+            last = file
+        return " ".join(passage)
 
 
 def pick(wanted: str, choices: Sequence[str], what: str) -> str:

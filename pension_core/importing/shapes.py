@@ -42,11 +42,14 @@ def one_label(table: Table, dialogue: Dialogue, may_add: bool = False) -> Table:
     chosen = dialogue.ask(
         "label", text, [ALL, *labels] if may_add else labels, ALL if members else labels[0], not members
     )
-    if chosen != ALL or not may_add:
-        return table.only(tags == chosen)
-    table = table.only(np.isin(tags, parts))
+    adding = may_add and chosen == ALL
+    table = table.only(np.isin(tags, parts if adding else [chosen]))
+    dialogue.withdraw(table.name, f"The column {tag} does not hold numbers")
     pairs = list(zip(table.keys, table.tags[tag], strict=True))
-    if len(set(pairs)) < len(pairs):  # the repeats are then refused, as in any table
+    if len(set(pairs)) < len(pairs):  # the repeats are then treated as in any table
+        return table
+    dialogue.withdraw(table.name, f"the {table.key} of another")
+    if not adding:
         return table
     _, first, places = np.unique(table.keys, return_index=True, return_inverse=True)
     sums = {name: np.bincount(places, values).astype(float) for name, values in table.columns.items()}

@@ -265,7 +265,8 @@ def _tidied(table: Table, dialogue: Dialogue) -> Table:
         if (earlier := keys[keys < keys[kept[0]]]).size:
             table = replace(table, starts_blank=str(earlier.min()))
         if (repeats := keys[kept][1:][keys[kept][1:] == keys[kept][:-1]]).size:
-            dialogue.note(f"{repeats.size:,} rows repeat the {table.key} of another, the first at {repeats[0]}.")
+            rows = "1 row repeats" if repeats.size == 1 else f"{repeats.size:,} rows repeat"
+            dialogue.note(f"{rows} the {table.key} of another, the first at {repeats[0]}.")
     table = table.only(kept)
     if table.dates is not None and table.frequency and (found := dating.gaps(table.dates, table.frequency)).size:
         dialogue.note(f"There are {found.size:,} gaps in the dates, the first after {found[0]}.")

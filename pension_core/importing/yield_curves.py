@@ -47,17 +47,28 @@ class CurveHistory:
         return Quotes(self.terms[quoted], self.rates[place, quoted], str(self.dates[place]))
 
 
-def curve(table: Table, date: datetime.date | None, dialogue: Dialogue) -> Quotes:
-    """From one row of a table with dates down and terms across, or from one column of a table with terms down."""
+def curve(
+    table: Table, date: datetime.date | None, dialogue: Dialogue, valued_on: datetime.date | None = None
+) -> Quotes:
+    """From one row of a table with dates down and terms across, or from one column of a table with terms down.
+
+    Without a `date` it is the latest, up to any day that the fund is `valued_on`.
+    """
     if table.numbers is None:
         history = curve_history(table, dialogue)
-        matches = np.flatnonzero(history.dates <= np.datetime64(date or datetime.date.max))
+        matches = np.flatnonzero(history.dates <= np.datetime64(date or valued_on or datetime.date.max))
+        if not date and not matches.size:
+            raise InputError(
+                f"{table.name} starts on {history.dates[0]}, after the valuation of {valued_on}. Give that day's "
+                "curve, or choose one with --date."
+            )
         if date and (not matches.size or history.dates[matches[-1]] != np.datetime64(date)):
             nearest = history.dates[matches[-1] if matches.size else 0]
             raise InputError(f"{table.name} has no curve for {date}. Choose a date that it has, such as {nearest}.")
         found = history.on(int(matches[-1]))
         if date is None and history.dates.size > 1:
-            dialogue.note(f"The latest curve is used, that of {found.source}. Choose another with --date.")
+            latest = f"latest curve up to {valued_on}" if valued_on else "latest curve"
+            dialogue.note(f"The {latest} is used, that of {found.source}. Choose another with --date.")
         return replace(found, source=f"{table.name}, {found.source}")
 
     table = one_label(table, dialogue)

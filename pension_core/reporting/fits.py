@@ -10,13 +10,15 @@ from pension_core.analyses.long_run_fit import LongRunFit
 from pension_core.analyses.regime_fit import Fitted
 from pension_core.fund.cash_flows import Valuation
 from pension_core.importing import tables
+from pension_core.importing.shapes import splitting_tag
 from pension_core.markets.autoregression import VARIABLES, t_ratios
 from pension_core.markets.fitting.rates import SLOWEST_SLOPE
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.reporting.blocks import Cell, Column, Table, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series
-from pension_core.reporting.formats import Format, number, percent, points, years
+from pension_core.reporting.formats import Format, counted, number, percent, points, years
 from pension_core.reporting.looks import Look, asset_look, series_look
+from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
 _MOST_POINTS = 1500
@@ -24,16 +26,16 @@ _VARIABLES = [name.replace("_", " ").capitalize() for name in VARIABLES]
 
 
 def preview(table: tables.Table) -> Table:
-    keys, names = table.keys, list(table.columns)[:6]
-    places = sorted({*range(min(3, len(keys))), *range(max(len(keys) - 2, 0), len(keys))})
-    rows = [[_short(keys[place]), *(_short(table.columns[name][place]) for name in names)] for place in places]
+    """With the labels of a long table, since a question may ask which rows are meant."""
+    tag, names, count = splitting_tag(table), list(table.columns)[:6], len(table.keys)
+    headings = [table.key, *([tag] if tag else []), *names]
+    columns = [table.keys, *([table.tags[tag]] if tag else []), *(table.columns[name] for name in names)]
+    places = range(count) if count <= 6 else [0, 1, 2, None, -2, -1]
+    rows = [["…" if place is None else _short(column[place]) for column in columns] for place in places]
     more = f", of which the first {len(names)} are shown" if len(table.columns) > len(names) else ""
-    caption = (
-        f"The first and last of {len(keys):,} {table.frequency or ''} rows, in {len(table.columns)} columns{more}."
-    )
-    return Table(
-        f"{table.name}, as it is understood", [Column(name) for name in (table.key, *names)], rows, caption=caption
-    )
+    size = counted(count, f"{table.frequency or ''} row".strip())
+    caption = f"{size} and {counted(len(table.columns), 'column')} of numbers{more}."
+    return Table(f"{table.name}, as it is understood", [Column(name) for name in headings], rows, caption=caption)
 
 
 def _short(value: float | str) -> str | None:
@@ -51,6 +53,14 @@ def repair(names: Sequence[str], typed: Floats, nearest: Floats) -> Table:
     return Table(
         "The nearest valid correlations", columns, rows, caption=f"{len(changed)} would change; the largest are shown."
     )
+
+
+def accepted_regimes(before: Study, after: Study) -> list[str]:
+    added = [asset.name for asset in after.assets[len(before.assets) :]]
+    notes = [f"{after.market.source}.", f"The short-term view is now the chance of {after.market.regimes[0].name}."]
+    if added:
+        notes.append(f"No asset has the name of {', '.join(added)}, so each is added as a new one, not held today.")
+    return notes
 
 
 def valuation(found: Valuation) -> Table:
