@@ -12,6 +12,7 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from command import command
 from pension_core import InputError, change, load_study, run
+from pension_core.analyses import outlook
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
 from pension_core.basis import Basis
@@ -23,6 +24,7 @@ from pension_core.markets.autoregression import VARIABLES
 from pension_core.markets.correlations import nearest_correlations
 from pension_core.markets.fitting.calibration import forecast_levels
 from pension_core.markets.fitting.fit import fit_regimes, yearly_market
+from pension_core.markets.regimes import RegimeMarket, with_equal_means
 from pension_core.support.resources import app_root
 
 MEANS, VOLATILITIES = np.array([[0.012, 0.002], [-0.02, 0.006]]), np.array([[0.025, 0.01], [0.07, 0.018]])
@@ -191,6 +193,67 @@ def test_names_follow_the_returns_and_hope_never_worsens_the_outlook(means, name
     )
     assert hopeful["cvar"] < gloomy["cvar"]
     assert hopeful["expected_funding_ratio"] > gloomy["expected_funding_ratio"] - 1e-3
+
+
+def outlook_of(study, view):
+    setup = outlook.prepare(Basis(change(study, {"views.expansion_probability": view, "simulation.paths": 4096})))
+    return outlook.analyse(setup).nominal
+
+
+def accepted_as(name, means, volatilities, transition, assets):
+    """With a fit of exactly these monthly figures, for stocks and bonds that are independent within a regime."""
+    fitted = fit_history(monthly(simulated(200), ("Stocks", "Bonds")), 2)
+    covariances = np.array([np.diag(row) ** 2 for row in volatilities])
+    fit = replace(fitted.fit, means=np.array(means), covariances=covariances, transition=np.array(transition))
+    choice = Acceptance(dict(zip(fitted.history.names, assets, strict=True)))
+    return accept_regimes(load_study(name), replace(fitted, fit=fit), choice)
+
+
+def test_a_regime_that_gains_by_a_lasting_fall_in_rates_does_not_pass_for_good():
+    """At a fixed discount rate, the gain on bonds is soon spent and the lower returns stay."""
+    means, lasting = [[0.01, 0.008], [0.006, -0.002]], [[0.99, 0.01], [0.01, 0.99]]
+    study = accepted_as("texas-teachers", means, [[0.035, 0.02], [0.045, 0.02]], lasting, ("stocks", "bonds"))
+    assert "bonds, cash and the liabilities are given the same" in study.market.source
+    gaps = np.subtract(*(regime.means for regime in study.market.regimes))
+    assert gaps[0] == 0 and gaps[1] > 0.02
+    gloomy, hopeful = outlook_of(study, 0), outlook_of(study, 1)
+    assert (hopeful.underfunding[[10, 50]] < gloomy.underfunding[[10, 50]]).all()
+    assert (hopeful.ratios[[0, 2], 1:] >= gloomy.ratios[[0, 2], 1:]).all()
+
+
+def test_a_calmer_year_leaves_a_distant_deficit_open_by_as_much_as_the_normal_curve_says():
+    means, lasting = [[0.007, 0.003]] * 2, [[0.98, 0.02], [0.02, 0.98]]
+    study = accepted_as("uk-closed-scheme", means, [[0.02, 0.03], [0.07, 0.03]], lasting, ("equities", "gilts"))
+    gloomy, hopeful = outlook_of(study, 0), outlook_of(study, 1)
+    assert hopeful.ratios[0, 1] > gloomy.ratios[0, 1] and hopeful.underfunding[1] > gloomy.underfunding[1] + 0.03
+    for found in (gloomy, hopeful):
+        low, middle, high = found.ratios[1:4, 1]
+        assert found.underfunding[1] == pytest.approx(NormalDist(middle, (high - low) / 1.349).cdf(1), abs=0.02)
+
+
+@pytest.mark.parametrize("chosen", [[True, False], [True, True]])
+def test_equal_means_keep_the_long_run(chosen):
+    market = RegimeMarket.of(MEANS, np.array([np.diag(row) ** 2 for row in VOLATILITIES]), TRANSITION)
+    levelled = with_equal_means(market, np.array(chosen))
+    before, after = (one.moments(one.long_run) for one in (market, levelled))
+    assert after.mean == pytest.approx(before.mean) and after.covariance == pytest.approx(before.covariance)
+    assert (levelled.means[0] == levelled.means[1]).tolist() == chosen
+
+
+@pytest.mark.parametrize("flows", [[100], [100, 100, 5]])
+def test_a_plan_about_to_end_accepts_a_fit(flows):
+    study = change(load_study("us-closed-plan"), {"liabilities.cash_flows": flows, "objective.horizon": 1})
+    assert accept_regimes(
+        study, fit_history(spells(0.012, -0.01), 2), Acceptance({"Stocks": "us_stock"})
+    ).market.regimes
+
+
+def test_the_command_says_what_accepting_did(tmp_path):
+    file, output = app_root() / "assets" / "templates" / "returns.csv", tmp_path / "ours.toml"
+    outcome = command("fit", "regimes", file, "--into", "japan-corporate", "-o", output)
+    market = load_study(output).market
+    assert market.source in outcome.err and f"chance of {market.regimes[0].name}" in outcome.err
+    assert "added as a new one" in outcome.err
 
 
 def test_calm_is_never_the_worst_regime_in_ten_years_of_us_returns(data_dir):

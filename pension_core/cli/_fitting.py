@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from pension_core.cli._options import AsJson, print_json
+from pension_core.cli._options import AsJson, check_into, print_json, print_notes
 from pension_core.cli._questions import (
     Block,
     Compounding,
@@ -89,7 +89,7 @@ def _regimes(
     from pension_core.reporting.text import table_text
     from pension_core.study.file import load_study, save_study
 
-    _check_output(into, output)
+    check_into(into, output)
     notes: list[str] = []
     with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
         series = Sources(files, sheets, dialogue).investments(column, dialogue)
@@ -98,10 +98,12 @@ def _regimes(
     fitted = regime_fit.fit_history(history, regimes, dated_by and pick(dated_by, labels, "--dated-by"))
     if into and output:
         study = load_study(into)
-        save_study(
-            regime_fit.accept_regimes(study, fitted, regime_fit.Acceptance(regime_fit.matching_assets(study, labels))),
-            output,
-        )
+        choice = regime_fit.Acceptance(regime_fit.matching_assets(study, labels))
+        accepted = regime_fit.accept_regimes(study, fitted, choice)
+        save_study(accepted, output)
+        said = [*words.accepted_regimes(study, accepted), f"Wrote {output}."]
+        print_notes(said)
+        notes += said
     if as_json:
         print_json(regime_fit.summary(fitted) | {"notes": notes})
     else:
@@ -177,7 +179,7 @@ def _autoregression(
     from pension_core.reporting.text import table_text
     from pension_core.study.file import load_study, save_study
 
-    _check_output(into, output)
+    check_into(into, output)
     notes: list[str] = []
     raw = {
         "stock": stock,
@@ -232,7 +234,7 @@ def _economy(
     from pension_core.reporting.text import table_text
     from pension_core.study.file import load_study, save_study
 
-    _check_output(into, output)
+    check_into(into, output)
     notes: list[str] = []
     answers = _answers(block, encoding, decimal, date_order, None, None) | {"sheet": sheet, "units": units}
     with asking(answers | {"column": column, "label": label, "time-unit": time_unit}, notes, SOUGHT_SHEET) as dialogue:
@@ -244,8 +246,3 @@ def _economy(
         print_json(curve_fit.summary(fitted) | {"notes": notes})
     else:
         print(f"{words.curve_sentence(fitted)}\n\n{table_text(words.curve_table(fitted))}")
-
-
-def _check_output(into: str | None, output: Path | None) -> None:
-    if (into is None) != (output is None):
-        raise InputError("--into and --output go together. Give the study to accept the fit into, and a file to write.")

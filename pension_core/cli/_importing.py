@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pension_core.cli._options import AsJson, print_json, print_notes
+from pension_core.cli._options import AsJson, check_into, print_json, print_notes
 from pension_core.cli._questions import (
     Block,
     Compounding,
@@ -80,11 +80,15 @@ def value(
     encoding: Encoding = None,
     decimal: Decimal = None,
     date_order: Order = None,
+    into: Annotated[str | None, option_for("A study to put the cash flows in, with any curve or rate.")] = None,
+    output: Annotated[Path | None, option_for("Where to write that study.", "--output", "-o")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Value benefit cash flows, at a flat rate or on a curve."""
+    """Value benefit cash flows, at a flat rate or on a curve, and put them in a study."""
     import numpy as np
 
+    from pension_core.basis import Basis
+    from pension_core.basis.editing import revalued
     from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
     from pension_core.fund.curve import make_curve
     from pension_core.fund.timing import LEADS
@@ -92,11 +96,16 @@ def value(
     from pension_core.importing.tables import read_file
     from pension_core.reporting import fits as words
     from pension_core.reporting.text import table_text
+    from pension_core.reporting.topics.fund import TOPIC
+    from pension_core.study.file import load_study, save_study
     from pension_core.study.sections.fund import DiscountCurve
     from pension_core.study.validation import validate_section
 
-    if (rate is None) == (curve is None) or (curve and not curve_type):
+    check_into(into, output)
+    study, sources = None if into is None else load_study(into), (rate is not None) + (curve is not None)
+    if sources > 1 or not (sources or study) or (curve and not curve_type):
         raise InputError("Give either --rate, or --curve with --curve-type zero or par.")
+    valued_on, usual = (study.fund.date, study.liabilities.timing) if study else (None, "end")
     notes: list[str] = []
     reading = {"encoding": encoding, "decimal": decimal, "date-order": date_order}
     for_curve = {"sheet": sheet, "table": block, "label": label, "time-unit": time_unit}
@@ -111,25 +120,35 @@ def value(
                     f"{table.name} has several columns: {', '.join(columns)}. Name each one to add up with "
                     "--flows-column."
                 )
+            coming = benefit_payments.likely_first_year(table, valued_on)
+            if first_year is None and coming != benefit_payments.likely_first_year(table, None):
+                first_year = coming
             payments = benefit_payments.cash_flows(table, columns, first_year, dialogue)
-            times = np.arange(1.0, payments.size + 1) - LEADS[benefit_payments.timing(table, first_year, dialogue)]
+            timing = benefit_payments.timing(table, first_year, dialogue, usual)
     except InputError as error:
         raise InputError(re.sub("--(?=sheet|label|time-unit)", "--flows-", str(error))) from None
-    quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding}
+    quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding, "source": "A flat rate"}
     if curve:
         with asking(
             reading | for_curve | {"column": column, "units": units}, notes, yield_curves.SOUGHT_SHEET
         ) as dialogue:
-            quotes = yield_curves.curve(read_file(curve, dialogue), date.date() if date else None, dialogue)
-        quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type}
+            quotes = yield_curves.curve(read_file(curve, dialogue), date and date.date(), dialogue, valued_on)
+        quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type, "source": quotes.source[:400]}
         if quotes.from_factors:
             quoted |= {"kind": "zero", "compounding": "annual"}
     elif not -0.1 <= (rate or 0) <= 0.5:
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")
-    checked = validate_section(DiscountCurve, "curve", quoted)
+    checked = study.curve if study and not sources else validate_section(DiscountCurve, "curve", quoted)
+    times = np.arange(1.0, payments.size + 1) - LEADS[timing]
     discounting = make_curve(checked.terms, checked.rates, checked.kind, checked.compounding)
     found = value_cash_flows(payments, discounting, times)
     warnings = cut_short(payments) + beyond_the_curve(payments, times, discounting, checked.terms)
+    if study and output:
+        changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": payments, "liabilities.timing": timing}
+        study = revalued(study, changes | {"curve": checked.model_dump()})
+        finding = TOPIC.finding(Basis(study))
+        save_study(study, output)
+        warnings += [f"Wrote {output}, which applies its own discounting and pension increases. {finding}"]
     print_notes(warnings)
     if as_json:
         print_json(

@@ -14,14 +14,15 @@ from typing import Annotated
 import typer
 
 from pension_core.analyses.catalogue import ANALYSES, known, run
-from pension_core.cli import _assumptions, _fitting, _importing
-from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
-from pension_core.errors import DashboardError, InputError
+from pension_core.cli import _assumptions, _fitting, _importing, _starting
+from pension_core.cli._options import AsJson, Force, Settings, StudyName, check_new, open_study, print_json, print_notes
+from pension_core.errors import DashboardError
 from pension_core.support.files import write_whole
 from pension_core.support.machine import LOOPBACK, use_one_thread
 from pension_core.support.resources import DEFAULT_EXAMPLE
 
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_app.command("start")(_starting.start)
 _app.command("read")(_importing.read)
 _app.command("value")(_importing.value)
 _app.command("assumptions")(_assumptions.assumptions)
@@ -148,13 +149,12 @@ def _validate(as_json: AsJson = False) -> None:
 def _init(
     example: Annotated[str, typer.Argument(help="An example's name.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    force: Force = False,
 ) -> None:
     """Write an example study, to edit."""
     from pension_core.study.file import example_bytes
 
     content = example_bytes(example)
-    if output.exists() and not force:
-        raise InputError(f"{output} already exists. Choose another name, or add --force to replace it.")
+    check_new(output, force)
     write_whole(output, content)
     print_notes([f"Wrote {output}. Open it with: pension-dashboard serve {output}"])
