@@ -47,7 +47,7 @@ def figures(study, view):
     """In each, more is worse."""
     basis = Basis(change(study, {"views.expansion_probability": view}))
     found = outlook.analyse(outlook.prepare(basis)).nominal
-    run = project(futures(basis.world, True), basis.opening, basis.rule, funding_policy(basis), trades=False)
+    run = project(futures(basis.world, True), basis.opening, basis.rule, funding_policy(basis))
     return {
         "CVaR at the horizon": cvar(run.losses, study.objective.confidence),
         "Funding in a bad future, years 1 to 20": -found.ratios[0, 1:21],

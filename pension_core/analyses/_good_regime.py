@@ -86,4 +86,4 @@ def _cvar_slopes(losses: Floats, regime: int, others: Floats, confidence: float)
 
 
 def _follow(basis: Basis, futures: Futures) -> Projection:
-    return project(futures, basis.opening, basis.rule, funding_policy(basis), trades=False)
+    return project(futures, basis.opening, basis.rule, funding_policy(basis))
