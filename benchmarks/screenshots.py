@@ -24,10 +24,8 @@ def window_size(text):
 def photograph(chromium, address, route, options):
     """Save one page, and return whether it was free of exceptions."""
     page = browser.open_page(chromium, f"{address}/{route.strip('/')}", size=options.size, dark=options.dark)
-    if options.tab:
-        page.locator("[role=tab], [data-testid=stButtonGroup] button").filter(has_text=options.tab).first.click(
-            timeout=20_000
-        )
+    for tab in options.tab:
+        page.locator("[role=tab], [data-testid=stButtonGroup] button").filter(has_text=tab).first.click(timeout=20_000)
         page.wait_for_timeout(SETTLE_MILLISECONDS)
         browser.wait_until_idle(page)
     page.wait_for_timeout(SETTLE_MILLISECONDS)
@@ -36,7 +34,7 @@ def photograph(chromium, address, route, options):
         page.set_viewport_size({"width": options.size[0], "height": max(height, options.size[1])})
         page.wait_for_timeout(SETTLE_MILLISECONDS)
     study = options.study and Path(options.study).stem
-    parts = [route.strip("/") or "overview", study, options.tab, options.dark and "dark", options.full and "full"]
+    parts = [route.strip("/") or "overview", study, *options.tab, options.dark and "dark", options.full and "full"]
     file = options.out / (re.sub(r"\W+", "-", "-".join(filter(None, parts)).lower()) + ".png")
     page.screenshot(path=file)
     print(file)
@@ -54,7 +52,7 @@ def main():
     parser.add_argument("--out", type=Path, default=Path(tempfile.gettempdir()) / "screenshots", metavar="DIR")
     parser.add_argument("--full", action="store_true", help="the whole page, not only the first screen")
     parser.add_argument("--dark", action="store_true", help="the dark theme")
-    parser.add_argument("--tab", metavar="NAME", help="open this tab first")
+    parser.add_argument("--tab", nargs="+", default=[], metavar="NAME", help="open these tabs first, in turn")
     parser.add_argument("--size", type=window_size, default=(1366, 768), metavar="WxH")
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)

@@ -12,8 +12,11 @@ from pages.parts.layout import show_page
 from pension_core.analyses.adoption import adopt
 from pension_core.analyses.compare import as_pinned, inputs, pin
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
-from pension_core.reporting.strategies import strategy_name
-from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, TOPIC
+from pension_core.reporting.strategies import ALWAYS_SHOWN, strategy_name
+from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, showing
+from pension_core.reporting.topics.compare_charts import FRONTIER
+
+_ALSO = "compare:also"
 
 
 def _choices() -> None:
@@ -22,6 +25,22 @@ def _choices() -> None:
         if menu.open:
             with menu:
                 draw()
+
+
+def _others() -> None:
+    keys = [*STRATEGIES, *(mix.name for mix in state.study().compare.mixes), FRONTIER]
+    names = {key: plain(strategy_name(key)) for key in keys if key not in ALWAYS_SHOWN}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Also show", width="content")
+        st.pills(
+            "Also show",
+            names,
+            selection_mode="multi",
+            format_func=names.__getitem__,
+            key=_ALSO,
+            label_visibility="collapsed",
+            persist_state="session",
+        )
 
 
 def _settings() -> None:
@@ -105,4 +124,4 @@ def _inputs() -> None:
         show_refusal("mixes")
 
 
-show_page(TOPIC, _inputs, _choices)
+show_page(showing(st.session_state.get(_ALSO, ())), _inputs, _choices, below=_others)

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts import fund_forms, state
 from pages.parts.controls import controls, show_refusal, show_value
-from pages.parts.draw import halves, plain, show_blocks
+from pages.parts.draw import halves, plain, show_blocks, show_notes
 from pages.parts.editors import asset_editor, list_editor
-from pages.parts.layout import show_headline, show_notes, show_question
+from pages.parts.layout import show_headline, show_question
 from pages.parts.start import new_fund
 from pension_core.basis.editing import with_assets_worth
 from pension_core.reporting.policy import policy_sentence
@@ -75,7 +75,7 @@ def _liabilities() -> None:
 show_question(TOPIC.question)
 answer = TOPIC.answer(state.basis())
 show_headline(answer)
-show_notes(answer)
+show_notes(answer.notes)
 forms, charts = halves()
 parts = {
     "New fund": new_fund,

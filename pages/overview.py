@@ -1,17 +1,16 @@
 """Where do we stand, and what should we do?"""
 
-from contextlib import suppress
-
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import state
-from pages.parts.draw import halves, plain, show_blocks
+from pages.parts.draw import halves, plain, show_blocks, show_notes
 from pages.parts.economy import offer_todays_defaults
-from pages.parts.layout import explained, show_headline, show_notes, show_question, show_tabs
+from pages.parts.layout import explained, show_headline, show_question, show_views
 from pages.parts.routes import DECIDE, OWN_FIGURES
-from pension_core.errors import DashboardError
-from pension_core.reporting.advice import resolution, schedule
-from pension_core.reporting.catalogue import finding, topic
+from pages.parts.welcome import show_welcome
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.topics import decide, stress
 from pension_core.reporting.topics.position import TOPIC
 
 
@@ -20,27 +19,32 @@ def _inputs() -> None:
         st.page_link(route.script, label=f":primary[**{route.title}**]: {plain(topic(route.topic).question)}")
 
 
-def _recommendation() -> None:
+def _recommendation(chart: DeltaGenerator) -> None:
+    st.page_link(DECIDE.script, label=":primary[**What we recommend**]")
     with st.spinner("Weighing the policies"):
-        advised = topic(DECIDE.topic).answer(state.basis())
-    st.page_link(DECIDE.script, label=":primary[**Our recommendation**]")
-    st.markdown(f"**{plain(advised.sentence)}**")
-    for figure in advised.figures[:2]:
-        st.markdown(plain(figure.in_a_line))
-    show_blocks(advised.charts[:1], "mixes")
+        sentence, effect = decide.in_short(state.basis())
+    st.markdown(f"**{plain(sentence)}** {plain(effect)}")
+    with chart:
+        show_blocks([decide.mixes(state.basis())], "mixes")
 
 
+def _risk(chart: DeltaGenerator) -> None:
+    st.page_link("stress.py", label=":primary[**What could go wrong today**]")
+    basis = state.basis()
+    st.markdown(f"**{plain(stress.main_risk(basis))}** {plain(stress.TOPIC.finding(basis))}")
+    with chart:
+        show_blocks([stress.risk_chart(basis)], "risks")
+
+
+show_welcome()
 show_question(TOPIC.question)
 answer = TOPIC.answer(state.basis())
 show_headline(answer)
-balance, recommended = halves()
-with balance:
-    show_blocks(answer.charts, "answer")
-    st.markdown(plain(finding(state.basis(), "stress")))
-with recommended.container(gap="xsmall"), explained("recommendation"):
-    _recommendation()
-show_notes(answer)
+(recommended, risk), (mixes, risks) = halves(), halves()
+with risk.container(gap="xsmall", key="risk"), explained("risk"):  # the quicker of the two
+    _risk(risks)
+with recommended.container(gap="xsmall", key="advice"), explained("recommendation"):
+    _recommendation(mixes)
+show_notes(answer.notes)
 offer_todays_defaults()
-with suppress(DashboardError):  # the recommendation's place has said why
-    show_blocks([resolution(state.basis()), *schedule(state.basis())], "resolution")
-show_tabs(TOPIC, _inputs, state.basis())
+show_views(TOPIC, state.basis(), {"Inputs": _inputs})

@@ -7,6 +7,7 @@ import re
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
+from pages.parts.layout import SPECIALISTS
 from pension_core import change, load_study
 from pension_core.support.resources import app_root
 
@@ -15,13 +16,21 @@ manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.sca
 
 
 def open_app(page="overview", study="japan-corporate", changes=None, tab=None):
-    """With few paths, for speed. `tab` is the title of the page and of its tab."""
+    """With few paths, for speed. `tab` is what `set_tab` takes."""
     app = AppTest.from_file(str(app_root() / "pages" / "_frame.py"), default_timeout=120)
     app.session_state.study = change(load_study(study), {"simulation.paths": 512, **(changes or {})})
     checked(app)
     if tab:
-        app.session_state[f"tab:{tab[0]}"] = tab[1]
+        set_tab(app, *tab)
     return checked(app.switch_page(f"{page}.py"))
+
+
+def set_tab(app, page, title, specialist=False):
+    """`page` is the page's title."""
+    app.session_state[f"tab:{page}"] = SPECIALISTS if specialist else title
+    if specialist:
+        app.session_state[f"specialist:{page}"] = title
+    return app
 
 
 def checked(app_or_widget):

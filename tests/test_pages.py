@@ -1,7 +1,7 @@
 import pytest
 
-from dashboard import charts, checked, open_app, unescaped
-from pages.parts.routes import MODELS, OVERVIEW, STRATEGIES
+from dashboard import charts, checked, open_app, set_tab, unescaped
+from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
@@ -9,8 +9,12 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.plotly import figure
 from pension_core.study.file import example_names, study_text
 
-ANSWERING = [OVERVIEW, *MODELS, *STRATEGIES]
+ANSWERING = [OVERVIEW, COMPARE, *REASONS]
 MOVES = dict(zip(CONTROLS, [0.4, -0.02, 0.83, 0.012, "cyclical"], strict=True))
+
+
+def sidebar_html(app):
+    return " ".join(element.proto.body for element in app.sidebar.get("html"))
 
 
 @pytest.mark.parametrize("example", example_names())
@@ -27,9 +31,9 @@ def test_every_page_answers_for_every_example_and_follows_the_funding_ratio(exam
 @pytest.mark.parametrize("route", ANSWERING, ids=lambda route: route.name)
 def test_every_tab_opens(route):
     found, app = topic(route.topic), open_app(route.name)
-    for title in [*(detail.title for detail in found.details), "Inputs", "Method"]:
-        app.session_state[f"tab:{found.title}"] = title
-        app = checked(app)
+    tabs = {detail.title: detail.specialist for detail in found.details} | {"Inputs": False, "Method": True}
+    for title, specialist in tabs.items():
+        app = checked(set_tab(app, found.title, title, specialist))
         assert not app.error and app.container(key="tab").children, title
 
 
@@ -45,7 +49,7 @@ def test_a_control_is_said_to_have_no_effect_only_where_it_has_none(route):
         found.controls
     )
     idle = len(set(CONTROLS) - set(found.controls))
-    assert unescaped(open_app(route.name).sidebar.caption).count("No effect on this page") == idle
+    assert sidebar_html(open_app(route.name)).count("No effect here") == idle
 
 
 def test_the_study_survives_page_changes():
@@ -55,7 +59,7 @@ def test_the_study_survives_page_changes():
     app = checked(app.slider(key="views.expansion_probability").set_value(58.4))
     app = checked(checked(app.switch_page("duration.py")).switch_page("allocation.py"))
     assert app.session_state.study.objective.horizon == 7
-    assert "Very gloomy (view I)" in unescaped(app.sidebar.caption)
+    assert "Very gloomy (view I)" in sidebar_html(app)
 
 
 def test_a_typed_bad_value_is_named_and_changes_nothing():

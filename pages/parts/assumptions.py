@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import action_button, show_refusal
-from pages.parts.draw import cells, plain, show_blocks
+from pages.parts.draw import cells, plain, show_blocks, show_notes
 from pages.parts.uploads import KINDS, asking, template_button
 from pension_core.analyses import assumptions as analysis
 from pension_core.importing.assumptions import Published, read_assumptions
@@ -55,6 +55,6 @@ def _offer(published: Published, place: str) -> None:
     choice = analysis.Choice(matches, added, nearest=needed is not None, keep_regimes=keep)
     accepted = analysis.accept(study, published, choice)
     show_blocks([changes_table(study, accepted)], "published-changes")
-    st.info("\n\n".join(map(plain, accepted.notes)))
+    show_notes(accepted.notes)
     action_button("Accept these assumptions", "published", lambda now: analysis.accept(now, published, choice).study)
     show_refusal("published")

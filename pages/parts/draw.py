@@ -68,6 +68,12 @@ def show_figures(figures: Sequence[Figure]) -> None:
             st.caption(plain(item.detail))
 
 
+def show_notes(notes: Sequence[str]) -> None:
+    """What a reader must know of the figures above."""
+    if notes:
+        st.caption("\n".join(["**To bear in mind**", *(f"- {plain(note)}" for note in notes)]))
+
+
 def show_blocks(blocks: Sequence[Block], place: str) -> None:
     """Charts and narrow tables go two to a row, if there is room. `place` keeps parts of a page apart."""
     for narrow, run in groupby(enumerate(blocks), key=lambda item: _is_narrow(item[1])):
@@ -75,11 +81,11 @@ def show_blocks(blocks: Sequence[Block], place: str) -> None:
         area = _two_across() if narrow and len(items) > 1 else st
         for number, block in items:
             with area.container(gap="xsmall"):
-                _show_block(block, f"{place}:{number}", area is st)
+                _show_block(block, f"{place}:{number}")
 
 
 def show_chart(chart: Chart, key: str, height: int = 340, size: int = 13, wide: bool = True) -> None:
-    drawn = _Finished(figure(chart, height, size, 1000 if wide else 490))
+    drawn = _Finished(figure(chart, height, size, 1000 if wide else 490, on_screen=True))
     st.plotly_chart(drawn, key=key, theme=None, config={"displayModeBar": False}, alt=chart.title)
 
 
@@ -89,7 +95,7 @@ def _is_narrow(block: Block) -> bool:
     return isinstance(block, Chart)
 
 
-def _show_block(block: Block, key: str, wide: bool) -> None:
+def _show_block(block: Block, key: str) -> None:
     if isinstance(block, str):
         st.markdown(plain(block))
         return
@@ -101,6 +107,6 @@ def _show_block(block: Block, key: str, wide: bool) -> None:
         )
         return
     st.markdown(f"**{plain(block.title)}**")
-    show_chart(block, key, wide=wide)
+    show_chart(block, key, wide=False)
     if block.caption:
         st.caption(plain(block.caption))

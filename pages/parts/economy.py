@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import action_button, controls, show_refusal
-from pages.parts.draw import cells, plain, show_blocks
+from pages.parts.draw import cells, plain, show_blocks, show_notes
 from pages.parts.fund_forms import quoting
 from pages.parts.layout import explained
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
@@ -35,9 +35,8 @@ def show_economy() -> None:
     with fans, explained("economy"):
         answer = TOPIC.answer(state.basis())
         st.markdown(plain(answer.sentence))
-        if notes := [note for note in answer.notes if note not in state.basis().listed_market.notes]:
-            st.info("\n\n".join(map(plain, notes)))
         show_blocks([answer.charts[0], answer.charts[3]], "economy")
+        show_notes([note for note in answer.notes if note not in state.basis().listed_market.notes])
     with explained("economy-by-year"):
         show_blocks([*TOPIC.answer(state.basis()).charts[1:3], *by_year(state.basis())], "economy-by-year")
     _estimate()

@@ -1,33 +1,37 @@
-"""The shape that every page has: the answer, then further views, the inputs and the method."""
+"""The shape that every page has: the answer, then further views that are computed when opened."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 
 import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit
-from pages.parts.draw import plain, show_blocks, show_error, show_figures, show_sentence
+from pages.parts.draw import plain, show_blocks, show_error, show_figures, show_notes, show_sentence
 from pension_core import DashboardError
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Detail, Topic
 from pension_core.reporting.catalogue import lowered_target
 from pension_core.reporting.controls import SURPLUS_TARGET
 
+SPECIALISTS = "For specialists"
+Draw = Callable[[], None]
+
 
 def show_page(
     topic: Topic,
-    inputs: Callable[[], None],
-    above: Callable[[], None] | None = None,
+    inputs: Draw,
+    above: Draw | None = None,
     inputs_title: str = "Inputs",
-    below: Callable[[], None] | None = None,
-    lead: Callable[[], None] | None = None,
+    below: Draw | None = None,
+    lead: Draw | None = None,
 ) -> None:
-    """Each draws a part: the Inputs tab, a choice beside the question, a second answer, and a line before the first."""
+    """Each draws a part: the Inputs tab, a choice beside the question, one under the charts, and a first line."""
     show_question(topic.question, above)
     if lead:
         lead()
-    answered, basis = False, state.basis()
+    basis = state.basis()
     with st.container(), explained("answer"):
         with st.spinner("Working it out"):
             basis = topic.reachable(basis)
@@ -35,12 +39,10 @@ def show_page(
         _offer_target(basis.study.objective.surplus_target)
         show_headline(answer, topic.caveat(basis))
         show_blocks(answer.charts, "answer")
-        show_notes(answer)
-        answered = True
-    if below:
-        with st.container(), explained("below"):
+        if below:
             below()
-    show_tabs(topic, inputs, basis, answered, inputs_title)
+        show_notes(answer.notes)
+    show_views(topic, basis, {inputs_title: inputs})
 
 
 def _offer_target(target: float) -> None:
@@ -53,7 +55,7 @@ def _offer_target(target: float) -> None:
             )
 
 
-def show_question(question: str, above: Callable[[], None] | None = None) -> None:
+def show_question(question: str, above: Draw | None = None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(question, anchor=False)
         if above:
@@ -68,27 +70,27 @@ def show_headline(answer: Answer, caveat: str = "") -> None:
     show_figures(answer.figures)
 
 
-def show_notes(answer: Answer) -> None:
-    if answer.notes:
-        st.info("\n\n".join(map(plain, answer.notes)))
+def show_views(topic: Topic, basis: Basis, forms: Mapping[str, Draw]) -> None:
+    """A topic's further views and method, with the page's own `forms`."""
+    front, back = (
+        {one.title: partial(_show_detail, one, basis) for one in topic.details if one.specialist == specialist}
+        for specialist in (False, True)
+    )
+    show_tabs(topic.title, {**front, **forms}, {**back, "Method": partial(show_blocks, topic.method, "method")})
 
 
-def show_tabs(
-    topic: Topic, inputs: Callable[[], None], basis: Basis, answered: bool = True, inputs_title: str = "Inputs"
-) -> None:
-    """Only the open tab is computed."""
-    details = {detail.title: detail for detail in topic.details}
-    titles, key = [*details, inputs_title, "Method"], f"tab:{topic.title}"
-    st.session_state.setdefault(key, titles[0])
+def show_tabs(page: str, front: Mapping[str, Draw], specialists: Mapping[str, Draw]) -> None:
+    """None is open at first, and only the open one is computed. A lone specialist's tab needs no heading."""
+    if len(specialists) == 1:
+        front, specialists = {**front, **specialists}, {}
     # The browser takes much longer over st.tabs, on every move of a slider.
-    title = st.segmented_control("More", titles, key=key, required=True, wrap=True, label_visibility="collapsed")
-    with st.container(key="tab"), explained("tab"):
-        if title == inputs_title:
-            inputs()
-        elif title not in details:
-            show_blocks(topic.method, "method")
-        elif answered or title != titles[0]:
-            _show_detail(details[title], basis)
+    titles = [*front, SPECIALISTS] if specialists else list(front)
+    title = st.segmented_control("More", titles, key=f"tab:{page}", wrap=True, label_visibility="collapsed")
+    if title == SPECIALISTS:
+        title = st.pills(title, list(specialists), key=f"specialist:{page}", wrap=True, label_visibility="collapsed")
+    if title:
+        with st.container(key="tab"), explained("tab"):
+            {**front, **specialists}[title]()
 
 
 def _show_detail(detail: Detail, basis: Basis) -> None:

@@ -1,4 +1,4 @@
-"""The pages, in their groups."""
+"""The pages, in the order of a meeting: where we stand, what we should do, why, and our figures."""
 
 from dataclasses import dataclass
 
@@ -19,14 +19,11 @@ class Route:
 
 OVERVIEW = Route("overview", "Overview", "", "position")
 DECIDE = Route("decide", "Decide", "", "decide")
-MODELS = (
-    Route("allocation", "Allocation", "Decisions", "allocation"),
-    Route("contributions", "Contributions", "Decisions", "contributions"),
-    Route("duration", "Duration", "Decisions", "duration"),
-    Route("outlook", "Outlook", "The long run", "outlook"),
-    Route("tracking", "Tracking", "The long run", "tracking"),
+COMPARE = Route("compare", "Compare", "", "compare")
+REASONS = tuple(
+    Route(name, name.capitalize(), "Why", name)
+    for name in ("allocation", "duration", "contributions", "stress", "outlook", "tracking")
 )
-STRATEGIES = (Route("compare", "Compare", "Strategies", "compare"), Route("stress", "Stress", "Strategies", "stress"))
 OWN_FIGURES = (Route("fund", "Fund", "Our figures", "fund"), Route("markets", "Markets", "Our figures", "markets"))
 PAPERS = (Route("report", "Report", "Papers", "compare"), Route("validation", "Validation", "Papers", "validation"))
-ROUTES = (OVERVIEW, DECIDE, *MODELS, *STRATEGIES, *OWN_FIGURES, *PAPERS)
+ROUTES = (OVERVIEW, DECIDE, COMPARE, *REASONS, *OWN_FIGURES, *PAPERS)

@@ -9,7 +9,7 @@ from pages.parts import recovery, state
 from pages.parts.controls import action_button, control, field_facts, show_refusal, slider
 from pages.parts.draw import plain
 from pages.parts.editors import asset_editor, liability_views
-from pension_core import load_study
+from pages.parts.welcome import open_example
 from pension_core.analyses.adoption import drop_policy
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.common import SECTOR_NAMES, view_in_words
@@ -20,7 +20,8 @@ from pension_core.reporting.controls import (
     SPONSOR_SECTOR,
     SURPLUS_TARGET,
 )
-from pension_core.study.file import example_names, read_study, study_text
+from pension_core.reporting.start import EXAMPLES
+from pension_core.study.file import read_study, study_text
 
 
 def show_sidebar(bearing: Collection[str]) -> None:
@@ -33,9 +34,8 @@ def show_sidebar(bearing: Collection[str]) -> None:
             slider(
                 SHORT_TERM_VIEW, float(market.first_year[0]), (0, 1), 0.008, "%.1f%%", disabled=len(market.names) == 1
             )
-            if len(market.names) > 1:
-                st.html(_view_marks(market.seven_views))
-            st.caption(plain(view_in_words(state.basis())))
+            marks = _view_marks(market.seven_views) if len(market.names) > 1 else ""
+            st.html(f"<div class='views'>{marks}</div><p class='mood'>{view_in_words(state.basis())}</p>")
         with _group(LONG_TERM_VIEW, bearing):
             slider(LONG_TERM_VIEW, study.views.equity_shift, _span(LONG_TERM_VIEW), 0.0025, "%+.2f%%")
             _long_term_views()
@@ -46,14 +46,18 @@ def show_sidebar(bearing: Collection[str]) -> None:
         with _group(SPONSOR_SECTOR, bearing):
             control(SPONSOR_SECTOR, names=SECTOR_NAMES)
         st.toggle("Meeting view", key="meeting-view", bind="query-params", help="A short story for a projector.")
+        if study.fund.adopted or study.policy.steps:
+            words = plain(f"Adopted: {study.fund.adopted or study.policy.name or 'our own'}. Drop it")
+            action_button(f":orange[{words}]", "open", drop_policy, type="tertiary")
 
 
 @contextmanager
 def _group(key: str, bearing: Collection[str]) -> Iterator[None]:
+    """The style sheet sets the remark beside the label, where it takes no room."""
     with st.container(gap=None):
         yield
         if key not in bearing:
-            st.caption("*No effect on this page.*")
+            st.html("<span class='idle'>No effect here</span>")
 
 
 def _span(key: str) -> tuple[float, float]:
@@ -68,7 +72,7 @@ def _view_marks(views: tuple[float, ...]) -> str:
         f"<span style='left:{view:.1%}' title='View {name}: {view:.1%}'>{'' if place % 3 else name}</span>"
         for place, (name, view) in enumerate(zip(VIEW_NAMES, views, strict=True))
     )
-    return f"<div class='views'>{''.join(marks)}</div>"
+    return "".join(marks)
 
 
 def _long_term_views() -> None:
@@ -87,22 +91,13 @@ def _study_menu() -> None:
         with st.container(horizontal=True, gap="xsmall"):
             with st.popover("Open"):
                 st.file_uploader("A saved study", type="toml", key="upload", on_change=_open_upload)
-                st.selectbox("Or an example", example_names(), index=None, key="example", on_change=_open_example)
+                st.selectbox("Or an example", EXAMPLES, None, EXAMPLES.__getitem__, "example", on_change=open_example)
                 st.caption(plain(recovery.where()))
             st.download_button("Save", lambda: study_text(study), "study.toml", "application/toml", on_click="ignore")
             st.button("Undo", on_click=state.undo, disabled=not state.can_undo())
         show_refusal("open")
-        if study.fund.adopted or study.policy.steps:
-            words = plain(f"Adopted: {study.fund.adopted or study.policy.name or 'our own'}. Drop it")
-            action_button(f":orange[{words}]", "open", drop_policy, type="tertiary")
 
 
 def _open_upload() -> None:
     if file := st.session_state.upload:
         state.attempt("open", lambda _: read_study(file.getvalue(), file.name))
-
-
-def _open_example() -> None:
-    if name := st.session_state.example:
-        state.attempt("open", lambda _: load_study(name))
-        st.session_state.example = None

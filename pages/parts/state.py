@@ -20,6 +20,7 @@ def study() -> Study:
         if recovered := recovery.begin(first):
             attempt("open", lambda _: recovered)
             st.toast("Your last work is back. Undo, in the sidebar, starts afresh.", duration="long")
+        st.session_state.first_visit = not recovered and first == load_study(DEFAULT_EXAMPLE)
     current: Study = st.session_state.study
     return current
 

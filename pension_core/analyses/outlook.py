@@ -39,6 +39,7 @@ class Setup:
     autoregressions: Mapping[Form, Autoregressive]
     fund: Fund
     notes: tuple[str, ...]
+    model_notes: tuple[str, ...]  # on the three models of US history
 
     def source(self, model: section.Model | None = None) -> Source:
         model = model or self.settings.model
@@ -98,19 +99,20 @@ def prepare(basis: Basis) -> Setup:
         notes.append(
             f"At {fund.ceiling:.0%} funded on market rates the plan buys out, unless pensions are to be raised."
         )
+    model_notes = []
     if own.steering:
-        notes.append("The three autoregressive models hold this year's mix throughout, with any swaps as longer bonds.")
+        model_notes.append("The models of history hold this year's mix throughout, with any swaps as longer bonds.")
     if study.fund.currency != "USD" and typed.estimates != "own":
-        notes.append(
-            "The three autoregressive models are US estimates, for 1952 to 2004, and not of this fund's market."
-        )
+        model_notes.append("The models of history are US estimates, for 1952 to 2004, and not of this fund's market.")
     if study.economy.long_run_rate is not None:
-        notes.append("The three autoregressive models have rates of their own, and leave that view out.")
+        model_notes.append("The models of history have rates of their own, and leave that view out.")
     if typed.estimates == "printed":
-        notes.append("The paper's printed tables are rounded too hard: they give stocks far too low a long-run return.")
+        model_notes.append(
+            "The paper's printed tables are rounded too hard: they give stocks far too low a long-run return."
+        )
     gap = np.append(-1, mix)
     error = (max(float(gap @ basis.market.long_run.covariance @ gap), 0) / typed.history_years) ** 0.5
-    return Setup(settings, estimates, own, error, autoregressions, fund, tuple(notes))
+    return Setup(settings, estimates, own, error, autoregressions, fund, tuple(notes), tuple(model_notes))
 
 
 def analyse(setup: Setup, model: section.Model | None = None) -> Outlook:
@@ -176,5 +178,9 @@ def summary(basis: Basis) -> dict[str, Any]:
             for name, remedies in sensitivity(setup).items()
         },
         "inputs": setup.settings.model_dump(mode="json"),
-        "notes": [*setup.notes, *stop_note(setup.fund.plan, analyse(setup).nominal.ratios, setup.own.years)],
+        "notes": [
+            *setup.notes,
+            *setup.model_notes,
+            *stop_note(setup.fund.plan, analyse(setup).nominal.ratios, setup.own.years),
+        ],
     }

@@ -10,7 +10,7 @@ from pension_core.analyses._tracking_run import run_on_futures, run_policy
 from pension_core.analyses.tracking_inputs import Setup, build_problem, prepare
 from pension_core.basis import Basis
 from pension_core.models.tracking.limited import LongOnlyRule, ShortfallRule
-from pension_core.models.tracking.outcome import Headline, Outcome, headline, measure
+from pension_core.models.tracking.outcome import Outcome, measure
 from pension_core.models.tracking.problem import Problem
 from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
 from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
@@ -34,17 +34,8 @@ class Result:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return _followed(*self._simulation)
-
-    @cached_property
-    def headline(self) -> Headline:
-        """The outcome's, without the work on its fans."""
-        return _headline(*self._simulation)
-
-    @property
-    def _simulation(self) -> tuple[Problem, Rule, float, Setup]:
         followed = limited(self.name, self.problem, self.rule, self.setup.sampling.steps_per_year)
-        return self.problem, followed, self.wealth, self.setup
+        return _followed(self.problem, followed, self.wealth, self.setup)
 
     @property
     def leverage_today(self) -> float:
@@ -63,6 +54,16 @@ class Result:
 
 def analyse(basis: Basis) -> Result:
     return _with_rule(basis, basis.study.tracking.rule)
+
+
+def within_means(basis: Basis) -> Result:
+    """What a fund could do: the study's rule, but with no borrowing or short sales in place of the free one."""
+    chosen = basis.study.tracking
+    return _with_rule(basis, "long_only" if (chosen.rule, chosen.benchmark) == ("free", "liabilities") else chosen.rule)
+
+
+def unlimited(basis: Basis) -> Result:
+    return _with_rule(basis, "free")
 
 
 def rules(basis: Basis) -> dict[str, Result]:
@@ -127,11 +128,6 @@ def _under_policy(setup: Setup, rule: Investment) -> Outcome:
     return measure(run_policy(setup.shared, rule), setup.sampling, setup.settings.terminal_weight)
 
 
-@memo
-def _headline(problem: Problem, rule: Rule, wealth: float, setup: Setup) -> Headline:
-    return headline(_paths(problem, rule, wealth, setup))
-
-
 def notes(result: Result) -> list[str]:
     setup, found = result.setup, []
     if result.leverage_today > 1.05:
@@ -140,9 +136,9 @@ def notes(result: Result) -> list[str]:
             f"of {'' if setup.shared else 'trading costs and of '}the study's limits. Read it as a yardstick: "
             "few funds may invest this way."
         )
-    if setup.settings.rule != "free":
-        found.append("This rule is a heuristic: it adapts the optimal free rule, and a better one may exist.")
-    if result.above_aim and result.problem.assets and setup.settings.rule != "shortfall_only":
+    if result.name != "free":
+        found.append("This rule is a heuristic, adapted from the best one that may borrow. A better one may exist.")
+    if result.above_aim and result.problem.assets and result.name != "shortfall_only":
         found.append(
             "The fund has more than the rule needs. The rule dislikes a surplus as much as a deficit, so it gives up "
             "return on purpose to shed it. No trustee should copy that part."

@@ -173,6 +173,7 @@ def _outline(basics: Basics) -> Study:
             "curve": {"rates": [rate], "source": "A flat rate"},
             "assets": assets,
             "market": market,
+            "stress": {} if basics.currency.upper() == "EUR" else {"shock": "year_2008"},
         }
     )
 

@@ -65,7 +65,7 @@ Block = Chart | Table | str
 
 @dataclass(frozen=True)
 class Answer:
-    """The top of a page: one sentence, three or four figures, then charts. `notes` are things a reader must know."""
+    """The top of a page: one sentence, three or four figures, a row of charts. A reader must know the `notes`."""
 
     sentence: str
     figures: Sequence[Figure]
@@ -75,11 +75,15 @@ class Answer:
 
 @dataclass(frozen=True)
 class Detail:
-    """A further view, computed only when it is opened. `build` takes the study, and the key of one of any `choices`."""
+    """A further view, computed only when it is opened. `build` takes the study, and the key of one of any `choices`.
+
+    A page keeps those that are for a `specialist` behind one heading.
+    """
 
     title: str
     build: Callable[..., Sequence[Block]]
     choices: Sequence[tuple[str, str]] = ()
+    specialist: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from pension_core.analyses import duration, tracking
+from pension_core.analyses.decision import decide
 from pension_core.analyses.strategies import with_growth
 from pension_core.basis import Basis
 from pension_core.models.allocation.limits import share_range
-from pension_core.reporting.formats import listed
+from pension_core.reporting.formats import listed, money
 from pension_core.support.arrays import Floats
 
 _OPENING = "Evidence, and not our recommendation:"
@@ -21,7 +22,19 @@ def of_allocation(basis: Basis) -> str:
 
 
 def of_compare(basis: Basis) -> str:
-    return _line("it ranks on one measure, before any new payments, and gives no weight to simplicity")
+    decision = decide(basis)
+    if decision.advised.payment == decision.today.payment:
+        return ""
+    advised, liabilities = decision.advised, basis.books.liabilities
+    ours, fixed = (
+        money(basis).within(one.card.error("cvar") * liabilities)(one.card["cvar"] * liabilities)
+        for one in (advised, decision.options["static"])
+    )
+    rival = "" if advised.key == "static" else f", and Static's {fixed}"
+    return (
+        "All are on today's payments. With those that our goal needs, as on Decide, the recommended policy's bad-case "
+        f"loss is {ours}{rival}."
+    )
 
 
 def of_corridor(basis: Basis) -> str:
@@ -43,12 +56,16 @@ def of_duration(basis: Basis) -> str:
 
 
 def of_tracking(basis: Basis) -> str:
-    result = tracking.analyse(basis)
+    return _line("this rule is set without our target or limits", broken_by_tracking(basis))
+
+
+def broken_by_tracking(basis: Basis) -> list[str]:
+    result = tracking.within_means(basis)
     mix = np.zeros(len(basis.holdings))
     mix[result.setup.risky] = result.mix_today[:-1]
     if result.setup.cash is not None:
         mix[result.setup.cash] = result.mix_today[-1]
-    return _line("unlike Compare's Tracking, it is set without our target or limits", _broken(basis, mix))
+    return _broken(basis, mix)
 
 
 def _broken(basis: Basis, mix: Floats) -> list[str]:

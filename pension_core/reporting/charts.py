@@ -10,6 +10,7 @@ from pension_core.reporting.looks import Look
 from pension_core.support.arrays import Floats
 
 Numbers = Sequence[float | None] | Floats
+Kind = Literal["line", "marked line", "points", "band", "bar", "tiles", "area"]
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,18 @@ class Axis:
 class Series:
     """None or NaN leaves a gap. A `band` fills from `low` to `y`, and a `bar` with `low` floats. An `area` stacks.
 
-    `tiles` are floating bars with no gaps between them, which make a map.
+    `tiles` are floating bars with no gaps between them, which make a map. A `muted` series stays in the background.
     """
 
     name: str
     x: Sequence[str] | Numbers
     y: Numbers
     look: Look
-    kind: Literal["line", "marked line", "points", "band", "bar", "tiles", "area"] = "line"
+    kind: Kind = "line"
     low: Numbers | None = None
     opacity: float = 0.2  # of a band
     in_legend: bool = True
+    muted: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,10 @@ class Guide:
 
 @dataclass(frozen=True)
 class Chart:
-    """`sideways` lays bars on their side: `x` still holds the categories."""
+    """`sideways` lays bars on their side: `x` still holds the categories.
+
+    A `composition` stacks the parts of wholes. On a screen it stands upright, with the parts named beside the first.
+    """
 
     title: str
     x: Axis
@@ -62,6 +67,11 @@ class Chart:
     stacked: bool = False
     sideways: bool = False
     caption: str = ""
+    composition: bool = False
+
+    @property
+    def has_categories(self) -> bool:
+        return any(len(series.x) and isinstance(series.x[0], str) for series in self.series)
 
 
 def steady_range(low: float, high: float, step: float) -> tuple[float, float]:

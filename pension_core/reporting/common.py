@@ -32,7 +32,7 @@ def view_in_words(basis: Basis) -> str:
     chance, views = float(market.first_year[0]), market.seven_views
     nearest = min(range(7), key=lambda place: abs(views[place] - chance))
     name = f" (view {VIEW_NAMES[nearest]})" if abs(views[nearest] - chance) < 0.0041 else ""
-    return f"{_MOODS[nearest]}{name}: the chance of a good year is {chance:.0%}, against a usual {views[3]:.0%}."
+    return f"{_MOODS[nearest]}{name}: a good year is {chance:.0%} likely, usually {views[3]:.0%}."
 
 
 def bad_case(basis: Basis) -> str:
@@ -60,6 +60,7 @@ def mix_chart(basis: Basis, title: str, mixes: Mapping[str, Floats | None], capt
         stacked=True,
         sideways=True,
         caption=caption,
+        composition=True,
     )
 
 

@@ -1,8 +1,21 @@
-"""What the guided start questions, and what it assumed."""
+"""Ways to start: the examples, and what the guided start questions and assumes."""
 
 from pension_core.basis.starting import USUAL, Basics
 from pension_core.study.record import Study
 
+KINDS_OF_PLAN = {
+    "japan-corporate": "Open company plan, Japan",
+    "us-closed-plan": "Closed plan, US",
+    "uk-closed-scheme": "Closed scheme, UK",
+    "texas-teachers": "Public plan, Texas",
+}
+EXAMPLES = KINDS_OF_PLAN | {
+    "boyd-yin": "Paper: Boyd and Yin",
+    "hainaut": "Paper: Hainaut",
+    "huang-mahieu": "Paper: Huang and Mahieu",
+    "ieda": "Paper: Ieda",
+    "omori": "Paper: Omori",
+}
 # Shares of the liabilities. Beyond these, two amounts are more likely to be in different units.
 _PLAUSIBLE = {"benefits": (0.005, 0.2), "payroll": (0.01, 2.0), "deficit_payment": (0.0002, 0.25)}
 

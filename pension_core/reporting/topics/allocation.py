@@ -1,6 +1,7 @@
 """What the fund should hold."""
 
 from pension_core.analyses.allocation import Outcome, Result, analyse
+from pension_core.analyses.decision import MARGIN_OF_LIABILITIES
 from pension_core.analyses.optimisers import reachable
 from pension_core.basis import Basis
 from pension_core.reporting import caveats
@@ -17,19 +18,19 @@ from pension_core.support.arrays import Floats
 def _finding(basis: Basis) -> str:
     result, liabilities = analyse(basis), basis.books.liabilities
     first, later, fixed = (
-        percent()(basis.stock_share(mix))
+        percent()(float(mix @ basis.growth_assets))
         for mix in (result.dynamic.first_year, result.dynamic.later, result.static.later)
     )
     if not result.dynamic_is_better:
         return (
-            f"A fixed mix with {fixed} in stocks meets the target with the least risk: "
+            f"A fixed mix with {fixed} in growth assets meets the target with the least risk: "
             "changing it after the first year brings no clear gain."
         )
-    plan = f"hold {first} in stocks this year and {later} after it"
+    plan = f"hold {first} in growth assets this year and {later} after it"
     if first == later:
-        plan = f"hold {first} in stocks, and change the rest of the mix after this year"
+        plan = f"hold {first} in growth assets, and change the rest of the mix after this year"
     saving = money(basis, result.saving * liabilities).within(result.saving_error * liabilities)
-    gain = saving(result.saving * liabilities)
+    gain = ("only " if result.saving < MARGIN_OF_LIABILITIES else "") + saving(result.saving * liabilities)
     return (
         f"To meet the target with the least risk, {plan}: "
         f"in a bad case that leaves us {gain} better off than the best fixed mix."
@@ -103,7 +104,7 @@ def _surplus_chart(basis: Basis, result: Result) -> Chart:
     likely = [
         level for o in outcomes.values() for level in o.surplus_levels[o.surplus_chances > o.surplus_chances.max() / 40]
     ]
-    span = steady_range(min(likely) * liabilities, max(likely) * liabilities, 10 * result.surplus_band * liabilities)
+    span = steady_range(min(likely) * liabilities, max(likely) * liabilities, 4 * result.surplus_band * liabilities)
     highest = max(outcome.surplus_chances.max() for outcome in outcomes.values())
     return Chart(
         f"Where the surplus could be after {counted(basis.horizon, 'year')}",
@@ -112,7 +113,8 @@ def _surplus_chart(basis: Basis, result: Result) -> Chart:
             f"Chance, per {amount(result.surplus_band * liabilities)} step", percent(1), steady_range(0, highest, 0.1)
         ),
         series,
-        [Guide("x", 0, "Fully funded")],
+        [Guide("x", 0)],
+        caption="Futures that end in a buy-out gather just above zero." if basis.opening.ceiling else "",
     )
 
 
@@ -154,9 +156,9 @@ TOPIC = Topic(
         Detail("Figures", _tables),
         Detail("By view", sweeps.by_view),
         Detail("By target", sweeps.by_target),
-        Detail("By funding ratio", sweeps.by_funding_ratio),
-        Detail("By sponsor", sweeps.by_sector),
-        Detail("How firm is the mix?", sweeps.by_seed),
+        Detail("By funding ratio", sweeps.by_funding_ratio, specialist=True),
+        Detail("By sponsor", sweeps.by_sector, specialist=True),
+        Detail("How firm is the mix?", sweeps.by_seed, specialist=True),
     ],
     controls=CONTROLS,
     reachable=reachable,

@@ -1,8 +1,11 @@
 """Which strategy serves the fund best."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
 
 from pension_core.analyses.compare import Result, analyse, as_pinned, reachable
+from pension_core.analyses.decision import MARGIN_OF_LIABILITIES
 from pension_core.analyses.strategies import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
@@ -11,9 +14,9 @@ from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, F
 from pension_core.reporting.common import SECTOR_NAMES, bad_case
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
-from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.strategies import advised_key, strategy_name
 from pension_core.reporting.topics import compare_charts as charts
-from pension_core.strategies.scorecard import MEASURES, Scorecard
+from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
 from pension_core.study.record import Study
 
 MEASURE_NAMES = {
@@ -23,7 +26,7 @@ MEASURE_NAMES = {
     "underfunding": "Chance of a final deficit",
     "ever_underfunded": "Chance of a deficit at any time",
     "target_probability": "Chance of reaching the funding target",
-    "expected_payments": "Expected extra payments",
+    "expected_payments": "Expected payments against the plan",
 }
 PAYMENT_NAMES = {
     "regular": "By our funding policy",
@@ -47,40 +50,71 @@ def _format(basis: Basis, result: Result, measure: str) -> Format:
 def written(basis: Basis, result: Result, key: str) -> str:
     """A strategy's score on the chosen measure."""
     form, value = _format(basis, result, result.measure), _value(basis, result.cards[key], result.measure)
-    return f"a gain of {form(-value)}" if result.measure == "cvar" and value < 0 else form(value)
+    return _in_words(result.measure, form, value)
+
+
+def _in_words(measure: str, form: Format, value: float) -> str:
+    """A policy that stops once the plan is funded can pay less than planned, and a bad case can be a gain."""
+    if measure == "expected_payments":
+        size = form(abs(value))
+        return "as planned" if size == form(0) else f"{size} {'more' if value > 0 else 'less'}"
+    return f"a gain of {form(-value)}" if measure == "cvar" and value < 0 else form(value)
+
+
+def _cell(basis: Basis, result: Result, key: str, measure: str) -> Cell:
+    value = _value(basis, result.cards[key], measure)
+    return _in_words(measure, _format(basis, result, measure), value) if measure == "expected_payments" else value
+
+
+def _gap(basis: Basis, measure: str, gap: Lead) -> str:
+    size, error = abs(gap.size), gap.error
+    if measure not in _IN_MONEY:
+        return points(1).within(error)(size)
+    liabilities = basis.books.liabilities
+    return money(basis, size * liabilities).within(error * liabilities)(size * liabilities)
+
+
+def ranking_sentence(basis: Basis) -> str:
+    """Of all the strategies, on the chosen measure alone."""
+    result = analyse(basis)
+    (first, second), what = map(strategy_name, result.ranking[:2]), MEASURE_NAMES[result.measure].lower()
+    if not result.lead.clear:
+        return f"{first} and {second} do best on the {what}, and are too close to call."
+    direction = "above" if MEASURES[result.measure] else "below"
+    misses = ", but misses the surplus target" if result.ranking[0] in result.behind else ""
+    return f"{first} does best on the {what}, {_gap(basis, result.measure, result.lead)} {direction} {second}{misses}."
+
+
+def _featured(basis: Basis) -> str:
+    """The advised strategy, unless that is today's mix, which is then set against the best fixed one."""
+    key = advised_key(basis)
+    return "static" if key in (None, "current") else str(key)
 
 
 def _finding(basis: Basis) -> str:
+    result, key = analyse(basis), _featured(basis)
+    ours, today = (written(basis, result, one) for one in (key, "current"))
+    advised = ", which we recommend," if key == advised_key(basis) else ""
+    kept = ", which we recommend keeping" if advised_key(basis) == "current" else ""
+    gap = lead(result.cards["dynamic"], result.cards["static"], result.measure)
+    verdict = "does about as well as"
+    if Lead(abs(gap.size), gap.error).clear:
+        only = "only " if result.measure in _IN_MONEY and abs(gap.size) < MARGIN_OF_LIABILITIES else ""
+        verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
+    return (
+        f"{MEASURE_NAMES[result.measure]}: {ours} with {strategy_name(key)}{advised or ','} against {today} with "
+        f"today's mix{kept}. Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."
+    )
+
+
+def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
     result, liabilities = analyse(basis), basis.books.liabilities
-    (first, second), measure, lead = result.ranking[:2], result.measure, result.lead
-    best, rival, what = result.cards[first], result.cards[second], MEASURE_NAMES[measure].lower()
-    if not lead.clear:
-        both = f"{strategy_name(first)} and {strategy_name(second)}"
-        return f"{both} do best on the {what}, and are too close to call: the difference is within sampling error."
-    size = points(1).within(lead.error)(lead.size)
-    if measure in _IN_MONEY:
-        size = money(basis, lead.size * liabilities).within(lead.error * liabilities)(lead.size * liabilities)
-    other = "expected_funding_ratio" if measure in ("cvar", "bad_case_funding_ratio", "expected_payments") else "cvar"
-    form, amount = _format(basis, result, other), _format(basis, result, "expected_payments")
-    ours, theirs = (form(_value(basis, card, other)) for card in (best, rival))
-    price = f"its {MEASURE_NAMES[other].lower()} is {ours} against {theirs}"
-    payments = [_value(basis, card, "expected_payments") for card in (best, rival)]
-    if any(payments):
-        price += f", with extra payments of {amount(payments[0])} against {amount(payments[1])}"
-    if first in result.behind:
-        price += ", and it misses the surplus target"
-    direction = "above" if MEASURES[measure] else "below"
-    return f"{strategy_name(first)} does best on the {what}, {size} {direction} {strategy_name(second)}; {price}."
-
-
-def _answer(basis: Basis) -> Answer:
-    result = analyse(basis)
-    key, years = result.ranking[0], counted(basis.horizon, "year")
+    key, years = _featured(basis), counted(basis.horizon, "year")
+    cards, paid = (result.cards[key], result.cards["current"]), money(basis)
     details = {
-        "cvar": f"The {bad_case(basis)}",
-        "expected_funding_ratio": f"After {years}",
-        "underfunding": f"After {years}",
-        "expected_payments": f"Beyond the plan, over {years}",
+        "cvar": bad_case(basis),
+        "expected_funding_ratio": f"after {years}",
+        "underfunding": f"after {years}",
     }
     figures = []
     for measure, detail in details.items():
@@ -88,9 +122,13 @@ def _answer(basis: Basis) -> Answer:
         if measure == "cvar":
             label = f"{strategy_name(key)}: {label.lower()}"
             meaning = "CVaR. A negative loss is a gain, and the sponsor's extra payments do not reduce it."
-        best, today = (_value(basis, result.cards[one], measure) for one in (key, "current"))
-        figures.append(Figure(label, best, form, f"{detail}; {form(today)} with today's mix", meaning))
-    drawn = [charts.risk_and_reward(basis, result), charts.underfunding(result)]
+        ours, today = (_value(basis, card, measure) for card in cards)
+        figures.append(Figure(label, ours, form, f"{form(today)} with today's mix; {detail}", meaning))
+    ours, today = (card.contributions * liabilities for card in cards)
+    meaning = "All contributions, the members' included, until any buy-out. Not discounted."
+    detail = f"{paid(today)} with today's mix; expected{', until any buy-out' if basis.opening.ceiling else ''}"
+    figures.append(Figure(f"Paid in over {years}", ours, paid, detail, meaning))
+    drawn = [charts.risk_and_reward(basis, result, also), charts.underfunding(basis, result, also)]
     return Answer(_finding(basis), figures, drawn, _notes(basis, result))
 
 
@@ -110,12 +148,19 @@ def scorecard(basis: Basis) -> list[Block]:
     names = (
         MEASURE_NAMES | {"target_probability": f"Chance of reaching {percent(1)(result.conditions.target)}"}
     ).items()
+    paying = result.measure == "expected_payments" or any(card["expected_payments"] for card in cards)
     rows: list[tuple[str, Format, Sequence[Cell]]] = [
-        *((name, _format(basis, result, key), [_value(basis, one, key) for one in cards]) for key, name in names),
-        ("Bad-year extra payment", money(basis), [card.bad_year_payment * liabilities for card in cards]),
+        *(
+            (name, _format(basis, result, measure), [_cell(basis, result, key, measure) for key in result.cards])
+            for measure, name in names
+            if paying or measure != "expected_payments"
+        ),
+        ("Paid in, expected", money(basis), [card.contributions * liabilities for card in cards]),
         ("Yearly turnover", percent(), [card.turnover for card in cards]),
         ("Expected trading costs", amount, [card.costs * liabilities for card in cards]),
     ]
+    if any(card.bad_year_payment > 0 for card in cards):
+        rows.append(("Bad-year extra payment", money(basis), [card.bad_year_payment * liabilities for card in cards]))
     if basis.opening.swaps:
         hedges = [basis.hedge_ratio(rule.today(basis.first_ratio)) for rule in result.rules.values()]
         rows.append(("Rate risk hedged today", percent(), hedges))
@@ -123,11 +168,11 @@ def scorecard(basis: Basis) -> list[Block]:
     if any(card.exhausted for card in cards):
         rows.append(("Chance that the assets run out", percent(1), [card.exhausted for card in cards]))
     caption = (
-        f"Over {counted(basis.horizon, 'year')}, on the same {basis.study.simulation.paths:,} futures. The "
-        f"sponsor pays: {PAYMENT_NAMES[basis.study.compare.contributions].lower()}. Extra payments are those beyond "
-        "what is paid if all goes as assumed. Bad cases are the worst "
-        f"{100 - 100 * basis.study.objective.confidence:.3g}%: the loss is their mean, and the ratio and payment their "
-        "mildest."
+        f"{ranking_sentence(basis)} Over {counted(basis.horizon, 'year')}, on the same "
+        f"{basis.study.simulation.paths:,} futures. The sponsor pays "
+        f"{PAYMENT_NAMES[basis.study.compare.contributions].lower()}. The plan is what is paid if all goes as assumed. "
+        f"Bad cases are the worst {100 - 100 * basis.study.objective.confidence:.3g}%: the loss is their mean, and any "
+        "other figure their mildest."
     )
     return [measures_table("The scorecard", [strategy_name(key) for key in result.cards], rows, caption)]
 
@@ -163,7 +208,7 @@ def pinned(basis: Basis) -> list[Block]:
             rows: list[list[Cell]] = [
                 [
                     strategy_name(key),
-                    *(_value(basis, one.cards[key], measure) if one else "Out of reach" for one in results),
+                    *(_cell(basis, one, key, measure) if one else "Out of reach" for one in results),
                 ]
                 for key in shown.cards
             ]
@@ -178,19 +223,31 @@ def _within_reach(study: Study) -> Result | None:
         return None
 
 
+def _details(also: Collection[str]) -> list[Detail]:
+    return [
+        Detail("Scorecard", scorecard),
+        Detail("Funding fans", partial(charts.fans, also=also)),
+        Detail("Mixes", partial(charts.mixes, also=also), specialist=True),
+        Detail("Rules", lambda basis: [charts.responses(basis)], specialist=True),
+        Detail(
+            "One future", partial(charts.one_future, also=also), tuple(charts.FUTURE_NAMES.items()), specialist=True
+        ),
+        Detail("If our view is wrong", partial(charts.wrong_view, also=also), specialist=True),
+        Detail("Pinned", pinned),
+    ]
+
+
+def showing(also: Collection[str]) -> Topic:
+    """The topic, with these strategies added to its charts."""
+    return replace(TOPIC, answer=partial(_answer, also=also), details=_details(also))
+
+
 TOPIC = Topic(
     title="Compare",
     question="Which strategy serves us best?",
     answer=_answer,
     finding=_finding,
-    details=[
-        Detail("Scorecard", scorecard),
-        Detail("Funding fans", charts.fans),
-        Detail("Mixes", charts.mixes),
-        Detail("One future", charts.one_future, tuple(charts.FUTURE_NAMES.items())),
-        Detail("If our view is wrong", charts.wrong_view),
-        Detail("Pinned", pinned),
-    ],
+    details=_details(()),
     controls=CONTROLS,
     reachable=reachable,
     caveat=caveats.of_compare,

@@ -1,6 +1,6 @@
-"""The strategies, drawn side by side."""
+"""The strategies, drawn side by side. `also` holds the keys of those to add to the few that are always drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,43 +11,44 @@ from pension_core.analyses.notes import stop_note
 from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.blocks import Block
-from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.charts import Axis, Chart, Guide, Kind, Numbers, Series, steady_range
 from pension_core.reporting.common import bad_case, fan_series, ratio_axis
 from pension_core.reporting.formats import Format, counted, money, percent
 from pension_core.reporting.looks import GREY, asset_look
-from pension_core.reporting.strategies import strategy_looks, strategy_name
+from pension_core.reporting.strategies import advised_key, in_front, strategy_looks, strategy_name
 from pension_core.strategies.engine import Projection
 
 FUTURE_NAMES = {"bad": "A bad future (1 in 20)", "middling": "A middling future", "good": "A good future (1 in 20)"}
+FRONTIER = "Best fixed mixes"
 _YEARS = Axis("Years from now", whole=True)
 
 
-def _lines(values: Mapping[str, np.ndarray], start: int = 0) -> list[Series]:
-    looks = strategy_looks(values)
+def _named(basis: Basis, key: str, x: Numbers | Sequence[str], y: Numbers, kind: Kind = "line") -> Series:
+    """Today's mix and the advised strategy stand out."""
+    advised = key == advised_key(basis)
+    look = strategy_looks(mix.name for mix in basis.study.compare.mixes)[key]
+    leads = advised or key == "current"
+    name = strategy_name(key) + (" (recommended)" if advised else "")
+    return Series(name, x, y, replace(look, dash="solid") if leads else look, kind, muted=not leads)
+
+
+def _lines(basis: Basis, values: Mapping[str, np.ndarray], start: int = 0) -> list[Series]:
     return [
-        Series(
-            strategy_name(key),
-            start + np.arange(float(len(line))),
-            line,
-            looks[key],
-            "line" if len(line) > 1 else "points",
-        )
+        _named(basis, key, start + np.arange(float(len(line))), line, "line" if len(line) > 1 else "points")
         for key, line in values.items()
     ]
 
 
-def risk_and_reward(basis: Basis, result: Result) -> Chart:
-    liabilities, looks, (risks, rewards) = (
-        basis.books.liabilities,
-        strategy_looks(result.cards),
-        compare.frontier(basis),
-    )
-    spots = np.array([[card["cvar"], card["expected_funding_ratio"]] for card in result.cards.values()])
+def risk_and_reward(basis: Basis, result: Result, also: Collection[str] = ()) -> Chart:
+    liabilities, cards = basis.books.liabilities, in_front(basis, result.cards, also)
+    spots = np.array([[card["cvar"], card["expected_funding_ratio"]] for card in cards.values()])
     series = [
-        Series(strategy_name(key), [risk * liabilities], [reward], looks[key], "points")
-        for key, (risk, reward) in zip(result.cards, spots, strict=True)
+        _named(basis, key, [risk * liabilities], [reward], "points")
+        for key, (risk, reward) in zip(cards, spots, strict=True)
     ]
-    series.append(Series("Best fixed mixes", risks * liabilities, rewards, replace(GREY, dash="solid")))
+    if FRONTIER in also:
+        risks, rewards = compare.frontier(basis)
+        series.append(Series(FRONTIER, risks * liabilities, rewards, replace(GREY, dash="solid"), muted=True))
     low, high = steady_range(spots[:, 0].min() - 0.02, spots[:, 0].max() + 0.02, 0.1)
     return Chart(
         f"Risk and reward over {counted(basis.horizon, 'year')}: up and left is better",
@@ -59,14 +60,20 @@ def risk_and_reward(basis: Basis, result: Result) -> Chart:
     )
 
 
-def underfunding(result: Result) -> Chart:
-    series = _lines({key: card.underfunding for key, card in result.cards.items()})
+def underfunding(basis: Basis, result: Result, also: Collection[str] = ()) -> Chart:
+    series = _lines(basis, {key: card.underfunding for key, card in in_front(basis, result.cards, also).items()})
     return Chart("The chance of a deficit", _YEARS, Axis("Chance", percent(), (-0.03, 1.03)), series)
 
 
-def fans(basis: Basis) -> list[Block]:
-    cards, ratios = analyse(basis).cards, compare.fans(analyse(basis))
-    looks, ends = strategy_looks(cards), np.array(list(ratios.values()))
+def _shown(basis: Basis, also: Collection[str]) -> Result:
+    result = analyse(basis)
+    return replace(result, rules=in_front(basis, result.rules, also), cards=in_front(basis, result.cards, also))
+
+
+def fans(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    shown = _shown(basis, also)
+    cards, ratios = shown.cards, compare.fans(shown)
+    looks, ends = strategy_looks(analyse(basis).cards), np.array(list(ratios.values()))
     axis = ratio_axis(ends)
     times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
     charts = [
@@ -76,7 +83,7 @@ def fans(basis: Basis) -> list[Block]:
             axis,
             fan_series(times, ratios[key], replace(looks[key], dash="solid")),
             [Guide("y", 1)],
-            caption=f"With expected extra payments of {amount(card['expected_payments'] * liabilities)}.",
+            caption=f"With {amount(card.contributions * liabilities)} expected to be paid in.",
         )
         for key, card in cards.items()
     ]
@@ -101,8 +108,8 @@ def responses(basis: Basis) -> Chart:
     )
 
 
-def mixes(basis: Basis) -> list[Block]:
-    result, blocks = analyse(basis), list[Block]([responses(basis)])
+def mixes(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    result, blocks = _shown(basis, also), list[Block]()
     for key, card in result.cards.items():
         held = np.repeat(card.mixes, 2, axis=0)  # each holds for its whole year
         times = np.repeat(np.arange(len(card.mixes) + 1.0), 2)[1:-1]
@@ -121,8 +128,8 @@ def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, fir
     across = Axis("Year" if first_year else "Years from now", Format(grouped=False), whole=True)
     growth, liabilities = basis.growth_assets, basis.books.liabilities
     paid = {key: np.cumsum([0, *(run.payments + run.top_ups)[:, 0]]) * liabilities for key, run in runs.items()}
-    ratios = _lines({key: run.ratios[:, 0] for key, run in runs.items()}, first_year)
-    shares = _lines({key: run.mixes @ growth for key, run in runs.items()}, first_year)
+    ratios = _lines(basis, {key: run.ratios[:, 0] for key, run in runs.items()}, first_year)
+    shares = _lines(basis, {key: run.mixes @ growth for key, run in runs.items()}, first_year)
     paying = any(amounts.any() for amounts in paid.values())
     caption = "" if paying else "The sponsor pays nothing extra."
     charts: list[Block] = [
@@ -130,26 +137,23 @@ def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, fir
         Chart("What each held in growth assets", across, Axis("Share", percent(), (-0.03, 1.03)), shares),
     ]
     if paying:
-        so_far = _lines(paid, first_year)
-        charts.append(Chart("The sponsor's extra payments so far", across, Axis("", money(basis)), so_far))
+        so_far = _lines(basis, paid, first_year)
+        up = Axis("More, or less, than planned", money(basis))
+        charts.append(Chart("The sponsor's payments so far, against the plan", across, up, so_far, [Guide("y", 0)]))
     return charts
 
 
-def one_future(basis: Basis, which: str = "bad") -> list[Block]:
-    return along_one_path(
-        basis, compare.one_future(analyse(basis), FUTURES[which]), f"{FUTURE_NAMES[which]}, for today's mix"
-    )
+def one_future(basis: Basis, which: str = "bad", also: Collection[str] = ()) -> list[Block]:
+    runs = compare.one_future(_shown(basis, also), FUTURES[which])
+    return along_one_path(basis, runs, f"{FUTURE_NAMES[which]}, for today's mix")
 
 
-def wrong_view(basis: Basis) -> list[Block]:
-    found, liabilities = compare.under_each_view(basis, analyse(basis)), basis.books.liabilities
-    looks, across = strategy_looks(found), Axis("The view that proves right, gloomiest first")
+def wrong_view(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    found, liabilities = compare.under_each_view(basis, _shown(basis, also)), basis.books.liabilities
+    across = Axis("The view that proves right, gloomiest first")
 
     def chart(title: str, axis: Axis, row: int, scale: float) -> Chart:
-        series = [
-            Series(strategy_name(key), VIEW_NAMES, values[row] * scale, looks[key], "marked line")
-            for key, values in found.items()
-        ]
+        series = [_named(basis, key, VIEW_NAMES, values[row] * scale, "marked line") for key, values in found.items()]
         return Chart(title, across, axis, series)
 
     return [

@@ -107,11 +107,11 @@ TOPIC = Topic(
     answer=_answer,
     finding=_finding,
     details=[
-        Detail("Corridor", _figures),
-        Detail("Each regime", charts.every_regime),
+        Detail("Corridor", _figures, specialist=True),
+        Detail("Each regime", charts.every_regime, specialist=True),
         Detail("Against a fixed plan", plans.against_fixed_plan),
-        Detail("Illiquidity and delay", plans.frictions),
-        Detail("Mix and payments", plans.joint_choice),
+        Detail("Illiquidity and delay", plans.frictions, specialist=True),
+        Detail("Mix and payments", plans.joint_choice, specialist=True),
     ],
     controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
     method=[

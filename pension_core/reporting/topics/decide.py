@@ -56,6 +56,19 @@ def _answer(basis: Basis) -> Answer:
     return Answer(advice.headline(basis), figures, [mixes(basis), _funding(basis)], notes(basis))
 
 
+def in_short(basis: Basis) -> tuple[str, str]:
+    """The recommendation, and what it does to the goal and to the bad case."""
+    decision, loss = decide(basis), reasons.loss_format(basis)
+    cards = decision.today.card, decision.advised.card
+    odds = [chance(card["target_probability"]) for card in cards]
+    losses = [loss(card["cvar"] * basis.books.liabilities) for card in cards]
+    goal, bad = (f"stays at {old}" if old == new else f"goes from {old} to {new}" for old, new in (odds, losses))
+    return (
+        advice.headline(basis),
+        f"The chance of being {goal_in_words(basis)} {goal}, and the bad-case loss ({bad_case(basis)}) {bad}.",
+    )
+
+
 def mixes(basis: Basis) -> Chart:
     decision = decide(basis)
     rows = {TODAY: decision.today.row} | advice.named_rows(basis, decision.advised)
@@ -135,7 +148,7 @@ TOPIC = Topic(
     details=[
         Detail("Beside today's", side_by_side),
         Detail("Why", reasons.why),
-        Detail("The choice", reasons.the_choice),
+        Detail("The choice", reasons.the_choice, specialist=True),
         Detail("If we are wrong", reasons.if_we_are_wrong),
         Detail("Resolution", lambda basis: [advice.resolution(basis), *advice.schedule(basis)]),
     ],

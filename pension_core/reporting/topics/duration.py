@@ -23,9 +23,14 @@ def _holding(portfolio: Portfolio) -> str:
 def _sentence(result: Result) -> str:
     best, today = percent()(result.best.hedge_ratio), percent()(result.current.hedge_ratio)
     if result.fixed:
-        return f"At a fixed discount rate there is no rate risk to hedge: {_holding(result.best)}."
+        return (
+            f"At a fixed discount rate there is no rate risk to hedge. Over one year, we could {_holding(result.best)}."
+        )
     change = "as we do today" if best == today else f"against {today} today"
-    return f"Hedge {best} of the interest-rate risk, {change}: {_holding(result.best)}."
+    return (
+        f"To balance risk and gain over one year, we could hedge {best} of the interest-rate risk, "
+        f"{change}: {_holding(result.best)}."
+    )
 
 
 def _limits_note(result: Result) -> list[str]:
@@ -158,9 +163,9 @@ TOPIC = Topic(
     details=[
         Detail("Figures", _figures),
         Detail("Borrowing and collateral", reach.borrowing),
-        Detail("Foreign assets", reach.foreign_assets),
-        Detail("Costs and smoothing", _what_ifs),
-        Detail("By funding ratio", lambda basis: charts.by_funding_ratio(analyse(basis))),
+        Detail("Foreign assets", reach.foreign_assets, specialist=True),
+        Detail("Costs and smoothing", _what_ifs, specialist=True),
+        Detail("By funding ratio", lambda basis: charts.by_funding_ratio(analyse(basis)), specialist=True),
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW},
     caveat=caveats.of_duration,

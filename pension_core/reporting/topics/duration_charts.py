@@ -10,7 +10,7 @@ from pension_core.models.duration.curves import Locus, funding_curve, hedging_cu
 from pension_core.models.duration.problem import Portfolio
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
-from pension_core.reporting.formats import money, percent, years
+from pension_core.reporting.formats import money, percent
 from pension_core.reporting.looks import GREY, Look, series_look
 from pension_core.reporting.strategies import LOOKS, strategy_name
 
@@ -41,10 +41,10 @@ def hedging(basis: Basis, result: Result) -> Chart:
     highest = max(np.asarray(line.y).max() for line in lines)
     return Chart(
         "What hedging does to risk",
-        Axis("Rate risk hedged", percent(), span),
+        Axis("Market value hedged" if result.fixed else "Rate risk hedged", percent(), span),
         Axis("Typical yearly swing in surplus", money(basis), steady_range(0, 1.03 * highest, 0.075 * liabilities)),
         [*marks, *lines],
-        [Guide("x", 1, "Market value hedged" if result.fixed else "Fully hedged")],
+        [Guide("x", 1, "Fully hedged")],
     )
 
 
@@ -61,7 +61,7 @@ def frontier(basis: Basis, result: Result) -> Chart:
     series.append(line("Best on offer", curves.best, _BEST_LOOK))
     if result.setup.limits:
         series.append(line("Without limits", curves.unlimited, _UNLIMITED_LOOK))
-    series.append(line(f"Today's bonds ({years()(result.todays_bond_duration)})", curves.fixed_duration, GREY))
+    series.append(line("With today's bonds", curves.fixed_duration, GREY))
 
     widest = steady_range(0, 1.4 * max(result.current.risk, result.best.risk), 0.1)[1]
     gains = np.concatenate(

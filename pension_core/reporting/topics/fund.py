@@ -44,10 +44,11 @@ def _answer(basis: Basis) -> Answer:
             "Macaulay duration.",
         ),
         Figure(
-            "Their PV01",
+            "Their rate risk",
             position.liability_pv01,
             money(basis, position.liability_pv01),
             "The rise if their rate falls 0.01 points",
+            "PV01.",
         ),
     ]
     flows, *others = payments(basis)

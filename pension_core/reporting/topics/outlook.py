@@ -30,7 +30,7 @@ def _finding(basis: Basis) -> str:
 
 def _answer(basis: Basis) -> Answer:
     setup = prepare(basis)
-    result, notes = analyse(setup), list(setup.notes)
+    result, notes = analyse(setup), [*setup.notes, *(setup.model_notes if setup.settings.model != "regimes" else ())]
     (near, last), nominal = _dates(result.exhausted), result.nominal
     error = f"±{100 / np.sqrt(setup.source().paths):.1f} points"
     figures = [
@@ -51,7 +51,7 @@ def _answer(basis: Basis) -> Answer:
             f"Deficit in {counted(last, 'year')}",
             chance(nominal.underfunding[last]).capitalize(),
             percent(),
-            f"Model: {charts.MODEL_NAMES[setup.settings.model]}",
+            "The chance" if setup.settings.model == "regimes" else charts.MODEL_NAMES[setup.settings.model],
         ),
         Figure(
             "The same, in purchasing power",
@@ -66,8 +66,8 @@ def _answer(basis: Basis) -> Answer:
         notes.insert(0, f"The assets run out in {odds} of futures, and the sponsor then pays the benefits.")
     if setup.fund.plan:
         notes.insert(0, f"The mix never changes here. {policy_sentence(basis)}")
-    drawn = [charts.ratio_fan(setup, result.nominal, "in money"), charts.chances(setup, "nominal")]
-    return Answer(_finding(basis), figures, drawn, [" ".join(notes)] if notes else [])
+    drawn = [charts.ratio_fan(setup, result.nominal, "in money"), charts.both_chances(setup)]
+    return Answer(_finding(basis), figures, drawn, notes)
 
 
 def _figures(basis: Basis) -> list[Block]:
@@ -87,17 +87,18 @@ def _figures(basis: Basis) -> list[Block]:
 
 TOPIC = Topic(
     title="Outlook",
-    question="How likely is underfunding, in money and in purchasing power?",
+    question="How likely is a deficit, in money and in purchasing power?",
     answer=_answer,
     finding=_finding,
     details=[
-        Detail("Figures", _figures),
+        Detail("Figures", _figures, specialist=True),
         Detail("Purchasing power", charts.purchasing_power),
-        Detail("At any time", charts.at_any_time),
-        Detail("Surplus", charts.surplus),
-        Detail("How sure are we?", charts.bands),
-        Detail("Risk by horizon", charts.by_horizon),
-        Detail("Sensitivity", charts.sensitivity),
+        Detail("Other models", charts.other_models),
+        Detail("At any time", charts.at_any_time, specialist=True),
+        Detail("Surplus", charts.surplus, specialist=True),
+        Detail("How sure are we?", charts.bands, specialist=True),
+        Detail("Risk by horizon", charts.by_horizon, specialist=True),
+        Detail("Sensitivity", charts.sensitivity, specialist=True),
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
     method=[

@@ -21,9 +21,9 @@ from pension_core.support.arrays import Floats
 
 MODEL_NAMES = {
     "regimes": "Our own market",
-    "vector": "Vector autoregression",
-    "separate": "Independent shocks",
-    "ar1": "AR(1)",
+    "vector": "US history: stocks recover",
+    "separate": "US history: no recovery",
+    "ar1": "US history: no links",
 }
 KINDS = {"nominal": "in money", "real": "in purchasing power"}
 _LOOKS = {model: series_look(place) for place, model in enumerate(MODELS)}
@@ -41,9 +41,7 @@ def ratio_fan(setup: Setup, prospect: Prospect, words: str) -> Chart:
     empty = np.flatnonzero(ratios[0] < LOWEST_LOG_RATIO)
     if ratios.max() > 4 and empty.size and empty[0] > 5:
         ratios = ratios[:, : empty[0]]
-        caption = (
-            f"By year {empty[0]}, 1 future in 20 has almost no assets left. Surplus has the later years, in money."
-        )
+        caption = f"By year {empty[0]}, 1 future in 20 has almost no assets left. Later years are left out."
     series = fan_series(_times(ratios), ratios, ASSETS)
     return Chart(f"The funding ratio, {words}", _YEARS, ratio_axis(ratios), series, [Guide("y", 1)], caption=caption)
 
@@ -61,9 +59,32 @@ def chances(setup: Setup, kind: str, ever: bool = False) -> Chart:
     return Chart(f"The chance of a deficit {when}, {KINDS[kind]}", _YEARS, _CHANCE, series)
 
 
+def both_chances(setup: Setup) -> Chart:
+    """Under the chosen model alone."""
+    result = analyse(setup)
+    series = [
+        Series(words.capitalize(), _times(curve), curve, series_look(place))
+        for place, (words, curve) in enumerate(
+            zip(KINDS.values(), (result.nominal.underfunding, result.real.underfunding), strict=True)
+        )
+    ]
+    return Chart("The chance of a deficit at each date", _YEARS, _CHANCE, series)
+
+
+def other_models(basis: Basis) -> list[Block]:
+    setup = prepare(basis)
+    return [
+        "The answer depends on how returns are modelled. Beside our own market are three models of US history: one in "
+        "which stocks tend to recover from falls (a vector autoregression), one in which they do not (independent "
+        "shocks), and one in which each series follows only its own past (AR(1)).",
+        *(chances(setup, kind) for kind in KINDS),
+        *setup.model_notes,
+    ]
+
+
 def purchasing_power(basis: Basis) -> list[Block]:
     setup = prepare(basis)
-    return [ratio_fan(setup, analyse(setup).real, KINDS["real"]), chances(setup, "real")]
+    return [ratio_fan(setup, analyse(setup).real, KINDS["real"]), both_chances(setup)]
 
 
 def at_any_time(basis: Basis) -> list[Block]:

@@ -81,7 +81,9 @@ def balance_sheet(basis: Basis) -> Chart:
     ]
     series.append(Series("Promised benefits", sides, [None, *owed.values()], Look("#A9AFB6"), "bar", in_legend=False))
     span = steady_range(0, max(fund.assets, 1.25 * fund.liabilities, *owed.values()), fund.liabilities / 1.5)
-    return Chart("What we hold and what we owe", Axis(), Axis("", money(basis), span), series, stacked=True)
+    return Chart(
+        "What we hold and what we owe", Axis(), Axis("", money(basis), span), series, stacked=True, composition=True
+    )
 
 
 def _balance_details(basis: Basis) -> list[Block]:
@@ -97,7 +99,8 @@ def _balance_details(basis: Basis) -> list[Block]:
         ("Added this year: contributions, and benefits earned", flow, [position.contributions, position.service_cost]),
         ("Benefits paid this year", flow, [position.benefits, position.benefits]),
     ]
-    return [measures_table("The balance sheet", ["Assets", "Liabilities"], rows, basis.study.fund.description)]
+    table = measures_table("The balance sheet", ["Assets", "Liabilities"], rows, basis.study.fund.description)
+    return [table, balance_sheet(basis)]
 
 
 def payments(basis: Basis) -> list[Chart]:
@@ -171,7 +174,7 @@ TOPIC = Topic(
     details=[
         Detail("Balance sheet", _balance_details),
         Detail("Benefit payments", payments),
-        Detail("Market assumptions", assumptions),
+        Detail("Market assumptions", assumptions, specialist=True),
     ],
     controls=CONTROLS,
     method=[

@@ -16,11 +16,19 @@ from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, listed, money, percent, points, years
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
-from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.strategies import in_front, strategy_name
 from pension_core.reporting.topics.compare_charts import along_one_path
 from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
+from pension_core.support.arrays import Floats
 
 _RISK_NAMES = ("Interest rates", "Inflation", "Longevity", "Growth assets", "Credit and other", "Expected change")
+_RISK_WORDS = (
+    "a move in interest rates",
+    "a move in inflation",
+    "members living longer",
+    "a fall in growth assets",
+    "a loss on credit and other holdings",
+)
 _PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in PATHS[1:]}
 _STEPS = (("Surplus or deficit", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
 _HAWAII = (
@@ -51,15 +59,41 @@ def _finding(basis: Basis) -> str:
     result, shock = analyse(basis, everyone=False), basis.study.stress.shock
     change = float(result.waterfall(shock).sum()) * basis.books.liabilities
     return (
-        f"Under the shock “{SHOCK_NAMES[shock]}”, today's mix goes from {percent()(result.assets)} to "
-        f"{percent()(result.ratio_after(shock))} funded, a {'gain' if change > 0 else 'loss'} of "
-        f"{money(basis)(abs(change))}."
+        f"If {shock_in_words(result.shocks[shock])}{_as_in(shock)}, today's mix would go from "
+        f"{percent()(result.assets)} to {percent()(result.ratio_after(shock))} funded, a "
+        f"{'gain' if change > 0 else 'loss'} of {money(basis)(abs(change))}."
     )
+
+
+def _as_in(shock: str) -> str:
+    return f", as in {shock.removeprefix('year_')}" if shock.startswith("year_") else ""
+
+
+def _todays_risks(basis: Basis) -> Floats:
+    """In money: the VaR and the CVaR of the coming year, by source."""
+    held = analyse(basis, everyone=False).candidates["current"]
+    return sources(basis, held.mix, held.overlay) * basis.books.liabilities
+
+
+def main_risk(basis: Basis) -> str:
+    parts, amount = _todays_risks(basis)[0], money(basis)
+    largest, total = int(parts[: len(_RISK_WORDS)].argmax()), float(parts.sum())
+    if total <= 0 or not _matters(basis, [total]):
+        return "Even a bad year, 1 in 20, would leave the fund no worse off."
+    return f"Our main risk is {_RISK_WORDS[largest]}. From all causes, 1 year in 20 loses us {amount(total)} or more."
+
+
+def risk_chart(basis: Basis) -> Chart:
+    parts, amount = _todays_risks(basis)[0], money(basis)
+    shown = [place for place in np.argsort(-parts) if amount(abs(parts[place])) != amount(0)] or [0]
+    bars = Series("1 year in 20", [_RISK_NAMES[place] for place in shown], parts[shown], LIABILITIES, "bar")
+    title = "Where a bad year's loss comes from"
+    return Chart(title, Axis(), Axis("Loss in 1 year of 20", amount), [bars], sideways=True)
 
 
 def _fall(result: Result, source: str, key: str = "current") -> Cell:
     fall = result.breaking_point(source, key)
-    return "No fall would" if fall is None else fall or "Already there"
+    return "None" if fall is None else fall or "Already there"
 
 
 def _matters(basis: Basis, amounts: Numbers) -> bool:
@@ -68,38 +102,24 @@ def _matters(basis: Basis, amounts: Numbers) -> bool:
 
 def _answer(basis: Basis) -> Answer:
     result, amount = analyse(basis, everyone=False), money(basis)
-    held = result.candidates["current"]
-    parts = sources(basis, held.mix, held.overlay) * basis.books.liabilities
-    at_risk, tail = parts.sum(axis=1).tolist()
+    at_risk, tail = _todays_risks(basis).sum(axis=1).tolist()
     reverse = "A reverse stress test, with nothing else moving."
-    reached = f"That takes us to {percent()(result.breaking_ratio)} funded"
+    reached = f"would take us to {percent()(result.breaking_ratio)} funded"
     figures = [
         Figure(
-            "A bad year's extra deficit",
+            "A bad year's loss",
             at_risk,
             amount,
             "1 year in 20 is worse",
-            "One-year VaR at 95%. A negative one is a gain.",
+            "The fall in the surplus: one-year VaR at 95%. A negative one is a gain.",
         ),
         Figure("In those worse years", tail, amount, "The mean of the worst 5%, over 1 year", "One-year CVaR at 95%."),
-        Figure("The fall in equities", _fall(result, "equities"), percent(), reached, reverse),
-        Figure("The fall in long rates", _fall(result, "rates"), points(), reached, reverse),
     ]
-    shown = [place for place in range(len(_RISK_NAMES)) if _matters(basis, parts[:, place])]
-    names = [_RISK_NAMES[place] for place in shown]
-    bars = [
-        Series(name, names, row[shown], look, "bar")
-        for name, row, look in zip(("1 year in 20", "Mean of the worst 5%"), parts, (ASSETS, LIABILITIES), strict=True)
-    ]
-    split = Chart(
-        "Where a bad year's extra deficit comes from", Axis(), Axis("Extra deficit", amount), bars, sideways=True
-    )
-    return Answer(
-        _finding(basis),
-        figures,
-        [waterfall(basis, result, "current"), split],
-        notes(basis),
-    )
+    for label, source, form in (("stocks", "equities", percent()), ("long rates", "rates", points())):
+        fall = _fall(result, source)
+        detail = f"{'No fall' if fall == 'None' else 'That'} {reached}"
+        figures.append(Figure(f"The fall in {label}", fall, form, detail, reverse))
+    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), risk_chart(basis)], notes(basis))
 
 
 def waterfall(basis: Basis, result: Result, key: str) -> Chart:
@@ -111,11 +131,12 @@ def waterfall(basis: Basis, result: Result, key: str) -> Chart:
     low, high = np.array([0, *levels[:-1], 0]), np.array([*levels, levels[-1]])
     kinds = np.array([0, *np.sign(steps[moved]), 0])
     series = [
-        Series(name, names, np.where(kinds == sign, high, np.nan), look, "bar", np.where(kinds == sign, low, np.nan))
+        Series(name, names, high + blank, look, "bar", low + blank, in_legend=False)
         for name, sign, look in _STEPS
+        for blank in [np.where(kinds == sign, 0, np.nan)]
         if (kinds == sign).any()
     ]
-    title = f"{strategy_name(key)}: from today's surplus to the stressed one"
+    title = f"{strategy_name(key)}: the surplus or deficit, before and after the shock"
     return Chart(
         title,
         Axis(),
@@ -225,7 +246,7 @@ def bad_year(basis: Basis) -> list[Block]:
             ],
         )
         for title, values in zip(
-            ("Extra deficit in 1 year of 20 (VaR)", "Its mean in the worst 5% of years (CVaR)"),
+            ("The loss in 1 year of 20 (VaR)", "Its mean in the worst 5% of years (CVaR)"),
             parts.transpose(1, 2, 0),
             strict=True,
         )
@@ -240,13 +261,14 @@ def bad_decades(basis: Basis, name: str = HAWAII) -> list[Block]:
     words = (
         _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
     )
-    return [words, *along_one_path(basis, stress_paths.path(basis, name), _PATH_NAMES[name])]
+    return [words, *along_one_path(basis, in_front(basis, stress_paths.path(basis, name)), _PATH_NAMES[name])]
 
 
 def replay(basis: Basis) -> list[Block]:
     runs = stress_paths.replay(basis)
     if not runs:
         return ["The study holds no history yet. Upload one under Inputs, or accept a fit on the Markets page."]
+    first_year = basis.study.market.history_start or 0
     missing = [asset.name for asset in basis.study.assets if not asset.history]
     if not basis.study.market.liability_history:
         missing.insert(0, "the liabilities")
@@ -256,7 +278,7 @@ def replay(basis: Basis) -> list[Block]:
     )
     if missing:
         words += f" Without a history of their own, these follow the others as expected: {', '.join(missing)}."
-    return [words, *along_one_path(basis, runs, "History, replayed", basis.study.market.history_start or 0)]
+    return [words, *along_one_path(basis, in_front(basis, runs), "History, replayed", first_year)]
 
 
 TOPIC = Topic(
@@ -266,12 +288,12 @@ TOPIC = Topic(
     finding=_finding,
     details=[
         Detail("The shocks", _shocks),
-        Detail("Each strategy", every_shock),
+        Detail("Each strategy", every_shock, specialist=True),
         Detail("Collateral", collateral),
-        Detail("Waterfalls", _waterfalls),
-        Detail("A bad year", bad_year),
+        Detail("Waterfalls", _waterfalls, specialist=True),
+        Detail("A bad year", bad_year, specialist=True),
         Detail("Bad decades", bad_decades, tuple(_PATH_NAMES.items())),
-        Detail("Replay", replay),
+        Detail("Replay", replay, specialist=True),
     ],
     controls=CONTROLS,
     method=[

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from pension_core.analyses.tracking import Result, analyse, current, notes, rules, solutions
+from pension_core.analyses.tracking import Result, current, notes, rules, solutions, unlimited, within_means
 from pension_core.basis import Basis
 from pension_core.models.tracking.outcome import Headline, Outcome
 from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
-from pension_core.reporting.formats import Format, chance, counted, money, percent
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
 from pension_core.reporting.looks import Look, series_look
 from pension_core.reporting.strategies import LOOKS, strategy_name
 from pension_core.reporting.topics import tracking_charts as charts
@@ -21,25 +21,35 @@ def _final_error(headline: Headline) -> str:
     return percent(1).within(headline.standard_error)(headline.error)
 
 
-def _sentence(result: Result, headline: Headline) -> str:
+def _largest_holdings(basis: Basis, result: Result) -> str:
+    held = sorted(zip(result.mix_today, charts.positions(basis, result), strict=True), key=lambda one: -one[0])
+    return listed([f"{percent()(share)} in {name}" for share, (name, _) in held[:2] if share >= 0.005])
+
+
+def _sentence(basis: Basis, result: Result) -> str:
+    outcome, years = result.outcome, counted(result.setup.sampling.years, "year")
+    headline = outcome.headline
     today, later = headline.leverage[2, 0], headline.leverage[2].max()
+    if result.name == "long_only":
+        side = "deficit" if outcome.shortfall[-1] > outcome.error[-1] / 2 else "surplus"
+        eased = " but with wider limits" if caveats.broken_by_tracking(basis) else ""
+        return (
+            f"Without borrowing{eased}, we could follow the {target(result)} by starting with "
+            f"{_largest_holdings(basis, result)}. After {years} the average gap would be {_final_error(headline)}, "
+            f"mostly as a {side}."
+        )
     if today >= 1.05:
         means = f"but only by borrowing to invest {today:.1f} times the fund today"
     else:
         means = "with little or no borrowing" + (" today, but more later" if later >= 1.05 else "")
     return (
-        f"After {counted(result.setup.sampling.years, 'year')} the tracking rule leaves the assets "
+        f"After {years} the tracking rule leaves the assets "
         f"{_final_error(headline)} from the {target(result)} on average, {means}."
     )
 
 
-def _finding(basis: Basis) -> str:
-    result = analyse(basis)
-    return _sentence(result, result.headline)
-
-
 def _answer(basis: Basis) -> Answer:
-    result = analyse(basis)
+    result = within_means(basis)
     outcome, scale, years = result.outcome, result.setup.scale, result.setup.sampling.years
     amount = money(basis, scale / 10).within(outcome.headline.standard_error * outcome.mean_benchmark[-1] * scale)
     behind = float(-outcome.gap[0, -1] * scale)
@@ -59,11 +69,10 @@ def _answer(basis: Basis) -> Answer:
             f"The 5th percentile of the assets less the {target(result)}.",
         ),
         Figure(
-            "Leverage today",
-            result.leverage_today,
-            TIMES,
-            f"Later up to {TIMES(outcome.leverage[4].max())} in 19 futures of 20",
-            "All that is held, over the fund's own assets. Above 1×, the rest is borrowed or raised by selling short.",
+            f"Chance of a deficit in year {years}",
+            chance(float(outcome.underfunding[-1])).capitalize(),
+            percent(),
+            "Of any size, however small",
         ),
         Figure(
             "Chance the assets run out",
@@ -74,17 +83,25 @@ def _answer(basis: Basis) -> Answer:
             "The share of simulated futures in which the assets reach zero.",
         ),
     ]
-    drawn = [
-        charts.wealth(basis, result),
+    drawn = [charts.wealth(basis, result), charts.error(basis, result, in_money=False)]
+    return Answer(_sentence(basis, result), figures, drawn, notes(result))
+
+
+def with_borrowing(basis: Basis) -> list[Block]:
+    """The paper's own rule, as a yardstick."""
+    result = unlimited(basis)
+    return [
+        _sentence(basis, result),
         charts.error(basis, result, in_money=False),
-        charts.mean_holdings(basis, result),
         charts.leverage(result),
+        charts.wealth(basis, result),
+        charts.mean_holdings(basis, result),
+        *notes(result),
     ]
-    return Answer(_sentence(result, outcome.headline), figures, drawn, notes(result))
 
 
 def _figures(basis: Basis) -> list[Block]:
-    result = analyse(basis)
+    result = within_means(basis)
     outcome, scale, sampling = result.outcome, result.setup.scale, result.setup.sampling
     amount, small = money(basis, scale), money(basis, scale / 10)
     rows: list[list[Cell]] = []
@@ -114,8 +131,9 @@ def _figures(basis: Basis) -> list[Block]:
             "What the rule would hold today",
             [Column("Asset"), Column("Amount", amount), Column("Share", percent()), Column("Today's mix", percent())],
             held,
-            caption="A negative amount is borrowed, or sold short.",
+            caption="A negative amount is borrowed, or sold short." if result.mix_today.min() < -0.005 else "",
         ),
+        charts.mean_holdings(basis, result),
     ]
 
 
@@ -132,7 +150,7 @@ def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, L
 
 
 def _against_today(basis: Basis) -> list[Block]:
-    result = analyse(basis)
+    result = within_means(basis)
     today = current(basis, result)
     named = {
         strategy_name("tracking"): (result.outcome, LOOKS["tracking"]),
@@ -178,13 +196,14 @@ TOPIC = Topic(
     title="Tracking",
     question="How closely can the assets follow the liabilities?",
     answer=_answer,
-    finding=_finding,
+    finding=lambda basis: _sentence(basis, within_means(basis)),
     details=[
         Detail("Figures", _figures),
-        Detail("Limited rules", _rules),
-        Detail("The gap in money", lambda basis: [charts.error(basis, analyse(basis), in_money=True)]),
         Detail("Against today's mix", _against_today),
-        Detail("The paper's solutions", _solutions),
+        Detail("With borrowing", with_borrowing),
+        Detail("The three rules", _rules, specialist=True),
+        Detail("The gap in money", lambda basis: [charts.error(basis, within_means(basis), True)], specialist=True),
+        Detail("The paper's solutions", _solutions, specialist=True),
     ],
     controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
     caveat=caveats.of_tracking,
@@ -196,7 +215,8 @@ TOPIC = Topic(
         "bonds are shorter than the liabilities, that takes borrowing. A growth mix is bought in proportion to how far "
         "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
         "The free rule borrows at the cash rate and sells short without limit, and it trusts the expected returns "
-        "fully. It shows how close tracking could be, and is not a policy to adopt. It is solved for normal returns, "
+        "fully. It is a yardstick, so the page leads with the nearest rule that does neither. It is solved for normal "
+        "returns, "
         "with each year's mean and risk from the study's views. On the market convention it is then run once a year "
         "on the same futures as the Compare page, with trading costs.",
         "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "

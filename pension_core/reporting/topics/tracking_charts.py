@@ -28,7 +28,10 @@ def positions(basis: Basis, result: Result) -> list[tuple[str, Look]]:
     """The name and look of each holding, with cash last."""
     named = [(basis.holdings[place].name, asset_look(place)) for place in result.setup.risky.tolist()]
     cash = result.setup.cash
-    return [*named, ("Cash or borrowing", GREY if cash is None else asset_look(cash))]
+    return [
+        *named,
+        ("Cash" if result.name == "long_only" else "Cash or borrowing", GREY if cash is None else asset_look(cash)),
+    ]
 
 
 def _up_to(values: Floats, least: float) -> tuple[float, float]:
@@ -76,13 +79,13 @@ def mean_holdings(basis: Basis, result: Result) -> Chart:
     return Chart(
         "What the rule holds",
         _YEARS,
-        Axis("Average holding", money(basis, scale), steady_range(min(amounts.min(), 0), amounts.max(), scale)),
+        Axis("Average holding", money(basis, scale), steady_range(min(amounts.min(), 0), amounts.max(), scale / 2)),
         [
             Series(name, times, held, look, "line" if times.size > 1 else "points")
             for (name, look), held in zip(positions(basis, result), amounts.T, strict=True)
         ],
         [Guide("y", 0)],
-        caption="Below zero is borrowed, or sold short.",
+        caption="Below zero is borrowed, or sold short." if amounts.min() < -1e-6 * scale else "",
     )
 
 
