@@ -49,6 +49,21 @@ def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(tab, route):
     assert {urlsplit(url).hostname for url in requests if not url.startswith(("data:", "blob:"))} == {"127.0.0.1"}
 
 
+def test_the_controls_keep_their_places_on_every_page_and_under_any_view(chromium):
+    def places():
+        return [page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] for label in LABELS]
+
+    with browser.server() as address:
+        page = browser.open_page(chromium, f"{address}/stress")
+        first = places()
+        page.goto(f"{address}/duration")
+        browser.wait_until_idle(page)
+        assert page.get_by_text("No effect here").count() == 3 and places() == first
+        browser.press_slider(page, "Short-term view", "Home")
+        assert places() == first
+        page.close()
+
+
 def test_a_wheel_serves_from_any_folder_with_its_theme_and_saves_a_study(chromium, tmp_path):
     site = tmp_path / "site"
     install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]

@@ -59,7 +59,11 @@ def test_an_analyst_brings_a_fund_and_gets_the_same_figures_from_a_new_server(ch
         upload(page, "Discount curve", TEMPLATES / "curve.csv")
         click(page, "Use this curve")
         visit(page, routes["markets"])
-        upload(page, "Fit regimes", TEMPLATES / "returns.csv")
+        for tab in ("For specialists", "Fit regimes"):
+            with browser.rerun(page):
+                page.get_by_test_id("stButtonGroup").get_by_text(tab).last.click()
+        with browser.rerun(page):
+            page.locator(".st-key-tab input[type=file]").first.set_input_files(TEMPLATES / "returns.csv")
         click(page, "Fit the regimes")
         click(page, "Accept the fit")
         first = figures(page)

@@ -1,13 +1,22 @@
+import json
+import re
+
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from dashboard import charts, checked, open_app, set_tab, unescaped
 from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
+from pension_core.analyses import compare, tracking
+from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.plotly import figure
+from pension_core.reporting.start import EXAMPLES
+from pension_core.reporting.strategies import strategy_name
 from pension_core.study.file import example_names, study_text
+from pension_core.support.resources import app_root
 
 ANSWERING = [OVERVIEW, COMPARE, *REASONS]
 MOVES = dict(zip(CONTROLS, [0.4, -0.02, 0.83, 0.012, "cyclical"], strict=True))
@@ -98,3 +107,48 @@ def test_an_override_is_marked_and_can_be_reset():
     assert "overridden" in app.number_input(key="duration.equity_premium").label
     app = checked(app.button(key="reset:duration").click())
     assert app.session_state.study.duration.equity_premium is None
+
+
+@pytest.mark.parametrize("route", ANSWERING, ids=lambda route: route.name)
+def test_a_first_screen_has_two_charts_few_tabs_and_no_legend_box_or_jargon(route):
+    app = open_app(route.name, "uk-closed-scheme")
+    specs = [chart.proto.spec for chart in app.get("plotly_chart")]
+    tabs = app.segmented_control(key=f"tab:{topic(route.topic).title}")
+    assert len(specs) == 2 and not any(json.loads(spec)["layout"]["showlegend"] for spec in specs)
+    assert tabs.value is None and len(tabs.options) <= 6 and not app.info
+    words = " ".join([*specs, unescaped([*app.markdown, *app.caption])])
+    assert not re.search(r"autoregress|AR\(1\)|Dutch|times the fund", words)
+
+
+def test_compare_brings_the_recommended_strategy_forward_and_the_rest_can_be_switched_on():
+    app = open_app("compare", "us-closed-plan")
+    advised = strategy_name(decide(Basis(app.session_state.study)).advised.key)
+    names = {trace["name"] for trace in charts(app)[1]}
+    assert names == {"Today's mix", "Static", "Dynamic", f"{advised} (recommended)"} - {advised}
+    app = checked(app.pills(key="compare:also").set_value(["responsive"]))
+    assert {trace["name"] for trace in charts(app)[1]} == {*names, "Responsive"}
+
+
+def test_a_policy_that_stops_when_funded_pays_less_and_never_a_negative_amount():
+    basis = Basis(change(load_study("uk-closed-scheme"), {"simulation.paths": 512}))
+    saved = -compare.analyse(basis).cards["current"]["expected_payments"] * basis.books.liabilities
+    rows = {row[0]: row[1:] for row in topic("compare").details[0].build(basis)[0].written()}
+    assert saved > 1 and rows["Expected payments against the plan"][0] == f"£{saved:.0f}m less"
+    assert not any("−" in figure.in_a_line for figure in topic("compare").answer(basis).figures)
+
+
+def test_tracking_leads_with_a_rule_that_does_not_borrow():
+    basis = Basis(change(load_study(), {"simulation.paths": 512}))
+    answer, rules = topic("tracking").answer(basis), tracking.rules(basis)
+    assert rules["free"].leverage_today > 2 and answer.sentence.startswith("Without borrowing")
+    assert answer.figures[0].value == rules["long_only"].outcome.headline.error
+
+
+def test_a_first_visit_offers_every_kind_of_plan_and_the_guided_start_beside_the_live_page():
+    assert set(EXAMPLES) == set(example_names())
+    app = checked(AppTest.from_file(str(app_root() / "pages" / "_frame.py"), default_timeout=120))
+    assert len(charts(app)) == 2
+    app = checked(app.pills(key="welcome:example").set_value("texas-teachers"))
+    assert app.session_state.study == load_study("texas-teachers")
+    app = checked(app.button(key="welcome:start").click())
+    assert app.radio(key="new:kind") and not app.session_state.first_visit

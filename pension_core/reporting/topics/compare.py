@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from pension_core.analyses.compare import Result, analyse, as_pinned, reachable
-from pension_core.analyses.decision import MARGIN_OF_LIABILITIES
+from pension_core.analyses.decision import decide
 from pension_core.analyses.strategies import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
@@ -91,6 +91,12 @@ def _featured(basis: Basis) -> str:
     return "static" if key in (None, "current") else str(key)
 
 
+def _worth_changing(basis: Basis) -> bool:
+    """Whether Dynamic leads Static by the margin that the recommendation asks for."""
+    options = decide(basis).options
+    return options["dynamic"].beats(options["static"])
+
+
 def _finding(basis: Basis) -> str:
     result, key = analyse(basis), _featured(basis)
     ours, today = (written(basis, result, one) for one in (key, "current"))
@@ -99,7 +105,7 @@ def _finding(basis: Basis) -> str:
     gap = lead(result.cards["dynamic"], result.cards["static"], result.measure)
     verdict = "does about as well as"
     if Lead(abs(gap.size), gap.error).clear:
-        only = "only " if result.measure in _IN_MONEY and abs(gap.size) < MARGIN_OF_LIABILITIES else ""
+        only = "only " if result.measure == "cvar" and gap.size > 0 and not _worth_changing(basis) else ""
         verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
     return (
         f"{MEASURE_NAMES[result.measure]}: {ours} with {strategy_name(key)}{advised or ','} against {today} with "

@@ -68,7 +68,8 @@ def both_chances(setup: Setup) -> Chart:
             zip(KINDS.values(), (result.nominal.underfunding, result.real.underfunding), strict=True)
         )
     ]
-    return Chart("The chance of a deficit at each date", _YEARS, _CHANCE, series)
+    caption = "This is one model of returns. Others can give very different chances."
+    return Chart("The chance of a deficit at each date", _YEARS, _CHANCE, series, caption=caption)
 
 
 def other_models(basis: Basis) -> list[Block]:
