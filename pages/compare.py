@@ -124,4 +124,4 @@ def _inputs() -> None:
         show_refusal("mixes")
 
 
-show_page(showing(st.session_state.get(_ALSO, ())), _inputs, _choices, below=_others)
+show_page(showing(st.session_state.get(_ALSO, ())), _inputs, _choices, switches=_others)

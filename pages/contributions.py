@@ -6,12 +6,13 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit, model_inputs, reset_button
+from pages.parts.draw import plain, show_blocks, show_notes
 from pages.parts.editors import Rows, number_editor
 from pages.parts.layout import show_page
 from pages.parts.policy import policy_menu
 from pension_core.analyses.corridor import inputs
 from pension_core.analyses.corridor_inputs import prepare
-from pension_core.reporting.topics.contributions import in_order, introduction, led_by
+from pension_core.reporting.topics.contributions import TOPIC, in_order, introduction
 
 _GROUPS = {
     "The sponsor": ["yearly_cap", "floor", "decisions_per_year", "refunds"],
@@ -63,17 +64,13 @@ def _inputs() -> None:
     _regimes()
 
 
-def _choices() -> None:
-    st.segmented_control("Show", _PARTS, default=first.title, key=_SHOWN, required=True, label_visibility="collapsed")
-    policy_menu()
+def _second_answer() -> None:
+    basis = state.basis()
+    first, second = (topic.answer(basis) for topic in in_order(basis))
+    st.subheader(introduction(basis), anchor=False)
+    st.markdown(plain(second.sentence))
+    show_blocks(second.charts, "second")
+    show_notes([note for note in second.notes if note not in first.notes])
 
 
-def _introduction() -> None:
-    if shown is not first:
-        st.markdown(f"**{introduction(state.basis())}**")
-
-
-first, second = in_order(state.basis())
-_PARTS, _SHOWN = [first.title, second.title], f"contributions:{first.title}"
-shown = second if st.session_state.get(_SHOWN) == second.title else first
-show_page(led_by(shown), _inputs, _choices, lead=_introduction)
+show_page(TOPIC, _inputs, policy_menu, below=_second_answer)

@@ -3,7 +3,7 @@
 from pages.parts import fitting, market_editors, state
 from pages.parts.assumptions import published_assumptions
 from pages.parts.draw import show_blocks, show_notes
-from pages.parts.economy import show_economy
+from pages.parts.economy import offer_todays_defaults, show_economy
 from pages.parts.layout import show_headline, show_question, show_tabs
 from pension_core.reporting.topics.markets import TOPIC
 
@@ -12,6 +12,7 @@ answer = TOPIC.answer(state.basis())
 show_headline(answer)
 show_blocks(answer.charts, "answer")
 show_notes(answer.notes)
+offer_todays_defaults()
 show_tabs(
     TOPIC.title,
     {

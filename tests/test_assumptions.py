@@ -223,7 +223,7 @@ def test_horizons_worked_mix(data_dir):
 
 
 def test_the_page_imports_a_table_after_offering_the_nearest_matrix():
-    app = open_app("markets")
+    app = open_app("markets", tab=("Markets", "Import a house's figures"))
     files = [("a.csv", RETURNS.encode(), "text/csv"), ("b.csv", HIGHAM.encode(), "text/csv")]
     app = checked(app.file_uploader(key="assumption-files").set_value(files))
     assert "compound or arithmetic" in " ".join(box.label for box in app.selectbox)
@@ -238,7 +238,9 @@ def test_the_page_imports_a_table_after_offering_the_nearest_matrix():
 
 
 def test_both_returns_are_shown_on_markets_and_in_the_sidebars_menu_at_once():
-    app = open_app("markets", changes={"assets.0.mean": 0.07, "assets.0.volatility": 0.17})
+    app = open_app(
+        "markets", changes={"assets.0.mean": 0.07, "assets.0.volatility": 0.17}, tab=("Markets", "Asset classes")
+    )
     app.session_state["long-term-views"] = True
     app = checked(app)
     classes = next(grid.value for grid in app.dataframe if "compound" in grid.value)

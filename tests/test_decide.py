@@ -296,4 +296,5 @@ def test_the_command_adopts_any_strategy_and_refuses_others(tmp_path):
 
 def test_a_models_page_names_the_limits_that_its_optimum_breaks():
     basis = Basis(study_of("japan-corporate"))
-    assert "no swaps" in topic("duration").caveat(basis) and "no borrowing" in topic("tracking").caveat(basis)
+    assert "no swaps" in topic("duration").caveat(basis)
+    assert "Private equity at most 20%" in topic("tracking").caveat(Basis(study_of("texas-teachers")))

@@ -184,7 +184,7 @@ def test_uploaded_curves_are_estimated_on_the_page_as_by_the_command(tmp_path):
         tmp_path / "fitted.toml",
     )
     assert command(*words, "--json").json["years"] == 35
-    app = open_app("markets", "us-closed-plan")
+    app = open_app("markets", "us-closed-plan", tab=("Markets", "Economy"))
     before = charts(app)
     app = checked(app.file_uploader(key="economy-file").set_value(("past.csv", PAST_CURVES.read_bytes(), "text/csv")))
     app = checked(next(button for button in app.button if button.label == "Accept these estimates").click())

@@ -110,11 +110,12 @@ def test_an_override_is_marked_and_can_be_reset():
 
 
 @pytest.mark.parametrize("route", ANSWERING, ids=lambda route: route.name)
-def test_a_first_screen_has_two_charts_few_tabs_and_no_legend_box_or_jargon(route):
+def test_a_first_screen_has_few_charts_and_tabs_and_no_legend_box_or_jargon(route):
     app = open_app(route.name, "uk-closed-scheme")
     specs = [chart.proto.spec for chart in app.get("plotly_chart")]
     tabs = app.segmented_control(key=f"tab:{topic(route.topic).title}")
-    assert len(specs) == 2 and not any(json.loads(spec)["layout"]["showlegend"] for spec in specs)
+    assert len(specs) == (4 if route.name == "contributions" else 2)
+    assert not any(json.loads(spec)["layout"]["showlegend"] for spec in specs)
     assert tabs.value is None and len(tabs.options) <= 6 and not app.info
     words = " ".join([*specs, unescaped([*app.markdown, *app.caption])])
     assert not re.search(r"autoregress|AR\(1\)|Dutch|times the fund", words)

@@ -8,7 +8,7 @@ from pension_core import InputError, SolverError, change, load_study, run
 from pension_core.analyses import compare, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.reporting.topics.compare import TOPIC
+from pension_core.reporting.topics.compare import TOPIC, ranking_sentence
 from pension_core.strategies.engine import Past, project
 from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import lead
@@ -37,7 +37,7 @@ def test_a_strategy_compared_with_itself_differs_by_exactly_zero_and_that_is_a_t
     cards = compare.analyse(Basis(study)).cards
     for measure in cards["current"].samples:
         assert vars(lead(cards["Same"], cards["current"], measure)) == {"size": 0, "error": 0}
-    assert "within sampling error" in TOPIC.finding(Basis(study))
+    assert "too close to call" in ranking_sentence(Basis(study)) and "about as well" in TOPIC.finding(Basis(study))
 
 
 @pytest.mark.parametrize("plan", PLANS)

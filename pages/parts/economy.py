@@ -25,7 +25,6 @@ def offer_todays_defaults() -> None:
 
 
 def show_economy() -> None:
-    offer_todays_defaults()
     settings, fans = st.columns([2, 3], gap="medium")
     with settings:
         convention, *others = (f"economy.{field}" for field in Economy.model_fields)

@@ -26,8 +26,11 @@ def show_page(
     inputs_title: str = "Inputs",
     below: Draw | None = None,
     lead: Draw | None = None,
+    switches: Draw | None = None,
 ) -> None:
-    """Each draws a part: the Inputs tab, a choice beside the question, one under the charts, and a first line."""
+    """Each draws a part: the Inputs tab, a choice beside the question, a second answer, a first line, and the
+    charts' switches.
+    """
     show_question(topic.question, above)
     if lead:
         lead()
@@ -39,9 +42,12 @@ def show_page(
         _offer_target(basis.study.objective.surplus_target)
         show_headline(answer, topic.caveat(basis))
         show_blocks(answer.charts, "answer")
-        if below:
-            below()
+        if switches:
+            switches()
         show_notes(answer.notes)
+    if below:
+        with st.container(), explained("below"):
+            below()
     show_views(topic, basis, {inputs_title: inputs})
 
 

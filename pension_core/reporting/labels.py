@@ -53,17 +53,18 @@ def with_ranges(chart: Chart) -> Chart:
 
 def margin(chart: Chart, size: int) -> float:
     """The width of the names beside the plot, each with its dab of colour."""
-    lines = [line for number in _beside(chart) for line in _wrapped(chart, chart.series[number])]
+    lines = [line for number in _beside(chart, _courses(chart)) for line in _wrapped(chart, chart.series[number])]
     return size * (max(map(_width, lines)) + 1) + 2 * _GAP if lines else 0
 
 
 def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
     """For a chart `with_ranges`, whose plot is of this width and height."""
-    courses, beside = [course * [width, height] for course in _courses(chart)], _beside(chart)
+    fractions = _courses(chart)
+    courses, beside = [course * [width, height] for course in fractions], _beside(chart, fractions)
     side: Literal["left", "right"] = "left" if chart.composition else "right"
     placed = _spread(
         [
-            Label(series, _wrapped(chart, series), side, 0, height * _level(chart, number))
+            Label(series, _wrapped(chart, series), side, 0, height * _level(chart, fractions, number))
             for number, series in enumerate(chart.series)
             if number in beside
         ],
@@ -99,9 +100,8 @@ def _courses(chart: Chart) -> list[Floats]:
     return found
 
 
-def _beside(chart: Chart) -> list[int]:
+def _beside(chart: Chart, courses: list[Floats]) -> list[int]:
     """The series that are named in the margin: fills, and lines that reach it, unless all the lines meet there."""
-    courses = _courses(chart)
     named = {number: one for number, one in enumerate(chart.series) if one.in_legend and one.kind != "points"}
     fills = [number for number, one in named.items() if one.kind not in _LINES]
     lines = [number for number in named if number not in fills and courses[number].size]
@@ -115,7 +115,7 @@ def _most_apart(course: Floats, others: list[Floats], height: float) -> tuple[fl
     """Its point that is furthest from every other series, and not hard against the plot's top or bottom."""
     points = course[:: max(len(course) // 60, 1)]
     rivals = np.concatenate([np.array([[1e6, 1e6]]), *map(_traced, others)])
-    room = np.linalg.norm(points[:, None] - rivals, axis=2).min(axis=1)
+    room = np.sqrt(((points[:, :1] - rivals[:, 0]) ** 2 + (points[:, 1:] - rivals[:, 1]) ** 2).min(axis=1))
     x, y = points[np.argmax(np.minimum(room, np.minimum(points[:, 1], height - points[:, 1])))].tolist()
     return x, y
 
@@ -137,9 +137,9 @@ def _tops(chart: Chart) -> list[Floats]:
     return values
 
 
-def _level(chart: Chart, number: int) -> float:
+def _level(chart: Chart, courses: list[Floats], number: int) -> float:
     """As a fraction: the middle of a stack's part, a line's end, or inside the edge of a band that is far from one."""
-    series, courses = chart.series[number], _courses(chart)
+    series = chart.series[number]
     own = np.nan_to_num(np.asarray(series.y, dtype=float))
     if chart.composition or series.kind == "area":
         middles = _tops(chart)[number] - own / 2
@@ -189,16 +189,18 @@ def _clear_of(taken: list[_Box], label: Label, width: float, height: float, size
     rings, ways = np.repeat(np.arange(5), len(_WAYS)), np.tile(_WAYS, (5, 1))
     gaps = (_MARKER + 1 + 1.3 * size * rings) / np.linalg.norm(ways.round(), axis=1)
     offsets = ways * (half + np.maximum(gaps, _MARKER)[:, None])
-    lows, highs, others = point + offsets - half, point + offsets + half, np.array(taken).reshape(-1, 1, 4)
-    shared = (np.minimum(highs, others[..., 2:]) - np.maximum(lows, others[..., :2])).clip(0).prod(axis=2).sum(axis=0)
+    lows, highs = point + offsets - half, point + offsets + half
+    lefts, bottoms, rights, tops = np.array(taken).T[..., None]
+    across = np.minimum(highs[:, 0], rights) - np.maximum(lows[:, 0], lefts)
+    shared = (across.clip(0) * (np.minimum(highs[:, 1], tops) - np.maximum(lows[:, 1], bottoms)).clip(0)).sum(axis=0)
     inside = (np.minimum(highs, [width + size, height + size / 2]) - np.maximum(lows, 0)).clip(0).prod(axis=1)
     nearest = point.clip(lows, highs)
-    way_back = (point + np.linspace(0.3, 1, 8)[:, None, None] * (nearest - point))[:, None]
-    crossed = ((way_back > others[..., :2]) & (way_back < others[..., 2:])).all(axis=3).any(axis=0).sum(axis=0)
+    xs, ys = (point + np.linspace(0.3, 1, 8)[:, None, None] * (nearest - point)).transpose(2, 0, 1)[:, :, None].copy()
+    crossed = ((xs > lefts) & (xs < rights) & (ys > bottoms) & (ys < tops)).any(axis=0).sum(axis=0)
     best = int(np.argmin(np.round(shared + 3 * (4 * half.prod() - inside) + 12 * rings + 60 * crossed * (rings > 0))))
-    (across, up), (left, bottom), (right, top) = (one[best].tolist() for one in (offsets, lows, highs))
+    (x, y), (left, bottom), (right, top) = (one[best].tolist() for one in (offsets, lows, highs))
     boxes = [(left, bottom, right, top), *(_covered(np.array([point, nearest[best]])) if rings[best] else [])]
-    return replace(label, offset=(across, up), far=bool(rings[best])), boxes
+    return replace(label, offset=(x, y), far=bool(rings[best])), boxes
 
 
 def _fractions(values: object, axis: Axis) -> Floats:

@@ -108,7 +108,7 @@ def _finding(basis: Basis) -> str:
         only = "only " if result.measure == "cvar" and gap.size > 0 and not _worth_changing(basis) else ""
         verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
     return (
-        f"{MEASURE_NAMES[result.measure]}: {ours} with {strategy_name(key)}{advised or ','} against {today} with "
+        f"{MEASURE_NAMES[result.measure]}: {ours} with {strategy_name(key)}{advised or ','} and {today} with "
         f"today's mix{kept}. Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."
     )
 

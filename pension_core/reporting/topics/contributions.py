@@ -1,7 +1,5 @@
 """The Contributions page: the funding policy and the corridor, with one of them in the lead."""
 
-from dataclasses import replace
-
 from pension_core.basis import Basis
 from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Topic
@@ -25,15 +23,6 @@ def introduction(basis: Basis) -> str:
     if basis.study.funding.rule == "regular":
         return f"{words}, on top of any regular contributions"
     return f"{words}, on top of the cost of new benefits" if basis.books.service_cost else words
-
-
-def led_by(part: Topic) -> Topic:
-    """The page with the answer of either of its two parts."""
-
-    def caveat(basis: Basis) -> str:
-        return caveats.of_corridor(basis) if part is corridor.TOPIC and basis.study.funding.rule != "corridor" else ""
-
-    return replace(TOPIC, answer=part.answer, finding=part.finding, caveat=caveat)
 
 
 TOPIC = Topic(
