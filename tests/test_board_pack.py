@@ -82,9 +82,9 @@ def test_the_slides_and_the_document_have_the_command_lines_figures(study, files
         f"holds ${position['assets']:,.0f}m against promises worth ${position['liabilities']:,.0f}m",
         f"\n{run('allocation', study)['dynamic']['expected_funding_ratio']:.1%}\n",
         f"\nPay ${run('corridor', study)['payment']:.0f}m\n",
-        f"Hedge {run('duration', study)['hedge_ratio']:.0%} of",
+        f"hedge {run('duration', study)['hedge_ratio']:.0%} of",
         f"is {run('outlook', study)['nominal']['underfunding'][4]:.0%} in 4 years",
-        f"invest {run('tracking', study)['leverage']['p50'][0]:.1f} times",
+        f"holds {run('tracking', study)['leverage']['p50'][0]:.1f}×",
         f"\n{compared['strategies']['hedged']['underfunding']:.0%}\n",
         f"\n${run('stress', study)['one_year']['current']['value_at_risk']['total']:,.0f}m\n",
         f"random seed 1; study fingerprint {fingerprint(study)}",
@@ -163,7 +163,9 @@ def test_the_pages_show_users_text_as_it_was_typed(chromium, study, tmp_path):
     with browser.server(tmp_path / "study.toml") as address:
         page = browser.open_page(chromium, f"{address}/allocation")
         assert page.get_by_test_id("stSidebar").get_by_text(AWKWARD, exact=True).count() == 1
-        assert study.assets[0].name in page.locator(".legendtext").all_text_contents()
+        assert f"{study.assets[0].name} ■" in page.locator(".annotation-text").all_text_contents()
+        with browser.rerun(page):
+            page.get_by_test_id("stButtonGroup").get_by_text("Figures").click()
         with page.expect_download() as download:
             page.get_by_role("button", name="Download").first.click()
         assert download.value.suggested_filename == "The mixes.csv"

@@ -54,3 +54,13 @@ def test_a_name_cannot_become_a_link():
     series = [Series("<a href='x'>", [0, 1], [0, end], series_look(end)) for end in (1, 2)]
     drawn = figure(Chart("Lines", Axis(), Axis(), series), on_screen=True)["layout"]["annotations"]
     assert len(drawn) == 2 and all("<a" not in one["text"] for one in drawn)
+
+
+def test_a_chart_grows_to_hold_many_long_names():
+    series = [
+        Series(f"Developed market equities, fund {place}", ["Today"], [0.05], series_look(place), "bar")
+        for place in range(20)
+    ]
+    chart = Chart("Mix", Axis(), Axis(range=(0, 1)), series, stacked=True, composition=True)
+    layout = figure(chart, on_screen=True)["layout"]
+    assert layout["height"] > 20 * 2 * 16 and all(0 <= one["y"] <= 1 for one in layout["annotations"])

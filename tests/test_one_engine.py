@@ -6,10 +6,12 @@ import pytest
 from pension_core import change, load_study, run
 from pension_core.analyses import bad_year, stress, stress_paths
 from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
+from pension_core.reporting.topics.compare import showing
 from pension_core.strategies.shocks import shocked_rates
 
 PUBLIC = {
@@ -106,7 +108,7 @@ def test_the_year_of_a_shock_ends_near_where_the_instant_shock_does(shock):
 def test_no_fan_leaves_its_axis_in_thirty_years(name):
     basis = Basis(study_with(name, {"objective.horizon": 30, "objective.surplus_target": -0.02, "outlook.horizon": 30}))
     blocks = [block for one in ANALYSES for block in topic(one).answer(basis).charts]
-    blocks += [*topic("compare").details[1].build(basis), *topic("outlook").details[1].build(basis)]
+    blocks += [*showing(STRATEGIES).details[1].build(basis), *topic("outlook").details[1].build(basis)]
     fans = [
         chart
         for chart in blocks

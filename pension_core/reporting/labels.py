@@ -51,10 +51,11 @@ def with_ranges(chart: Chart) -> Chart:
     return replace(chart, x=x, y=y)
 
 
-def margin(chart: Chart, size: int) -> float:
-    """The width of the names beside the plot, each with its dab of colour."""
+def margin(chart: Chart, size: int) -> tuple[float, float]:
+    """The width and height of the names beside the plot, each with its dab of colour."""
     lines = [line for number in _beside(chart, _courses(chart)) for line in _wrapped(chart, chart.series[number])]
-    return size * (max(map(_width, lines)) + 1) + 2 * _GAP if lines else 0
+    width = size * (max(map(_width, lines)) + 1) + 2 * _GAP if lines else 0
+    return width, (_LINE * size + 1) * len(lines)
 
 
 def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
@@ -127,7 +128,7 @@ def _width(text: str) -> float:
 
 def _wrapped(chart: Chart, series: Series) -> list[str]:
     crowded = sum(one.in_legend for one in chart.series) > 6
-    return textwrap.wrap(series.name, 24 if crowded else 16, max_lines=1 if crowded else 3, placeholder="…") or [""]
+    return textwrap.wrap(series.name, 24 if crowded else 16) or [""]
 
 
 def _tops(chart: Chart) -> list[Floats]:

@@ -81,7 +81,7 @@ def figure(chart: Chart, height: int = 340, size: int = 13, width: int = 490, on
         layout["xaxis"]["showgrid"] = False
     if chart.sideways:
         layout["yaxis"]["range"] = [len(chart.series[0].x) - 0.5, -0.5]  # the first at the top
-    beside = labels.margin(chart, size) if labelled else 0
+    beside, depth = labels.margin(chart, size) if labelled else (0, 0)
     letters = 24 if chart.sideways else 14
     if on_screen and categories and not chart.sideways:  # as many as fit under each bar
         letters = max(int((width - max(beside, 90)) / len(chart.series[0].x) / (0.5 * size)), 4)
@@ -89,6 +89,7 @@ def figure(chart: Chart, height: int = 340, size: int = 13, width: int = 490, on
     names = _categories(chart.series[0].x, letters) if categories else [""]
     layout["margin"] = _margins(chart, layout, names, size, width)
     if labelled:
+        layout["height"] = max(height, round(depth) + layout["margin"]["t"] + layout["margin"]["b"])
         _label(chart, layout, beside, size, width)
     layout["font"] = {"size": size, "color": _INK, "family": _FONT}
     layout["legend"]["font"] = {"size": size - 1}

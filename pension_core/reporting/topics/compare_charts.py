@@ -29,7 +29,7 @@ def _named(basis: Basis, key: str, x: Numbers | Sequence[str], y: Numbers, kind:
     look = strategy_looks(mix.name for mix in basis.study.compare.mixes)[key]
     leads = advised or key == "current"
     name = strategy_name(key) + (" (recommended)" if advised else "")
-    return Series(name, x, y, replace(look, dash="solid") if leads else look, kind, muted=not leads)
+    return Series(name, x, y, look, kind, muted=not leads)
 
 
 def _lines(basis: Basis, values: Mapping[str, np.ndarray], start: int = 0) -> list[Series]:
