@@ -1,15 +1,14 @@
 """What will the sponsor pay, and when?"""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit, model_inputs, reset_button
-from pages.parts.draw import plain, show_blocks, show_figures
+from pages.parts.draw import plain, show_blocks, show_notes
 from pages.parts.editors import Rows, number_editor
-from pages.parts.layout import show_notes, show_page
+from pages.parts.layout import show_page
 from pages.parts.policy import policy_menu
 from pension_core.analyses.corridor import inputs
 from pension_core.analyses.corridor_inputs import prepare
@@ -70,9 +69,8 @@ def _second_answer() -> None:
     first, second = (topic.answer(basis) for topic in in_order(basis))
     st.subheader(introduction(basis), anchor=False)
     st.markdown(plain(second.sentence))
-    show_figures(second.figures)
     show_blocks(second.charts, "second")
-    show_notes(replace(second, notes=[note for note in second.notes if note not in first.notes]))
+    show_notes([note for note in second.notes if note not in first.notes])
 
 
 show_page(TOPIC, _inputs, policy_menu, below=_second_answer)

@@ -1,16 +1,29 @@
-import pytest
+import json
+import re
 
-from dashboard import charts, checked, open_app, unescaped
-from pages.parts.routes import MODELS, OVERVIEW, STRATEGIES
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard import charts, checked, open_app, set_tab, unescaped
+from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
+from pension_core.analyses import compare, tracking
+from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.plotly import figure
+from pension_core.reporting.start import EXAMPLES
+from pension_core.reporting.strategies import strategy_name
 from pension_core.study.file import example_names, study_text
+from pension_core.support.resources import app_root
 
-ANSWERING = [OVERVIEW, *MODELS, *STRATEGIES]
+ANSWERING = [OVERVIEW, COMPARE, *REASONS]
 MOVES = dict(zip(CONTROLS, [0.4, -0.02, 0.83, 0.012, "cyclical"], strict=True))
+
+
+def sidebar_html(app):
+    return " ".join(element.proto.body for element in app.sidebar.get("html"))
 
 
 @pytest.mark.parametrize("example", example_names())
@@ -27,9 +40,9 @@ def test_every_page_answers_for_every_example_and_follows_the_funding_ratio(exam
 @pytest.mark.parametrize("route", ANSWERING, ids=lambda route: route.name)
 def test_every_tab_opens(route):
     found, app = topic(route.topic), open_app(route.name)
-    for title in [*(detail.title for detail in found.details), "Inputs", "Method"]:
-        app.session_state[f"tab:{found.title}"] = title
-        app = checked(app)
+    tabs = {detail.title: detail.specialist for detail in found.details} | {"Inputs": False, "Method": True}
+    for title, specialist in tabs.items():
+        app = checked(set_tab(app, found.title, title, specialist))
         assert not app.error and app.container(key="tab").children, title
 
 
@@ -45,7 +58,7 @@ def test_a_control_is_said_to_have_no_effect_only_where_it_has_none(route):
         found.controls
     )
     idle = len(set(CONTROLS) - set(found.controls))
-    assert unescaped(open_app(route.name).sidebar.caption).count("No effect on this page") == idle
+    assert sidebar_html(open_app(route.name)).count("No effect here") == idle
 
 
 def test_the_study_survives_page_changes():
@@ -55,7 +68,7 @@ def test_the_study_survives_page_changes():
     app = checked(app.slider(key="views.expansion_probability").set_value(58.4))
     app = checked(checked(app.switch_page("duration.py")).switch_page("allocation.py"))
     assert app.session_state.study.objective.horizon == 7
-    assert "Very gloomy (view I)" in unescaped(app.sidebar.caption)
+    assert "Very gloomy (view I)" in sidebar_html(app)
 
 
 def test_a_typed_bad_value_is_named_and_changes_nothing():
@@ -94,3 +107,49 @@ def test_an_override_is_marked_and_can_be_reset():
     assert "overridden" in app.number_input(key="duration.equity_premium").label
     app = checked(app.button(key="reset:duration").click())
     assert app.session_state.study.duration.equity_premium is None
+
+
+@pytest.mark.parametrize("route", ANSWERING, ids=lambda route: route.name)
+def test_a_first_screen_has_few_charts_and_tabs_and_no_legend_box_or_jargon(route):
+    app = open_app(route.name, "uk-closed-scheme")
+    specs = [chart.proto.spec for chart in app.get("plotly_chart")]
+    tabs = app.segmented_control(key=f"tab:{topic(route.topic).title}")
+    assert len(specs) == (4 if route.name == "contributions" else 2)
+    assert not any(json.loads(spec)["layout"]["showlegend"] for spec in specs)
+    assert tabs.value is None and len(tabs.options) <= 6 and not app.info
+    words = " ".join([*specs, unescaped([*app.markdown, *app.caption])])
+    assert not re.search(r"autoregress|AR\(1\)|Dutch|times the fund", words)
+
+
+def test_compare_brings_the_recommended_strategy_forward_and_the_rest_can_be_switched_on():
+    app = open_app("compare", "us-closed-plan")
+    advised = strategy_name(decide(Basis(app.session_state.study)).advised.key)
+    names = {trace["name"] for trace in charts(app)[1]}
+    assert names == {"Today's mix", "Static", "Dynamic", f"{advised} (recommended)"} - {advised}
+    app = checked(app.pills(key="compare:also").set_value(["responsive"]))
+    assert {trace["name"] for trace in charts(app)[1]} == {*names, "Responsive"}
+
+
+def test_a_policy_that_stops_when_funded_pays_less_and_never_a_negative_amount():
+    basis = Basis(change(load_study("uk-closed-scheme"), {"simulation.paths": 512}))
+    saved = -compare.analyse(basis).cards["current"]["expected_payments"] * basis.books.liabilities
+    rows = {row[0]: row[1:] for row in topic("compare").details[0].build(basis)[0].written()}
+    assert saved > 1 and rows["Expected payments against the plan"][0] == f"£{saved:.0f}m less"
+    assert not any("−" in figure.in_a_line for figure in topic("compare").answer(basis).figures)
+
+
+def test_tracking_leads_with_a_rule_that_does_not_borrow():
+    basis = Basis(change(load_study(), {"simulation.paths": 512}))
+    answer, rules = topic("tracking").answer(basis), tracking.rules(basis)
+    assert rules["free"].leverage_today > 2 and answer.sentence.startswith("Without borrowing")
+    assert answer.figures[0].value == rules["long_only"].outcome.headline.error
+
+
+def test_a_first_visit_offers_every_kind_of_plan_and_the_guided_start_beside_the_live_page():
+    assert set(EXAMPLES) == set(example_names())
+    app = checked(AppTest.from_file(str(app_root() / "pages" / "_frame.py"), default_timeout=120))
+    assert len(charts(app)) == 2
+    app = checked(app.pills(key="welcome:example").set_value("texas-teachers"))
+    assert app.session_state.study == load_study("texas-teachers")
+    app = checked(app.button(key="welcome:start").click())
+    assert app.radio(key="new:kind") and not app.session_state.first_visit
