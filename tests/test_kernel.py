@@ -1,13 +1,11 @@
 """The compiled recursion, against the same one written out a path at a time."""
 
-import hashlib
-import inspect
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from pension_core.fund import _kernel, paths
+from pension_core.fund import _kernel
 from pension_core.fund.projection import LiabilityPaths
 from pension_core.strategies.contributions import Instalments, Policy
 from pension_core.strategies.engine import Opening, final_ratios, outcome, project
@@ -16,6 +14,7 @@ from pension_core.strategies.hedge import Cover, Swaps
 from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import score
 from pension_core.support import lanes
+from pension_core.support.arrays import LANES
 
 YEARS = 6
 
@@ -134,8 +133,5 @@ def test_keeping_a_single_holding_costs_nothing():
     assert opening.costs.all() and run.costs.max() < 1e-16
 
 
-def test_a_change_to_what_the_kernel_is_built_from_makes_numba_compile_it_again():
-    tuples = (paths.Paths, paths.Terms, paths.Steps, paths.Payments, paths.Records, paths.Work)
-    built_from = inspect.getsource(lanes) + repr([one._fields for one in tuples])
-    assert hashlib.sha256(built_from.encode()).hexdigest()[:8] == _kernel.BUILT_FROM
-    assert lanes.BYTES == 4 * paths.LANES and not _kernel.BLOCK % paths.LANES
+def test_a_block_and_the_padding_hold_whole_lanes():
+    assert lanes.BYTES == 4 * LANES and not _kernel.BLOCK % LANES

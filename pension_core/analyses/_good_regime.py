@@ -38,7 +38,7 @@ class Verdict:
 
 
 def judge_regimes(basis: Basis) -> Verdict:
-    world, confidence = basis.world_for(LONGEST, _PATHS), basis.study.objective.confidence
+    world, confidence = basis.world_for(LONGEST, _PATHS, sponsor=True), basis.study.objective.confidence
     starts = np.eye(len(world.market.means))
     others = world.market.long_run * (1 - starts)  # as the view shares out what it does not give to the first
     others /= others.sum(axis=1, keepdims=True)

@@ -6,16 +6,15 @@ import numpy as np
 
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
-from pension_core.basis.world import World, build_futures, futures
+from pension_core.basis.world import World, build_futures
 from pension_core.fund.accumulation import Funding
 from pension_core.fund.plan import Forecast
 from pension_core.fund.projection import LiabilityPaths
-from pension_core.fund.trading import drifted, trading_cost
 from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Balance, Fund, run_fund
 from pension_core.strategies.engine import Opening, project
-from pension_core.strategies.investment import Rule
-from pension_core.support.arrays import Floats, single
+from pension_core.strategies.investment import Rule, fixed
+from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 
@@ -80,19 +79,12 @@ class Held:
 
 @memo
 def hold(source: OwnMarket) -> Held:
-    if steering := source.steering:
-        run = project(futures(source.world, True, source.years), steering.opening, steering.rule, steering.funding)
-        return _held(run.returns, run.kept, run.futures.liabilities)
-    drawn, mix, kept = build_futures(source.world, True, source.years), single(source.mix[:, None]), None
-    if source.costs.any():
-        held = [single(source.today[:, None]), *(drifted(mix, single(returns)) for returns in drawn.returns[:-1])]
-        kept = np.array(
-            [
-                np.broadcast_to(1 - trading_cost(single(source.costs), one, mix).astype(float), source.paths)
-                for one in held
-            ]
-        )
-    return _held(source.mix @ drawn.returns, kept, drawn.liabilities)
+    drawn, steering = build_futures(source.world, True, source.years), source.steering
+    if steering is None and not source.costs.any():
+        return _held(np.einsum("a,yap->yp", source.mix, drawn.returns), None, drawn.liabilities)
+    steering = steering or Steering(fixed(source.mix), Opening(1.0, source.today, source.costs), None)
+    run = project(drawn, steering.opening, steering.rule, steering.funding)
+    return _held(run.returns.copy(), run.kept.copy(), drawn.liabilities)
 
 
 def _held(returns: Floats, kept: Floats | None, owed: LiabilityPaths) -> Held:

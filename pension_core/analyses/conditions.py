@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from pension_core.basis.world import World, futures
 from pension_core.fund.projection import ratio_years
 from pension_core.strategies.contributions import Policy
-from pension_core.strategies.engine import Investment, Opening, Outcome, Projection, outcome, project
+from pension_core.strategies.engine import (
+    Investment,
+    Opening,
+    Outcome,
+    Projection,
+    funding_ratio,
+    outcome,
+    project,
+    yearly_assets,
+)
 from pension_core.strategies.scorecard import Scorecard, score
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -37,5 +46,7 @@ def scored(conditions: Conditions, rule: Investment) -> Scorecard:
 @memo
 def ratio_fan(conditions: Conditions, rule: Investment) -> Floats:
     """By year, for as long as a funding ratio says something."""
-    run = conditions.run(rule)
-    return fan(run.ratios[: ratio_years(run.futures.liabilities.values, conditions.world.pricing.plan.ageless) + 1])
+    drawn = futures(conditions.world, True)
+    shown = slice(ratio_years(drawn.liabilities.values, conditions.world.pricing.plan.ageless) + 1)
+    assets = yearly_assets(drawn, conditions.opening, rule, conditions.pay)
+    return fan(funding_ratio(assets[shown], drawn.liabilities.values[shown]))

@@ -17,6 +17,7 @@ from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Scorecard
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
+from pension_core.support.risk import ranked
 
 _ROUNDING = 2e-6
 _MOST = 4.0  # a year, as a share of the liabilities: only the policy's own cap or holiday can leave this short
@@ -66,7 +67,7 @@ def least_payment(goal: Goal, rule: Rule) -> float:
         """The search is in single precision, and errs towards too little. Its answer is then checked exactly."""
         found = ratios(payment, exact)
         place = found.size - math.ceil(chance * found.size - 1e-9)
-        return float(np.partition(found, place)[place]) - target + (1e-9 if exact else _ROUNDING)
+        return ranked(found, place) - target + (1e-9 if exact else _ROUNDING)
 
     chance, low, most = goal.chance, 0.0, _MOST * goal.liabilities
     if margin(0.0, chance) >= 0 and margin(0.0, chance, True) >= 0:

@@ -267,12 +267,17 @@ class Basis(Keyed):
     def world(self) -> World:
         return describe_world(self.study, self.books, self.pricing, self.listed_market)
 
-    def world_for(self, years: int, paths: int | None = None) -> World:
-        """For futures that run for some other number of years, on fewer paths if memory allows no more."""
+    def world_for(self, years: int, paths: int | None = None, sponsor: bool = False) -> World:
+        """For futures that run for some other number of years, on fewer paths if memory allows no more.
+
+        They are the same futures with or without the `sponsor`, which only a CVaR needs.
+        """
         most = MOST_DRAWS // (max(years, self.horizon) * (len(self.holdings) + 2))
         simulation = self.study.simulation.model_copy(update={"paths": min(paths or self.study.simulation.paths, most)})
-        study = self.study.model_copy(update={"simulation": simulation})
-        return describe_world(study, self.books, self.pricing, self.listed_market)
+        business = self.study.sponsor if sponsor else self.study.sponsor.model_copy(update={"sector": "none"})
+        study = self.study.model_copy(update={"simulation": simulation, "sponsor": business})
+        world = describe_world(study, self.books, self.pricing, self.listed_market)
+        return world if sponsor else replace(world, sponsor_size=0.0)
 
     def course(self, years: int) -> Course:
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
@@ -296,7 +301,7 @@ class Basis(Keyed):
         """What the view of rates adds to each series' growth. What follows the liabilities has it from the course."""
         states = self.economy.states(Shocks(np.zeros((years, 1))))
         gains = np.zeros((years, len(self.holdings) + 1, 1))
-        self.pricing.add_rates(gains[:, 1 : len(self.study.assets) + 1], states, self.pricing.carry(states))
+        self.pricing.add_rates(gains[:, 1 : len(self.study.assets) + 1], self.pricing.growth(states))
         if self.study.matching.enabled and self.plan.fixed_rate is not None:
             duration = self.books.at_market.duration
             gains[:, -1] = np.expm1([log_gain(self.economy, duration, states, year) for year in range(years)])

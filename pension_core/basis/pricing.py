@@ -41,6 +41,17 @@ class Bond:
 
 
 @dataclass(frozen=True)
+class Growth:
+    """What the states multiply each year's own growth by: for `bonds` by their place, and for the rest the `carry`.
+
+    That is the growth of the one-year rate since today.
+    """
+
+    carry: Floats
+    bonds: dict[int, Floats]
+
+
+@dataclass(frozen=True)
 class Pricing:
     """`mean` and `volatility` are the long-run ones of the liabilities' series."""
 
@@ -78,27 +89,36 @@ class Pricing:
     def remove_rates(self, series: Floats) -> None:
         """Turn the bonds' drawn returns, in (years, series, paths), into their own."""
         for bond in () if self.paper else self.bonds:
-            for row in series:
-                own = bond.scale * (row[bond.place + 1] - bond.mean - bond.beta * (row[0] - self.mean))
-                row[bond.place + 1] = (1 + bond.mean + own) * math.exp(-bond.convexity) - 1
+            kept = math.exp(-bond.convexity)
+            level = (1 + bond.mean - bond.scale * (bond.mean - bond.beta * self.mean)) * kept - 1
+            for liabilities, own in zip(series[:, 0], series[:, bond.place + 1], strict=True):
+                own -= bond.beta * liabilities
+                own *= bond.scale * kept
+                own += level
 
-    def carry(self, states: States) -> Floats:
-        """The growth of the one-year rate since today, by year. Rates have no later effect beside an ageless plan."""
-        if self.plan.ageless:
-            return np.ones((len(states.surprises), 1))
-        return np.exp(self.economy.fall(SHORT_TERM, states.level[:-1], states.slope[:-1], states.shift[:-1]))
+    def growth(self, states: States) -> Growth:
+        """Rates have no later effect beside an ageless plan."""
+        years = range(len(states.surprises))
+        carry = np.ones((len(years), 1))
+        if not self.plan.ageless:
+            falls = (self.economy.fall(SHORT_TERM, states.level[t], states.slope[t], states.shift[t]) for t in years)
+            carry = np.array([np.exp(fall) for fall in falls])
+        bonds = {
+            bond.place: np.array([self._growth(bond, states, year, carry[year]) for year in years])
+            for bond in self.bonds
+        }
+        return Growth(carry, bonds)
 
-    def add_rates(self, returns: Floats, states: States, carry: Floats) -> None:
-        """Turn the assets' own returns, as (years, assets, paths), into what they earn in these states."""
-        bonds = {bond.place: bond for bond in self.bonds}
+    def add_rates(self, returns: Floats, growth: Growth) -> None:
+        """Turn the assets' own returns, as (years, assets, paths), into what they earn."""
         for place in range(returns.shape[1]):
-            if self.plan.ageless and place not in bonds:
+            if self.plan.ageless and place not in growth.bonds:
                 continue
-            for year, row in enumerate(returns[:, place]):
+            for row, factor in zip(returns[:, place], growth.bonds.get(place, growth.carry), strict=True):
                 row += 1
-                row *= self._growth(bonds[place], states, year, carry[year]) if place in bonds else carry[year]
+                row *= factor
                 row -= 1
-                if place in bonds:
+                if place in growth.bonds and row.min() < WORST_RETURN:
                     np.maximum(row, WORST_RETURN, out=row)
 
     def _growth(self, bond: Bond, states: States, year: int, carry: Floats) -> Floats:

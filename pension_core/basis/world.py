@@ -7,10 +7,10 @@ import numpy as np
 
 from pension_core.basis.books import Books
 from pension_core.basis.market import ViewedMarket
-from pension_core.basis.pricing import BASIS, Noise, Pricing, economy_notes
+from pension_core.basis.pricing import BASIS, Growth, Noise, Pricing, economy_notes
 from pension_core.errors import InputError
 from pension_core.fund.economy import SHORT_TERM, Shocks
-from pension_core.fund.projection import project_liabilities
+from pension_core.fund.projection import LiabilityPaths, project_liabilities
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise, simulate
 from pension_core.markets.sponsors import SECTORS, Business, possible_share, sector_correlation, with_sponsor
@@ -98,22 +98,26 @@ def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
     return _futures(world, fresh, years or world.years)
 
 
-def build_futures(world: World, fresh: bool, years: int, keep_liabilities: bool = False) -> Futures:
-    """The same, outside the cache, for futures too long to keep."""
+def build_futures(world: World, fresh: bool, years: int) -> Futures:
+    """The same, for futures too long to keep whole. Of the sliders, only the short-term view moves what is kept."""
     pricing, (series, normals) = world.pricing, draw(world, fresh, years)
-    shocks = pricing.shocks(series[:, 0], normals)
-    shocks = replace(shocks, prices=shocks.prices + world.excess_inflation, lives=shocks.lives + world.excess_longevity)
+
+    def priced() -> _Priced:
+        shocks = pricing.shocks(series[:, 0], normals)
+        prices, lives = shocks.prices + world.excess_inflation, shocks.lives + world.excess_longevity
+        return _price(pricing, replace(shocks, prices=prices, lives=lives), series[:, 0])
+
+    bonds = [(bond.place, bond.duration, bond.linked) for bond in pricing.bonds]
+    sources = (world.market.means[:, 0], world.market.volatilities[:, 0], world.market.transition, world.first_year)
+    sampling = (series.shape, world.years, world.seed, fresh, world.excess_inflation, world.excess_longevity)
+    found = recall(
+        (_Priced, replace(pricing, plan=pricing.plan.unfunded(), bonds=()), bonds, sources, sampling), priced
+    )
     pricing.remove_rates(series)
-    key = None
-    if keep_liabilities:  # of the sliders, only the short-term view moves them
-        news = (world.seed, fresh, world.excess_inflation, world.excess_longevity, series[:, 0])
-        key = (__name__, replace(pricing, plan=pricing.plan.unfunded(), bonds=()), *news)
-    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0, key)
+    return _assemble(world, series, found, normals(BASIS) if world.matching or world.swaps else 0.0)
 
 
-@memo
-def _futures(world: World, fresh: bool, years: int) -> Futures:
-    return build_futures(world, fresh, years, keep_liabilities=True)
+_futures = memo(build_futures)
 
 
 def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
@@ -123,30 +127,43 @@ def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
     return series, partial(noise, replace(sampling, years=years))
 
 
-def assemble(
-    world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0, key: tuple[object, ...] | None = None
-) -> Futures:
-    """Price everything from one state. `series` has the assets' own returns, and its memory is taken over.
+def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0) -> Futures:
+    """Price everything from one state. `series` has the assets' own returns, and its memory is taken over."""
+    return _assemble(world, series, _price(world.pricing, shocks, series[:, 0]), basis)
 
-    The liabilities are cached under any `key`.
-    """
+
+@dataclass(frozen=True)
+class _Priced:
+    liabilities: LiabilityPaths
+    growth: Growth
+
+
+def _price(pricing: Pricing, shocks: Shocks, drawn: Floats) -> _Priced:
+    states = pricing.economy.states(shocks)
+    return _Priced(project_liabilities(pricing.plan.unfunded(), pricing.economy, states, drawn), pricing.growth(states))
+
+
+def _assemble(world: World, series: Floats, priced: _Priced, basis: Floats | float) -> Futures:
     pricing, plan, economy = world.pricing, world.pricing.plan, world.pricing.economy
-    states = economy.states(shocks)
-    value = partial(project_liabilities, plan.unfunded(), economy, states, series[:, 0])
-    liabilities, carry = recall(key, value) if key else value(), pricing.carry(states)
-    sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
-    pricing.add_rates(series[:, 1:-1], states, carry)
+    liabilities, carry, sponsor_gain = priced.liabilities, priced.growth.carry, np.zeros(series.shape[2])
+    if world.sponsor_size:
+        sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
+    pricing.add_rates(series[:, 1:-1], priced.growth)
     short_rates = (1 + economy.curve.rate(SHORT_TERM)) * carry - 1
     if world.matching:
-        matched = liabilities.returns + world.matching.spread + world.matching.basis_risk * basis
-        series[:, -1] = np.maximum(matched, WORST_RETURN)
+        matched = np.multiply(world.matching.basis_risk, basis, out=series[:, -1])
+        matched += liabilities.returns
+        matched += world.matching.spread
+        np.maximum(matched, WORST_RETURN, out=matched)
     paid = series[:, 1 + world.cash] if pricing.paper and world.cash is not None else short_rates
-    swap = liabilities.returns - world.spread - paid
+    swap = liabilities.returns - paid
+    swap += (world.swaps.spread if world.swaps else 0.0) - world.spread
     if world.swaps:
-        swap += world.swaps.spread + world.swaps.basis_risk * basis
+        swap += world.swaps.basis_risk * basis
+    swap *= liabilities.values[:-1] > 0
     return Futures(
-        returns=np.ascontiguousarray(series[:, 1:] if world.matching else series[:, 1:-1]),
-        swap=np.where(liabilities.values[:-1] > 0, swap, 0.0),
+        returns=series[:, 1:] if world.matching else series[:, 1:-1],
+        swap=swap,
         short_rates=np.broadcast_to(short_rates, liabilities.returns.shape),
         liabilities=liabilities,
         contributions=plan.regular_contributions(len(series)),

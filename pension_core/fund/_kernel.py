@@ -21,8 +21,6 @@ from pension_core.support.lanes import (
     where,
 )
 
-# Numba compiles again only when this file changes. A test keeps this digest of the others that it is built from.
-BUILT_FROM = "ae345777"
 BLOCK = 256
 _TINY, _ROUNDING, _A_REAL_CUT = 1e-9, 1e-6, 0.01
 
@@ -89,7 +87,7 @@ def _year(
     slot: int,
 ) -> None:
     """One year of a few paths. It is kept in the `slot` of the work's years, unless that is negative."""
-    states, kept, holdings = work.states, work.years, paths.returns.shape[1]
+    states, kept, holdings = work.states, work.years, len(paths.returns)
     stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
     invested = opening = get(states, (block, ASSETS, j))
     early = later = out = staying = ratio = scale = filled(opening, 0)
@@ -123,7 +121,7 @@ def _year(
         scale = 1 / get(states, (block, TOTAL, j))
     earned = cost = total = covered = backed = leverage = wanted = swapped = filled(flow, 0)
     for holding in range(holdings):
-        held, gain = _held(steps, stage, holding, at, work.ramps, flow), get(paths.returns, (year, holding, at))
+        held, gain = _held(steps, stage, holding, at, work.ramps, flow), get(paths.returns, (holding, year, at))
         earned += held * gain
         if terms.swaps:
             covered += terms.cover[then, holding] * held
@@ -146,6 +144,8 @@ def _year(
         if slot >= 0:
             put(kept, (slot, HELD + 2 * holdings, j), hedge)
 
+    if len(paths.kept):
+        cost = 1 - get(paths.kept, (year, at))
     cost *= 1 - out
     capital = invested - invested * cost
     at_work = larger(
@@ -193,7 +193,7 @@ def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at
     _add(totals, (EVER_SHORT, at), short)
     put(totals, (NOW_SHORT, at), short)
     traded = pledged = filled(left, 0)
-    for holding in range(paths.returns.shape[1]):
+    for holding in range(len(paths.returns)):
         held = get(kept, (0, HELD + 2 * holding, j))
         traded += size(held - get(kept, (0, HELD + 2 * holding + 1, j)))
         pledged += terms.collateral[holding] * get(work.states, (block, GROWN + holding, j))
@@ -214,6 +214,8 @@ def _record(kept: Floats, yearly: Floats, year: int, at: int, j: int) -> None:
     put(yearly, (CLOSING, year + 1, at), larger(left, 0))
     put(yearly, (TOP_UPS, year, at), larger(0 - left, 0))
     put(yearly, (PAYMENTS, year, at), get(kept, (0, EARLY, j)) + get(kept, (0, LATER, j)))
+    if len(yearly) == COSTS:
+        return
     put(yearly, (COSTS, year, at), get(kept, (0, INVESTED, j)) * cost)
     put(yearly, (EARNINGS, year, at), get(kept, (0, WORK, j)) * earned)
     put(yearly, (RETURNS, year, at), earned)
@@ -223,7 +225,7 @@ def _record(kept: Floats, yearly: Floats, year: int, at: int, j: int) -> None:
 @inlined
 def _shortfall(paths: Paths, terms: Terms, states: Floats, at: int, j: int, block: int) -> tuple[Lanes, Lanes]:
     """The last ceiling, and how far below it a path ends if it is never bought out."""
-    top = terms.ceiling * get(paths.market, (len(paths.returns), at))
+    top = terms.ceiling * get(paths.market, (len(paths.flows), at))
     return top, larger(top - get(states, (block, ASSETS, j)) + get(states, (block, DEBT, j)), 0)
 
 
@@ -241,7 +243,7 @@ def forward(
 ) -> None:
     """From the year `first` to `last`. To carry on later the work needs a state for each block, and otherwise one."""
     count, lanes, states = paths.returns.shape[2], BYTES // paths.returns.itemsize, work.states
-    slot = 0 if into.totals.size else -1
+    slot = 0 if into.totals.size or into.yearly.size else -1
     for start in range(0, count, BLOCK):
         block, places = start // BLOCK % len(states), range(0, min(BLOCK, count - start), lanes)
         if not first:
@@ -250,7 +252,7 @@ def forward(
         for year in range(first, last):
             for j in places:
                 _year(paths, terms, steps, paid, work, year, start + j, j, block, slot)
-                if not slot:
+                if into.totals.size:
                     _add_up(paths, terms, work, into, year, start + j, j, block)
                 if into.yearly.size:
                     _record(work.years, into.yearly, year, start + j, j)
@@ -282,7 +284,7 @@ def _year_back(
         work.years,
         work.slopes,
         work.ramps,
-        paths.returns.shape[1],
+        len(paths.returns),
         steps.rows.shape[1],
     )
     stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
@@ -306,7 +308,7 @@ def _year_back(
         by_invested -= by_hedge * get(kept, (year, HELD + 2 * holdings, j)) / larger(invested, _TINY)
         _share_out(steps, stage, holdings, by_hedge, ramps, by_rows)
     for holding in range(holdings):
-        gain = get(paths.returns, (year, holding, at))
+        gain = get(paths.returns, (holding, year, at))
         by_held = by_earned * gain
         if terms.swaps:
             by_held += terms.backing[then, holding] * by_backed - terms.cover[then, holding] * by_wanted
@@ -350,7 +352,7 @@ def backward(
 
     The `weights` become each path's slope in the `opening` assets. BY_OPEN is the slope in the log of that share.
     """
-    (years, _, count), lanes, slopes = paths.returns.shape, BYTES // paths.returns.itemsize, work.slopes
+    (years, count), lanes, slopes = paths.flows.shape, BYTES // paths.returns.itemsize, work.slopes
     for start in range(0, count, BLOCK):
         places = range(0, min(BLOCK, count - start), lanes)
         for j in places:

@@ -5,7 +5,6 @@ import numpy as np
 from pension_core.fund.economy import Economy, Factor, States
 from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Floats
-from pension_core.support.interpolation import Grid, look_up
 
 _FEW_PATHS = 128  # up to here, discounting each payment on each path is no slower than a table
 _ERROR, _LEVEL_ALONE_ERROR = 5e-5, 2e-8  # of a table, as a share of the value
@@ -26,6 +25,8 @@ def market_values(plan: Plan, economy: Economy, states: States, year: int, terms
         return values
     if not streams.any():
         return values
+
+    from pension_core.support.interpolation import Grid, look_up
 
     def grid(factor: Factor, moves: Floats, error: float, widest: float = 1.0) -> Grid:
         """The log of a value bends by the variance of the factor's reach, and a chord errs by that times step^2 / 8."""

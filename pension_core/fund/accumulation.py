@@ -1,15 +1,18 @@
 """A fund whose mix is already settled, year by year. Money is a share of today's liabilities."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.paths import Payments
-from pension_core.fund.timing import at_work
+from pension_core.fund.paths import UNPAID, Paths, Payments, Table, plain_terms, stepped
+from pension_core.fund.wealth import Run
 from pension_core.support.arrays import Flags, Floats
 
 Amounts = Floats | float
+# From the year, the assets and what is asked for at its start: the mix and the hedge ratio, by path.
+Choice = Callable[[int, Floats, Amounts], Floats]
 
 
 class Payer(Protocol):
@@ -54,19 +57,25 @@ class Accumulation:
         return net
 
 
-def pay_in(assets: Floats, ceilings: Floats | None, year: int, early: Amounts) -> tuple[Amounts, Flags]:
-    """A payment at the start of a year, up to any ceiling, and where the plan has then bought out."""
-    if ceilings is None:
-        return early, np.zeros(1, dtype=bool)
-    gap = np.maximum(ceilings[year] - assets[year], 0)
-    return np.where(gap > 0, np.minimum(early, gap), 0.0), (gap == 0) | (early >= gap)
+def pay_in(assets: Floats, ceilings: Floats | None, early: Amounts) -> Amounts:
+    """A payment at the start of a year, up to any ceiling, as the recursion takes it."""
+    return early if ceilings is None else np.where(assets < ceilings, np.minimum(early, ceilings - assets), 0.0)
 
 
-def close_year(assets: Floats, ceilings: Floats | None, year: int, left: Floats, bought_out: Flags) -> Floats:
-    """Set next year's assets from what is `left`, between zero and any ceiling. Gives the top-ups that this takes."""
-    if ceilings is not None:
-        left = np.where(bought_out, ceilings[year + 1], np.minimum(left, ceilings[year + 1]))
-    return np.asarray(np.maximum(left, 0, out=assets[year + 1]) - left)
+def follow(run: Run, opening: float, funding: Funding | None, choose: Choice | None = None) -> Run:
+    """All the years at once if the rules can be tabled, and otherwise asking them each year."""
+    count, paths = run.table.count, run.table.paths
+    payments = funding.schedule(len(paths.flows)) if funding else UNPAID
+    if payments and not choose:
+        return run.whole(opening, payments)
+    pay = funding.begin() if funding else None
+    assets, debts, last_flows = np.full(count, opening), np.zeros(1), np.zeros(1)
+    for year, flows in enumerate(paths.flows[:, :count]):
+        early, later = pay(year, assets, paths.owed[year, :count], last_flows) if pay else (0.0, 0.0)
+        run.year(year, opening, early, later, choose(year, assets, early) if choose else None)
+        last_flows = flows + later + (run.debts - debts)
+        assets, debts = run.assets.copy(), run.debts.copy()
+    return run
 
 
 def accumulate(
@@ -79,17 +88,9 @@ def accumulate(
     kept: Floats | None = None,
     ceilings: Floats | None = None,
 ) -> Accumulation:
-    """The engine's recursion, when the mix's `returns` and the share `kept` after trading are known in advance."""
-    assets, (payments, top_ups) = np.full((len(returns) + 1, returns.shape[1]), opening), np.zeros((2, *returns.shape))
-    pay, flow = funding.begin() if funding else None, np.zeros(1)
-    for year, earned in enumerate(returns):
-        invested, last_flows, flow = assets[year], flow, flows[year]
-        early, later = pay(year, invested, liabilities[year], last_flows + top_ups[year - 1]) if pay else (0.0, 0.0)
-        early, bought_out = pay_in(assets, ceilings, year, early)
-        if pay:
-            invested, flow, payments[year] = invested + early, flow + later, early + later
-        if kept is not None:
-            invested = invested * kept[year]
-        left = invested + at_work(invested, flow, earned, lead) * earned + flow
-        top_ups[year] = close_year(assets, ceilings, year, left, bought_out)
-    return Accumulation(assets, payments, top_ups, ceilings)
+    """When the mix's `returns`, and the share `kept` after trading, are known in advance."""
+    paths = Paths(returns[None], flows, liabilities, liabilities if ceilings is None else ceilings, returns)
+    table, whole = Table.of(paths if kept is None else paths._replace(kept=kept)), np.ones(1)
+    terms = plain_terms(whole, 0 * whole, lead)._replace(ceiling=float(ceilings is not None))
+    yearly = follow(Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), "flows"), opening, funding).yearly
+    return Accumulation(yearly.assets, yearly.payments, yearly.top_ups, ceilings)

@@ -8,20 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pension_core.support.arrays import Floats, Integers
+from pension_core.support.arrays import Floats, Integers, padded, read_only
 
-LANES = 32  # the most paths that the recursion takes at once
 _SHEER = 1e30
 
 
 class Paths(NamedTuple):
-    """`returns` is (years, holdings, paths). The liabilities, as `owed` and at `market` rates, start at year 0."""
+    """`returns` is (holdings, years, paths). The liabilities, as `owed` and at `market` rates, start at year 0.
+
+    Unless it has no years, `kept` is the share of the fund that trading leaves, known in advance.
+    """
 
     returns: Floats
     flows: Floats
     owed: Floats
     market: Floats
     swap: Floats
+    kept: Floats = np.zeros((0, 1))
 
 
 class Terms(NamedTuple):
@@ -103,7 +106,7 @@ class Table:
     def of(cls, paths: Paths, kind: type[np.floating] = np.float64) -> "Table":
         count = paths.returns.shape[-1]
         whole = (np.broadcast_to(values, (*values.shape[:-1], count)) for values in paths)
-        return cls(Paths(*(_read_only(padded(np.ascontiguousarray(values, kind))) for values in whole)), count)
+        return cls(Paths(*(read_only(padded(np.ascontiguousarray(values, kind))) for values in whole)), count)
 
     @cached_property
     def single(self) -> "Table":
@@ -112,19 +115,7 @@ class Table:
 
     def among(self, positions: Integers) -> "Table":
         places = padded(positions)
-        return Table(Paths(*(_read_only(values.take(places, axis=-1)) for values in self.paths)), positions.size)
-
-
-def padded(values: np.ndarray) -> np.ndarray:
-    spare = -values.shape[-1] % LANES
-    return np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1) if spare else values
-
-
-def _read_only(values: Floats) -> Floats:
-    """Numba would otherwise compile the recursion again for each mixture of arrays that can be written to."""
-    view = values.view()
-    view.flags.writeable = False
-    return view
+        return Table(Paths(*(read_only(values.take(places, axis=-1)) for values in self.paths)), positions.size)
 
 
 def stepped(stages: Sequence[tuple[Floats, Floats]], ratchet: bool = False, ramp: float | None = 0.0) -> Steps:

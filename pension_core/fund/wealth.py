@@ -17,7 +17,6 @@ from typing import Any, Literal, NamedTuple, TypeVar, cast
 import numpy as np
 
 from pension_core.fund.paths import (
-    LANES,
     UNPAID,
     Paths,
     Payments,
@@ -26,13 +25,13 @@ from pension_core.fund.paths import (
     Table,
     Terms,
     Work,
-    padded,
     plain_terms,
     stepped,
 )
-from pension_core.support.arrays import Flags, Floats, aligned
+from pension_core.support.arrays import LANES, Flags, Floats, aligned, padded
 
-Detail = Literal["final", "totals", "yearly"]
+Detail = Literal["final", "flows", "totals", "yearly"]
+_NOT_RECORDED = np.zeros((0, 0))
 _Inputs = TypeVar("_Inputs", bound=tuple[Any, ...])
 
 
@@ -69,46 +68,47 @@ class Yearly(NamedTuple):
     assets: Floats
     top_ups: Floats
     payments: Floats
-    costs: Floats
-    earnings: Floats
-    returns: Floats
-    kept: Floats
+    costs: Floats = _NOT_RECORDED
+    earnings: Floats = _NOT_RECORDED
+    returns: Floats = _NOT_RECORDED
+    kept: Floats = _NOT_RECORDED
 
 
 class Run:
     """A fund on a table's paths, in its precision.
 
-    It records the `final` assets and debts; or `totals` and means too; or all of those and the `yearly` amounts.
+    It records the `final` assets and debts, and with them each year's assets and `flows`, or the `totals` and means, or
+    those and all the `yearly` amounts.
     """
 
     def __init__(self, table: Table, terms: Terms, steps: Steps, detail: Detail = "final") -> None:
         from pension_core.fund import _kernel
 
-        self._kernel, self._table, self._kind = _kernel, table, table.paths.returns.dtype
-        (years, holdings, paths), totals = table.paths.returns.shape, detail != "final"
+        self._kernel, self.table, self._kind = _kernel, table, table.paths.returns.dtype
+        (holdings, years, paths), totals = table.paths.returns.shape, detail in ("totals", "yearly")
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
         self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, self._typed(UNPAID)
-        self._work = self._room(1, 1)
+        self._work, amounts = self._room(1, 1), _kernel.KEPT + 1 if totals else _kernel.COSTS
         self._records = Records(
             final=np.empty((2, paths), self._kind),
             totals=self._zeros(_kernel.CUT + 1, paths * totals),
             sums=self._zeros(years * totals, _kernel.MIX + holdings, self._lanes),
             real=self._zeros(paths * totals),
-            yearly=np.empty((_kernel.KEPT + 1, years + 1, paths * (detail == "yearly")), self._kind),
+            yearly=np.empty((amounts, years + 1, paths * (detail in ("flows", "yearly"))), self._kind),
         )
         self._records.real[: table.count] = 1
 
     def whole(self, opening: float, payments: Payments | None = None) -> "Run":
         """Through all the years. For the `final` amounts alone it may be run again, with other rows in its `steps`."""
         paid = self._typed(payments) if payments else self._unpaid
-        self._forward(opening, self.steps, paid, 0, len(self._table.paths.returns))
+        self._forward(opening, self.steps, paid, 0, len(self.table.paths.flows))
         return self
 
     def year(
         self, year: int, opening: float, early: Floats | float, later: Floats | float, rows: Floats | None
     ) -> None:
         """The next year, with what is paid at its start and with its flows. Any `rows`, by path, replace the rule."""
-        count, paths, steps = self._table.count, self._records.final.shape[1], self.steps
+        count, paths, steps = self.table.count, self._records.final.shape[1], self.steps
         if not year:
             self._work = self._room(-(-paths // self._kernel.BLOCK), 1)
         paid = self._unpaid._replace(by_path=self._zeros(2, paths))
@@ -120,26 +120,26 @@ class Run:
     @property
     def assets(self) -> Floats:
         """By path, after the last year that was run."""
-        return self._records.final[0, : self._table.count]
+        return self._records.final[0, : self.table.count]
 
     @property
     def debts(self) -> Floats:
-        return self._records.final[1, : self._table.count]
+        return self._records.final[1, : self.table.count]
 
     @property
     def totals(self) -> Totals:
-        totals = self._records.totals[:, : self._table.count]
+        totals = self._records.totals[:, : self.table.count]
         return Totals(*totals[: self._kernel.EVER_SHORT], *(totals[self._kernel.EVER_SHORT :] > 0))
 
     @property
     def means(self) -> Means:
-        kernel, means = self._kernel, self._records.sums.sum(axis=2) / self._table.count
+        kernel, means = self._kernel, self._records.sums.sum(axis=2) / self.table.count
         mixes = np.where(np.abs(means[:, kernel.MIX :]) < 1e-14, 0, means[:, kernel.MIX :])  # steps that cancel
         return Means(mixes, means[:, kernel.TRADED] / 2, means[:, kernel.SHORT], means[:, kernel.STILL_OPEN])
 
     @property
     def yearly(self) -> Yearly:
-        amounts = self._records.yearly[..., : self._table.count]
+        amounts = self._records.yearly[..., : self.table.count]
         return Yearly(amounts[0], *amounts[1:, :-1])
 
     def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> tuple[Floats, float]:
@@ -147,8 +147,8 @@ class Run:
 
         The `weights` are for these paths, or for another `table` of some of them. Any ceiling needs a ramp.
         """
-        paths = (table or self._table).paths
-        years, _, count = paths.returns.shape
+        paths = (table or self.table).paths
+        years, count = paths.flows.shape
         if len(self._work.years) < years:
             self._work = self._room(1, years)
         by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
@@ -161,11 +161,11 @@ class Run:
     def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
         self._records.yearly[self._kernel.CLOSING, 0] = opening
         self._kernel.forward(
-            float(opening), self._table.paths, self._terms, steps, paid, self._work, self._records, first, last
+            float(opening), self.table.paths, self._terms, steps, paid, self._work, self._records, first, last
         )
 
     def _room(self, blocks: int, years: int) -> Work:
-        kernel, holdings = self._kernel, self._table.paths.returns.shape[1]
+        kernel, holdings = self._kernel, len(self.table.paths.returns)
         return Work(
             states=self._empty(blocks, kernel.GROWN + holdings, kernel.BLOCK),
             years=self._empty(years, kernel.HELD + 2 * holdings + 1, kernel.BLOCK),

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.sobol import sobol_points
-from pension_core.support.arrays import Floats, Integers, single
+from pension_core.support.arrays import LANES, Floats, padded, read_only, single
 from pension_core.support.memo import memo
 
 WORST_RETURN = -0.99  # a normal return could otherwise lose more than everything
@@ -26,9 +27,9 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """`regimes` is (years, paths) and `returns` is (years, series, paths)."""
+    """`regimes` is (years, paths) and `returns` is (years, series, paths), with each series together in memory."""
 
-    regimes: Integers
+    regimes: NDArray[np.int8]
     returns: Floats
 
 
@@ -43,28 +44,23 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
 
     Other `years` than the sampling's own cut the same paths short, or carry them on.
     """
+    from pension_core.markets._mixing import mix
+
     years, series = years or sampling.years, market.means.shape[1]
     blocks = [_draws(sampling, series)]
     if years > sampling.years:
         blocks.append(_later_draws(sampling, series, years - sampling.years))
     draws = (pair for block in blocks for pair in zip(block.uniforms, block.normals, strict=True))
-    factors = market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations)
+    factors = np.ascontiguousarray(market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations))
     thresholds = np.cumsum(market.transition, axis=1)[:, :-1].T
-    regimes = np.empty((years, sampling.paths), dtype=np.intp)
-    returns = np.empty((years, series, sampling.paths))
+    paths, means = sampling.paths, np.array(market.means, float, order="C")
+    regimes, returns = np.empty((years, paths), dtype=np.int8), np.empty((series, years, paths + -paths % LANES))
     for year, (uniforms, normals) in enumerate(islice(draws, years)):
         bounds = thresholds.take(regimes[year - 1], axis=1) if year else np.cumsum(first_year)[:-1, None]
-        regimes[year] = (uniforms >= bounds).sum(axis=0)
-        np.matmul(factors[0], normals, out=returns[year])
-        returns[year] += market.means[0, :, None]
-        for regime in range(1, len(factors)):
-            chosen = np.flatnonzero(regimes[year] == regime)
-            within = factors[regime] @ normals.take(chosen, axis=1) + market.means[regime, :, None]
-            for row, values in zip(returns[year], within, strict=True):  # several times faster than all rows at once
-                row[chosen] = values
-        if returns[year].min() < WORST_RETURN:
-            np.maximum(returns[year], WORST_RETURN, out=returns[year])
-    return Scenarios(regimes, returns)
+        (uniforms >= bounds).sum(axis=0, dtype=np.int8, out=regimes[year])
+        normals = read_only(padded(np.ascontiguousarray(normals, float)))
+        mix(means, factors, padded(regimes[year].astype(float)), normals, WORST_RETURN, returns, year)
+    return Scenarios(regimes, returns[..., :paths].transpose(1, 0, 2))
 
 
 @memo

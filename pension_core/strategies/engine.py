@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Funding, pay_in
-from pension_core.fund.paths import UNPAID, Table, Terms, plain_terms
+from pension_core.fund.accumulation import Accumulation, Amounts, Funding, follow, pay_in
+from pension_core.fund.paths import Table, Terms, plain_terms
 from pension_core.fund.wealth import Detail, Means, Run, Totals
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Swaps
@@ -26,11 +26,12 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Past:
-    """All that a rule may know. The assets, by path, include what was paid in at the start of the year."""
+    """All that a rule may know. The assets, by path, include what was `paid_in` at the start of the year."""
 
     year: int
     assets: Floats
     liabilities: Floats
+    paid_in: Amounts
 
 
 class Chooser(Protocol):
@@ -148,6 +149,11 @@ def outcome(futures: Futures, opening: Opening, rule: Investment, funding: Fundi
     return _outcome(futures, opening, _run(futures.table, futures.lead, opening, rule, funding, "totals"))
 
 
+def yearly_assets(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None) -> Floats:
+    """A projection's assets alone."""
+    return _run(futures.table, futures.lead, opening, rule, funding, "flows").yearly.assets
+
+
 def final_ratios(futures: Futures, opening: Opening, rule: Rule, funding: Funding | None, exact: bool) -> Floats:
     """The last of a projection's ratios, in single precision unless they must be `exact`."""
     table = futures.table if exact else futures.table.single
@@ -160,9 +166,9 @@ def first_call(opening: Opening, funding: Funding | None, market_value: float) -
     """What is paid in today, before the first trades."""
     if funding is None:
         return 0.0
-    assets = np.array([[opening.assets]])
-    asked = funding.begin()(0, assets[0], np.ones(1), 0.0)[0]
-    return float(np.sum(pay_in(assets, opening.ceilings(np.array([[market_value]])), 0, asked)[0]))
+    assets = np.array([opening.assets])
+    asked = funding.begin()(0, assets, np.ones(1), 0.0)[0]
+    return float(np.sum(pay_in(assets, opening.ceilings(np.array([market_value])), asked)))
 
 
 def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
@@ -170,23 +176,11 @@ def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
 
 
 def _run(table: Table, lead: float, opening: Opening, rule: Investment, funding: Funding | None, detail: Detail) -> Run:
-    """All at once if both rules can be tabled, and otherwise asking them each year."""
-    flows, owed, market = (
-        values[:, : table.count] for values in (table.paths.flows, table.paths.owed, table.paths.market)
-    )
-    run = Run(table, opening.terms(lead), (rule if isinstance(rule, Rule) else fixed(opening.mix)).steps, detail)
-    payments = funding.schedule(len(flows)) if funding else UNPAID
-    if isinstance(rule, Rule) and payments:
-        return run.whole(opening.assets, payments)
-    pay = funding.begin() if funding else None
-    assets, debts, last_flows = np.full(table.count, opening.assets), np.zeros(1), np.zeros(1)
-    for year, flow in enumerate(flows):
-        early, later = pay(year, assets, owed[year], last_flows) if pay else (0.0, 0.0)
-        rows = None
-        if not isinstance(rule, Rule):
-            paid_in = pay_in(assets[None], opening.ceilings(market[year, None]), 0, early)[0]
-            rows = rule.choose(Past(year, assets + paid_in, owed[year]))
-        run.year(year, opening.assets, early, later, rows)
-        last_flows = flow + later + (run.debts - debts)
-        assets, debts = run.assets.copy(), run.debts.copy()
-    return run
+    if isinstance(rule, Rule):
+        return follow(Run(table, opening.terms(lead), rule.steps, detail), opening.assets, funding)
+
+    def choose(year: int, assets: Floats, early: Amounts) -> Floats:
+        paid_in = pay_in(assets, opening.ceilings(table.paths.market[year, : table.count]), early)
+        return rule.choose(Past(year, assets + paid_in, table.paths.owed[year, : table.count], paid_in))
+
+    return follow(Run(table, opening.terms(lead), fixed(opening.mix).steps, detail), opening.assets, funding, choose)

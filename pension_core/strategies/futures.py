@@ -34,7 +34,9 @@ class Futures:
     @cached_property
     def table(self) -> Table:
         owed = self.liabilities
-        return Table.of(Paths(self.returns, self.net_flows, owed.values, owed.market_values, self.swap))
+        return Table.of(
+            Paths(self.returns.transpose(1, 0, 2), self.net_flows, owed.values, owed.market_values, self.swap)
+        )
 
     @cached_property
     def sample(self) -> "Futures":

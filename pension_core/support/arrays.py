@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+LANES = 32  # the most paths that compiled code takes at once
 _CACHE_LINE = 64
 
 
@@ -27,3 +28,16 @@ def aligned(shape: tuple[int, ...], kind: np.dtype[Any]) -> Floats:
     size = math.prod(shape) * kind.itemsize
     room = np.empty(size + _CACHE_LINE, np.uint8)
     return np.ndarray(shape, kind, room, -room.__array_interface__["data"][0] % _CACHE_LINE)
+
+
+def read_only(values: NDArray[Any]) -> Floats:
+    """Numba would otherwise compile a function again for each mixture of arrays that can be written to."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def padded(values: NDArray[Any]) -> NDArray[Any]:
+    """With copies of the last path, to fill the lanes."""
+    spare = -values.shape[-1] % LANES
+    return np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1) if spare else values

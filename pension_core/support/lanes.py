@@ -4,11 +4,13 @@ Within a `compiled` function, `get` reads a run of paths as one value, its lanes
 plain number stands for all lanes, and `put` writes it back. LLVM splits the lanes over whatever registers there are.
 
 Numba keeps the machine code on disk until a function's own file changes. So compiled functions that call one another
-share a file, and a change here needs a change there too.
+share a file.
 """
 
 import operator
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,7 +28,9 @@ _intrinsic: Any = intrinsic
 
 
 def compiled(function: _F) -> _F:
-    """Other threads run while it does."""
+    """Other threads run while it does. Its machine code is filed under a digest of what else it is built from."""
+    fields = [getattr(kind, "_fields", None) for kind in function.__annotations__.values()]
+    function.__qualname__ += f"_{zlib.crc32(Path(__file__).read_bytes() + repr(fields).encode()):08x}"
     try:
         return cast(_F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to, so each run compiles it again
@@ -115,6 +119,19 @@ def _call(builder: Any, name: str, value: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
 
 
+def _across(write: Callable[[Any, Any, Any], Any]) -> Any:
+    """From the lanes to one number, by joining their halves again and again."""
+
+    def fold(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value, place = values[0], ir.IntType(32)
+        while (half := value.type.count // 2) > 0:
+            parts = (ir.Constant(ir.VectorType(place, half), list(range(start, start + half))) for start in (0, half))
+            value = write(builder, *(builder.shuffle_vector(value, value, part) for part in parts))
+        return builder.extract_element(value, place(0))
+
+    return _intrinsic(lambda _, value: (value.kind(value), fold))
+
+
 def _unary(write: Callable[[Any, Any], Any]) -> Any:
     def define(_: Any, value: Any) -> Any:
         return value(value), lambda context, builder, signature, values: write(builder, values[0])
@@ -170,3 +187,6 @@ filled: Callable[[Lanes, float], Lanes] = _intrinsic(_filled)
 where: Callable[[Lanes, Lanes, Lanes], Lanes] = _intrinsic(_where)
 root: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "sqrt", value))
 size: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "fabs", value))
+summed: Callable[[Lanes], float] = _across(_arithmetic("add"))
+largest: Callable[[Lanes], float] = _across(_choice(">"))
+smallest: Callable[[Lanes], float] = _across(_choice("<"))

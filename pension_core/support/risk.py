@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pension_core.support.arrays import Flags, Floats, Integers
+from pension_core.support.arrays import Flags, Floats, Integers, read_only
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FEWEST_IN_TAIL = 25  # for the tail to show its own spread
@@ -23,10 +26,13 @@ class Tail:
 
 def tail(losses: Floats, confidence: float) -> Tail:
     """The worst 1 - confidence of the losses. The outcome on the boundary counts for the fraction that fits."""
-    size, count = _tail_size(losses.size, confidence)
-    weights = np.full(count, 1 / size)
+    (size, count), boundary = _tail_size(losses.size, confidence), value_at_risk(losses, confidence)
+    weights, beyond = np.full(count, 1 / size), np.flatnonzero(losses > boundary)
     weights[0] = 1 - (count - 1) / size
-    return Tail(np.argpartition(losses, -count)[-count:], weights)
+    return Tail(
+        np.concatenate([np.flatnonzero(~(losses > boundary) & ~(losses < boundary))[: count - beyond.size], beyond]),
+        weights,
+    )
 
 
 def _tail_size(outcomes: int, confidence: float) -> tuple[float, int]:
@@ -37,15 +43,31 @@ def _tail_size(outcomes: int, confidence: float) -> tuple[float, int]:
 
 def cvar(losses: Floats, confidence: float) -> float:
     """The mean loss in the tail. Ten losses of 1 to 10 give 9.2 at 75%."""
-    size, count = _tail_size(losses.size, confidence)
-    worst = np.partition(losses, -count)[-count:]
-    return (float(worst.sum(dtype=float)) - (count - size) * float(worst[0])) / size
+    boundary = value_at_risk(losses, confidence)
+    excess = losses - boundary
+    return boundary + float(np.maximum(excess, 0, out=excess).sum(dtype=float)) / ((1 - confidence) * losses.size)
 
 
 def value_at_risk(losses: Floats, confidence: float) -> float:
     """The smallest loss in the tail."""
-    count = _tail_size(losses.size, confidence)[1]
-    return float(np.partition(losses, -count)[-count])
+    return ranked(losses, losses.size - _tail_size(losses.size, confidence)[1])
+
+
+def ranked(samples: Floats, rank: int) -> float:
+    """The one that would be at that place if they were sorted."""
+    return float(_with_next(samples[None], np.array([[rank]], np.intp))[0, 0, 0])
+
+
+def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
+    values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
+    found = np.empty((*ranks.shape, 2))
+    _kernel().find_ranks(values, ranks, found)
+    return found
+
+
+@cache
+def _kernel() -> Any:
+    return import_module("pension_core.support._ranks")  # on first use, since it loads Numba
 
 
 def cvar_influence(losses: Floats, confidence: float) -> Floats:
@@ -93,11 +115,7 @@ def fan(paths: NDArray[np.floating], counts: Integers | None = None) -> Floats:
 
     Where some are NaN, `counts` gives the number of the others in each row.
     """
-    ordered = np.sort(paths, axis=-1)  # several times faster than numpy.quantile's repeated partitions
-    sizes = np.full(paths.shape[:-1], paths.shape[-1]) if counts is None else np.maximum(counts, 1)
-    place = np.array(FAN_LEVELS) * (sizes[..., None] - 1)
-    below, above = (np.take_along_axis(ordered, end(place).astype(int), axis=-1) for end in (np.floor, np.ceil))
-    return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
+    return quantiles(paths, np.array(FAN_LEVELS), counts)
 
 
 def by_level(levels: Floats) -> dict[str, list[float]]:
@@ -105,11 +123,14 @@ def by_level(levels: Floats) -> dict[str, list[float]]:
     return {f"p{100 * level:.0f}": row for level, row in zip(FAN_LEVELS, levels.tolist(), strict=True)}
 
 
-def quantiles(samples: Floats, levels: Floats) -> Floats:
-    """As numpy.quantile has them, several times faster."""
-    ordered, places = np.sort(samples), levels * (samples.size - 1)
-    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
-    return np.asarray(below + (above - below) * (places % 1))
+def quantiles(paths: NDArray[np.floating], levels: Floats, counts: Integers | None = None) -> Floats:
+    """As `fan`, at any levels. They are numpy.quantile's, for a small part of the work."""
+    rows = paths.reshape(-1, paths.shape[-1])
+    sizes = np.full(len(rows), rows.shape[1]) if counts is None else np.maximum(counts, 1).ravel()
+    places = levels * (sizes[:, None] - 1)
+    below, above = _with_next(rows, places.astype(np.intp)).T
+    between = np.where(places.T % 1 > 0, above, below)
+    return np.asarray(below + (between - below) * (places.T % 1)).reshape(levels.size, *paths.shape[:-1])
 
 
 def quantile_influence(samples: Floats, level: float) -> Floats:

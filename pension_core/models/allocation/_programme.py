@@ -11,7 +11,6 @@ import numpy as np
 
 from pension_core.errors import SolverError
 from pension_core.fund.timing import at_work
-from pension_core.fund.trading import trading_slopes
 from pension_core.models.allocation.problem import Problem, Solution
 from pension_core.models.allocation.wealth import Wealth, grow, judge
 from pension_core.support.arrays import Floats
@@ -75,11 +74,22 @@ def _around(problem: Problem, wealth: Wealth, safe_returns: Floats) -> _Linear:
     for year in range(1, problem.years if problem.costly else 0):
         earlier, later = wealth.mixes[[-1 if year > 1 else 0, -1], :, None]
         stake = wealth.invested[year] * (1 + safe_returns[year:]).prod(axis=0)
-        by_earlier, by_later = trading_slopes(problem.costs, earlier, problem.returns[year - 1], later)
+        by_earlier, by_later = _cost_slopes(problem.costs, earlier, problem.returns[year - 1], later)
         slopes[-1 if year > 1 else 0] -= stake * by_earlier
         slopes[-1] -= stake * by_later
     exact = linear.first_stake * (1 - wealth.kept[0]) + wealth.final
     return _Linear(exact - np.einsum("ra,rap->p", wealth.mixes, slopes), slopes, linear.first_stake)
+
+
+def _cost_slopes(costs: Floats, earlier: Floats, returns: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+    """How a trade's cost answers to the `earlier` mix, which has drifted with the `returns`, and the `wanted` one."""
+    grown = 1 + returns
+    grown *= 1 / np.einsum("ap,ap->p", earlier, grown)
+    held = earlier * grown
+    by_wanted = np.sign(wanted - held)
+    by_wanted *= costs[:, None]
+    grown *= np.einsum("ap,ap->p", by_wanted, held) - by_wanted
+    return grown, by_wanted
 
 
 def _substitute(problem: Problem, rows: int, amounts: Floats, safe_returns: Floats) -> _Linear:

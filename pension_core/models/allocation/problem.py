@@ -46,7 +46,8 @@ class Problem:
 
     @cached_property
     def table(self) -> Table:
-        return Table.of(Paths(self.returns, self.flows, self.liabilities, self.liabilities, self.flows))  # no swaps
+        returns = self.returns.transpose(1, 0, 2)
+        return Table.of(Paths(returns, self.flows, self.liabilities, self.liabilities, self.flows))  # no swaps
 
     @property
     def final_liabilities(self) -> Floats:

@@ -26,6 +26,7 @@ from pension_core.reporting.topics import (
     position,
     stress,
 )
+from pension_core.reporting.topics.tracking import with_borrowing
 from pension_core.reporting.topics.tracking_charts import TIMES
 
 TITLES = {
@@ -111,9 +112,11 @@ def _outlook(basis: Basis) -> list[Page]:
 
 
 def _tracking(basis: Basis) -> list[Page]:
-    result = tracking.analyse(basis)
-    sentence = f"To follow the liabilities, the rule holds {TIMES(result.leverage_today)} the fund's own assets today."
-    return [Page("What tracking would hold", sentence, topic("tracking").answer(basis).charts[2:])]
+    result, blocks = tracking.unlimited(basis), with_borrowing(basis)
+    sentence = (
+        f"To follow the liabilities, the paper's rule holds {TIMES(result.leverage_today)} the fund's own assets today."
+    )
+    return [Page("Tracking with borrowing", sentence, [blocks[2], blocks[4]])]
 
 
 def _compare(basis: Basis) -> list[Page]:

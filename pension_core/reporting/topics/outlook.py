@@ -19,7 +19,8 @@ def _dates(curve: Floats) -> tuple[int, int]:
 
 
 def _finding(basis: Basis) -> str:
-    nominal, real = chances(prepare(basis)).values()
+    result = analyse(prepare(basis))
+    nominal, real = result.nominal.underfunding, result.real.underfunding
     near, last = _dates(nominal)
     later = f" and {chance(nominal[last])} in {last}" if last > near else ""
     return (
