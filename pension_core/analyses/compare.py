@@ -1,6 +1,6 @@
 """Every strategy on the same fresh futures."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,15 +17,15 @@ from pension_core.analyses.strategies import (
 )
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.strategies.engine import Investment, Projection, project
+from pension_core.strategies.engine import Investment, Projection, final_surplus, project
 from pension_core.strategies.investment import Rule, holding
-from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
+from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, expected_ratio_samples, lead
 from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
-from pension_core.support.risk import by_level, cvar
+from pension_core.support.risk import by_level, cvar, standard_error
 
 PINNED = {
     "expansion_probability": "views.expansion_probability",
@@ -67,13 +67,12 @@ class Result:
     @cached_property
     def behind(self) -> list[str]:
         """Those that clearly miss the surplus target."""
-        regular = replace(self.conditions, pay=None)
-        return [
-            key
-            for key, card in {key: scored(regular, self.rules[key]) for key in self.cards}.items()
-            if self.required - card["expected_funding_ratio"]
-            > max(_TARGET_SLACK, 2 * card.error("expected_funding_ratio"))
-        ]
+        drawn, found = futures(self.conditions.world, True), []
+        for key, rule in self.rules.items():
+            ratios = expected_ratio_samples(final_surplus(drawn, self.conditions.opening, rule), drawn)
+            if self.required - ratios.mean() > max(_TARGET_SLACK, 2 * standard_error(ratios)):
+                found.append(key)
+        return found
 
 
 def inputs(basis: Basis) -> Compare:
@@ -95,9 +94,10 @@ def common_conditions(basis: Basis) -> Conditions:
 
 
 @memo
-def analyse(basis: Basis) -> Result:
+def analyse(basis: Basis, keys: tuple[str, ...] | None = None) -> Result:
+    """Of the strategies with these `keys`, or else of all."""
     setup = optimisers.prepare(as_compared(basis))
-    conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup)
+    conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup, keys)
     cards = {key: scored(conditions, rule) for key, rule in rules.items()}
     adopted = basis.adoption_note if basis.study.policy.steps else []
     notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis), *adopted)

@@ -1,6 +1,6 @@
 """Every strategy, declared once in `STRATEGIES`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,10 +37,11 @@ class Strategy:
         return self.optimised(basis, setup)
 
 
-def investment_rules(basis: Basis, setup: Setup | None) -> dict[str, Rule]:
-    """By key. Without a `setup`, the optimised ones are left out."""
-    rules = {key: strategy.rule(basis, setup) for key, strategy in STRATEGIES.items() if setup or strategy.given}
-    return rules | own_mixes(basis)
+def investment_rules(basis: Basis, setup: Setup | None, keys: Collection[str] | None = None) -> dict[str, Rule]:
+    """Those with the `keys`, or else all. Without a `setup`, the optimised ones are left out."""
+    wanted = {key: one for key, one in STRATEGIES.items() if (setup or one.given) and (keys is None or key in keys)}
+    own = {key: rule for key, rule in own_mixes(basis).items() if keys is None or key in keys}
+    return {key: strategy.rule(basis, setup) for key, strategy in wanted.items()} | own
 
 
 def rules_within_reach(basis: Basis) -> tuple[dict[str, Rule], tuple[str, ...]]:

@@ -21,7 +21,7 @@ from pension_core.support.lanes import (
     where,
 )
 
-BLOCK = 256
+BLOCK = 512
 _TINY, _ROUNDING, _A_REAL_CUT = 1e-9, 1e-6, 0.01
 
 # What a block carries from year to year. OPEN is the share not bought out, and TOTAL the sum of the GROWN holdings.
@@ -132,8 +132,8 @@ def _year(
             total += held
             put(states, (block, GROWN + holding, j), held + held * gain)
             if slot >= 0:
-                put(kept, (slot, HELD + 2 * holding, j), held)
-                put(kept, (slot, HELD + 2 * holding + 1, j), drifted)
+                put(kept, (slot, HELD + 2 * holding, 0), held)
+                put(kept, (slot, HELD + 2 * holding + 1, 0), drifted)
     put(states, (block, TOTAL, j), total + earned)
     if terms.swaps:
         hedge = _held(steps, stage, holdings, at, work.ramps, flow)
@@ -142,7 +142,7 @@ def _year(
         swapped = smaller(wanted, backed)
         earned += swapped * get(paths.swap, (year, at))
         if slot >= 0:
-            put(kept, (slot, HELD + 2 * holdings, j), hedge)
+            put(kept, (slot, HELD + 2 * holdings, 0), hedge)
 
     if len(paths.kept):
         cost = 1 - get(paths.kept, (year, at))
@@ -158,66 +158,66 @@ def _year(
     put(states, (block, ASSETS, j), larger(left, 0))
     _add(states, (block, DEBT, j), larger(0 - left, 0))
     if slot >= 0:
-        put(kept, (slot, INVESTED, j), invested)
-        put(kept, (slot, EARLY, j), early)
-        put(kept, (slot, LATER, j), later)
-        put(kept, (slot, OPENING, j), opening)
-        put(kept, (slot, OUT, j), out)
-        put(kept, (slot, STAYING, j), staying)
-        put(kept, (slot, RATIO, j), ratio)
-        put(kept, (slot, SCALE, j), scale)
-        put(kept, (slot, COST, j), cost)
-        put(kept, (slot, EARNED, j), earned)
-        put(kept, (slot, LEVERAGE, j), leverage)
-        put(kept, (slot, WANTED, j), wanted)
-        put(kept, (slot, SWAPPED, j), swapped)
-        put(kept, (slot, WORK, j), at_work)
-        put(kept, (slot, LEFT, j), left)
+        put(kept, (slot, INVESTED, 0), invested)
+        put(kept, (slot, EARLY, 0), early)
+        put(kept, (slot, LATER, 0), later)
+        put(kept, (slot, OPENING, 0), opening)
+        put(kept, (slot, OUT, 0), out)
+        put(kept, (slot, STAYING, 0), staying)
+        put(kept, (slot, RATIO, 0), ratio)
+        put(kept, (slot, SCALE, 0), scale)
+        put(kept, (slot, COST, 0), cost)
+        put(kept, (slot, EARNED, 0), earned)
+        put(kept, (slot, LEVERAGE, 0), leverage)
+        put(kept, (slot, WANTED, 0), wanted)
+        put(kept, (slot, SWAPPED, 0), swapped)
+        put(kept, (slot, WORK, 0), at_work)
+        put(kept, (slot, LEFT, 0), left)
 
 
 @inlined
 def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at: int, j: int, block: int) -> None:
     """A hedge is cut if it cannot be held in full, or if it then loses more than all its collateral."""
     kept, totals, sums, real = work.years, into.totals, into.sums, get(into.real, (at,))
-    left, early, running = get(kept, (0, LEFT, j)), get(kept, (0, EARLY, j)), 1 - get(kept, (0, OUT, j))
-    paid, still_open = early + get(kept, (0, LATER, j)) + larger(0 - left, 0), real
+    left, early, running = get(kept, (0, LEFT, 0)), get(kept, (0, EARLY, 0)), 1 - get(kept, (0, OUT, 0))
+    paid, still_open = early + get(kept, (0, LATER, 0)) + larger(0 - left, 0), real
     if terms.ceiling:
-        still_open = where(get(kept, (0, OPENING, j)) < terms.ceiling * get(paths.market, (year, at)), real, 0)
+        still_open = where(get(kept, (0, OPENING, 0)) < terms.ceiling * get(paths.market, (year, at)), real, 0)
     net_assets = where(left > 0, left, 0 - get(work.states, (block, DEBT, j)))
     short = where(net_assets < get(paths.owed, (year + 1, at)) - _TINY, real, 0)
-    _add(totals, (PAID, at), early + get(kept, (0, LATER, j)))
+    _add(totals, (PAID, at), early + get(kept, (0, LATER, 0)))
     _add(totals, (CALLED, at), early)
-    _add(totals, (SPENT, at), get(kept, (0, INVESTED, j)) * get(kept, (0, COST, j)))
+    _add(totals, (SPENT, at), get(kept, (0, INVESTED, 0)) * get(kept, (0, COST, 0)))
     put(totals, (LARGEST, at), larger(paid, get(totals, (LARGEST, at))) if year else paid)
     _add(totals, (PAID_WHILE_OPEN, at), paid * still_open)
     _add(totals, (EVER_SHORT, at), short)
     put(totals, (NOW_SHORT, at), short)
     traded = pledged = filled(left, 0)
     for holding in range(len(paths.returns)):
-        held = get(kept, (0, HELD + 2 * holding, j))
-        traded += size(held - get(kept, (0, HELD + 2 * holding + 1, j)))
+        held = get(kept, (0, HELD + 2 * holding, 0))
+        traded += size(held - get(kept, (0, HELD + 2 * holding + 1, 0)))
         pledged += terms.collateral[holding] * get(work.states, (block, GROWN + holding, j))
         _add(sums, (year, MIX + holding, 0), real * held)
     _add(sums, (year, TRADED, 0), real * running * traded)
     _add(sums, (year, SHORT, 0), short)
     _add(sums, (year, STILL_OPEN, 0), still_open)
     if terms.swaps:
-        swapped = get(kept, (0, SWAPPED, j))
-        unbacked = get(kept, (0, WANTED, j)) - swapped - _A_REAL_CUT * get(kept, (0, LEVERAGE, j))
+        swapped = get(kept, (0, SWAPPED, 0))
+        unbacked = get(kept, (0, WANTED, 0)) - swapped - _A_REAL_CUT * get(kept, (0, LEVERAGE, 0))
         lost = 0 - swapped * get(paths.swap, (year, at)) - pledged
         _add(totals, (CUT, at), where(larger(unbacked, lost) > 0, running, 0))
 
 
 @inlined
-def _record(kept: Floats, yearly: Floats, year: int, at: int, j: int) -> None:
-    left, cost, earned = get(kept, (0, LEFT, j)), get(kept, (0, COST, j)), get(kept, (0, EARNED, j))
+def _record(kept: Floats, yearly: Floats, year: int, at: int) -> None:
+    left, cost, earned = get(kept, (0, LEFT, 0)), get(kept, (0, COST, 0)), get(kept, (0, EARNED, 0))
     put(yearly, (CLOSING, year + 1, at), larger(left, 0))
     put(yearly, (TOP_UPS, year, at), larger(0 - left, 0))
-    put(yearly, (PAYMENTS, year, at), get(kept, (0, EARLY, j)) + get(kept, (0, LATER, j)))
+    put(yearly, (PAYMENTS, year, at), get(kept, (0, EARLY, 0)) + get(kept, (0, LATER, 0)))
     if len(yearly) == COSTS:
         return
-    put(yearly, (COSTS, year, at), get(kept, (0, INVESTED, j)) * cost)
-    put(yearly, (EARNINGS, year, at), get(kept, (0, WORK, j)) * earned)
+    put(yearly, (COSTS, year, at), get(kept, (0, INVESTED, 0)) * cost)
+    put(yearly, (EARNINGS, year, at), get(kept, (0, WORK, 0)) * earned)
     put(yearly, (RETURNS, year, at), earned)
     put(yearly, (KEPT, year, at), 1 - cost)
 
@@ -255,7 +255,7 @@ def forward(
                 if into.totals.size:
                     _add_up(paths, terms, work, into, year, start + j, j, block)
                 if into.yearly.size:
-                    _record(work.years, into.yearly, year, start + j, j)
+                    _record(work.years, into.yearly, year, start + j)
         for j in places:
             assets, debt = get(states, (block, ASSETS, j)), get(states, (block, DEBT, j))
             if terms.ceiling and terms.ramp:
@@ -277,7 +277,7 @@ def _share_out(steps: Steps, stage: int, holding: int, by_held: Lanes, ramps: Fl
 
 @inlined
 def _year_back(
-    paths: Paths, terms: Terms, steps: Steps, work: Work, by_rows: Floats, year: int, at: int, j: int
+    paths: Paths, terms: Terms, steps: Steps, work: Work, by_rows: Floats, year: int, at: int, j: int, slot: int
 ) -> None:
     """The steps of `_year`, last first. `by_x` is the slope of the weighted outcome in x."""
     kept, slopes, ramps, holdings, count = (
@@ -288,10 +288,10 @@ def _year_back(
         steps.rows.shape[1],
     )
     stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
-    invested, earned, flow = get(kept, (year, INVESTED, j)), get(kept, (year, EARNED, j)), get(paths.flows, (year, at))
-    ratio, scale, share = get(kept, (year, RATIO, j)), get(kept, (year, SCALE, j)), 1 - get(kept, (year, COST, j))
-    by_left = where(get(kept, (year, LEFT, j)) > 0, get(slopes, (BY_ASSETS, j)), get(slopes, (BY_FINAL, j)))
-    by_gain = where(get(kept, (year, WORK, j)) > 0, by_left, 0)
+    invested, earned, flow = get(kept, (slot, INVESTED, 0)), get(kept, (slot, EARNED, 0)), get(paths.flows, (year, at))
+    ratio, scale, share = get(kept, (slot, RATIO, 0)), get(kept, (slot, SCALE, 0)), 1 - get(kept, (slot, COST, 0))
+    by_left = where(get(kept, (slot, LEFT, 0)) > 0, get(slopes, (BY_ASSETS, j)), get(slopes, (BY_FINAL, j)))
+    by_gain = where(get(kept, (slot, WORK, 0)) > 0, by_left, 0)
     counted = 0.5 * flow / root(larger(1 + earned, _ROUNDING)) if terms.lead == 0.5 else terms.lead * flow
     by_earned, by_capital = by_gain * (invested * share + counted), by_left + by_gain * earned
     by_invested, by_cost = by_capital * share, 0 - by_capital * invested
@@ -301,11 +301,11 @@ def _year_back(
         put(ramps, (count + step, 0), 0)
     by_backed = by_wanted = by_earlier_total = filled(flow, 0)
     if terms.swaps:
-        by_swapped, wanted = by_earned * get(paths.swap, (year, at)), get(kept, (year, WANTED, j))
-        by_backed = where(wanted > get(kept, (year, SWAPPED, j)), by_swapped, 0)
+        by_swapped, wanted = by_earned * get(paths.swap, (year, at)), get(kept, (slot, WANTED, 0))
+        by_backed = where(wanted > get(kept, (slot, SWAPPED, 0)), by_swapped, 0)
         by_wanted = where(wanted > 0, by_swapped - by_backed, 0)
-        by_hedge = by_wanted * get(kept, (year, LEVERAGE, j))
-        by_invested -= by_hedge * get(kept, (year, HELD + 2 * holdings, j)) / larger(invested, _TINY)
+        by_hedge = by_wanted * get(kept, (slot, LEVERAGE, 0))
+        by_invested -= by_hedge * get(kept, (slot, HELD + 2 * holdings, 0)) / larger(invested, _TINY)
         _share_out(steps, stage, holdings, by_hedge, ramps, by_rows)
     for holding in range(holdings):
         gain = get(paths.returns, (holding, year, at))
@@ -313,8 +313,8 @@ def _year_back(
         if terms.swaps:
             by_held += terms.backing[then, holding] * by_backed - terms.cover[then, holding] * by_wanted
         if terms.trades:
-            drifted, by_size = get(kept, (year, HELD + 2 * holding + 1, j)), terms.costs[holding] * by_cost
-            bought = get(kept, (year, HELD + 2 * holding, j)) - drifted
+            drifted, by_size = get(kept, (slot, HELD + 2 * holding + 1, 0)), terms.costs[holding] * by_cost
+            bought = get(kept, (slot, HELD + 2 * holding, 0)) - drifted
             by_bought = where(bought > _ROUNDING, by_size, where(bought < -_ROUNDING, 0 - by_size, 0))
             by_held += by_bought + (get(slopes, (BY_GROWN + holding, j)) + get(slopes, (BY_TOTAL, j))) * (1 + gain)
             put(slopes, (BY_GROWN + holding, j), 0 - by_bought * scale)
@@ -331,7 +331,7 @@ def _year_back(
         by_invested += passed / owed
         put(slopes, (BY_RATIO, j), by_ratio - passed)
     if terms.ceiling and year:
-        staying, top = get(kept, (year, STAYING, j)), larger(terms.ceiling * get(paths.market, (year, at)), _ROUNDING)
+        staying, top = get(kept, (slot, STAYING, 0)), larger(terms.ceiling * get(paths.market, (year, at)), _ROUNDING)
         by_staying = get(slopes, (BY_OPEN, j)) * (0.5 / terms.ramp) / (larger(staying, _ROUNDING) * top)
         by_invested -= where(smaller(staying, 1 - staying) > 0, by_staying, 0)
     put(slopes, (BY_ASSETS, j), by_invested)
@@ -359,7 +359,7 @@ def backward(
             _begin(work.states, 0, j, opening, terms.today)
         for year in range(years):
             for j in places:
-                _year(paths, terms, steps, unpaid, work, year, start + j, j, 0, year)
+                _year(paths, terms, steps, unpaid, work, year, start + j, j, 0, (year * BLOCK + j) // lanes)
         for j in places:
             by_final = get(weights, (start + j,))
             for row in range(len(slopes)):
@@ -372,6 +372,6 @@ def backward(
             put(slopes, (BY_ASSETS, j), by_final)
         for year in range(years - 1, -1, -1):
             for j in places:
-                _year_back(paths, terms, steps, work, by_rows, year, start + j, j)
+                _year_back(paths, terms, steps, work, by_rows, year, start + j, j, (year * BLOCK + j) // lanes)
         for j in places:
             put(weights, (start + j,), get(slopes, (BY_ASSETS, j)))

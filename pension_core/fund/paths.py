@@ -87,7 +87,7 @@ class Records(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Room for (blocks, state, paths), (years, kept of a year, paths), (steps, lanes) and (slopes, paths)."""
+    """Room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes) and (slopes, paths)."""
 
     states: Floats
     years: Floats

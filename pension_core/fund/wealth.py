@@ -91,7 +91,7 @@ class Run:
         self._work, amounts = self._room(1, 1), _kernel.KEPT + 1 if totals else _kernel.COSTS
         self._records = Records(
             final=np.empty((2, paths), self._kind),
-            totals=self._zeros(_kernel.CUT + 1, paths * totals),
+            totals=self._zeros(_kernel.CUT + 1, (paths + _kernel.BLOCK + LANES) * totals),
             sums=self._zeros(years * totals, _kernel.MIX + holdings, self._lanes),
             real=self._zeros(paths * totals),
             yearly=np.empty((amounts, years + 1, paths * (detail in ("flows", "yearly"))), self._kind),
@@ -149,8 +149,8 @@ class Run:
         """
         paths = (table or self.table).paths
         years, count = paths.flows.shape
-        if len(self._work.years) < years:
-            self._work = self._room(1, years)
+        if len(self._work.years) < (slots := years * self._kernel.BLOCK // self._lanes):
+            self._work = self._room(1, slots)
         by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
         by_opening[: weights.size] = weights
         self._kernel.backward(
@@ -164,13 +164,14 @@ class Run:
             float(opening), self.table.paths, self._terms, steps, paid, self._work, self._records, first, last
         )
 
-    def _room(self, blocks: int, years: int) -> Work:
+    def _room(self, blocks: int, slots: int) -> Work:
         kernel, holdings = self._kernel, len(self.table.paths.returns)
+        row = kernel.BLOCK + self._lanes  # rows a power of two apart would compete for the same lines of the cache
         return Work(
-            states=self._empty(blocks, kernel.GROWN + holdings, kernel.BLOCK),
-            years=self._empty(years, kernel.HELD + 2 * holdings + 1, kernel.BLOCK),
+            states=self._empty(blocks, kernel.GROWN + holdings, row),
+            years=self._empty(slots, kernel.HELD + 2 * holdings + 1, self._lanes),
             ramps=self._empty(2 * self.steps.rows.shape[1], self._lanes),
-            slopes=self._empty(kernel.BY_GROWN + holdings, kernel.BLOCK),
+            slopes=self._empty(kernel.BY_GROWN + holdings, row),
         )
 
     def _typed(self, inputs: _Inputs) -> _Inputs:

@@ -59,7 +59,16 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
         bounds = thresholds.take(regimes[year - 1], axis=1) if year else np.cumsum(first_year)[:-1, None]
         (uniforms >= bounds).sum(axis=0, dtype=np.int8, out=regimes[year])
         normals = read_only(padded(np.ascontiguousarray(normals, float)))
-        mix(means, factors, padded(regimes[year].astype(float)), normals, WORST_RETURN, returns, year)
+        mix(
+            means,
+            factors,
+            padded(regimes[year].astype(float)),
+            normals,
+            WORST_RETURN,
+            returns,
+            year,
+            np.empty((series, LANES)),
+        )
     return Scenarios(regimes, returns[..., :paths].transpose(1, 0, 2))
 
 

@@ -1,16 +1,15 @@
 """The name and the look of each strategy, and which come first. Looks go by the order of declaration."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from itertools import cycle
-from typing import TypeVar
 
+from pension_core.analyses import compare
 from pension_core.analyses.decision import decide
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
 from pension_core.reporting.looks import GREY, Look
 
-_Item = TypeVar("_Item")
 ALWAYS_SHOWN = ("current", "static", "dynamic")
 _LOOKS = (
     GREY,
@@ -41,10 +40,14 @@ def advised_key(basis: Basis) -> str | None:
         return None
 
 
-def in_front(basis: Basis, items: Mapping[str, _Item], also: Collection[str] = ()) -> dict[str, _Item]:
-    """Of one item for each strategy: today's, Static's, Dynamic's, the advised one's, and any that are asked for."""
-    shown = {*ALWAYS_SHOWN, advised_key(basis), *also}
-    return {key: item for key, item in items.items() if key in shown}
+def shown(basis: Basis, also: Collection[str] = ()) -> tuple[str, ...]:
+    """The keys of today's mix, Static, Dynamic, the advised strategy, and any that are asked for."""
+    return tuple(sorted({*ALWAYS_SHOWN, advised_key(basis) or "static", *also}))
+
+
+def in_front(basis: Basis, also: Collection[str] = ()) -> compare.Result:
+    """Those compared. No other is worked out."""
+    return compare.analyse(basis, shown(basis, also))
 
 
 def strategy_looks(keys: Iterable[str] = ()) -> dict[str, Look]:

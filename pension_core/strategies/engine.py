@@ -154,6 +154,12 @@ def yearly_assets(futures: Futures, opening: Opening, rule: Investment, funding:
     return _run(futures.table, futures.lead, opening, rule, funding, "flows").yearly.assets
 
 
+def final_surplus(futures: Futures, opening: Opening, rule: Rule) -> Floats:
+    """An outcome's alone, on the regular contributions."""
+    run = _run(futures.table, futures.lead, opening, rule, None, "final")
+    return np.asarray(run.assets - run.debts - futures.liabilities.values[-1])
+
+
 def final_ratios(futures: Futures, opening: Opening, rule: Rule, funding: Funding | None, exact: bool) -> Floats:
     """The last of a projection's ratios, in single precision unless they must be `exact`."""
     table = futures.table if exact else futures.table.single

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.strategies.engine import Outcome, funding_ratio
+from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import (
     cvar_influence,
@@ -71,12 +72,12 @@ class Lead:
 
 def score(run: Outcome, confidence: float, target: float) -> Scorecard:
     owed, totals, means = run.futures.liabilities.values[-1], run.totals, run.means
-    expected, ratios = run.expected_funding_ratio, funding_ratio(run.final_assets, owed)
+    ratios = funding_ratio(run.final_assets, owed)
     samples = {
         "cvar": cvar_influence(run.losses, confidence),
         "underfunding": totals.ends_short.astype(float),
         "ever_underfunded": totals.ever_short.astype(float),
-        "expected_funding_ratio": expected + (run.final_surplus - (expected - 1) * owed) / owed.mean(),
+        "expected_funding_ratio": expected_ratio_samples(run.final_surplus, run.futures),
         "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
         "target_probability": (ratios >= target - 1e-9).astype(float),
         "expected_payments": totals.payments + run.debts,
@@ -97,6 +98,13 @@ def score(run: Outcome, confidence: float, target: float) -> Scorecard:
         underfunding=np.append(in_deficit(np.array(run.opening.assets), np.ones(1)), means.short),
         mixes=means.mixes,
     )
+
+
+def expected_ratio_samples(final_surplus: Floats, futures: Futures) -> Floats:
+    """Their mean is expected assets over expected liabilities, and their standard error is its."""
+    owed = futures.liabilities.values[-1]
+    excess = final_surplus.mean() / owed.mean()
+    return np.asarray(1 + excess + (final_surplus - excess * owed) / owed.mean())
 
 
 def lead(first: Scorecard, second: Scorecard, measure: str) -> Lead:

@@ -93,5 +93,12 @@ def _by_best_set(risk: Floats, sets: list[Flags], wanted: Floats) -> Floats:
     conditions = np.where(held, solved[:, :-1], risk @ solved[:, :-1] + solved[:, -1:] - risk)
     columns = padded(np.array(wanted, float, order="C"))
     found = np.zeros((count + 1, columns.shape[1]))
-    choose(np.ascontiguousarray(conditions), held[..., 0].astype(float), columns, -_TOLERANCE, np.empty((count, LANES)), found)
+    choose(
+        np.ascontiguousarray(conditions),
+        held[..., 0].astype(float),
+        columns,
+        -_TOLERANCE,
+        np.empty((count, LANES)),
+        found,
+    )
     return found[:, : wanted.shape[1]]

@@ -14,7 +14,7 @@ from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, F
 from pension_core.reporting.common import SECTOR_NAMES, bad_case
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
-from pension_core.reporting.strategies import advised_key, strategy_name
+from pension_core.reporting.strategies import ALWAYS_SHOWN, advised_key, in_front, strategy_name
 from pension_core.reporting.topics import compare_charts as charts
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
 from pension_core.study.record import Study
@@ -41,7 +41,7 @@ def _value(basis: Basis, card: Scorecard, measure: str) -> float:
 
 
 def _format(basis: Basis, result: Result, measure: str) -> Format:
-    error = max(card.error(measure) for card in result.cards.values())
+    error = max(result.cards[key].error(measure) for key in ALWAYS_SHOWN)
     if measure in _IN_MONEY:
         return money(basis).within(error * basis.books.liabilities)
     return percent(int("ratio" in measure)).within(error)
@@ -98,7 +98,7 @@ def _worth_changing(basis: Basis) -> bool:
 
 
 def _finding(basis: Basis) -> str:
-    result, key = analyse(basis), _featured(basis)
+    result, key = in_front(basis), _featured(basis)
     ours, today = (written(basis, result, one) for one in (key, "current"))
     advised = ", which we recommend," if key == advised_key(basis) else ""
     kept = ", which we recommend keeping" if advised_key(basis) == "current" else ""
@@ -114,7 +114,7 @@ def _finding(basis: Basis) -> str:
 
 
 def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
-    result, liabilities = analyse(basis), basis.books.liabilities
+    result, liabilities = in_front(basis, also), basis.books.liabilities
     key, years = _featured(basis), counted(basis.horizon, "year")
     cards, paid = (result.cards[key], result.cards["current"]), money(basis)
     details = {
@@ -134,7 +134,7 @@ def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
     meaning = "All contributions, the members' included, until any buy-out. Not discounted."
     detail = f"{paid(today)} with today's mix; expected{', until any buy-out' if basis.opening.ceiling else ''}"
     figures.append(Figure(f"Paid in over {years}", ours, paid, detail, meaning))
-    drawn = [charts.risk_and_reward(basis, result, also), charts.underfunding(basis, result, also)]
+    drawn = [charts.risk_and_reward(basis, result, also), charts.underfunding(basis, result)]
     return Answer(_finding(basis), figures, drawn, _notes(basis, result))
 
 

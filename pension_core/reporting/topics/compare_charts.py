@@ -40,7 +40,7 @@ def _lines(basis: Basis, values: Mapping[str, np.ndarray], start: int = 0) -> li
 
 
 def risk_and_reward(basis: Basis, result: Result, also: Collection[str] = ()) -> Chart:
-    liabilities, cards = basis.books.liabilities, in_front(basis, result.cards, also)
+    liabilities, cards = basis.books.liabilities, result.cards
     spots = np.array([[card["cvar"], card["expected_funding_ratio"]] for card in cards.values()])
     series = [
         _named(basis, key, [risk * liabilities], [reward], "points")
@@ -60,20 +60,15 @@ def risk_and_reward(basis: Basis, result: Result, also: Collection[str] = ()) ->
     )
 
 
-def underfunding(basis: Basis, result: Result, also: Collection[str] = ()) -> Chart:
-    series = _lines(basis, {key: card.underfunding for key, card in in_front(basis, result.cards, also).items()})
+def underfunding(basis: Basis, result: Result) -> Chart:
+    series = _lines(basis, {key: card.underfunding for key, card in result.cards.items()})
     return Chart("The chance of a deficit", _YEARS, Axis("Chance", percent(), (-0.03, 1.03)), series)
 
 
-def _shown(basis: Basis, also: Collection[str]) -> Result:
-    result = analyse(basis)
-    return replace(result, rules=in_front(basis, result.rules, also), cards=in_front(basis, result.cards, also))
-
-
 def fans(basis: Basis, also: Collection[str] = ()) -> list[Block]:
-    shown = _shown(basis, also)
-    cards, ratios = shown.cards, compare.fans(shown)
-    looks, ends = strategy_looks(analyse(basis).cards), np.array(list(ratios.values()))
+    result = in_front(basis, also)
+    cards, ratios = result.cards, compare.fans(result)
+    looks, ends = strategy_looks(mix.name for mix in basis.study.compare.mixes), np.array(list(ratios.values()))
     axis = ratio_axis(ends)
     times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
     charts = [
@@ -109,7 +104,7 @@ def responses(basis: Basis) -> Chart:
 
 
 def mixes(basis: Basis, also: Collection[str] = ()) -> list[Block]:
-    result, blocks = _shown(basis, also), list[Block]()
+    result, blocks = in_front(basis, also), list[Block]()
     for key, card in result.cards.items():
         held = np.repeat(card.mixes, 2, axis=0)  # each holds for its whole year
         times = np.repeat(np.arange(len(card.mixes) + 1.0), 2)[1:-1]
@@ -144,12 +139,12 @@ def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, fir
 
 
 def one_future(basis: Basis, which: str = "bad", also: Collection[str] = ()) -> list[Block]:
-    runs = compare.one_future(_shown(basis, also), FUTURES[which])
+    runs = compare.one_future(in_front(basis, also), FUTURES[which])
     return along_one_path(basis, runs, f"{FUTURE_NAMES[which]}, for today's mix")
 
 
 def wrong_view(basis: Basis, also: Collection[str] = ()) -> list[Block]:
-    found, liabilities = compare.under_each_view(basis, _shown(basis, also)), basis.books.liabilities
+    found, liabilities = compare.under_each_view(basis, in_front(basis, also)), basis.books.liabilities
     across = Axis("The view that proves right, gloomiest first")
 
     def chart(title: str, axis: Axis, row: int, scale: float) -> Chart:

@@ -16,8 +16,9 @@ from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, listed, money, percent, points, years
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
-from pension_core.reporting.strategies import in_front, strategy_name
+from pension_core.reporting.strategies import shown, strategy_name
 from pension_core.reporting.topics.compare_charts import along_one_path
+from pension_core.strategies.engine import Projection
 from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
 from pension_core.support.arrays import Floats
 
@@ -257,11 +258,16 @@ def bad_year(basis: Basis) -> list[Block]:
     ]
 
 
+def _in_front(basis: Basis, runs: dict[str, Projection]) -> dict[str, Projection]:
+    keys = shown(basis)
+    return {key: run for key, run in runs.items() if key in keys}
+
+
 def bad_decades(basis: Basis, name: str = HAWAII) -> list[Block]:
     words = (
         _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
     )
-    return [words, *along_one_path(basis, in_front(basis, stress_paths.path(basis, name)), _PATH_NAMES[name])]
+    return [words, *along_one_path(basis, _in_front(basis, stress_paths.path(basis, name)), _PATH_NAMES[name])]
 
 
 def replay(basis: Basis) -> list[Block]:
@@ -278,7 +284,7 @@ def replay(basis: Basis) -> list[Block]:
     )
     if missing:
         words += f" Without a history of their own, these follow the others as expected: {', '.join(missing)}."
-    return [words, *along_one_path(basis, in_front(basis, runs), "History, replayed", first_year)]
+    return [words, *along_one_path(basis, _in_front(basis, runs), "History, replayed", first_year)]
 
 
 TOPIC = Topic(
