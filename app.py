@@ -1,6 +1,5 @@
 """The entry point for `streamlit run app.py`. The navigation and the sidebar are in pages/_frame.py."""
 
-import gc
 import secrets
 import sys
 import threading
@@ -23,6 +22,7 @@ from pension_core.support.machine import (
     SHARED_WARNING,
     serves_others,
     share_one_heap,
+    spare_the_collector,
     use_one_thread,
 )
 
@@ -35,7 +35,7 @@ async def _start(_: st.App) -> AsyncIterator[None]:
     use_one_thread()
     share_one_heap()
     threading.Thread(target=wealth.load, daemon=True).start()  # while the browser is still on its way
-    gc.set_threshold(20_000)  # at the usual 700, the collector runs many times within one answer
+    spare_the_collector()
     if serves_others(st.get_option("server.address"), st.get_option("server.allowedHosts")):
         print(SHARED_WARNING, file=sys.stderr)
     elif not st.get_option("server.headless"):

@@ -28,7 +28,9 @@ SUPPORTED = "64-bit Python 3.11 to 3.14 for Linux, x86-64 Windows or Apple silic
 
 # Not the installed script: on Windows pip cannot replace a script that is running, and a moved folder breaks it.
 DASHBOARD = "import sys; from pension_core.cli import main; sys.argv[0] = 'pension-dashboard'; sys.exit(main())"
-COMPILE = "from pension_core.fund.wealth import load; load()"
+COMPILE = """import pension_core as core
+study = core.change(core.load_study("us-closed-plan"), {"simulation.paths": 256, "tracking.horizon": 2})
+core.run("allocation", study), core.run("tracking", study), core.run("funding", study)"""
 
 
 def succeeds(*command: str | Path, quiet: bool = False) -> bool:
@@ -74,6 +76,7 @@ def install(development: bool) -> None:
     if development:
         install_once("tools", ["requirements.txt", "requirements-dev.txt"], ["-r", "requirements-dev.txt"])
     if install_once("dashboard", ["pyproject.toml"], ["--no-deps", "--editable", "."]):
+        print("Compiling its inner loops, once.", file=sys.stderr)
         succeeds(PYTHON, "-c", COMPILE, quiet=True)  # or else the first answer will do it
 
 

@@ -6,6 +6,7 @@ python benchmarks/allocation.py
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 from measure import use_one_thread
@@ -17,9 +18,13 @@ from pension_core.models.allocation.solve import optimise
 
 
 def timed(posed, solver):
-    start = time.process_time()
-    result = optimise(posed, solver)
-    return time.process_time() - start, np.array([result.static.cvar, result.dynamic.cvar])
+    """The median of a few runs, each on a new copy of the problem."""
+    times = []
+    for _ in range(5):
+        start = time.process_time()
+        result = optimise(replace(posed), solver)
+        times.append(time.process_time() - start)
+    return np.median(times), np.array([result.static.cvar, result.dynamic.cvar])
 
 
 def whole_command(solver):
@@ -39,18 +44,16 @@ def main():
     ratios, gaps = [], []
     for view in Basis(study).market.seven_views:
         posed = problem(prepare(Basis(change(study, {"simulation.paths": 5000, "views.expansion_probability": view}))))
-        if not ratios:
-            optimise(posed, "programme")  # so that importing cvxpy is not counted against it
         (direct, ours), (programme, theirs) = timed(posed, "direct"), timed(posed, "programme")
         ratios.append(programme / direct)
         gaps.append((ours - theirs).max())
         print(f"view {view:.1%}: {direct:.3f} s against {programme:.2f} s, CVaR gap {100 * gaps[-1]:+.5f} points")
-    print(f"Median speed ratio {np.median(ratios):.0f} (wanted: 25 or more)")
+    print(f"Median speed ratio {np.median(ratios):.0f} (wanted: 100 or more)")
     print(f"Worst CVaR gap {100 * max(gaps):+.5f} points (wanted: 0.01 or less)")
 
     direct, programme = np.median([[whole_command("direct"), whole_command("programme")] for _ in range(3)], axis=0)
     print(f"At 50,000 paths the whole command takes {direct:.1f} s, against {programme:.1f} s by the programme")
-    print(f"Ratio {programme / direct:.1f} (wanted: 8 or more)")
+    print(f"Ratio {programme / direct:.1f} (wanted: 10 or more)")
 
     mixes = [optima(prepare(Basis(change(study, {"simulation.seed": seed})))).dynamic.first_year for seed in range(20)]
     spread = np.std([Basis(study).stock_share(mix) for mix in mixes], ddof=1)

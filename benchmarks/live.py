@@ -2,8 +2,9 @@
 
 python benchmarks/live.py [ROUTE...] [--study STUDY]
 
-Each page has a new server, and every press reaches a value that it has not seen. Presses alternate between the two
-pages, so that both meet the same load on the machine. The empty page has the dashboard's Streamlit settings.
+Each page has a new server, and every timed press reaches a value that it has not seen: a step down, or a jump of a
+tenth of the slider. Each control is put back before the next. Presses alternate between the two pages, so that both
+meet the same load on the machine. The empty page has the dashboard's Streamlit settings.
 """
 
 import argparse
@@ -17,9 +18,9 @@ import browser
 
 ROUTES = ["allocation", "contributions", "duration", "outlook", "tracking", "compare", "decide", "overview"]
 CONTROLS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target", "Sponsor sector"]
-KEYS = {"Surplus target": "ArrowRight", "Sponsor sector": "Enter"}  # a falling target would soon stop binding
-PRESSES, SECTORS = 11, 5
-QUIET_MILLISECONDS = 250
+STEPS, SECTORS = 5, 5
+JUMPS = ["PageUp", "ArrowLeft", "PageDown", "PageDown", "ArrowLeft", "PageUp"]  # the steps keep them from landing twice
+QUIET_MILLISECONDS = 120
 EMPTY = [sys.executable, "-m", "streamlit", "run", Path(__file__).with_name("empty_page.py")]
 
 # The browser keeps the time: from the last key going down, to the run's end or a chart's last change if that is later.
@@ -34,22 +35,33 @@ _WATCH = """() => {
 }"""
 
 
-def press(page, label, number=0):
+def press(page, label, key):
+    """For the sector, `key` is the number of the option."""
     page.bring_to_front()
-    if label == "Sponsor sector":
+    if isinstance(key, int):
         page.get_by_role("combobox", name=label).click()
-        page.get_by_role("option").nth(number + 1).hover()
-        page.wait_for_timeout(QUIET_MILLISECONDS)
+        page.get_by_role("option").nth(key + 1).hover()
+        page.wait_for_timeout(2 * QUIET_MILLISECONDS)
     else:
         page.get_by_role("slider", name=label).focus()
-    page.keyboard.press(KEYS.get(label, "ArrowLeft"))
+    page.keyboard.press("Enter" if isinstance(key, int) else key)
+    return wait(page)
+
+
+def wait(page):
     page.wait_for_function(
         f"""() => window.drawn > window.pressed && performance.now() - window.drawn > {QUIET_MILLISECONDS}
             && document.querySelector('[data-test-script-state="notRunning"]')""",
-        polling=100,
+        polling=50,
     )
     assert not browser.exceptions(page) and not page.get_by_test_id("stAlertContentError").count()
     return page.evaluate("window.drawn - window.pressed")
+
+
+def ratio(pages, label, keys):
+    times = [[press(page, label, key) for page in pages] for key in keys]
+    timed = [pair for pair, key in zip(times, keys, strict=True) if keys is not JUMPS or key != "ArrowLeft"]
+    return f"{statistics.median(ours / empty for ours, empty in timed):.1f}"
 
 
 def compare(chromium, route, study, empty_address):
@@ -60,16 +72,17 @@ def compare(chromium, route, study, empty_address):
         for page in pages:
             page.set_default_timeout(30_000)
             page.evaluate(_WATCH)
-            press(page, "Funding ratio")
+            press(page, "Funding ratio", "ArrowRight")
+            press(page, "Funding ratio", "ArrowLeft")
         cells = []
-        for label in CONTROLS:
-            times = [
-                [press(page, label, number) for page in pages]
-                for number in range(SECTORS if label == CONTROLS[-1] else PRESSES)
-            ]
-            full, empty = map(statistics.median, zip(*times, strict=True))
-            cells.append(f"{statistics.median(one / other for one, other in times):.2f} ({full:.0f}/{empty:.0f})")
-        print(f"| {route} | {charts} | {' | '.join(cells)} |", flush=True)
+        for label in CONTROLS[:-1]:
+            cells.append(f"{ratio(pages, label, ['ArrowLeft'] * STEPS)} / {ratio(pages, label, JUMPS)}")
+            ours.bring_to_front()
+            for _ in range(STEPS + JUMPS.count("ArrowLeft")):
+                ours.keyboard.press("ArrowRight")
+            wait(ours)
+        cells.append(ratio(pages, CONTROLS[-1], range(SECTORS)))
+        print(f"| {route.capitalize()} | {charts} | {' | '.join(cells)} |", flush=True)
         for page in pages:
             page.close()
 
@@ -79,7 +92,7 @@ def main():
     parser.add_argument("routes", nargs="*", default=ROUTES, metavar="ROUTE")
     parser.add_argument("--study", help="a study file or an example's name")
     options = parser.parse_args()
-    print(f"Medians: each press's ratio (ours/empty, in ms)\n| Page | Charts | {' | '.join(CONTROLS)} |")
+    print(f"Median ratios, for steps / jumps\n| Page | Charts | {' | '.join(CONTROLS)} |")
     command = [*EMPTY, "--server.port={port}", "--server.headless=true"]
     with browser.server(command=command) as empty_address, browser.launch() as chromium:
         for route in options.routes:

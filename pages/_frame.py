@@ -32,8 +32,10 @@ except DashboardError as error:  # the file that the server was started with has
     st.stop()
 
 show_sidebar(topic((DECIDE if meeting else route).topic).controls)
-recovery.keep(study)
 script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
 st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
-with explained("page"):
-    (show_meeting if meeting else page.run)()
+try:
+    with explained("page"):
+        (show_meeting if meeting else page.run)()
+finally:
+    recovery.keep(study)  # last, so that writing it does not hold up the answer

@@ -17,7 +17,7 @@ from pension_core.strategies.engine import Opening
 from pension_core.strategies.investment import Rule, fixed, holding
 from pension_core.strategies.shapes import DYNAMIC, STATIC
 from pension_core.support.arrays import Floats
-from pension_core.support.memo import Keyed, memo
+from pension_core.support.memo import Keyed, digest, memo
 
 _NOTHING_OWED = 1e-3
 NO_TARGET, LOWEST_TARGET = -1.0, -0.25
@@ -70,7 +70,8 @@ def prepare(basis: Basis) -> Setup:
 
 
 def contest(setup: Setup) -> Contest:
-    return Contest(futures(setup.world, False), setup.opening, setup.limits, setup.confidence, setup.required)
+    name = digest(setup.world, setup.opening, setup.confidence)
+    return Contest(name, futures(setup.world, False), setup.opening, setup.limits, setup.confidence, setup.required)
 
 
 def problem(setup: Setup) -> Problem:

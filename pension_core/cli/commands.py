@@ -18,7 +18,7 @@ from pension_core.cli import _assumptions, _fitting, _importing, _starting
 from pension_core.cli._options import AsJson, Force, Settings, StudyName, check_new, open_study, print_json, print_notes
 from pension_core.errors import DashboardError
 from pension_core.support.files import write_whole
-from pension_core.support.machine import LOOPBACK, use_one_thread
+from pension_core.support.machine import LOOPBACK, spare_the_collector, use_one_thread
 from pension_core.support.resources import DEFAULT_EXAMPLE
 
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -35,6 +35,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse most scripts
     use_one_thread()
+    spare_the_collector()
     atexit.register(gc.freeze)  # or leaving would spend a tenth of a second on searching the libraries for garbage
     try:
         _app(prog_name="pension-dashboard")

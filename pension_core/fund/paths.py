@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pension_core.support.arrays import Floats, Integers, padded, read_only
+from pension_core.support.arrays import LANES, Floats, Integers, padded, read_only
 
 _SHEER = 1e30
 
@@ -105,8 +105,7 @@ class Table:
     @classmethod
     def of(cls, paths: Paths, kind: type[np.floating] = np.float64) -> "Table":
         count = paths.returns.shape[-1]
-        whole = (np.broadcast_to(values, (*values.shape[:-1], count)) for values in paths)
-        return cls(Paths(*(read_only(padded(np.ascontiguousarray(values, kind))) for values in whole)), count)
+        return cls(Paths(*(_laid_out(values, count, kind) for values in paths)), count)
 
     @cached_property
     def single(self) -> "Table":
@@ -116,6 +115,15 @@ class Table:
     def among(self, positions: Integers) -> "Table":
         places = padded(positions)
         return Table(Paths(*(read_only(values.take(places, axis=-1)) for values in self.paths)), positions.size)
+
+
+def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:
+    """A copy only if one is needed."""
+    if values.dtype == kind and values.flags.c_contiguous and values.shape[-1] == count and not count % LANES:
+        return read_only(values)
+    copy = np.empty((*values.shape[:-1], count + -count % LANES), kind)
+    copy[..., :count], copy[..., count:] = values, values[..., -1:]
+    return read_only(copy)
 
 
 def stepped(stages: Sequence[tuple[Floats, Floats]], ratchet: bool = False, ramp: float | None = 0.0) -> Steps:

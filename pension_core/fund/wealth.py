@@ -156,10 +156,11 @@ class Run:
         self._kernel.backward(
             float(opening), paths, self._terms, self.steps, self._unpaid, self._work, by_opening, by_rows
         )
-        return by_rows.sum(axis=3, dtype=float), float(by_opening.sum())
+        return by_rows.astype(float) @ np.ones(self._lanes), float(by_opening.sum())
 
     def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
-        self._records.yearly[self._kernel.CLOSING, 0] = opening
+        if self._records.yearly.size:
+            self._records.yearly[self._kernel.CLOSING, 0] = opening
         self._kernel.forward(
             float(opening), self.table.paths, self._terms, steps, paid, self._work, self._records, first, last
         )

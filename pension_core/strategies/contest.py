@@ -15,6 +15,7 @@ from pension_core.strategies.engine import Opening
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats, single
+from pension_core.support.memo import recall
 from pension_core.support.risk import cvar
 
 TOLERANCE = 1e-4  # of the expected funding ratio
@@ -29,8 +30,12 @@ class Score:
 
 @dataclass(frozen=True)
 class Contest:
-    """Rules are fitted to the `futures`. `required` is the expected funding ratio that meets the target."""
+    """Rules are fitted to the `futures`. `required` is the expected funding ratio that meets the target.
 
+    Scores are cached under the `name`, which must stand for the futures, the opening and the confidence.
+    """
+
+    name: bytes
     futures: Futures
     opening: Opening
     limits: Limits
@@ -55,16 +60,10 @@ class Contest:
     def mean_owed(self) -> float:
         return float(self.futures.liabilities.values[-1].mean())
 
-    @cached_property
-    def _scores(self) -> dict[bytes, Score]:
-        return {}
-
     def score(self, rule: Rule) -> Score:
         steps = rule.steps
-        key = repr((steps.rows.shape, steps.ratchet)).encode() + b"".join(one.tobytes() for one in steps[:3])
-        if key not in self._scores:
-            self._scores[key] = self._score(steps)
-        return self._scores[key]
+        terms = (self.futures.swap.shape, steps.rows.shape, steps.ratchet, *(one.tobytes() for one in steps[:3]))
+        return recall((Score, self.name, terms), lambda: self._score(steps))
 
     def _score(self, steps: Steps) -> Score:
         futures, opening = self.futures, self.opening

@@ -50,7 +50,7 @@ def efficient_rows(contest: Contest, market_valued: bool) -> Floats:
     series = np.concatenate([owed[:, None], drawn.returns - drawn.short_rates[:, None], drawn.swap[:, None]], axis=1)
     pooled = series.transpose(1, 0, 2).reshape(series.shape[1], -1)
     year = _Year(pooled.mean(axis=1), np.cov(pooled))
-    unhedged = replace(contest, opening=replace(contest.opening, swaps=None))
+    unhedged = replace(contest, name=contest.name + b"unhedged", opening=replace(contest.opening, swaps=None))
     rows, row = [], _any_row(unhedged)
     for tolerance in TOLERANCES:
         options = [_solved(year, contest, tolerance, row)]

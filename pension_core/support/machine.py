@@ -1,6 +1,7 @@
 """How the dashboard uses the machine that it runs on."""
 
 import ctypes
+import gc
 import os
 import platform
 from collections.abc import Collection
@@ -44,3 +45,8 @@ def use_one_thread() -> None:
     for library in ("OPENBLAS", "MKL", "BLIS"):  # for those that are not loaded yet
         os.environ[f"{library}_NUM_THREADS"] = "1"
     threadpool_limits(1, "blas")
+
+
+def spare_the_collector() -> None:
+    """At the usual threshold of 700 it runs many times within one answer, and takes a tenth of the imports' time."""
+    gc.set_threshold(50_000)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.optimize import Bounds, minimize
 
 from pension_core.errors import SolverError
@@ -74,8 +73,14 @@ class Space:
         return Space(self.lower, self.upper, self.totals, np.vstack([self.sums, sums]), np.append(self.most, most))
 
     def repeated(self, rows: int) -> "Space":
-        lower, upper, most = (np.tile(values, rows) for values in (self.lower, self.upper, self.most))
-        return Space(lower, upper, block_diag(*[self.totals] * rows), block_diag(*[self.sums] * rows), most)
+        if rows == 1:
+            return self
+        lower, upper, most = (np.concatenate([values] * rows) for values in (self.lower, self.upper, self.most))
+        totals, sums = (
+            (np.eye(rows)[:, None, :, None] * block[:, None]).reshape(-1, lower.size)
+            for block in (self.totals, self.sums)
+        )
+        return Space(lower, upper, totals, sums, most)
 
 
 def minimise(
@@ -88,6 +93,7 @@ def minimise(
     best, lowest, failures = None, np.inf, 0
     for _ in range(_MOST_RESTARTS):
         reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0)
+        confirm = confirm and not (reached.converged and np.array_equal(reached.point, point))
         point, gained, failures = reached.point, lowest - reached.value, failures + (not reached.converged)
         if reached.converged and gained > 0:
             best, lowest = point, reached.value
@@ -146,15 +152,19 @@ def _run(
         may_stop = least > 0 and len(visited) > _FEWEST_STEPS and all(floor.value(reached) > -least for floor in floors)
         return scale * objective.slope(reached)
 
+    slopes = np.vstack([np.zeros((len(floors), point.size)), -sums])
+
+    def room(trial: Floats) -> Floats:
+        return np.concatenate([[floor.value(trial) for floor in floors], most - sums @ trial])
+
+    def room_slopes(reached: Floats) -> Floats:
+        for row, floor in enumerate(floors):
+            slopes[row] = floor.slope(reached)
+        return slopes
+
     constraints = [{"type": "eq", "fun": lambda point: totals @ point - 1, "jac": lambda _: totals}]
-    if floors or most.size:
-        constraints.append(
-            {
-                "type": "ineq",
-                "fun": lambda point: np.append([floor.value(point) for floor in floors], most - sums @ point),
-                "jac": lambda point: np.vstack([*(floor.slope(point) for floor in floors), -sums]),
-            }
-        )
+    if slopes.size:
+        constraints.append({"type": "ineq", "fun": room, "jac": room_slopes})
     bounds, options = Bounds(space.lower, space.upper), {"ftol": precision, "maxiter": most_steps}
     try:
         result = minimize(value, point, (), "SLSQP", slope, bounds=bounds, constraints=constraints, options=options)

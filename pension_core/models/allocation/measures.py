@@ -40,17 +40,24 @@ class Measures:
         self._table, self._assets, self._family, self._confidence, self._unit = table, opening, family, confidence, unit
         steps = family.steps
         self._run = Run(table, terms, steps._replace(rows=np.zeros((*steps.rows.shape[:2], family.layout.shape[1]))))
-        self._to_rows = np.kron(steps.rows.reshape(-1, steps.rows.shape[2]), family.layout.T)
+        self._to_rows = np.einsum("ysr,ph->yshrp", steps.rows, family.layout).reshape(self._run.steps.rows.size, -1)
         self._to_break_even = to_break_even.astype(table.paths.returns.dtype)
         self._point, self._evenly = b"", np.full(table.count, 1 / table.count)
         self._known: dict[str, Floats] = {}
+        self._values: dict[str, float] = {}
         self.risk, self.mean = Smooth(self._risk, self._risk_slope), Smooth(self._mean, self._mean_slope)
 
     def _risk(self, point: Floats) -> float:
-        return cvar(self._to_break_even - self._final(point), self._confidence)
+        final = self._final(point)
+        if "cvar" not in self._values:
+            self._values["cvar"] = cvar(self._to_break_even - final, self._confidence)
+        return self._values["cvar"]
 
     def _mean(self, point: Floats) -> float:
-        return float(self._final(point).sum(dtype=float)) / (self._table.count * self._unit)
+        final = self._final(point)
+        if "mean" not in self._values:
+            self._values["mean"] = float(final.sum(dtype=float)) / (self._table.count * self._unit)
+        return self._values["mean"]
 
     def _risk_slope(self, point: Floats) -> Floats:
         final = self._final(point)
@@ -71,10 +78,10 @@ class Measures:
             self._opening = self._assets if costs is None else self._assets * (1 - float(costs @ point))
             run.steps.rows.ravel()[:] = self._to_rows @ point
             run.whole(self._opening)
-            self._point, self._known = point.tobytes(), {"final": run.assets - run.debts}
+            self._point, self._known, self._values = point.tobytes(), {"final": run.assets - run.debts}, {}
         return self._known["final"]
 
     def _slope(self, weights: Floats, table: Table) -> Floats:
         by_steps, by_opening = self._run.slopes(self._opening, weights, table)
-        slope, costs = by_steps.ravel() @ self._to_rows, self._family.first_costs
+        slope, costs = np.asarray(by_steps.ravel() @ self._to_rows), self._family.first_costs
         return slope if costs is None else slope - by_opening * self._assets * costs
