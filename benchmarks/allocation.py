@@ -18,9 +18,9 @@ from pension_core.models.allocation.solve import optimise
 
 
 def timed(posed, solver):
-    """The median of a few runs, each on a new copy of the problem."""
+    """The median of two seconds' runs, each on a new copy of the problem."""
     times = []
-    for _ in range(5):
+    while sum(times) < 2:
         start = time.process_time()
         result = optimise(replace(posed), solver)
         times.append(time.process_time() - start)

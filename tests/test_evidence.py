@@ -26,7 +26,7 @@ from pension_core.fund.timing import LEADS
 from pension_core.importing.histories import History
 from pension_core.markets.fitting.calibration import forecast_levels
 from pension_core.markets.us_estimates import REFIT
-from pension_core.models.allocation import _measures
+from pension_core.models.allocation import measures
 from pension_core.models.corridor import grid
 from pension_core.models.duration import optimum
 from pension_core.models.outlook.returns import Autoregressive
@@ -166,7 +166,8 @@ def wrap(patch, owner, name, faulty):
 
 
 def optimise_the_wrong_tail(patch):
-    wrap(patch, _measures, "tail", lambda right, losses, _: right(losses, 0.5))
+    for name in ("tail", "cvar"):
+        wrap(patch, measures, name, lambda right, losses, _: right(losses, 0.5))
 
 
 def widen_the_corridors_steps(patch):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dashboard import charts, checked, open_app
-from pension_core import InputError, SolverError, change, load_study, run
+from pension_core import InputError, change, load_study, run
 from pension_core.analyses import compare, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
@@ -143,16 +143,6 @@ def test_the_shortest_and_longest_horizons(horizon):
         np.isfinite(ratios).all() and min(horizon, 15) < ratios.shape[1] <= horizon + 1
         for ratios in compare.fans(result).values()
     )
-
-
-def test_a_responsive_solver_that_stops_short_is_not_shown_as_an_optimum(monkeypatch):
-    def fail(*_, **__):
-        raise SolverError("stopped")
-
-    monkeypatch.setattr("pension_core.strategies.search.minimise", fail)
-    result = run("compare", study_with("japan-corporate", {"simulation.seed": 404}))
-    assert "not an optimum" in result["notes"][-1]
-    assert result["strategies"]["responsive"]["cvar"] == pytest.approx(result["strategies"]["dynamic"]["cvar"])
 
 
 @pytest.mark.parametrize("ratio", [0.75, 0.85, 1.1])

@@ -296,6 +296,7 @@ def _year_back(
     by_earned, by_capital = by_gain * (invested * share + counted), by_left + by_gain * earned
     by_invested, by_cost = by_capital * share, 0 - by_capital * invested
 
+    rounding = _ROUNDING if ramps.itemsize == 4 else _TINY  # a holding kept as it is has no slope in its trades
     _climb(steps, stage, ratio, ramps)
     for step in range(1, count):
         put(ramps, (count + step, 0), 0)
@@ -315,7 +316,7 @@ def _year_back(
         if terms.trades:
             drifted, by_size = get(kept, (slot, HELD + 2 * holding + 1, 0)), terms.costs[holding] * by_cost
             bought = get(kept, (slot, HELD + 2 * holding, 0)) - drifted
-            by_bought = where(bought > _ROUNDING, by_size, where(bought < -_ROUNDING, 0 - by_size, 0))
+            by_bought = where(bought > rounding, by_size, where(bought < -rounding, 0 - by_size, 0))
             by_held += by_bought + (get(slopes, (BY_GROWN + holding, j)) + get(slopes, (BY_TOTAL, j))) * (1 + gain)
             put(slopes, (BY_GROWN + holding, j), 0 - by_bought * scale)
             by_earlier_total += by_bought * scale * drifted

@@ -114,7 +114,8 @@ class Table:
 
     def among(self, positions: Integers) -> "Table":
         places = padded(positions)
-        return Table(Paths(*(read_only(values.take(places, axis=-1)) for values in self.paths)), positions.size)
+        taken = (read_only(values.take(places, axis=-1)) if values.size else values for values in self.paths)
+        return Table(Paths(*taken), positions.size)
 
 
 def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:

@@ -27,10 +27,10 @@ class Tail:
 def tail(losses: Floats, confidence: float) -> Tail:
     """The worst 1 - confidence of the losses. The outcome on the boundary counts for the fraction that fits."""
     (size, count), boundary = _tail_size(losses.size, confidence), value_at_risk(losses, confidence)
-    weights, beyond = np.full(count, 1 / size), np.flatnonzero(losses > boundary)
+    weights, beyond = np.full(count, 1 / size), (losses > boundary).nonzero()[0]
     weights[0] = 1 - (count - 1) / size
     return Tail(
-        np.concatenate([np.flatnonzero(~(losses > boundary) & ~(losses < boundary))[: count - beyond.size], beyond]),
+        np.concatenate([(losses == boundary).nonzero()[0][: count - beyond.size], beyond]),
         weights,
     )
 

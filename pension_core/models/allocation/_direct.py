@@ -1,6 +1,9 @@
 """Sequential quadratic programming on the few weights, rather than a linear programme on the many paths."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +19,23 @@ _PRECISION = 5e-7
 
 def highest_gain(problem: Problem, rows: int) -> Solution:
     """The `rows` mixes with the highest expected funding ratio, whatever their risk."""
-    mean, assets = measures(problem, rows).mean, problem.opening_assets
+    return _single_or_else_double(partial(_highest_gain, problem, rows))
+
+
+def least_risk(problem: Problem, start: Floats) -> Solution:
+    """Solve from `start`, which has one row for a static strategy and two for a dynamic one."""
+    return _single_or_else_double(partial(_least_risk, problem, start))
+
+
+def _single_or_else_double(solve: Callable[[bool], Solution]) -> Solution:
+    """Single precision is twice as fast. Now and then its rounding stops a line search."""
+    with suppress(SolverError):
+        return solve(False)
+    return solve(True)
+
+
+def _highest_gain(problem: Problem, rows: int, exact: bool) -> Solution:
+    mean, assets = measures(problem, rows, exact).mean, problem.opening_assets
     # Like a logarithm, arcsinh tames decades of compounding; unlike one, it takes negative values.
     shortfall = Smooth(
         lambda point: -math.asinh(mean.value(point) / assets),
@@ -26,9 +45,8 @@ def highest_gain(problem: Problem, rows: int) -> Solution:
     return judge(problem, _minimise(problem, shortfall, start, []))
 
 
-def least_risk(problem: Problem, start: Floats) -> Solution:
-    """Solve from `start`, which has one row for a static strategy and two for a dynamic one."""
-    measured, required = measures(problem, len(start)), problem.required_assets
+def _least_risk(problem: Problem, start: Floats, exact: bool) -> Solution:
+    measured, required = measures(problem, len(start), exact), problem.required_assets
     target = measured.mean.over(required, SCALE / max(abs(required), problem.opening_assets))
     found = judge(problem, _minimise(problem, measured.risk, start, [target]))
     if found.yearly_gain < problem.target - TARGET_TOLERANCE:

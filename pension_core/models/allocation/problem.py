@@ -47,7 +47,8 @@ class Problem:
     @cached_property
     def table(self) -> Table:
         returns = self.returns.transpose(1, 0, 2)
-        return Table.of(Paths(returns, self.flows, self.liabilities, self.liabilities, self.flows))  # no swaps
+        unread = np.zeros((0, 1))  # without swaps or a ceiling
+        return Table.of(Paths(returns, self.flows, self.liabilities, unread, unread))
 
     @property
     def final_liabilities(self) -> Floats:

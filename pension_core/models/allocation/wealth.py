@@ -41,8 +41,8 @@ def judge(problem: Problem, mixes: Floats) -> Solution:
     return Solution(mixes[0], mixes[-1], risk, problem.yearly_gain(float(final.mean())))
 
 
-def measures(problem: Problem, rows: int) -> Measures:
-    """Of a point with so many `rows`, each laid out as the problem's `space` has it."""
+def measures(problem: Problem, rows: int, exact: bool = False) -> Measures:
+    """Of a point with so many `rows`, each a mix and then any bounds on its changes. `exact` is double precision."""
     size, width = problem.costs.size, problem.costs.size * (1 + problem.with_changes)
     layout, first_costs = np.zeros((width, size + 1)), np.zeros(rows * width)
     layout[:size, :size] = np.eye(size)
@@ -52,9 +52,8 @@ def measures(problem: Problem, rows: int) -> Measures:
         plain_terms(np.zeros(0), problem.costs, problem.lead),
         Family(_each_year(np.eye(rows)), layout, first_costs),
     )
-    return Measures(
-        problem.table.single, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence
-    )
+    table = problem.table if exact else problem.table.single
+    return Measures(table, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence)
 
 
 def tidied(limits: Limits, mixes: Floats) -> Floats:
