@@ -4,7 +4,15 @@ from pathlib import Path
 import pytest
 
 # Workers take whole files in this order, and then the rest. With the short ones last, they all finish together.
-LONGEST_FILES = ["test_browser", "test_properties", "test_board_pack", "test_serving", "test_journey", "test_meeting"]
+LONGEST_FILES = [
+    "test_no_dead_ends",
+    "test_browser",
+    "test_properties",
+    "test_board_pack",
+    "test_serving",
+    "test_journey",
+    "test_meeting",
+]
 
 
 def pytest_collection_modifyitems(items):

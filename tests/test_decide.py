@@ -302,3 +302,9 @@ def test_a_models_page_names_the_limits_that_its_optimum_breaks():
     basis = Basis(study_of("japan-corporate"))
     assert "no swaps" in topic("duration").caveat(basis)
     assert "Private equity at most 20%" in topic("tracking").caveat(Basis(study_of("texas-teachers")))
+
+
+def test_the_advice_does_not_call_a_corridors_payment_nothing():
+    changes = {"funding.rule": "corridor", "fund.funding_ratio": 0.7, "simulation.paths": 256}
+    basis = Basis(change(load_study(), changes))
+    assert decide(basis).advised.first_payment > 0 and "nothing beyond the corridor's calls" in headline(basis)

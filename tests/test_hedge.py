@@ -10,6 +10,7 @@ from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
+from pension_core.strategies.search import least_risk
 from pension_core.strategies.shapes import DYNAMIC, STATIC, Shape
 from saved import saved
 
@@ -161,3 +162,11 @@ def test_single_precision_leaves_the_slopes_as_they_are(request):
     quick = slope()
     request.getfixturevalue("double_precision")
     assert quick == pytest.approx(slope(), abs=1e-5)
+
+
+def test_a_search_does_not_settle_on_a_hedge_ratio_that_its_bonds_already_pass():
+    basis = basis_of("us-closed-plan", {"views.equity_shift": -0.02, "simulation.paths": 4096})
+    setup = optimisers.within_reach(optimisers.prepare(basis), basis.rule)
+    contest, start = optimisers.contest(setup), optimisers.static(setup).rows[[0, 0]]
+    found = [least_risk(contest, DYNAMIC, np.column_stack([start[:, :-1], [hedge] * 2])) for hedge in (0.1, 0.9)]
+    assert found[0].uses_swaps and contest.score(found[0]).cvar < contest.score(found[1]).cvar + 0.005

@@ -93,13 +93,14 @@ def test_an_uploaded_study_opens_a_bad_one_changes_nothing_and_undo_goes_back():
     assert app.session_state.study == first
 
 
-@pytest.mark.parametrize("page", ["allocation", "compare"])
+@pytest.mark.parametrize("page", ["allocation", "compare", "decide"])
 def test_a_target_out_of_reach_falls_back_and_offers_the_lower_one(page):
     app = open_app(page, "us-closed-plan", {"fund.funding_ratio": 1.0})
     shown = charts(app)
-    assert "out of reach" in unescaped(app.warning) and shown and not app.error
+    assert "out of reach" in unescaped(app.markdown) and shown and not app.error
     app = checked(app.button(key="reachable").click())
-    assert not app.warning and charts(app) == shown and app.session_state.study.objective.surplus_target < 0.01
+    assert "out of reach" not in unescaped(app.markdown) and "reachable" not in [button.key for button in app.button]
+    assert charts(app) == shown and app.session_state.study.objective.surplus_target < 0.01
 
 
 def test_an_override_is_marked_and_can_be_reset():

@@ -9,7 +9,10 @@ from pension_core.support.risk import (
     cvar_influence,
     fan,
     quantile_influence,
+    quantiles,
+    ranked,
     standard_error,
+    tail,
     value_at_risk,
 )
 
@@ -62,3 +65,23 @@ def test_the_cache_sees_a_change_in_any_one_cell_and_shares_nothing_writable():
         values[place] = 1
         assert doubled(values)[place] == 2
     assert len(calls) == 4
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+@pytest.mark.parametrize("size", [1, 2, 15, 33, 1000])
+def test_quantiles_are_numpys_whatever_the_ties_and_the_tails(size, kind):
+    random, levels = np.random.default_rng(size), np.array([0, 0.05, 0.5, 0.777, 1])
+    normals = random.standard_normal(size)
+    rows = np.array([normals, np.round(normals), np.exp(15 * normals), np.minimum(normals, 0), 0 * normals], kind)
+    assert quantiles(rows, levels) == pytest.approx(np.quantile(rows.astype(float), levels, axis=1), rel=1e-12)
+    assert [ranked(rows[0], rank) for rank in range(0, size, 7)] == np.sort(rows[0])[::7].tolist()
+
+
+def test_ranks_put_infinities_at_the_ends_and_nan_last():
+    values = np.random.default_rng(0).permutation([*range(40), -np.inf, -np.inf, np.inf, 1e35, -1e35, np.nan, np.nan])
+    assert [ranked(values, rank) for rank in range(values.size)] == pytest.approx(np.sort(values).tolist(), nan_ok=True)
+
+
+def test_a_tail_of_ties_has_each_path_once():
+    worst = tail(np.array([1.0, 3, 2, 2, 2, 0, 2, 1]), 0.6)
+    assert sorted(worst.positions.tolist()) == [1, 2, 3, 4] and worst.weights.sum() == pytest.approx(1)

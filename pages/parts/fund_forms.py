@@ -82,11 +82,9 @@ def curve() -> None:
                 ours = max([day for day in days if day <= (state.study().fund.date or days[-1])], default=days[-1])
                 day = date.date_input("The curve of", ours, days[0], days[-1], key=f"day:{file.file_id}:{days[-1]}")
             quotes = yield_curves.curve(table, day, dialogue)
-            chosen = {"terms": quotes.terms, "rates": quotes.rates, "source": quotes.source[:400]} | quoting(
-                "upload", kind, compounding
-            )
-            if quotes.from_factors:
-                chosen |= {"kind": "zero", "compounding": "annual"}
+            chosen = {"terms": quotes.terms, "rates": quotes.rates, "source": quotes.source[:400]}
+            factors = {"kind": "zero", "compounding": "annual"}
+            chosen |= factors if quotes.from_factors else quoting("upload", kind, compounding)
             books = state.basis().books
             for note in beyond_the_curve(
                 books.cash_flows, books.times, make_curve(quotes.terms, quotes.rates), quotes.terms.tolist()

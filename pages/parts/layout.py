@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import state
 from pages.parts.controls import edit
@@ -14,6 +16,7 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Detail, Topic
 from pension_core.reporting.catalogue import lowered_target
 from pension_core.reporting.controls import SURPLUS_TARGET
+from pension_core.reporting.formats import percent
 
 SPECIALISTS = "For specialists"
 Draw = Callable[[], None]
@@ -31,7 +34,7 @@ def show_page(
     """Each draws a part: the Inputs tab, a choice beside the question, a second answer, a first line, and the
     charts' switches.
     """
-    show_question(topic.question, above)
+    beside = show_question(topic.question, above)
     if lead:
         lead()
     basis = state.basis()
@@ -39,7 +42,11 @@ def show_page(
         with st.spinner("Working it out"):
             basis = topic.reachable(basis)
             answer = topic.answer(basis)
-        _offer_target(basis.study.objective.surplus_target)
+        stated, target = state.study().objective.surplus_target, basis.study.objective.surplus_target
+        if target != stated:
+            answer = replace(answer, sentence=f"{lowered_target(stated, target)} {answer.sentence}")
+        with beside:
+            _offer_target(target if topic.fallback is None else topic.fallback(basis))
         show_headline(answer, topic.caveat(basis))
         show_blocks(answer.charts, "answer")
         if switches:
@@ -52,20 +59,19 @@ def show_page(
 
 
 def _offer_target(target: float) -> None:
-    stated = state.study().objective.surplus_target
-    if target != stated:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(plain(lowered_target(stated, target)), width="stretch")
-            st.button(
-                "Use that target", key="reachable", on_click=edit, args=(SURPLUS_TARGET, {SURPLUS_TARGET: target})
-            )
+    """Nothing, unless it differs from the study's."""
+    if target != state.study().objective.surplus_target:
+        label, changes = plain(f"Set our target to {percent(2)(target)}"), {SURPLUS_TARGET: target}
+        st.button(label, key="reachable", on_click=edit, args=(SURPLUS_TARGET, changes))
 
 
-def show_question(question: str, above: Draw | None = None) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+def show_question(question: str, above: Draw | None = None) -> DeltaGenerator:
+    """Gives its row, for anything that is known only later."""
+    with (row := st.container(horizontal=True, vertical_alignment="center")):
         st.subheader(question, anchor=False)
         if above:
             above()
+    return row
 
 
 def show_headline(answer: Answer, caveat: str = "") -> None:

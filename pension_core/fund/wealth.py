@@ -84,6 +84,7 @@ class Run:
     def __init__(self, table: Table, terms: Terms, steps: Steps, detail: Detail = "final") -> None:
         from pension_core.fund import _kernel
 
+        _check_shapes(table.paths, terms, steps)
         self._kernel, self.table, self._kind = _kernel, table, table.paths.returns.dtype
         (holdings, years, paths), totals = table.paths.returns.shape, detail in ("totals", "yearly")
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
@@ -101,6 +102,7 @@ class Run:
     def whole(self, opening: float, payments: Payments | None = None) -> "Run":
         """Through all the years. For the `final` amounts alone it may be run again, with other rows in its `steps`."""
         paid = self._typed(payments) if payments else self._unpaid
+        assert not paid.by_path.size and len(paid.scheduled) in (0, len(self.table.paths.flows))
         self._forward(opening, self.steps, paid, 0, len(self.table.paths.flows))
         return self
 
@@ -114,6 +116,7 @@ class Run:
         paid = self._unpaid._replace(by_path=self._zeros(2, paths))
         paid.by_path[0, :count], paid.by_path[1, :count] = early, later
         if rows is not None:
+            assert len(rows) == steps.rows.shape[2]
             steps = self._typed(steps._replace(given=padded(np.broadcast_to(rows, (len(rows), count)))))
         self._forward(opening, steps, paid, year, year + 1)
 
@@ -184,6 +187,17 @@ class Run:
 
     def _zeros(self, *shape: int) -> Floats:
         return np.zeros(shape, self._kind)
+
+
+def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:
+    """The kernel checks no index."""
+    holdings, years, _ = paths.returns.shape
+    assert len(paths.flows) == years == len(paths.owed) - 1 and len(paths.kept) in (0, years)
+    assert not (terms.swaps or terms.ceiling) or len(paths.market) == years + 1
+    assert not terms.swaps or len(paths.swap) == years
+    assert terms.costs.size == terms.collateral.size == holdings and terms.today.size in (0, holdings)
+    assert terms.cover.shape == terms.backing.shape == (max(len(terms.cover), 1), holdings)
+    assert steps.rows.shape == (*steps.starts.shape, holdings + 1)
 
 
 def load() -> None:

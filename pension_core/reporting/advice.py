@@ -106,15 +106,20 @@ def _hedge_in_words(basis: Basis, option: Option) -> str:
         return (
             "use no swaps" if basis.plan.fixed_rate is not None else f"hedge {now} of the rate risk, with bonds alone"
         )
-    later = percent()(last[-1])
+    later = percent()(max(last[-1], basis.bonds_hedge(last[:-1])))
     moving = f", and later {later}" if later != now and last[-1] and not _is_smooth(rule) else ""
+    if not basis.overlay(first):
+        return (
+            f"hedge {now} of the rate risk with bonds, and later up to {percent()(rule.rows[:, -1].max())} with swaps"
+        )
     return f"hedge {now} of the rate risk with bonds and swaps{moving}"
 
 
 def _payment_in_words(basis: Basis, option: Option) -> str:
     if not option.payment:
         stop = decide(basis).today.payment
-        return "end the sponsor's extra payments" if stop else "ask the sponsor for nothing extra"
+        nothing = "nothing beyond the corridor's calls" if basis.study.funding.rule == "corridor" else "nothing extra"
+        return "end the sponsor's extra payments" if stop else f"ask the sponsor for {nothing}"
     amount = amount_format(basis, option.payment)(option.payment)
     funding, terms = basis.study.funding, ""
     if funding.holiday_above is not None:
@@ -201,8 +206,12 @@ def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
 
 def _hedge_item(basis: Basis, option: Option) -> str:
     row = option.row
-    if not option.rule.uses_swaps:
-        return f"Hold no swaps. The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk."
+    if not basis.overlay(row):
+        later = f" Should that fall below {percent()(row[-1])}, make it up with swaps." if row[-1] else ""
+        return (
+            f"Hold no swaps{' for now' if option.rule.uses_swaps else ''}. "
+            f"The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk.{later}"
+        )
     return (
         f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
         f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "

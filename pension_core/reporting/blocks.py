@@ -90,9 +90,10 @@ class Detail:
 class Topic:
     """One question about the fund.
 
-    `finding` is one short sentence for the overview. `controls` holds the study keys of the sidebar's controls that
+    `finding` is its answer in one short sentence. `controls` holds the study keys of the sidebar's controls that
     bear on the answer. `method` is a few paragraphs, with the departures from the paper. A `caveat` says why its
     own optimum is not the recommendation. `reachable` gives the study with a surplus target that it can meet.
+    An answer that falls back on such a target by itself gives it as `fallback`.
     """
 
     title: str
@@ -104,3 +105,4 @@ class Topic:
     method: Sequence[str]
     caveat: Callable[[Basis], str] = lambda _: ""
     reachable: Callable[[Basis], Basis] = lambda basis: basis
+    fallback: Callable[[Basis], float] | None = None

@@ -33,7 +33,4 @@ def out_of_reach(basis: Basis, error: InfeasibleError) -> str:
 
 
 def lowered_target(stated: float, target: float) -> str:
-    return (
-        f"Our surplus target of {percent(1)(stated)} a year is out of reach. This is for {percent(2)(target)}, to "
-        "avoid gambling."
-    )
+    return f"Our surplus target of {percent(1)(stated)} a year is out of reach, so this is for {percent(2)(target)}."

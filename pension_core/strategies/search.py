@@ -12,7 +12,7 @@ from pension_core.support.risk import quantiles
 
 _PRECISION = 1e-5
 _KNOTS, _MOST_MOVES = 4, 6
-_SMALL_MOVE = 0.03
+_SMALL_MOVE, _SOME_SWAPS = 0.03, 0.05
 _ENDS = np.array([0.03, 0.95])  # quantiles of the funding ratios that the dynamic strategy meets
 
 
@@ -35,12 +35,44 @@ def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | Non
     def solve(aim: float) -> tuple[Rule, float]:
         nonlocal rows
         rows = _descend(contest, smooth.risk, rows, space, (smooth.mean, aim))
+        if (woken := _with_hedges_awake(contest, rows)) is not None:
+            woken = _descend(contest, smooth.risk, woken, space, (smooth.mean, aim))
+            risk, point = smooth.risk.value(contest.point(rows)), contest.point(woken)
+            if space.holds(point) and smooth.risk.value(point) < risk and smooth.mean.value(point) > aim - TOLERANCE:
+                rows = woken
         believed = smooth.mean.value(contest.point(rows))
         moved = _onto_target(contest, shape, smooth.mean, space, rows) if believed < aim + TOLERANCE else None
         return moved or shape.rule(rows), believed
 
     bias = smooth.mean.value(contest.point(start)) - contest.score(shape.rule(start)).expected
-    return contest.best(shape.rule(start), on_target(contest, solve, bias))
+    found = contest.best(shape.rule(start), on_target(contest, solve, bias))
+    return _without_idle_hedges(contest, shape, space, found)
+
+
+def _bonds_hedge(contest: Contest, rows: Floats) -> Floats:
+    """The hedge ratio that each row's own bonds give today."""
+    assert contest.opening.swaps
+    return np.asarray(rows[:, :-1] @ contest.opening.swaps.cover.at(0) / contest.owed)
+
+
+def _with_hedges_awake(contest: Contest, rows: Floats) -> Floats | None:
+    """A hedge ratio below the bonds' own takes no swaps, so a search sees no slope in it. None if there is no such."""
+    if contest.opening.swaps is None:
+        return None
+    own, highest = _bonds_hedge(contest, rows), contest.opening.swaps.highest_ratio
+    idle = (rows[:, -1] < own) & (own + _SOME_SWAPS < highest)
+    return np.column_stack([rows[:, :-1], np.where(idle, own + _SOME_SWAPS, rows[:, -1])]) if idle.any() else None
+
+
+def _without_idle_hedges(contest: Contest, shape: Shape, space: Space, rule: Rule) -> Rule:
+    """One that makes no difference becomes zero, so that nobody is advised to hold swaps that are never bought."""
+    rows = rule.rows
+    if not rule.uses_swaps or not (rows[:, -1] < _bonds_hedge(contest, rows)).any():
+        return rule
+    rows[:, -1] *= rows[:, -1] >= _bonds_hedge(contest, rows)
+    plain, before, after = shape.rule(rows), contest.score(rule), contest.score(shape.rule(rows))
+    same = after.cvar < before.cvar + TOLERANCE and (contest.meets(after) or not contest.meets(before))
+    return plain if same and space.holds(contest.point(rows)) else rule
 
 
 def _onto_target(contest: Contest, shape: Shape, mean: Smooth, space: Space, rows: Floats) -> Rule | None:

@@ -9,7 +9,7 @@ from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure,
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import bad_case, mix_chart
 from pension_core.reporting.controls import CONTROLS
-from pension_core.reporting.formats import Format, chance, counted, money, percent, points
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent, points
 from pension_core.reporting.strategies import LOOKS, strategy_name
 from pension_core.reporting.topics import allocation_sweeps as sweeps
 from pension_core.support.arrays import Floats
@@ -49,9 +49,10 @@ def _mixes(result: Result) -> dict[str, Floats]:
 def _what_to_hold(basis: Basis) -> Chart:
     result = analyse(basis)
     hedges = (result.static.later_hedge_ratio, result.dynamic.first_hedge_ratio, result.dynamic.later_hedge_ratio)
-    static, first, later = map(percent(), hedges)
-    swaps = f"Swaps make the hedge up to {static} for Static, and to {first} and then {later} for Dynamic."
-    return mix_chart(basis, "What to hold", _mixes(result), swaps if any(hedges) else "")
+    names = ("for Static", "for Dynamic this year", "for Dynamic later")
+    sizes = [f"{percent()(hedge)} {name}" for hedge, name in zip(hedges, names, strict=True) if hedge]
+    swaps = f"Swaps make the hedge up to {listed(sizes)}." if sizes else ""
+    return mix_chart(basis, "What to hold", _mixes(result), swaps)
 
 
 def _answer(basis: Basis) -> Answer:

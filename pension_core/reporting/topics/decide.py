@@ -8,6 +8,7 @@ import numpy as np
 from pension_core.analyses.conditions import ratio_fan
 from pension_core.analyses.decide import holdings_today, holdings_under, notes
 from pension_core.analyses.decision import decide
+from pension_core.analyses.optimisers import reachable
 from pension_core.basis import Basis
 from pension_core.reporting import advice
 from pension_core.reporting.advice import ADVISED, TODAY, goal_in_words
@@ -43,7 +44,7 @@ def _answer(basis: Basis) -> Answer:
             "Extra payment this year",
             payment or "None",
             advice.amount_format(basis, payment),
-            "Beyond our funding policy" if basis.study.goal.chance else "We have set no chance for the goal",
+            _payment_detail(basis),
         ),
         Figure(
             f"Paid in over {years}",
@@ -67,6 +68,12 @@ def in_short(basis: Basis) -> tuple[str, str]:
         advice.headline(basis),
         f"The chance of being {goal_in_words(basis)} {goal}, and the bad-case loss ({bad_case(basis)}) {bad}.",
     )
+
+
+def _payment_detail(basis: Basis) -> str:
+    if basis.study.funding.rule == "corridor":
+        return "The corridor's call included"
+    return "Beyond our funding policy" if basis.study.goal.chance else "We have set no chance for the goal"
 
 
 def mixes(basis: Basis) -> Chart:
@@ -145,6 +152,7 @@ TOPIC = Topic(
     question="What should we do?",
     answer=_answer,
     finding=advice.headline,
+    fallback=lambda basis: reachable(basis).study.objective.surplus_target,
     details=[
         Detail("Beside today's", side_by_side),
         Detail("Why", reasons.why),
