@@ -60,9 +60,14 @@ def shown(pages):
     return [page.evaluate(SHOWN) for page in pages]
 
 
-def megabytes(address):
+def memory(address):
+    """Now, and on Linux at its peak."""
     port = f"--server.port={address.rpartition(':')[2]}"
-    return next(one for one in psutil.Process().children() if port in one.cmdline()).memory_info().rss / 2**20
+    server = next(one for one in psutil.Process().children() if port in one.cmdline())
+    status, now = Path(f"/proc/{server.pid}/status"), f"{server.memory_info().rss / 2**20:.0f} MB"
+    if not status.exists():
+        return now
+    return f"{now}, and {int(status.read_text().partition('VmHWM:')[2].split()[0]) / 2**10:.0f} MB at most"
 
 
 def main(moves):
@@ -85,7 +90,7 @@ def main(moves):
                 label = SLIDERS[turn % len(SLIDERS)]
                 move_all(pages, label, "ArrowRight" if label == SLIDERS[0] or turn // 16 % 2 else "ArrowLeft")
                 if turn % 10 == 9:
-                    print(f"After {(turn + 1) * len(pages)} moves: {megabytes(address):.0f} MB", flush=True)
+                    print(f"After {(turn + 1) * len(pages)} moves: {memory(address)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pages.parts.routes import DECIDE, OVERVIEW, ROUTES
 from pages.parts.sidebar import show_sidebar
 from pension_core import DashboardError
 from pension_core.reporting.catalogue import topic
+from pension_core.support.machine import answering
 from pension_core.support.resources import app_root
 
 _ASSETS = app_root() / "assets"
@@ -35,7 +36,7 @@ show_sidebar(topic((DECIDE if meeting else route).topic).controls)
 script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
 st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 try:
-    with explained("page"):
+    with answering(), explained("page"):
         (show_meeting if meeting else page.run)()
 finally:
     recovery.keep(study)  # last, so that writing it does not hold up the answer

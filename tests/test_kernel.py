@@ -1,5 +1,8 @@
 """The compiled recursion, against the same one written out a path at a time."""
 
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -135,3 +138,25 @@ def test_keeping_a_single_holding_costs_nothing():
 
 def test_a_block_and_the_padding_hold_whole_lanes():
     assert lanes.BYTES == 4 * LANES and not _kernel.BLOCK % LANES
+
+
+@pytest.mark.parametrize("ratio", [0.7, 0.85, 0.95, 1.01])
+def test_a_fund_exactly_on_a_trigger_takes_its_step_in_either_precision(ratio):
+    futures, opening, *_ = random_case(0)
+    rows = np.eye(opening.mix.size + 1)[[0, 1]]
+    case = futures, replace(opening, assets=ratio), Rule((Stage(np.array([0, ratio]), rows),)), None
+    assert project(*case).mixes[0, 1] == 1
+    assert final_ratios(*case, exact=False) == pytest.approx(final_ratios(*case, exact=True), abs=1e-4)
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_machine_code_that_was_cut_short_is_compiled_again(tmp_path, ending):
+    code = "import numpy as np; from pension_core.support.risk import ranked; print(ranked(np.arange(9.0), 4))"
+
+    def answer():
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run([sys.executable, "-c", code], env=settings, capture_output=True, text=True).stdout
+
+    assert answer() == "4.0\n"
+    next(tmp_path.rglob(f"*.{ending}")).write_bytes(b"")
+    assert answer() == "4.0\n"

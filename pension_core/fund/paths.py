@@ -10,7 +10,7 @@ import numpy as np
 
 from pension_core.support.arrays import LANES, Floats, Integers, padded, read_only
 
-_SHEER = 1e30
+SHEER = 1e30
 
 
 class Paths(NamedTuple):
@@ -142,7 +142,7 @@ def stepped(stages: Sequence[tuple[Floats, Floats]], ratchet: bool = False, ramp
         if ramp is None:
             starts[later], steepness[later] = ratios[:-1], 1 / (ratios[1:] - ratios[:-1])
         else:
-            starts[later], steepness[later] = ratios[1:] - (ramp or 1e-12), 0.5 / ramp if ramp else _SHEER
+            starts[later], steepness[later] = ratios[1:] - (ramp or 1e-12), 0.5 / ramp if ramp else SHEER
     return Steps(steps, starts, steepness, ratchet, np.zeros((0, 0)))
 
 

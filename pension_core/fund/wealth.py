@@ -17,6 +17,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, cast
 import numpy as np
 
 from pension_core.fund.paths import (
+    SHEER,
     UNPAID,
     Paths,
     Payments,
@@ -31,6 +32,7 @@ from pension_core.fund.paths import (
 from pension_core.support.arrays import LANES, Flags, Floats, aligned, padded
 
 Detail = Literal["final", "flows", "totals", "yearly"]
+_SINGLE_ROUNDING = 1e-6
 _NOT_RECORDED = np.zeros((0, 0))
 _Inputs = TypeVar("_Inputs", bound=tuple[Any, ...])
 
@@ -85,6 +87,8 @@ class Run:
         from pension_core.fund import _kernel
 
         _check_shapes(table.paths, terms, steps)
+        if table.paths.returns.dtype == np.float32:  # a ratio that is on a trigger must not be rounded to below it
+            steps = steps._replace(starts=steps.starts - _SINGLE_ROUNDING * (steps.steepness == SHEER))
         self._kernel, self.table, self._kind = _kernel, table, table.paths.returns.dtype
         (holdings, years, paths), totals = table.paths.returns.shape, detail in ("totals", "yearly")
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)

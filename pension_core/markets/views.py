@@ -40,15 +40,15 @@ def recentre(market: RegimeMarket, means: Floats, volatilities: Floats, proporti
     return Recentred(replace(market, means=means + kept * gaps, volatilities=scale * shape), kept)
 
 
-def first_year_probabilities(long_run: Floats, calmest: float) -> Floats:
+def first_year_probabilities(long_run: Floats, first: float) -> Floats:
     """The short-term view is the chance of the first regime. The others share the rest as in the long run."""
     if long_run.size == 1:
         return np.ones(1)
-    return np.concatenate([[calmest], (1 - calmest) * long_run[1:] / long_run[1:].sum()])
+    return np.concatenate([[first], (1 - first) * long_run[1:] / long_run[1:].sum()])
 
 
-def seven_views(long_run_calmest: float) -> tuple[float, ...]:
+def seven_views(long_run_first: float) -> tuple[float, ...]:
     """The paper's views, gloomiest first, centred on the long run. They close up where they would pass 0 or 1."""
-    centre = round(long_run_calmest, 3)
+    centre = round(long_run_first, 3)
     step = min(_VIEW_STEP, centre / 3, (1 - centre) / 3)
     return tuple(round(centre + place * step, 3) for place in range(-3, 4))

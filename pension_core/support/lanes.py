@@ -8,6 +8,7 @@ share a file.
 """
 
 import operator
+import pickle
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -32,9 +33,18 @@ def compiled(function: _F) -> _F:
     fields = [getattr(kind, "_fields", None) for kind in function.__annotations__.values()]
     function.__qualname__ += f"_{zlib.crc32(Path(__file__).read_bytes() + repr(fields).encode()):08x}"
     try:
-        return cast(_F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        machine_code = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written to, so each run compiles it again
-        return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+        machine_code = numba.njit(nogil=True, **_OPTIONS)(function)
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return machine_code(*arguments)
+        except (EOFError, pickle.UnpicklingError):  # the copy on disk was cut short
+            cast(Any, machine_code).recompile()
+            return machine_code(*arguments)
+
+    return cast(_F, call)
 
 
 def inlined(function: _F) -> _F:

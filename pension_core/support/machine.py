@@ -4,7 +4,10 @@ import ctypes
 import gc
 import os
 import platform
-from collections.abc import Collection
+import sys
+import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -15,6 +18,9 @@ LOCAL_NAMES = ("localhost", LOOPBACK, "::1")
 STUDY_VARIABLE = "PENSION_DASHBOARD_STUDY"
 BROWSER_COOKIE = "pension_dashboard_browser"
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_TURNS, _LONGEST_WAIT = threading.Semaphore(2), 5.0
+_GLIBC = platform.libc_ver()[0] == "glibc"
+_modules_seen = 0
 SHARED_WARNING = (
     "Warning: other machines can reach this dashboard. It has no sign-in and no encryption of its own, and anyone who "
     "opens it sees the study that it was started with. No recovery copies are kept. See docs/using/privacy.md."
@@ -35,7 +41,7 @@ def share_one_heap() -> None:
 
     The one heap keeps some freed memory at hand, since an array in fresh pages takes several times as long to fill.
     """
-    if platform.libc_ver()[0] == "glibc":
+    if _GLIBC:
         for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 64 * 2**20}.items():
             ctypes.CDLL(None).mallopt(setting, value)
 
@@ -50,3 +56,33 @@ def use_one_thread() -> None:
 def spare_the_collector() -> None:
     """At the usual threshold of 700 it runs many times within one answer, and takes a tenth of the imports' time."""
     gc.set_threshold(50_000)
+
+
+@contextmanager
+def answering() -> Iterator[None]:
+    """Around a page. Two are worked out at once, since more would be no sooner and each takes memory.
+
+    A long one holds up the others for a few seconds at most.
+    """
+    crowded = not _TURNS.acquire(blocking=False)
+    has_turn = not crowded or _TURNS.acquire(timeout=_LONGEST_WAIT)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _TURNS.release()
+        _free_cycles()
+        if crowded and _GLIBC:  # answers side by side leave the heap full of holes
+            ctypes.CDLL(None).malloc_trim(0)
+
+
+def _free_cycles() -> None:
+    """SciPy's solvers leave cycles behind that hold on to whole sets of futures.
+
+    What outlives the import of a library is set aside for good, so that this takes a few milliseconds.
+    """
+    global _modules_seen
+    gc.collect()
+    if len(sys.modules) != _modules_seen:
+        _modules_seen = len(sys.modules)
+        gc.freeze()
