@@ -1,4 +1,4 @@
-"""Ten browsers at once, and the server's memory over 1,000 moves of a slider. Everything stays on loopback.
+"""Ten browsers at once, and the server's memory over 500 moves of a slider. Everything stays on loopback.
 
 python benchmarks/crowd.py [MOVES]
 """
@@ -94,4 +94,4 @@ def main(moves):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
+    main(int(sys.argv[1]) if sys.argv[1:] else 500)

@@ -31,7 +31,7 @@ def engine_alone(basis):
 
 if __name__ == "__main__":
     for name in ("boyd-yin", "texas-teachers"):
-        fixed, closed = (Basis(load_study(name)).with_funding(**policy) for policy in POLICIES)
-        whole = [seconds(lambda study: funding.analyse(Basis(study)), one.study, 5) for one in (fixed, closed)]
-        engine = engine_alone(closed) / engine_alone(fixed)
+        level, closed = (Basis(load_study(name)).with_funding(**policy) for policy in POLICIES)
+        whole = [seconds(lambda study: funding.analyse(Basis(study)), one.study, 5) for one in (level, closed)]
+        engine = engine_alone(closed) / engine_alone(level)
         print(f"{name}: the whole answer {whole[1] / whole[0]:.2f} times, the engine alone {engine:.2f}")

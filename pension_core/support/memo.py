@@ -9,6 +9,7 @@ import dataclasses
 import functools
 import hashlib
 import io
+import itertools
 import pickle
 import threading
 from collections import OrderedDict
@@ -25,6 +26,8 @@ _R = TypeVar("_R")
 
 _lock = threading.Lock()
 _entries: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
+_large: dict[bytes, int] = {}  # when each result with `derived_bytes` was last used
+_uses = itertools.count()
 _held_bytes = 0
 
 
@@ -44,6 +47,8 @@ def recall(inputs: tuple[object, ...], compute: Callable[[], _R]) -> _R:
     with _lock:
         if key in _entries:
             _entries.move_to_end(key)
+            if key in _large:
+                _large[key] = next(_uses)
             found: _R = _entries[key][0]
             return found
     result = compute()
@@ -90,11 +95,25 @@ def _keep(key: bytes, result: object) -> None:
     with _lock:
         if size > _BUDGET_BYTES // 2 or key in _entries:
             return
-        size += getattr(result, "derived_bytes", 0)
+        if derived := getattr(result, "derived_bytes", 0):
+            size, _large[key] = size + derived, next(_uses)
         _entries[key] = (result, size)
         _held_bytes += size
-        while _held_bytes > _BUDGET_BYTES:
-            _held_bytes -= _entries.popitem(last=False)[1][1]
+        if _held_bytes > _BUDGET_BYTES:
+            _make_room()
+
+
+def _make_room() -> None:
+    """The two sets of futures in use always stay, with some room beside them, since an answer keeps asking for both."""
+    global _held_bytes
+    large = [key for key in _large if key in _entries]
+    in_use = sorted(large, key=_large.__getitem__)[-2:]
+    for key in _large.keys() - large:
+        del _large[key]
+    budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in in_use) + _BUDGET_BYTES // 4)
+    while _held_bytes > budget:
+        oldest = next(key for key in _entries if key not in in_use)
+        _held_bytes -= _entries.pop(oldest)[1]
 
 
 def _freeze(value: object) -> int:
