@@ -18,7 +18,7 @@ def begin(first: Study) -> Study | None:
     if not isinstance(browser, str) or _shared():
         return None
     keeper = st.session_state.keeper = Keeper.of(browser, first)
-    st.session_state.kept = first  # so recovered work is copied at once, under this session's own name
+    st.session_state.kept = first  # so recovered work is copied at once, under this tab's own name
     try:
         last = _WRITER.submit(keeper.recover, st.query_params.get("tab")).result() or first  # after pending writes
     except DashboardError as error:

@@ -67,10 +67,14 @@ def _with_hedges_awake(contest: Contest, rows: Floats) -> Floats | None:
 def _without_idle_hedges(contest: Contest, shape: Shape, space: Space, rule: Rule) -> Rule:
     """One that makes no difference becomes zero, so that nobody is advised to hold swaps that are never bought."""
     rows = rule.rows
-    if not rule.uses_swaps or not (rows[:, -1] < _bonds_hedge(contest, rows)).any():
+    if not rule.uses_swaps:
         return rule
-    rows[:, -1] *= rows[:, -1] >= _bonds_hedge(contest, rows)
-    plain, before, after = shape.rule(rows), contest.score(rule), contest.score(shape.rule(rows))
+    idle = rows[:, -1] < _bonds_hedge(contest, rows)
+    if not idle.any():
+        return rule
+    rows[idle, -1] = 0
+    plain = shape.rule(rows)
+    before, after = contest.score(rule), contest.score(plain)
     same = after.cvar < before.cvar + TOLERANCE and (contest.meets(after) or not contest.meets(before))
     return plain if same and space.holds(contest.point(rows)) else rule
 

@@ -9,7 +9,6 @@ import dataclasses
 import functools
 import hashlib
 import io
-import itertools
 import pickle
 import threading
 from collections import OrderedDict
@@ -26,8 +25,7 @@ _R = TypeVar("_R")
 
 _lock = threading.Lock()
 _entries: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
-_large: dict[bytes, int] = {}  # when each result with `derived_bytes` was last used
-_uses = itertools.count()
+_in_use: list[bytes] = []  # the keys of the last two results with `derived_bytes` to be asked for
 _held_bytes = 0
 
 
@@ -47,9 +45,8 @@ def recall(inputs: tuple[object, ...], compute: Callable[[], _R]) -> _R:
     with _lock:
         if key in _entries:
             _entries.move_to_end(key)
-            if key in _large:
-                _large[key] = next(_uses)
             found: _R = _entries[key][0]
+            _note_use(key, found)
             return found
     result = compute()
     _keep(key, result)
@@ -69,6 +66,7 @@ def forget() -> None:
     global _held_bytes
     with _lock:
         _entries.clear()
+        _in_use.clear()
         _held_bytes = 0
 
 
@@ -95,24 +93,25 @@ def _keep(key: bytes, result: object) -> None:
     with _lock:
         if size > _BUDGET_BYTES // 2 or key in _entries:
             return
-        if derived := getattr(result, "derived_bytes", 0):
-            size, _large[key] = size + derived, next(_uses)
+        size += getattr(result, "derived_bytes", 0)
+        _note_use(key, result)
         _entries[key] = (result, size)
         _held_bytes += size
         if _held_bytes > _BUDGET_BYTES:
             _make_room()
 
 
+def _note_use(key: bytes, result: object) -> None:
+    if hasattr(type(result), "derived_bytes"):
+        _in_use[:] = [*(other for other in _in_use if other != key), key][-2:]
+
+
 def _make_room() -> None:
     """The two sets of futures in use always stay, with some room beside them, since an answer keeps asking for both."""
     global _held_bytes
-    large = [key for key in _large if key in _entries]
-    in_use = sorted(large, key=_large.__getitem__)[-2:]
-    for key in _large.keys() - large:
-        del _large[key]
-    budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in in_use) + _BUDGET_BYTES // 4)
+    budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in _in_use) + _BUDGET_BYTES // 4)
     while _held_bytes > budget:
-        oldest = next(key for key in _entries if key not in in_use)
+        oldest = next(key for key in _entries if key not in _in_use)
         _held_bytes -= _entries.pop(oldest)[1]
 
 

@@ -2,10 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,15 +56,12 @@ def ranked(samples: Floats, rank: int) -> float:
 
 
 def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
+    from pension_core.support._ranks import find_ranks
+
     values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
     found = np.empty((*ranks.shape, 2))
-    _kernel().find_ranks(values, ranks, found)
+    find_ranks(values, ranks, found)
     return found
-
-
-@cache
-def _kernel() -> Any:
-    return import_module("pension_core.support._ranks")  # on first use, since it loads Numba
 
 
 def cvar_influence(losses: Floats, confidence: float) -> Floats:
