@@ -33,7 +33,6 @@ _A_YEAR = 365 * 24 * 3600
 async def _start(_: st.App) -> AsyncIterator[None]:
     """st.App opens no browser by itself. A thread does it, because some browsers block until they are closed."""
     use_one_thread()
-    share_one_heap()
     threading.Thread(target=wealth.load, daemon=True).start()  # while the browser is still on its way
     spare_the_collector()
     if serves_others(st.get_option("server.address"), st.get_option("server.allowedHosts")):
@@ -54,6 +53,7 @@ async def _name_the_browser(request: Request, call_next: RequestResponseEndpoint
     return response
 
 
+share_one_heap()  # under `streamlit run` this is as early as it can be
 app = st.App(
     Path(__file__).resolve().parent / "pages" / "_frame.py",
     lifespan=_start,

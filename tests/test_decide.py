@@ -301,7 +301,8 @@ def test_the_command_adopts_any_strategy_and_refuses_others(tmp_path):
 def test_a_models_page_names_the_limits_that_its_optimum_breaks():
     basis = Basis(study_of("japan-corporate"))
     assert "no swaps" in topic("duration").caveat(basis)
-    assert "Private equity at most 20%" in topic("tracking").caveat(Basis(study_of("texas-teachers")))
+    long_only = change(study_of("texas-teachers"), {"tracking.rule": "long_only"})
+    assert "Private equity at most 20%" in topic("tracking").caveat(Basis(long_only))
 
 
 def test_the_advice_does_not_call_a_corridors_payment_nothing():

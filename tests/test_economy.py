@@ -14,7 +14,7 @@ from pension_core.analyses.curve_fit import accept_curves, fit_curves
 from pension_core.basis import Basis
 from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
-from pension_core.fund.bonds import implied_mean, log_gain
+from pension_core.fund.bonds import add_rates, implied_mean, sensitivities
 from pension_core.fund.curve import make_curve
 from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.importing.yield_curves import CurveHistory
@@ -63,7 +63,9 @@ def test_with_no_shock_a_payment_earns_the_same_over_the_one_year_rate_in_any_st
     bought, sold = (np.log1p(economy.zero_rates(max(left, 1e-9), states)) * left for left in (term, term - 1))
     short = np.log1p(economy.zero_rates(1.0, states))
     assert np.ptp(short[1]) > 0.05 and np.ptp(bought[1] - sold[2] - short[1]) < 1e-12
-    assert log_gain(economy, term, states, 1) == pytest.approx(short[1] - short[0])
+    earned = np.zeros((2, 1, 4))
+    add_rates(sensitivities(economy, 1, [(0, term, False)], False, -1.0), states, earned)
+    assert np.log1p(earned[1, 0]) == pytest.approx(short[1] - short[0])
 
 
 @pytest.mark.parametrize("name", ON_MARKET)

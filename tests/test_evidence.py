@@ -21,7 +21,7 @@ from pension_core.evidence import (
 )
 from pension_core.evidence.calibration import calibrate
 from pension_core.evidence.checks import Reason, finding, number, table
-from pension_core.fund.economy import Economy, Factor
+from pension_core.fund.economy import Economy
 from pension_core.fund.timing import LEADS
 from pension_core.importing.histories import History
 from pension_core.markets.fitting.calibration import forecast_levels
@@ -210,7 +210,17 @@ def pay_at_the_years_end(patch):
 
 
 def forget_last_years_rates(patch):
-    wrap(patch, Factor, "follow", lambda right, factor, shocks: right(replace(factor, persistence=0.3), shocks))
+    wrap(
+        patch,
+        Economy,
+        "states",
+        lambda right, economy, shocks: right(
+            replace(
+                economy, level=replace(economy.level, persistence=0.3), slope=replace(economy.slope, persistence=0.3)
+            ),
+            shocks,
+        ),
+    )
 
 
 def read_the_wrong_term(patch):

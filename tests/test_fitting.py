@@ -197,7 +197,7 @@ def test_names_follow_the_returns_and_hope_never_worsens_the_outlook(means, name
 
 def outlook_of(study, view):
     setup = outlook.prepare(Basis(change(study, {"views.expansion_probability": view, "simulation.paths": 4096})))
-    return outlook.analyse(setup).nominal
+    return outlook.analyse(setup)
 
 
 def accepted_as(name, means, volatilities, transition, assets):
@@ -217,7 +217,7 @@ def test_a_regime_that_gains_by_a_lasting_fall_in_rates_does_not_pass_for_good()
     gaps = np.subtract(*(regime.means for regime in study.market.regimes))
     assert gaps[0] == 0 and gaps[1] > 0.02
     gloomy, hopeful = outlook_of(study, 0), outlook_of(study, 1)
-    assert (hopeful.underfunding[[10, 50]] < gloomy.underfunding[[10, 50]]).all()
+    assert (hopeful.nominal.underfunding[[10, 50]] < gloomy.nominal.underfunding[[10, 50]]).all()
     assert (hopeful.ratios[[0, 2], 1:] >= gloomy.ratios[[0, 2], 1:]).all()
 
 
@@ -225,10 +225,13 @@ def test_a_calmer_year_leaves_a_distant_deficit_open_by_as_much_as_the_normal_cu
     means, lasting = [[0.007, 0.003]] * 2, [[0.98, 0.02], [0.02, 0.98]]
     study = accepted_as("uk-closed-scheme", means, [[0.02, 0.03], [0.07, 0.03]], lasting, ("equities", "gilts"))
     gloomy, hopeful = outlook_of(study, 0), outlook_of(study, 1)
-    assert hopeful.ratios[0, 1] > gloomy.ratios[0, 1] and hopeful.underfunding[1] > gloomy.underfunding[1] + 0.03
+    assert (
+        hopeful.ratios[0, 1] > gloomy.ratios[0, 1]
+        and hopeful.nominal.underfunding[1] > gloomy.nominal.underfunding[1] + 0.03
+    )
     for found in (gloomy, hopeful):
         low, middle, high = found.ratios[1:4, 1]
-        assert found.underfunding[1] == pytest.approx(NormalDist(middle, (high - low) / 1.349).cdf(1), abs=0.02)
+        assert found.nominal.underfunding[1] == pytest.approx(NormalDist(middle, (high - low) / 1.349).cdf(1), abs=0.02)
 
 
 @pytest.mark.parametrize("chosen", [[True, False], [True, True]])

@@ -95,7 +95,7 @@ def test_on_every_path_the_assets_reconcile_and_no_payment_looks_ahead(policy):
     assert paid.min() > -1e-12 and one.costs[1].min() > 0
     returns, values = seen.returns.copy(), seen.liabilities.values.copy()
     returns[6:], values[7:] = -returns[6:], 1.3 * values[7:]
-    other = followed(basis, replace(seen, returns=returns, liabilities=replace(seen.liabilities, values=values)))
+    other = followed(basis, replace(seen, returns=returns, liabilities=seen.liabilities._replace(values=values)))
     assert np.array_equal(one.payments[:7], other.payments[:7])
     assert not policy or not np.array_equal(one.payments[7], other.payments[7])
 

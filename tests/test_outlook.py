@@ -69,7 +69,7 @@ def test_independent_returns_give_the_lognormal_chance():
 
 def test_without_stocks_the_papers_fund_never_moves():
     result = analyse(setup(changes={"outlook.equity_share": 0, "fund.funding_ratio": 1}))
-    assert result.nominal.ratios == pytest.approx(1, abs=1e-5) and not result.nominal.ever.any()
+    assert result.ratios == pytest.approx(1, abs=1e-5) and not result.nominal.ever.any()
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -78,7 +78,7 @@ def test_a_matched_closed_plan_stays_fully_funded_in_every_model(model):
     matched |= {"matching.weight": 1, "matching.basis_risk": 0, "fund.contributions": 0, "fund.funding_ratio": 1}
     matched |= {"economy.longevity_volatility": 0}
     result = analyse(setup("us-closed-plan", matched), model)
-    assert result.nominal.ratios == pytest.approx(1, abs=1e-4) and not result.nominal.ever.any()
+    assert result.ratios == pytest.approx(1, abs=1e-4) and not result.nominal.ever.any()
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -87,7 +87,7 @@ def test_curves_are_ordered_and_plausible(model):
     result = analyse(base, model)
     assert (result.nominal.ever >= result.nominal.underfunding)[1:].all() and (np.diff(result.nominal.ever) >= 0).all()
     assert (analyse(hopeful, model).nominal.underfunding <= result.nominal.underfunding).all()
-    assert result.nominal.ratios[2].max() < 4 and 15 < result.nominal.ratios.shape[1] < 35
+    assert result.ratios[2].max() < 4 and 15 < result.ratios.shape[1] < 35
 
 
 @pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])
@@ -104,7 +104,7 @@ def test_longer_liabilities_against_the_same_bonds_are_riskier():
     def width(duration):
         ratios = analyse(
             setup("japan-corporate", {"outlook.bond_duration": duration, "outlook.equity_share": 0}), "vector"
-        ).nominal.ratios
+        ).ratios
         return ratios[4, 1] - ratios[0, 1]
 
     assert width(15.74) < 0.001 < width(10) < width(3)

@@ -142,8 +142,8 @@ def test_a_policy_that_stops_when_funded_pays_less_and_never_a_negative_amount()
 def test_tracking_leads_with_a_rule_that_does_not_borrow():
     basis = Basis(change(load_study(), {"simulation.paths": 512}))
     answer, rules = topic("tracking").answer(basis), tracking.rules(basis)
-    assert rules["free"].leverage_today > 2 and answer.sentence.startswith("Without borrowing")
-    assert answer.figures[0].value == rules["long_only"].outcome.headline.error
+    assert rules["free"].leverage_today > 2 and answer.sentence.startswith("Within our limits")
+    assert answer.figures[0].value == tracking.within_means(basis).outcome.headline.error
 
 
 def test_a_first_visit_offers_every_kind_of_plan_and_the_guided_start_beside_the_live_page():

@@ -8,7 +8,8 @@ from pension_core import InputError, change, load_study, run
 from pension_core.analyses import allocation, optimisers, outlook
 from pension_core.basis import Basis
 from pension_core.basis.world import draw, futures
-from pension_core.fund.economy import Factor
+from pension_core.fund.curve import make_curve
+from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.fund.first_year import market_volatility
 from pension_core.fund.increases import Increases
 from pension_core.fund.projection import project_liabilities
@@ -130,7 +131,7 @@ def test_the_table_of_values_agrees_with_discounting_every_payment(changes):
     basis = basis_with(changes, {"simulation.paths": 1024})
     series, noise = draw(basis.world, True, 30)
     states = basis.economy.states(basis.pricing.shocks(series[:, 0], noise))
-    few = type(states)(*(values[:, :128] for values in vars(states).values()))
+    few = type(states)(*(values[:, :128] for values in states))
     tabled, exact = (project_liabilities(basis.plan, basis.economy, one).values[:, :128] for one in (states, few))
     assert np.abs(tabled / exact - 1).mean() < 2e-4 and tabled == pytest.approx(exact, rel=0.01)
 
@@ -138,7 +139,11 @@ def test_the_table_of_values_agrees_with_discounting_every_payment(changes):
 @pytest.mark.parametrize(("floor", "cap"), [(0.0, 0.05), (0.0, 0.025), (None, 0.03), (0.03, None)])
 def test_a_limited_increase_is_valued_at_its_simulated_mean(floor, cap):
     increases, random = Increases(0.03, 0.015, Factor(0.006, 0.9), floor, cap), np.random.default_rng(0)
-    breakeven = increases.breakeven.follow(0.006 * random.standard_normal((10, 50_000)))[:-1]
+    breakeven = (
+        Economy(make_curve([1], [0.03]), breakeven=increases.breakeven)
+        .states(Shocks(np.zeros((10, 1)), breakeven=0.006 * random.standard_normal((10, 50_000))))
+        .breakeven[:-1]
+    )
     granted = increases.granted(np.exp(breakeven) * (1 + 0.015 * random.standard_normal(breakeven.shape)))
     assert granted.min() >= 1 + (-1 if floor is None else floor) and granted.max() <= 1 + (1 if cap is None else cap)
     assert increases.expected(np.arange(1.0, 11)) == pytest.approx(np.cumprod(granted.mean(axis=1)), rel=0.001)

@@ -3,9 +3,11 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.tracking import analyse, rules
+from pension_core.analyses.tracking import analyse, rules, within_means
 from pension_core.basis import Basis
-from pension_core.models.tracking.limited import nearest_long_only
+from pension_core.models.tracking.nearest import Allowed, Nearest
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.caveats import broken_by_tracking
 from saved import saved
 
 
@@ -13,21 +15,44 @@ def study_with(name, changes):
     return change(load_study(name), {"tracking.paths": 1000, **changes})
 
 
+@pytest.mark.parametrize("limited", [False, True])
 @pytest.mark.parametrize("size", [1, 4, 12])
-def test_the_nearest_long_only_mix_is_a_numerical_optimum(size):
+def test_the_nearest_allowed_mix_is_a_numerical_optimum(size, limited):
     random = np.random.default_rng(size)
     covariance = np.atleast_2d(np.cov(random.standard_normal((size, 30)) * random.uniform(0.02, 0.2, (size, 1))))
     wanted = random.standard_normal((size, 200)) * random.choice([0.1, 1, 30], 200)
-    mixes = nearest_long_only(covariance, wanted)
+    inside, group = random.dirichlet(np.ones(size + 1)), np.arange(size + 1) % 2
+    lower, upper = inside * random.choice([0, 0.5, 1], size + 1), inside + random.choice([0, 0.1, 1], size + 1)
+    allowed = Allowed.within(lower, upper, group[None], [group @ inside + 0.05]) if limited else Allowed.long_only(size)
+    mixes = Nearest(allowed)(covariance, np.eye(size), wanted)
     assert mixes.min() >= 0 and mixes.sum(axis=0) == pytest.approx(1)
+    if limited:
+        assert (lower - 1e-6 < mixes.T).all() and (upper + 1e-6 > mixes.T).all()
+        assert (group @ mixes).max() < group @ inside + 0.05 + 1e-6
     for ours, aim in zip(mixes[:-1].T[::20], wanted.T[::20], strict=True):
 
         def distance(mix, aim=aim):
             return (mix - aim) @ covariance @ (mix - aim) / (aim @ covariance @ aim)
 
-        budget = {"type": "ineq", "fun": lambda mix: 1 - mix.sum()}
-        rival = minimize(distance, 0 * aim, bounds=[(0, 1)] * size, constraints=budget, tol=1e-12)
-        assert distance(ours) <= rival.fun + 1e-8
+        limits = {"type": "ineq", "fun": lambda mix: allowed.most - allowed.sums @ mix}
+        rival = minimize(distance, inside[:-1], constraints=limits, tol=1e-12)
+        assert distance(ours) <= rival.fun * (1 + 1e-7) + 1e-8
+
+
+@pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan", "uk-closed-scheme", "texas-teachers"])
+def test_the_page_leads_with_a_rule_that_keeps_the_studys_limits(name):
+    basis = Basis(study_with(name, {}))
+    result = within_means(basis)
+    shares = result.outcome.holdings / result.outcome.holdings.sum(axis=1, keepdims=True)
+    assert (shares[:, :-1] < basis.limits.upper[result.setup.risky] + 1e-6).all() and not broken_by_tracking(basis)
+    assert topic("tracking").answer(basis).sentence.startswith("Within our limits")
+    assert rules(basis)["free"].outcome.cost < result.outcome.cost
+
+
+def test_a_limit_that_the_rule_cannot_keep_is_named():
+    basis = Basis(study_with("us-closed-plan", {"limits.largest_turnover": 0.05}))
+    assert "with wider limits" in topic("tracking").answer(basis).sentence
+    assert "turnover of at most 5%" in topic("tracking").caveat(basis)
 
 
 @pytest.mark.parametrize("name", ["ieda", "japan-corporate"])

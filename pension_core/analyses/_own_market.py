@@ -11,8 +11,8 @@ from pension_core.fund.accumulation import Funding
 from pension_core.fund.plan import Forecast
 from pension_core.fund.projection import LiabilityPaths
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Balance, Fund, run_fund
-from pension_core.strategies.engine import Opening, project
+from pension_core.models.outlook.funding import Balance, Fund
+from pension_core.strategies.engine import Opening, by_year
 from pension_core.strategies.investment import Rule, fixed
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -71,7 +71,7 @@ class Held:
 
     def balances(self, fund: Fund) -> tuple[Balance, Balance]:
         nominal, real = (
-            Balance(run_fund(fund, self.returns, values, benefits, self.kept, market).net_assets, values)
+            Balance.of(fund, self.returns, values, benefits, self.kept, market)
             for benefits, values, market in zip(self.benefits, self.values, (self.market_values, None), strict=True)
         )
         return nominal, real
@@ -83,8 +83,8 @@ def hold(source: OwnMarket) -> Held:
     if steering is None and not source.costs.any():
         return _held(np.einsum("a,yap->yp", source.mix, drawn.returns), None, drawn.liabilities)
     steering = steering or Steering(fixed(source.mix), Opening(1.0, source.today, source.costs), None)
-    run = project(drawn, steering.opening, steering.rule, steering.funding)
-    return _held(run.returns.copy(), run.kept.copy(), drawn.liabilities)
+    run = by_year(drawn, steering.opening, steering.rule, steering.funding, "returns", "kept")
+    return _held(run.returns, run.kept, drawn.liabilities)
 
 
 def _held(returns: Floats, kept: Floats | None, owed: LiabilityPaths) -> Held:

@@ -1,6 +1,8 @@
 """Static and dynamic strategies for the study's fund, judged on fresh paths."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from pension_core.strategies import engine
 from pension_core.strategies.contributions import Policy
 from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats
+from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 from pension_core.support.risk import cvar_influence, standard_error, value_at_risk
 
@@ -53,7 +56,6 @@ class Result:
     dynamic: Outcome
     saving: float
     saving_error: float
-    best_target: float
     surplus_band: float
     notes: tuple[str, ...]
 
@@ -92,7 +94,7 @@ def summary(basis: Basis) -> dict[str, Any]:
         **strategies,
         "saving": result.saving,
         "saving_error": result.saving_error,
-        "best_target": result.best_target,
+        "best_target": optimisers.best_target(prepare(basis)),
         "horizon": basis.horizon,
         "confidence": basis.study.objective.confidence,
         "notes": list(result.notes),
@@ -101,8 +103,11 @@ def summary(basis: Basis) -> dict[str, Any]:
 
 @memo
 def _analyse(setup: Setup, policy: Policy | None, today: Rule) -> Result:
-    rules = [today, optimisers.static(setup), optimisers.dynamic(setup)]
-    runs = [engine.outcome(futures(setup.world, True), setup.opening, rule, policy) for rule in rules]
+    def judged(rule: Rule) -> tuple[Rule, engine.Outcome]:
+        return rule, engine.outcome(futures(setup.world, True), setup.opening, rule, policy)
+
+    sought: tuple[Callable[[Setup], Rule], ...] = (lambda _: today, optimisers.static, optimisers.dynamic)
+    rules, runs = zip(*in_order([ahead(partial(judged, find(setup))) for find in sought]), strict=True)
     risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (
@@ -115,7 +120,6 @@ def _analyse(setup: Setup, policy: Policy | None, today: Rule) -> Result:
         dynamic,
         static.cvar - dynamic.cvar,
         error,
-        optimisers.best_target(setup),
         band,
         setup.world.notes,
     )

@@ -1,7 +1,7 @@
 """Every strategy on the same fresh futures."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.support.arrays import Floats
+from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level, cvar, standard_error
 
@@ -98,7 +99,9 @@ def analyse(basis: Basis, keys: tuple[str, ...] | None = None) -> Result:
     """Of the strategies with these `keys`, or else of all."""
     setup = optimisers.prepare(as_compared(basis))
     conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup, keys)
-    cards = {key: scored(conditions, rule) for key, rule in rules.items()}
+    cards = dict(
+        zip(rules, in_order([ahead(partial(scored, conditions, rule)) for rule in rules.values()]), strict=True)
+    )
     adopted = basis.adoption_note if basis.study.policy.steps else []
     notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis), *adopted)
     return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)

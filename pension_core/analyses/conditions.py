@@ -10,10 +10,10 @@ from pension_core.strategies.engine import (
     Opening,
     Outcome,
     Projection,
+    by_year,
     funding_ratio,
     outcome,
     project,
-    yearly_assets,
 )
 from pension_core.strategies.scorecard import Scorecard, score
 from pension_core.support.arrays import Floats
@@ -48,5 +48,5 @@ def ratio_fan(conditions: Conditions, rule: Investment) -> Floats:
     """By year, for as long as a funding ratio says something."""
     drawn = futures(conditions.world, True)
     shown = slice(ratio_years(drawn.liabilities.values, conditions.world.pricing.plan.ageless) + 1)
-    assets = yearly_assets(drawn, conditions.opening, rule, conditions.pay)
+    assets = by_year(drawn, conditions.opening, rule, conditions.pay, "assets").assets
     return fan(funding_ratio(assets[shown], drawn.liabilities.values[shown]))

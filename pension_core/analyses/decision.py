@@ -1,8 +1,8 @@
 """The one recommendation: the simplest policy that no other clearly beats."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pension_core.strategies.engine import first_call
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Lead, Scorecard, lead
 from pension_core.support.arrays import Floats
+from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 
 SIMPLEST_FIRST = ("current", "static", "best_glide_path", "hedged", "dynamic", "tracking")
@@ -104,17 +105,21 @@ class Decision:
 @memo
 def decide(basis: Basis) -> Decision:
     stated, goal = optimisers.prepare(basis), Goal.of(basis)
+    today = ahead(partial(Option.of, "current", basis.rule, basis.study.policy.payment, goal, goal.conditions))
     setup = optimisers.within_reach(stated, basis.rule)
-    rules = {key: STRATEGIES[key].rule(basis, setup) for key in SIMPLEST_FIRST}
-    today = Option.of("current", basis.rule, basis.study.policy.payment, goal, goal.conditions)
-    return Decision(setup, stated.target, goal, today, weigh(basis, setup, goal, rules))
+    options = weigh(basis, setup, goal, ((key, STRATEGIES[key].rule(basis, setup)) for key in SIMPLEST_FIRST))
+    return Decision(setup, stated.target, goal, today(), options)
 
 
-def weigh(basis: Basis, setup: Setup, goal: Goal, rules: Mapping[str, Rule]) -> dict[str, Option]:
-    """Each with the payment that it needs, and whatever rules it out."""
-    found = {key: Option.of(key, rule, least_payment(goal, rule), goal) for key, rule in rules.items()}
+def weigh(basis: Basis, setup: Setup, goal: Goal, rules: Iterable[tuple[str, Rule]]) -> dict[str, Option]:
+    """Each with the payment that it needs, and whatever rules it out. One is weighed while the next is sought."""
+
+    def option(key: str, rule: Rule) -> Option:
+        return Option.of(key, rule, least_payment(goal, rule), goal)
+
+    found = {one.key: one for one in in_order([ahead(partial(option, key, rule)) for key, rule in rules])}
     cards = {key: option.card for key, option in found.items()}
-    objections = {key: _objections(basis, setup, rule) for key, rule in rules.items()}
+    objections = {key: _objections(basis, setup, one.rule) for key, one in found.items()}
     if any(goal.met_by(card) and not objections[key] for key, card in cards.items()):
         for key in (key for key, card in cards.items() if not goal.met_by(card)):
             objections[key].append("cannot reach the goal")

@@ -82,7 +82,7 @@ def if_wrong(basis: Basis) -> dict[str, IfWrong]:
         rules = {key: STRATEGIES[key].rule(basis, setup) for key in ("current", *_RULES, decision.advised.key)}
         advised = goal.card(decision.advised.rule, decision.advised.payment)
         found[name] = IfWrong(
-            advised, scored(goal.conditions, basis.rule), choose(weigh(basis, setup, goal, rules)), setup.target
+            advised, scored(goal.conditions, basis.rule), choose(weigh(basis, setup, goal, rules.items())), setup.target
         )
     return found
 

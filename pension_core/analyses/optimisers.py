@@ -102,9 +102,11 @@ def static(setup: Setup) -> Rule:
         return fixed(optima(setup).static.later)
     terms, start = contest(setup), hedged(setup)
     if not terms.meets(terms.score(start)):
-        start = _boldest(replace(setup, target=0.0))
-        if not terms.meets(terms.score(start)):
+        boldest = _boldest(replace(setup, target=0.0))
+        if not terms.meets(terms.score(boldest)):
             raise out_of_reach(setup.target, best_target(setup), best_target(setup))
+        # At the boldest mix itself the mean has no slope to trade against the risk.
+        start = terms.best(boldest, mean_variance.omori_rule(terms, np.array([start.rows[0], boldest.rows[0]])))
     return search.least_risk(terms, STATIC, start.rows)
 
 

@@ -15,7 +15,7 @@ from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, 
 from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Fund, Outlook, Prospect, Source, outlook, underfunding
+from pension_core.models.outlook.funding import Fans, Fund, Outlook, Prospect, Source, fans, outlook, underfunding
 from pension_core.models.outlook.returns import Autoregressive, Rebasing
 from pension_core.strategies.investment import fixed
 from pension_core.study.fields import filled
@@ -119,6 +119,11 @@ def analyse(setup: Setup, model: section.Model | None = None) -> Outlook:
     return outlook(setup.source(model), setup.fund)
 
 
+def quantiles(setup: Setup, model: section.Model | None = None) -> dict[str, Fans]:
+    """By kind."""
+    return fans(setup.source(model), setup.fund)
+
+
 def chances(setup: Setup, model: section.Model | None = None) -> dict[str, Floats]:
     """Of a deficit at each date, by kind."""
     nominal, real = underfunding(setup.source(model), setup.fund)[..., 0]
@@ -147,21 +152,21 @@ def risk_by_horizon(setup: Setup, model: section.Model) -> Floats:
 def summary(basis: Basis) -> dict[str, Any]:
     setup, liabilities = prepare(basis), basis.books.liabilities
 
-    def described(found: Prospect, ends: Floats) -> dict[str, Any]:
+    def described(found: Prospect, spread: Fans, ends: Floats) -> dict[str, Any]:
         return {
             "underfunding": found.underfunding.tolist(),
             "ever_underfunded": found.ever.tolist(),
             "band": {"low": ends[0].tolist(), "high": ends[1].tolist()},
-            "funding_ratio": by_level(found.ratios),
-            "surplus": by_level(found.surplus * liabilities),
+            "funding_ratio": by_level(spread.ratios),
+            "surplus": by_level(spread.surplus * liabilities),
         }
 
     models = {}
     for model in MODELS:
-        found, ends = analyse(setup, model), band(setup, model)
+        found, spreads, ends = analyse(setup, model), quantiles(setup, model), band(setup, model)
         models[model] = {
-            "nominal": described(found.nominal, ends.nominal),
-            "real": described(found.real, ends.real),
+            "nominal": described(found.nominal, spreads["nominal"], ends.nominal),
+            "real": described(found.real, spreads["real"], ends.real),
             "exhausted": found.exhausted.tolist(),
             "explosive_draws": ends.explosive,
         }
@@ -181,6 +186,6 @@ def summary(basis: Basis) -> dict[str, Any]:
         "notes": [
             *setup.notes,
             *setup.model_notes,
-            *stop_note(setup.fund.plan, analyse(setup).nominal.ratios, setup.own.years),
+            *stop_note(setup.fund.plan, analyse(setup).ratios, setup.own.years),
         ],
     }

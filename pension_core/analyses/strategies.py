@@ -114,14 +114,14 @@ def _glide_path(basis: Basis) -> Rule:
 
 
 def _tracker(basis: Basis, setup: Setup) -> Rule:
-    settings = Tracking(steps_per_year=1, horizon=1)
-    return optimisers.tracker(setup, _aims(Basis(basis.study.model_copy(update={"tracking": settings}))))
+    return optimisers.tracker(setup, _aims(basis))
 
 
 @memo
 def _aims(basis: Basis) -> Floats:
     """By year, the funding ratio at which Ieda's rule holds only its hedge: per unit of benchmark, and a constant."""
-    aims = solve(tracking_inputs.build_problem(basis, tracking_inputs.prepare(basis), basis.horizon), 1).aims
+    setup = tracking_inputs.prepare(basis, Tracking(steps_per_year=1, horizon=1))
+    aims = solve(tracking_inputs.build_problem(basis, setup, basis.horizon), 1).aims
     return -np.column_stack([aims[:, 1], aims[:, 2] / basis.course(basis.horizon).values[:-1]])
 
 

@@ -1,6 +1,6 @@
 """How closely the assets can follow the liabilities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,13 +9,15 @@ import numpy as np
 from pension_core.analyses._tracking_run import run_on_futures, run_policy
 from pension_core.analyses.tracking_inputs import Setup, build_problem, prepare
 from pension_core.basis import Basis
-from pension_core.models.tracking.limited import LongOnlyRule, ShortfallRule
+from pension_core.models.allocation.limits import Limits
+from pension_core.models.tracking.limited import LimitedRule, ShortfallRule
+from pension_core.models.tracking.nearest import Allowed
 from pension_core.models.tracking.outcome import Outcome, measure
 from pension_core.models.tracking.problem import Problem
 from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
 from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
 from pension_core.strategies.engine import Investment
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, Integers
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level
 
@@ -24,18 +26,29 @@ EXTRA_YEARS = 20  # the paper solves to year 50 for a horizon of 30
 
 @dataclass(frozen=True)
 class Result:
-    """Money is a share of the opening benchmark, which is `setup.scale`."""
+    """Money is a share of the opening benchmark, which is `setup.scale`.
+
+    A rule that does not borrow may also keep to what is `allowed` by the study's limits.
+    """
 
     setup: Setup
     problem: Problem
     wealth: float
     rule: LinearRule
     name: str
+    allowed: Allowed | None = None
 
     @cached_property
     def outcome(self) -> Outcome:
-        followed = limited(self.name, self.problem, self.rule, self.setup.sampling.steps_per_year)
-        return _followed(self.problem, followed, self.wealth, self.setup)
+        return _followed(self.problem, self._followed_rule(), self.wealth, self.setup)
+
+    def _followed_rule(self) -> Rule:
+        if self.name != "long_only":
+            return self.rule if self.name == "free" else ShortfallRule(self.rule)
+        size, steps = self.problem.assets, self.setup.sampling.steps_per_year
+        return LimitedRule(
+            self.rule, self.problem.covariance[:, :size, :size], steps, self.allowed or Allowed.long_only(size)
+        )
 
     @property
     def leverage_today(self) -> float:
@@ -57,9 +70,23 @@ def analyse(basis: Basis) -> Result:
 
 
 def within_means(basis: Basis) -> Result:
-    """What a fund could do: the study's rule, but with no borrowing or short sales in place of the free one."""
+    """What a fund could do: the study's rule, but in place of the free one the nearest within the study's limits."""
     chosen = basis.study.tracking
-    return _with_rule(basis, "long_only" if (chosen.rule, chosen.benchmark) == ("free", "liabilities") else chosen.rule)
+    if (chosen.rule, chosen.benchmark) != ("free", "liabilities"):
+        return analyse(basis)
+    result = _with_rule(basis, "long_only")
+    return replace(result, allowed=_allowed(basis.limits, result.setup.risky))
+
+
+def _allowed(limits: Limits, risky: Integers) -> Allowed:
+    """The riskless assets count as one. Limits that tell them apart are left out, and so is one on turnover."""
+    riskless = np.setdiff1d(np.arange(limits.today.size), risky)
+    kept = [one for one in limits.shared if not one.changes.any() and np.unique(one.weights[riskless]).size < 2]
+    sums = np.array([[*one.weights[risky], one.weights[riskless[:1]].sum()] for one in kept]).reshape(
+        -1, risky.size + 1
+    )
+    lower, upper = (np.append(ends[risky], ends[riskless].sum()) for ends in (limits.lower, limits.upper))
+    return Allowed.within(lower, upper, sums, np.array([one.most for one in kept]))
 
 
 def unlimited(basis: Basis) -> Result:
@@ -74,12 +101,6 @@ def rules(basis: Basis) -> dict[str, Result]:
 def _with_rule(basis: Basis, name: str) -> Result:
     setup = prepare(basis)
     return _solved(basis, setup, setup.solve_horizon, setup.settings.terminal_condition == "published", name)
-
-
-def limited(name: str, problem: Problem, free: LinearRule, steps_per_year: int) -> Rule:
-    if name == "long_only":
-        return LongOnlyRule(free, problem.covariance[:, : problem.assets, : problem.assets], steps_per_year)
-    return free if name == "free" else ShortfallRule(free)
 
 
 def solutions(basis: Basis) -> dict[str, Result]:

@@ -27,7 +27,8 @@ _APART = 1e-12  # a variance that keeps a perfect hedge, or one with nothing lef
 class Setup:
     """`scale` is the opening benchmark in money, and `risky` the places of the holdings that the rule chooses.
 
-    On the market convention the rule is run on the `shared` futures, and so trades once a year.
+    On the market convention the rule is run on the `shared` futures, and so trades once a year. With
+    `typed_cash` the study gives the cash rate.
     """
 
     settings: Tracking
@@ -36,6 +37,7 @@ class Setup:
     scale: float
     risky: Integers
     cash: int | None
+    typed_cash: bool
     shared: SharedMarket | None
     notes: tuple[str, ...]
 
@@ -48,10 +50,12 @@ def inputs(basis: Basis) -> Tracking:
     return prepare(basis).settings
 
 
-def prepare(basis: Basis) -> Setup:
+def prepare(basis: Basis, typed: Tracking | None = None) -> Setup:
+    """With the study's own settings, unless others are `typed`."""
+    typed = typed or basis.study.tracking
     fund, market, assets = basis.books, basis.market, basis.holdings
     moments = market.by_year(_LONGEST_HORIZON)
-    settings = filled(basis.study.tracking, income=basis.first_contributions, expense=fund.benefits)
+    settings = filled(typed, income=basis.first_contributions, expense=fund.benefits)
     on_futures = basis.on_market and settings.benchmark == "liabilities"
     if on_futures:
         settings = settings.model_copy(update={"steps_per_year": 1})
@@ -92,6 +96,7 @@ def prepare(basis: Basis) -> Setup:
         scale=float(expected[0]),
         risky=risky,
         cash=cash,
+        typed_cash=typed.cash_rate is not None,
         shared=SharedMarket(world, horizon, basis.opening, risky, cash, margin, funding_policy(basis))
         if world
         else None,
@@ -107,7 +112,7 @@ def build_problem(basis: Basis, setup: Setup, years: int) -> Problem:
         trades = settings.steps_per_year
         moments = replace(moments, mean=trades * (np.maximum(1 + moments.mean, 0.01) ** (1 / trades) - 1))
     every_year, count = np.ones((years, 1)), setup.risky.size
-    if setup.cash is None or basis.study.tracking.cash_rate is not None:
+    if setup.cash is None or setup.typed_cash:
         rate = np.full(years, settings.cash_rate, dtype=float)
     else:
         rate = moments.mean[:, setup.cash + 1]

@@ -13,9 +13,8 @@ from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
 from pension_core.basis.policy import stored_rule
-from pension_core.basis.pricing import Pricing, describe_economy, describe_pricing, economy_notes
+from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, World, describe_world
-from pension_core.fund.bonds import log_gain
 from pension_core.fund.course import Course, expected_course
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.first_year import first_year
@@ -299,12 +298,11 @@ class Basis(Keyed):
 
     def _under_the_view(self, years: int) -> Floats:
         """What the view of rates adds to each series' growth. What follows the liabilities has it from the course."""
-        states = self.economy.states(Shocks(np.zeros((years, 1))))
-        gains = np.zeros((years, len(self.holdings) + 1, 1))
-        self.pricing.add_rates(gains[:, 1 : len(self.study.assets) + 1], self.pricing.growth(states))
+        pricing, count, gains = self.pricing, len(self.study.assets), np.zeros((years, len(self.holdings) + 1, 1))
         if self.study.matching.enabled and self.plan.fixed_rate is not None:
-            duration = self.books.at_market.duration
-            gains[:, -1] = np.expm1([log_gain(self.economy, duration, states, year) for year in range(years)])
+            matching = Bond(count, self.books.at_market.duration, False, 0.0, 0.0, 1.0, 0.0)
+            pricing, count = replace(pricing, bonds=(*pricing.bonds, matching)), count + 1
+        pricing.add_rates(gains[:, 1 : count + 1], self.economy.states(Shocks(np.zeros((years, 1)))))
         return 1 + gains[..., 0]
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.fund.bonds import exposures, inflation_gain, log_gain, rate_variance
+from pension_core.fund.bonds import add_rates, exposures, rate_variance, sensitivities
 from pension_core.fund.curve import Curve
-from pension_core.fund.economy import LONG_TERM, SHORT_TERM, Economy, Factor, Shocks, States
+from pension_core.fund.economy import LONG_TERM, Blend, Economy, Factor, Shocks, States
 from pension_core.fund.first_year import LARGEST_VOLATILITY, Shape, level_volatility
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import level_for
@@ -41,17 +41,6 @@ class Bond:
 
 
 @dataclass(frozen=True)
-class Growth:
-    """What the states multiply each year's own growth by: for `bonds` by their place, and for the rest the `carry`.
-
-    That is the growth of the one-year rate since today.
-    """
-
-    carry: Floats
-    bonds: dict[int, Floats]
-
-
-@dataclass(frozen=True)
 class Pricing:
     """`mean` and `volatility` are the long-run ones of the liabilities' series."""
 
@@ -65,25 +54,29 @@ class Pricing:
     def shocks(self, drawn: Floats, noise: Noise | None = None) -> Shocks:
         """From the liabilities' series, as (years, paths). Without `noise`, nothing else happens."""
         economy, increases = self.economy, self.plan.increases
-        rise = (self.mean - drawn) * (1 / self.volatility if self.volatility else 0.0)
+        per_rise = -1 / self.volatility if self.volatility else 0.0
+
+        def news(size: float, stream: int, with_rise: float = 0.0) -> Blend:
+            """A rise in rates is a fall in the liabilities' series, here with unit variance."""
+            blend = Blend(noise(stream) if noise and size else np.zeros((1, 1)), size)
+            weight = with_rise * per_rise
+            return blend._replace(other=drawn, weight=weight, constant=-weight * self.mean) if with_rise else blend
+
+        by_return = economy.level.volatility * per_rise
+        level: Floats | Blend = Blend(drawn, by_return, constant=-by_return * self.mean)
         if self.plan.ageless:  # nothing is priced from the level
             level = np.zeros((len(drawn), 1))
-        else:
-            level = level_for(self.plan, economy.level, drawn) if self.paper else economy.level.volatility * rise
+        elif self.paper:
+            level = level_for(self.plan, economy.level, drawn)
         if noise is None:
             return Shocks(level)
-
-        def news(size: float, stream: int) -> Floats:
-            return size * noise(stream) if size else np.zeros((1, 1))
-
         size, correlation = economy.breakeven.volatility, economy.breakeven_correlation if self.volatility else 0.0
-        breakeven = news(size * math.sqrt(1 - correlation**2), BREAKEVEN)
         return Shocks(
             level=level,
             slope=news(economy.slope.volatility, SLOPE),
-            breakeven=breakeven + size * correlation * rise if size else breakeven,
+            breakeven=news(size * math.sqrt(1 - correlation**2), BREAKEVEN, size * correlation),
             prices=news(increases.volatility, PRICES),
-            lives=news(economy.longevity_volatility, LIVES) - economy.longevity_volatility**2 / 2,
+            lives=news(economy.longevity_volatility, LIVES).plus(-(economy.longevity_volatility**2) / 2),
         )
 
     def remove_rates(self, series: Floats) -> None:
@@ -96,38 +89,19 @@ class Pricing:
                 own *= bond.scale * kept
                 own += level
 
-    def growth(self, states: States) -> Growth:
-        """Rates have no later effect beside an ageless plan."""
-        years = range(len(states.surprises))
-        carry = np.ones((len(years), 1))
-        if not self.plan.ageless:
-            falls = (self.economy.fall(SHORT_TERM, states.level[t], states.slope[t], states.shift[t]) for t in years)
-            carry = np.array([np.exp(fall) for fall in falls])
-        bonds = {
-            bond.place: np.array([self._growth(bond, states, year, carry[year]) for year in years])
-            for bond in self.bonds
-        }
-        return Growth(carry, bonds)
+    def add_rates(self, returns: Floats, states: States) -> Floats:
+        """Turn own returns, as (years, assets, paths), into what is earned, and give the one-year rate's growth.
 
-    def add_rates(self, returns: Floats, growth: Growth) -> None:
-        """Turn the assets' own returns, as (years, assets, paths), into what they earn."""
-        for place in range(returns.shape[1]):
-            if self.plan.ageless and place not in growth.bonds:
-                continue
-            for row, factor in zip(returns[:, place], growth.bonds.get(place, growth.carry), strict=True):
-                row += 1
-                row *= factor
-                row -= 1
-                if place in growth.bonds and row.min() < WORST_RETURN:
-                    np.maximum(row, WORST_RETURN, out=row)
-
-    def _growth(self, bond: Bond, states: States, year: int, carry: Floats) -> Floats:
-        if self.paper:
-            step = 0.0 if self.plan.ageless else states.shift[year + 1] - states.shift[year]
-            growth: Floats = carry * np.exp(-(bond.duration - 1) * step) if bond.duration > 1 else carry
-            return growth * states.surprises[year] if bond.linked else growth
-        growth = np.exp(log_gain(self.economy, bond.duration, states, year))
-        return growth * inflation_gain(self.economy, bond.duration, states, year) if bond.linked else growth
+        Rates have no later effect beside an ageless plan.
+        """
+        if self.plan.ageless:
+            for bond in (bond for bond in self.bonds if bond.linked):
+                returns[:, bond.place] = np.maximum((1 + returns[:, bond.place]) * states.surprises - 1, WORST_RETURN)
+            return np.ones((len(returns), 1))
+        bonds = [(bond.place, bond.duration, bond.linked) for bond in self.bonds]
+        return add_rates(
+            sensitivities(self.economy, returns.shape[1], bonds, self.paper, WORST_RETURN), states, returns
+        )
 
 
 def describe_economy(study: Study, curve: Curve, plan: Plan, liability_volatility: float, shape: Shape) -> Economy:

@@ -7,17 +7,18 @@ import numpy as np
 
 from pension_core.basis.books import Books
 from pension_core.basis.market import ViewedMarket
-from pension_core.basis.pricing import BASIS, Growth, Noise, Pricing, economy_notes
+from pension_core.basis.pricing import BASIS, Noise, Pricing, economy_notes
 from pension_core.errors import InputError
-from pension_core.fund.economy import SHORT_TERM, Shocks
-from pension_core.fund.projection import LiabilityPaths, project_liabilities
+from pension_core.fund.economy import SHORT_TERM, Blend, Shocks
+from pension_core.fund.projection import project_liabilities
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise, simulate
 from pension_core.markets.sponsors import SECTORS, Business, possible_share, sector_correlation, with_sponsor
 from pension_core.strategies.futures import Futures
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
-from pension_core.support.memo import Keyed, memo, recall
+from pension_core.support.memo import Keyed, memo
+from pension_core.support.room import room
 
 MOST_DRAWS = 30_000_000
 
@@ -99,22 +100,13 @@ def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
 
 
 def build_futures(world: World, fresh: bool, years: int) -> Futures:
-    """The same, for futures too long to keep whole. Of the sliders, only the short-term view moves what is kept."""
-    pricing, (series, normals) = world.pricing, draw(world, fresh, years)
-
-    def priced() -> _Priced:
-        shocks = pricing.shocks(series[:, 0], normals)
-        prices, lives = shocks.prices + world.excess_inflation, shocks.lives + world.excess_longevity
-        return _price(pricing, replace(shocks, prices=prices, lives=lives), series[:, 0])
-
-    bonds = [(bond.place, bond.duration, bond.linked) for bond in pricing.bonds]
-    sources = (world.market.means[:, 0], world.market.volatilities[:, 0], world.market.transition, world.first_year)
-    sampling = (series.shape, world.years, world.seed, fresh, world.excess_inflation, world.excess_longevity)
-    found = recall(
-        (_Priced, replace(pricing, plan=pricing.plan.unfunded(), bonds=()), bonds, sources, sampling), priced
-    )
-    pricing.remove_rates(series)
-    return _assemble(world, series, found, normals(BASIS) if world.matching or world.swaps else 0.0)
+    """The same, for futures too long to keep whole."""
+    series, normals = draw(world, fresh, years)
+    shocks = world.pricing.shocks(series[:, 0], normals)
+    prices, lives = Blend.of(shocks.prices), Blend.of(shocks.lives)
+    shocks = replace(shocks, prices=prices.plus(world.excess_inflation), lives=lives.plus(world.excess_longevity))
+    world.pricing.remove_rates(series)
+    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0)
 
 
 _futures = memo(build_futures)
@@ -129,38 +121,26 @@ def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
 
 def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0) -> Futures:
     """Price everything from one state. `series` has the assets' own returns, and its memory is taken over."""
-    return _assemble(world, series, _price(world.pricing, shocks, series[:, 0]), basis)
-
-
-@dataclass(frozen=True)
-class _Priced:
-    liabilities: LiabilityPaths
-    growth: Growth
-
-
-def _price(pricing: Pricing, shocks: Shocks, drawn: Floats) -> _Priced:
-    states = pricing.economy.states(shocks)
-    return _Priced(project_liabilities(pricing.plan.unfunded(), pricing.economy, states, drawn), pricing.growth(states))
-
-
-def _assemble(world: World, series: Floats, priced: _Priced, basis: Floats | float) -> Futures:
     pricing, plan, economy = world.pricing, world.pricing.plan, world.pricing.economy
-    liabilities, carry, sponsor_gain = priced.liabilities, priced.growth.carry, np.zeros(series.shape[2])
+    states, sponsor_gain = economy.states(shocks), np.zeros(series.shape[2])
+    liabilities = project_liabilities(plan.unfunded(), economy, states, series[:, 0])
     if world.sponsor_size:
         sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
-    pricing.add_rates(series[:, 1:-1], priced.growth)
-    short_rates = (1 + economy.curve.rate(SHORT_TERM)) * carry - 1
-    if world.matching:
-        matched = np.multiply(world.matching.basis_risk, basis, out=series[:, -1])
-        matched += liabilities.returns
-        matched += world.matching.spread
-        np.maximum(matched, WORST_RETURN, out=matched)
+    short_rates = pricing.add_rates(series[:, 1:-1], states)
+    short_rates *= 1 + economy.curve.rate(SHORT_TERM)
+    short_rates -= 1
     paid = series[:, 1 + world.cash] if pricing.paper and world.cash is not None else short_rates
-    swap = liabilities.returns - paid
-    swap += (world.swaps.spread if world.swaps else 0.0) - world.spread
-    if world.swaps:
-        swap += world.swaps.basis_risk * basis
-    swap *= liabilities.values[:-1] > 0
+    swap, risks = room(liabilities.returns.shape), np.broadcast_to(basis, liabilities.returns.shape)
+    for year, (earned, row) in enumerate(zip(liabilities.returns, swap, strict=True)):  # a row stays in the cache
+        if world.matching:
+            matched = earned + world.matching.basis_risk * risks[year] + world.matching.spread
+            np.maximum(matched, WORST_RETURN, out=series[year, -1])
+        np.subtract(earned, paid[year], out=row)
+        row += (world.swaps.spread if world.swaps else 0.0) - world.spread
+        if world.swaps:
+            row += world.swaps.basis_risk * risks[year]
+        if liabilities.values[year].min() <= 0:
+            row *= liabilities.values[year] > 0
     return Futures(
         returns=series[:, 1:] if world.matching else series[:, 1:-1],
         swap=swap,

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pension_core.errors import InputError
-from pension_core.support.machine import LOCAL_NAMES, LOOPBACK, STUDY_VARIABLE
+from pension_core.support.machine import LOCAL_NAMES, LOOPBACK, STUDY_VARIABLE, share_one_heap
 from pension_core.support.resources import app_root
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -20,6 +20,7 @@ def serve(study: str, port: int | None, headless: bool, host: str = LOOPBACK, na
     _check_free(host, port)
     os.environ[STUDY_VARIABLE] = str(Path(study).resolve()) if Path(study).is_file() else study
 
+    share_one_heap()
     from streamlit.web import cli  # st.App.run would lose the packaged settings
 
     with suppress(KeyboardInterrupt), cli.main.make_context("streamlit", words) as context:  # Ctrl+C is the way to stop

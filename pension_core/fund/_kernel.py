@@ -5,10 +5,11 @@ all the paths, and `j` the same place within its block. Every array holds a whol
 """
 
 from pension_core.fund.paths import Paths, Payments, Records, Steps, Terms, Work
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, Integers
 from pension_core.support.lanes import (
     BYTES,
     Lanes,
+    claim,
     compiled,
     filled,
     get,
@@ -18,6 +19,7 @@ from pension_core.support.lanes import (
     root,
     size,
     smaller,
+    summed,
     where,
 )
 
@@ -34,7 +36,7 @@ BY_ASSETS, BY_FINAL, BY_OPEN, BY_RATIO, BY_TOTAL, BY_GROWN = range(6)
 # The records: totals by path, sums by year with each holding from MIX on, and amounts by year and path.
 PAID, CALLED, SPENT, LARGEST, PAID_WHILE_OPEN, EVER_SHORT, NOW_SHORT, CUT = range(8)
 TRADED, SHORT, STILL_OPEN, MIX = range(4)
-CLOSING, TOP_UPS, PAYMENTS, COSTS, EARNINGS, RETURNS, KEPT = range(7)
+CLOSING, NET, TOP_UPS, PAYMENTS, COSTS, EARNINGS, RETURNS, KEPT = range(8)
 
 
 @inlined
@@ -178,7 +180,7 @@ def _year(
 @inlined
 def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at: int, j: int, block: int) -> None:
     """A hedge is cut if it cannot be held in full, or if it then loses more than all its collateral."""
-    kept, totals, sums, real = work.years, into.totals, into.sums, get(into.real, (at,))
+    kept, totals, sums, real = work.years, into.totals, work.sums, get(into.real, (at,))
     left, early, running = get(kept, (0, LEFT, 0)), get(kept, (0, EARLY, 0)), 1 - get(kept, (0, OUT, 0))
     paid, still_open = early + get(kept, (0, LATER, 0)) + larger(0 - left, 0), real
     if terms.ceiling:
@@ -197,10 +199,10 @@ def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at
         held = get(kept, (0, HELD + 2 * holding, 0))
         traded += size(held - get(kept, (0, HELD + 2 * holding + 1, 0)))
         pledged += terms.collateral[holding] * get(work.states, (block, GROWN + holding, j))
-        _add(sums, (year, MIX + holding, 0), real * held)
-    _add(sums, (year, TRADED, 0), real * running * traded)
-    _add(sums, (year, SHORT, 0), short)
-    _add(sums, (year, STILL_OPEN, 0), still_open)
+        _add(sums, (MIX + holding, 0), real * held)
+    _add(sums, (TRADED, 0), real * running * traded)
+    _add(sums, (SHORT, 0), short)
+    _add(sums, (STILL_OPEN, 0), still_open)
     if terms.swaps:
         swapped = get(kept, (0, SWAPPED, 0))
         unbacked = get(kept, (0, WANTED, 0)) - swapped - _A_REAL_CUT * get(kept, (0, LEVERAGE, 0))
@@ -209,17 +211,24 @@ def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at
 
 
 @inlined
-def _record(kept: Floats, yearly: Floats, year: int, at: int) -> None:
+def _note(yearly: Floats, row: int, year: int, at: int, amounts: Lanes) -> None:
+    if row >= 0:
+        put(yearly, (row, year, at), amounts)
+
+
+@inlined
+def _record(kept: Floats, debt: Lanes, yearly: Floats, rows: Integers, year: int, at: int) -> None:
     left, cost, earned = get(kept, (0, LEFT, 0)), get(kept, (0, COST, 0)), get(kept, (0, EARNED, 0))
-    put(yearly, (CLOSING, year + 1, at), larger(left, 0))
-    put(yearly, (TOP_UPS, year, at), larger(0 - left, 0))
-    put(yearly, (PAYMENTS, year, at), get(kept, (0, EARLY, 0)) + get(kept, (0, LATER, 0)))
-    if len(yearly) == COSTS:
-        return
-    put(yearly, (COSTS, year, at), get(kept, (0, INVESTED, 0)) * cost)
-    put(yearly, (EARNINGS, year, at), get(kept, (0, WORK, 0)) * earned)
-    put(yearly, (RETURNS, year, at), earned)
-    put(yearly, (KEPT, year, at), 1 - cost)
+    paid = get(kept, (0, EARLY, 0)) + get(kept, (0, LATER, 0))
+    costs, earnings = get(kept, (0, INVESTED, 0)) * cost, get(kept, (0, WORK, 0)) * earned
+    _note(yearly, rows[CLOSING], year + 1, at, larger(left, 0))
+    _note(yearly, rows[NET], year + 1, at, where(left > 0, left, 0 - debt))
+    _note(yearly, rows[TOP_UPS], year, at, larger(0 - left, 0))
+    _note(yearly, rows[PAYMENTS], year, at, paid)
+    _note(yearly, rows[COSTS], year, at, costs)
+    _note(yearly, rows[EARNINGS], year, at, earnings)
+    _note(yearly, rows[RETURNS], year, at, earned)
+    _note(yearly, rows[KEPT], year, at, 1 - cost)
 
 
 @inlined
@@ -240,11 +249,15 @@ def forward(
     into: Records,
     first: int,
     last: int,
+    turns: Integers,
 ) -> None:
     """From the year `first` to `last`. To carry on later the work needs a state for each block, and otherwise one."""
     count, lanes, states = paths.returns.shape[2], BYTES // paths.returns.itemsize, work.states
     slot = 0 if into.totals.size or into.yearly.size else -1
-    for start in range(0, count, BLOCK):
+    while True:
+        start = claim(turns) * BLOCK
+        if start >= count:
+            break
         block, places = start // BLOCK % len(states), range(0, min(BLOCK, count - start), lanes)
         if not first:
             for j in places:
@@ -255,7 +268,10 @@ def forward(
                 if into.totals.size:
                     _add_up(paths, terms, work, into, year, start + j, j, block)
                 if into.yearly.size:
-                    _record(work.years, into.yearly, year, start + j)
+                    _record(work.years, get(states, (block, DEBT, j)), into.yearly, into.rows, year, start + j)
+            for row in range(len(work.sums) if into.totals.size else 0):
+                into.sums[start // BLOCK, year, row] = summed(get(work.sums, (row, 0)))
+                put(work.sums, (row, 0), 0)
         for j in places:
             assets, debt = get(states, (block, ASSETS, j)), get(states, (block, DEBT, j))
             if terms.ceiling and terms.ramp:

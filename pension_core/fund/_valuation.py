@@ -1,48 +1,102 @@
-"""The market value of streams of payments, on many paths at once."""
+"""The market value of streams of payments in every year's state: exactly on a few paths, and from tables on many."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from pension_core.fund.economy import Economy, Factor, States
+from pension_core.fund._schedule import schedule
+from pension_core.fund.economy import FURTHEST, Economy, Factor, States
 from pension_core.fund.plan import Plan
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, Integers, padded, read_only
+from pension_core.support.memo import memo
 
 _FEW_PATHS = 128  # up to here, discounting each payment on each path is no slower than a table
 _ERROR, _LEVEL_ALONE_ERROR = 5e-5, 2e-8  # of a table, as a share of the value
-_MOST_NODES = 2049
+_MOST_NODES = 4097
 _FLOOR_STEP = 0.004  # the floor bends the value more sharply than any factor does
+_LEAST_SPAN = 5  # standard deviations, so that nearly every view of the markets needs the same tables
 
 
-def market_values(plan: Plan, economy: Economy, states: States, year: int, terms: Floats, streams: Floats) -> Floats:
-    """From (streams, fixed and indexed, terms) to (streams, fixed and indexed, paths), before past increases."""
-    count = np.flatnonzero(streams.any(axis=(0, 1))).max(initial=0) + 1
-    terms, streams = terms[:count], streams[..., :count] * plan.market_curve.discount(terms[:count])
-    level, slope, shift, breakeven = (one[year] for one in (states.level, states.slope, states.shift, states.breakeven))
-    values = np.zeros((*streams.shape[:2], states.paths))
-    if states.paths <= _FEW_PATHS:
-        prices = np.exp(-economy.fall(terms, level[:, None], slope[:, None], shift[:, None]))
-        values[:, 0] = streams[:, 0] @ prices.T
-        values[:, 1] = streams[:, 1] @ (prices * plan.increases.expected(terms, breakeven)).T
-        return values
-    if not streams.any():
-        return values
+class Worth(NamedTuple):
+    """By year, of the fixed and the indexed payments, before past increases. A second stream adds the year's service.
 
-    from pension_core.support.interpolation import Grid, look_up
+    Either it is `exact`, as (years, streams, 2, paths), or each has a table of `logs` by the level, the slope and (if
+    indexed) expected inflation. Tables begin at their `starts`, and -1 is none. `axes` gives each year's and each
+    factor's lowest node, its nodes to a unit, and their number.
+    """
 
-    def grid(factor: Factor, moves: Floats, error: float, widest: float = 1.0) -> Grid:
-        """The log of a value bends by the variance of the factor's reach, and a chord errs by that times step^2 / 8."""
-        weights, reach = streams.sum(axis=(0, 1)) / streams.sum(), factor.reach(terms)
+    exact: Floats
+    logs: Floats
+    starts: Integers
+    axes: Floats
+
+
+def worth(plan: Plan, economy: Economy, states: States) -> Worth:
+    years = len(states.surprises)
+    if states.paths > _FEW_PATHS:
+        factors = zip(_factors(economy), (states.level, states.slope, states.breakeven), strict=True)
+        spans = np.stack([_spans(factor, moves) for factor, moves in factors], axis=1)
+        return _as_one_type(_tables(plan, economy, spans, states.shift[:, 0]))
+    terms, streams = _discounted(plan, years)
+    prices = np.exp(-economy.fall(terms, states.level[..., None], states.slope[..., None], states.shift[..., None]))
+    exact = np.zeros((*streams.shape[:3], states.paths))
+    exact[:, :, 0] = streams[:, :, 0] @ prices.swapaxes(1, 2)
+    if streams[:, :, 1].any():
+        exact[:, :, 1] = streams[:, :, 1] @ (prices * plan.increases.expected(terms, states.breakeven)).swapaxes(1, 2)
+    return _as_one_type(Worth(padded(exact), np.zeros(0), np.zeros(exact.shape[:3], np.intp), np.zeros((0, 3, 3))))
+
+
+def _as_one_type(found: Worth) -> Worth:
+    return Worth._make(read_only(np.ascontiguousarray(one)) for one in found)
+
+
+def _factors(economy: Economy) -> tuple[Factor, Factor, Factor]:
+    return economy.level, economy.slope, economy.breakeven
+
+
+def _discounted(plan: Plan, years: int) -> tuple[Floats, Floats]:
+    """The terms, and today's value of each payment, as (years + 1, streams, fixed and indexed, terms)."""
+    owed = schedule(plan, years)
+    streams = [owed.owed] if np.array_equal(owed.carried, owed.owed) else [owed.carried, owed.owed]
+    return owed.terms, np.stack(streams, axis=1) * plan.market_curve.discount(owed.terms)
+
+
+def _spans(factor: Factor, moves: Floats) -> Floats:
+    """By year, the ends of a table that holds every path's."""
+    low, high = moves.min(axis=1), moves.max(axis=1)
+    actual, deviation = np.maximum(high, -low), np.sqrt(factor.variance(np.arange(len(moves))))
+    whole = np.maximum(np.ceil(actual / np.maximum(deviation, 1e-12)), _LEAST_SPAN) * deviation
+    furthest = np.maximum(np.minimum(whole, FURTHEST), actual)
+    return np.where(high - low < 1e-12, low, [-furthest, furthest]).T
+
+
+@memo
+def _tables(plan: Plan, economy: Economy, spans: Floats, shifts: Floats) -> Worth:
+    terms, streams = _discounted(plan, len(spans) - 1)
+    logs, size = [np.zeros(0)], 0
+    starts, axes = np.full(streams.shape[:3], -1, np.intp), np.zeros((len(spans), 3, 3))
+    for year in np.flatnonzero(streams.any(axis=(1, 2, 3))):
+        count = np.flatnonzero(streams[year].any(axis=(0, 1))).max() + 1
+        due, owed = terms[:count], streams[year, ..., :count]
+        levels, slopes, outlooks = nodes = _nodes(plan, economy, spans[year], due, owed.sum(axis=(0, 1)))
+        axes[year] = [(one[0], (one.size - 1) / (one[-1] - one[0] or 1), one.size) for one in nodes]
+        prices = economy.price_grid(due, levels, slopes, shifts[year]).reshape(-1, count)
+        growth = plan.increases.expected(due, outlooks) if owed[:, 1].any() else 1.0
+        for stream, indexed in np.argwhere(owed.any(axis=2)):
+            logs.append(np.log(prices @ (owed[stream, indexed] * (growth if indexed else 1.0)).T).ravel())
+            starts[year, stream, indexed], size = size, size + logs[-1].size
+    return Worth(np.zeros((0, 0, 0, 0)), np.concatenate(logs), starts, axes)
+
+
+def _nodes(plan: Plan, economy: Economy, spans: Floats, terms: Floats, values: Floats) -> list[Floats]:
+    """The log of a value bends by the variance of a factor's reach, and a chord errs by that times step^2 / 8."""
+    widest, weights, found = 1.0 if economy.floor is None else _FLOOR_STEP, values / values.sum(), []
+    errors = (_ERROR if np.ptp(spans[1:], axis=1).any() else _LEVEL_ALONE_ERROR, _ERROR, _ERROR)
+    steps = (widest, 3 * widest, _FLOOR_STEP if plan.increases.limited else 1.0)
+    for factor, (low, high), error, step in zip(_factors(economy), spans, errors, steps, strict=True):
+        reach = factor.reach(terms)
         bend = max(float(weights @ (reach - weights @ reach) ** 2), 1e-9)
-        return Grid.over(moves, min((8 * error / bend) ** 0.5, widest), _MOST_NODES)
-
-    alone, widest = slope.size == breakeven.size == 1, 1.0 if economy.floor is None else _FLOOR_STEP
-    levels = grid(economy.level, level, _LEVEL_ALONE_ERROR if alone else _ERROR, widest)
-    slopes = grid(economy.slope, slope, _ERROR, 3 * widest)
-    prices = economy.price_grid(terms, levels.nodes, slopes.nodes, shift[0])
-    for place in np.flatnonzero(streams[:, 0].any(axis=1)):
-        values[place, 0] = look_up(prices @ streams[place, 0], [levels, slopes])
-    if streams[:, 1].any():
-        outlooks = grid(economy.breakeven, breakeven, _ERROR, _FLOOR_STEP if plan.increases.limited else 1.0)
-        growth = plan.increases.expected(terms, outlooks.nodes)
-        for place in np.flatnonzero(streams[:, 1].any(axis=1)):
-            values[place, 1] = look_up(prices @ (streams[place, 1] * growth).T, [levels, slopes, outlooks])
-    return values
+        cells = math.ceil((high - low) / min((8 * error / bend) ** 0.5, step))
+        found.append(np.linspace(low, high, min(cells + 1, _MOST_NODES)))
+    return found

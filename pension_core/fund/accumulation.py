@@ -1,6 +1,6 @@
 """A fund whose mix is already settled, year by year. Money is a share of today's liabilities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +10,7 @@ from pension_core.fund.paths import UNPAID, Paths, Payments, Table, plain_terms,
 from pension_core.fund.wealth import Run
 from pension_core.support.arrays import Flags, Floats
 
+AMOUNTS = ("assets", "net_assets", "payments", "top_ups")
 Amounts = Floats | float
 # From the year, the assets and what is asked for at its start: the mix and the hedge ratio, by path.
 Choice = Callable[[int, Floats, Amounts], Floats]
@@ -33,9 +34,10 @@ class Funding(Protocol):
 
 @dataclass(frozen=True)
 class Accumulation:
-    """`assets` is (years + 1, paths). `payments` are the funding rule's, and `top_ups` are paid for an empty fund."""
+    """As the recursion's `Yearly` amounts. `payments` are the funding rule's, and `top_ups` are for an empty fund."""
 
     assets: Floats
+    net_assets: Floats
     payments: Floats
     top_ups: Floats
     ceilings: Floats | None
@@ -44,17 +46,6 @@ class Accumulation:
     def at_ceiling(self) -> Flags:
         """By year and path."""
         return self.assets >= (np.inf if self.ceilings is None else self.ceilings)
-
-    @property
-    def net_assets(self) -> Floats:
-        """An empty fund's are below zero, by what the sponsor has paid for it."""
-        if not self.top_ups.any():
-            return self.assets
-        net, paid = self.assets.copy(), np.zeros(self.assets.shape[1])
-        for row, top_ups in zip(net[1:], self.top_ups, strict=True):
-            paid += top_ups
-            row -= paid * (row == 0)
-        return net
 
 
 def pay_in(assets: Floats, ceilings: Floats | None, early: Amounts) -> Amounts:
@@ -87,10 +78,11 @@ def accumulate(
     funding: Funding | None = None,
     kept: Floats | None = None,
     ceilings: Floats | None = None,
+    amounts: Collection[str] = AMOUNTS,
 ) -> Accumulation:
-    """When the mix's `returns`, and the share `kept` after trading, are known in advance."""
+    """When the mix's `returns`, and the share `kept` after trading, are known in advance. It has only the `amounts`."""
     paths = Paths(returns[None], flows, liabilities, liabilities if ceilings is None else ceilings, returns)
     table, whole = Table.of(paths if kept is None else paths._replace(kept=kept)), np.ones(1)
     terms = plain_terms(whole, 0 * whole, lead)._replace(ceiling=float(ceilings is not None))
-    yearly = follow(Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), "flows"), opening, funding).yearly
-    return Accumulation(yearly.assets, yearly.payments, yearly.top_ups, ceilings)
+    yearly = follow(Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), amounts), opening, funding).yearly
+    return Accumulation(yearly.assets, yearly.net_assets, yearly.payments, yearly.top_ups, ceilings)

@@ -1,11 +1,15 @@
 """A bond fund, priced as one payment at its duration. A negative duration is a short position in that payment."""
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from pension_core.fund.economy import Economy, States
-from pension_core.support.arrays import Floats
+from pension_core.fund.economy import SHORT_TERM, Economy, States
+from pension_core.support.arrays import Flags, Floats, padded
+from pension_core.support.cores import in_turns
+from pension_core.support.room import room
 
 
 def exposures(economy: Economy, duration: float) -> Floats:
@@ -28,18 +32,56 @@ def implied_mean(economy: Economy, duration: float, linked: bool = False) -> flo
     return float(later / today * math.exp(rate_variance(economy, term, linked) / 2) - 1)
 
 
-def log_gain(economy: Economy, duration: float, states: States, year: int) -> Floats:
-    """Over a year, from the state: the one-year rate's change since today, and all that moves the curve in the year."""
+class Sensitivities(NamedTuple):
+    """How the state multiplies each asset's own growth. All but the `bonds` take the one-year rate's since today.
 
-    def fall(term: float, date: int) -> Floats:
-        return economy.fall(term, states.level[date], states.slope[date], states.shift[date])
+    For a bond, the log of that factor has a weight `on_carry`, and one `on_gain`: its first fall at the start of the
+    year less its second at the end. `falls` is (assets and then the one-year rate, 2, `Economy.fall_terms`). If
+    `linked` it also takes the year's surprise in prices, and has weights `on_breakeven` at those two dates.
+    """
 
-    term = max(abs(duration), 1.0)
-    gain = fall(term, year) - fall(term - 1, year + 1)
-    return gain if duration > 0 else 2 * fall(1.0, year) - gain
+    bonds: Flags
+    linked: Flags
+    falls: Floats
+    on_gain: Floats
+    on_carry: Floats
+    on_breakeven: Floats
+    worst: float
 
 
-def inflation_gain(economy: Economy, duration: float, states: States, year: int) -> Floats:
-    """What linking adds to that, as a factor. The inflation expected for the year is already in the nominal rate."""
-    news = states.breakeven[year + 1] - economy.breakeven.persistence * states.breakeven[year]
-    return np.asarray(states.surprises[year] * np.exp(exposures(economy, duration)[2] * news - states.breakeven[year]))
+def sensitivities(
+    economy: Economy, count: int, bonds: Iterable[tuple[int, float, bool]], paper: bool, worst: float
+) -> Sensitivities:
+    """Of `count` assets, from the bonds' places, durations and whether they are linked.
+
+    On the `paper` convention a bond's own return already has the news in rates, and it feels only a lasting shift.
+    Otherwise it earns all that moves the curve, and linking it adds the news in prices and in expected inflation.
+    """
+    flags, weights = np.zeros((2, count), bool), np.zeros((2, count))
+    found = Sensitivities(
+        flags[0], flags[1], np.zeros((count + 1, 2, 4)), weights[0], weights[1], np.zeros((count, 2)), worst
+    )
+    found.falls[count] = economy.fall_terms(SHORT_TERM)
+    for place, duration, linked in bonds:
+        flags[:, place], term = (True, linked), max(abs(duration), 1.0)
+        if paper:
+            found.falls[place], weights[:, place] = (0, 0, max(duration - 1, 0), -np.inf), 1
+            continue
+        found.falls[place] = economy.fall_terms(term), economy.fall_terms(term - 1)
+        weights[:, place], news = (1, 0) if duration > 0 else (-1, 2), exposures(economy, duration)[2]
+        found.on_breakeven[place] = -1 - economy.breakeven.persistence * news, news  # the nominal rate has the first
+    return found
+
+
+def add_rates(assets: Sensitivities, states: States, returns: Floats) -> Floats:
+    """Turn own returns, as (years, assets, paths), into what is earned, and give the one-year rate's growth."""
+    from pension_core.fund import _revaluing
+
+    paths, by_asset = returns.shape[2], returns.swapaxes(0, 1)
+    assert len(states.surprises) == len(returns) and states.paths in (1, paths) and len(by_asset) == assets.bonds.size
+    earned, laid_out = np.ascontiguousarray(padded(by_asset), float), states.in_lanes()
+    carry = room(earned.shape[1:])
+    in_turns(lambda turns, _: _revaluing.add_rates(assets, laid_out, earned, carry, turns), carry.size)
+    if not np.may_share_memory(earned, returns):
+        by_asset[:] = earned[..., :paths]
+    return carry[:, :paths]

@@ -51,7 +51,7 @@ def expected_course(plan: Plan, economy: Economy, shocks: Shocks, drawn: Floats)
     sensitivity = np.ones(years)
     if not plan.ageless:
         free = replace(economy, floor=None)
-        bumped = project_liabilities(plan, free, replace(states, shift=states.shift + np.array([-_BUMP, _BUMP])))
+        bumped = project_liabilities(plan, free, states._replace(shift=states.shift + np.array([-_BUMP, _BUMP])))
         owed, fall = market[1:] > 0, -np.diff(bumped.market_values[1:])[:, 0] / (2 * _BUMP)
         durations[1:] = np.divide(fall, market[1:], out=np.zeros(years), where=owed)
         exposure = np.divide(fall, market[1:] + benefits, out=np.zeros(years), where=owed)

@@ -5,17 +5,19 @@ payment's log return over the one-year rate is then a constant less the shock ti
 reversion is priced in, and no rule can profit from it.
 """
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pension_core.fund.curve import Curve
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import LANES, Floats, in_lanes
+from pension_core.support.cores import in_turns
+from pension_core.support.room import room
 
 SHORT_TERM, LONG_TERM, BREAKEVEN_TERM = 1.0, 10.0, 15.0
-_FURTHEST = 0.25  # from today, for any factor: beyond it, long payments would be worth absurd amounts
+FURTHEST = 0.25  # from today, for any factor: beyond it, long payments would be worth absurd amounts
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,25 @@ class Factor:
         """Of the factor, some years ahead."""
         return self.volatility**2 * Factor(persistence=self.persistence**2).reach(years)
 
-    def follow(self, shocks: Floats) -> Floats:
-        """From zero today, as (years + 1, paths)."""
-        path = np.zeros((len(shocks) + 1, shocks.shape[1]))
-        for year, shock in enumerate(shocks):
-            np.add(self.persistence * path[year], shock, out=path[year + 1])
-        return np.asarray(path.clip(-_FURTHEST, _FURTHEST, out=path))
+
+class Blend(NamedTuple):
+    """`constant` + `size` x `noise` + `weight` x `other`, which is added up only as it is used."""
+
+    noise: Floats
+    size: float = 1.0
+    other: Floats = np.zeros((1, 1))
+    weight: float = 0.0
+    constant: float = 0.0
+
+    @classmethod
+    def of(cls, news: "Floats | Blend") -> "Blend":
+        return news if isinstance(news, Blend) else cls(news)
+
+    def plus(self, amount: float) -> "Blend":
+        return self._replace(constant=self.constant + amount)
+
+
+_NO_NEWS = Blend(np.zeros((1, 1)))
 
 
 @dataclass(frozen=True)
@@ -54,16 +69,15 @@ class Shocks:
     later payments.
     """
 
-    level: Floats
-    slope: Floats = field(default_factory=lambda: np.zeros((1, 1)))
-    shift: Floats = field(default_factory=lambda: np.zeros((1, 1)))
-    breakeven: Floats = field(default_factory=lambda: np.zeros((1, 1)))
-    prices: Floats = field(default_factory=lambda: np.zeros((1, 1)))
-    lives: Floats = field(default_factory=lambda: np.zeros((1, 1)))
+    level: Floats | Blend
+    slope: Floats | Blend = _NO_NEWS
+    shift: Floats | Blend = _NO_NEWS
+    breakeven: Floats | Blend = _NO_NEWS
+    prices: Floats | Blend = _NO_NEWS
+    lives: Floats | Blend = _NO_NEWS
 
 
-@dataclass(frozen=True)
-class States:
+class States(NamedTuple):
     """By year from today, and by path or with an axis of one.
 
     `surprises` starts at year 1: it is each year's growth in prices, over the growth that is expected today.
@@ -78,7 +92,11 @@ class States:
 
     @property
     def paths(self) -> int:
-        return max(int(getattr(self, one.name).shape[1]) for one in fields(self))
+        return max(int(one.shape[1]) for one in self)
+
+    def in_lanes(self) -> "States":
+        """For compiled code."""
+        return States._make(map(in_lanes, self))
 
 
 @dataclass(frozen=True)
@@ -99,20 +117,16 @@ class Economy:
     long_run_years: int = 1
 
     def states(self, shocks: Shocks) -> States:
-        years = len(shocks.level)
-
-        def yearly(news: Floats) -> Floats:
-            return np.broadcast_to(news, (years, news.shape[1]))
-
+        years = len(Blend.of(shocks.level).noise)
         view = self.long_run_shift * np.minimum(np.arange(years + 1.0) / self.long_run_years, 1)
-        breakeven = self.breakeven.follow(yearly(shocks.breakeven))
+        breakeven = _follow(shocks.breakeven, self.breakeven.persistence, years)
         return States(
-            level=self.level.follow(shocks.level),
-            slope=self.slope.follow(yearly(shocks.slope)),
-            shift=Factor().follow(yearly(shocks.shift)) + view[:, None],
+            level=_follow(shocks.level, self.level.persistence, years),
+            slope=_follow(shocks.slope, self.slope.persistence, years),
+            shift=_follow(shocks.shift, 1.0, years) + view[:, None],
             breakeven=breakeven,
-            surprises=np.exp(breakeven[:-1]) * (1 + shocks.prices),
-            lives=np.exp(Factor().follow(yearly(shocks.lives))),
+            surprises=_surprises(shocks.prices, breakeven),
+            lives=_follow(shocks.lives, 1.0, years, as_growth=True),
         )
 
     def fall(self, terms: ArrayLike, level: Any, slope: Any, shift: Any) -> Floats:
@@ -122,6 +136,11 @@ class Economy:
         if self.floor is None:
             return np.asarray(moved)
         return np.asarray(np.maximum(moved, self._least_fall(years)))
+
+    def fall_terms(self, term: float) -> tuple[float, float, float, float]:
+        """For compiled code: the slopes of a `fall` in the level, the slope and the shift, and the least that it is."""
+        least = -np.inf if self.floor is None else float(self._least_fall(np.array(term)))
+        return float(self.level.reach(term)), float(self.slope.reach(term)), term, least
 
     def price_grid(self, terms: Floats, levels: Floats, slopes: Floats, shift: float) -> Floats:
         """exp(-`fall`) as (levels, slopes, terms), from a product of the two factors' parts."""
@@ -143,3 +162,32 @@ class Economy:
         by_level, by_slope = self.level.loading(LONG_TERM), self.slope.loading(LONG_TERM)
         level = (long - by_slope * short) / (by_level - by_slope)
         return level, short - level
+
+
+def _follow(shocks: Floats | Blend, persistence: float, years: int, as_growth: bool = False) -> Floats:
+    """A factor from zero today, as (years + 1, paths). `as_growth` gives its exponential."""
+    from pension_core.fund._unfolding import follow
+
+    news, paths = _laid_out(shocks, years)
+    path = room((years + 1, paths + -paths % LANES))
+    in_turns(lambda turns, _: follow(news, float(persistence), FURTHEST, as_growth, path, turns), path.size)
+    return path[:, :paths]
+
+
+def _surprises(prices: Floats | Blend, breakeven: Floats) -> Floats:
+    from pension_core.fund._unfolding import surprise
+
+    (news, paths), expected = _laid_out(prices, len(breakeven) - 1), in_lanes(breakeven)
+    paths = max(paths, breakeven.shape[1])
+    found = room((len(breakeven) - 1, paths + -paths % LANES))
+    in_turns(lambda turns, _: surprise(news, expected, found, turns), found.size)
+    return found[:, :paths]
+
+
+def _laid_out(shocks: Floats | Blend, years: int) -> tuple[Blend, int]:
+    """For compiled code, with the number of paths."""
+    noise, size, other, weight, constant = Blend.of(shocks)
+    paths = np.broadcast_shapes(noise.shape[1:], other.shape[1:])[0]
+    noise, other = (in_lanes(one if len(one) == years else one.repeat(years, axis=0)) for one in (noise, other))
+    assert len(noise) == len(other) == years
+    return Blend(noise, float(size), other, float(weight), float(constant)), paths

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pension_core.support.arrays import LANES, Floats, Integers, padded, read_only
+from pension_core.support.room import room
 
 SHEER = 1e30
 
@@ -76,7 +77,8 @@ UNPAID = Payments(np.zeros((0, 0)), np.zeros((0, 0, 0, 0)), math.inf)
 class Records(NamedTuple):
     """`final` has the assets and the debt, by path. The others may be empty, and the kernel names their rows.
 
-    `totals` are by path, and `yearly` by year and path. `sums` are by year and lane, over the `real` paths.
+    `totals` are by path. `sums` are by block and year, over the `real` paths. `yearly` amounts are by year and path, in
+    the `rows` given for each, or -1 for none.
     """
 
     final: Floats
@@ -84,15 +86,19 @@ class Records(NamedTuple):
     sums: Floats
     real: Floats
     yearly: Floats
+    rows: Integers
 
 
 class Work(NamedTuple):
-    """Room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes) and (slopes, paths)."""
+    """One thread's room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths) and
+    (sums, lanes).
+    """
 
     states: Floats
     years: Floats
     ramps: Floats
     slopes: Floats
+    sums: Floats
 
 
 @dataclass(frozen=True)
@@ -122,7 +128,7 @@ def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:
     """A copy only if one is needed."""
     if values.dtype == kind and values.flags.c_contiguous and values.shape[-1] == count and not count % LANES:
         return read_only(values)
-    copy = np.empty((*values.shape[:-1], count + -count % LANES), kind)
+    copy = room((*values.shape[:-1], count + -count % LANES), kind)
     copy[..., :count], copy[..., count:] = values, values[..., -1:]
     return read_only(copy)
 

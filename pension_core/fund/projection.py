@@ -1,23 +1,26 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
-from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pension_core.fund._schedule import schedule
-from pension_core.fund._valuation import market_values
+from pension_core.fund._valuation import worth
 from pension_core.fund.economy import Economy, Factor, States
 from pension_core.fund.plan import Plan
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.support.arrays import Floats, single
+from pension_core.support.arrays import LANES, Floats, read_only
+from pension_core.support.cores import in_turns
+from pension_core.support.memo import memo
 from pension_core.support.risk import share
+from pension_core.support.room import room
 
 LARGEST_YEARLY_MOVE = 0.05
 MATERIAL = 0.25
 
 
-@dataclass(frozen=True)
-class LiabilityPaths:
+class LiabilityPaths(NamedTuple):
     """Values are (years + 1, paths), after each year's flows. The others are (years, paths).
 
     `returns` is what an asset must earn to match the market value, lifespans apart. The real amounts, in single
@@ -32,7 +35,23 @@ class LiabilityPaths:
     real_benefits: Floats
 
     def only(self, paths: list[int] | slice) -> "LiabilityPaths":
-        return LiabilityPaths(*(getattr(self, field.name)[:, paths] for field in fields(self)))
+        return LiabilityPaths._make(amounts[:, paths] for amounts in self)
+
+
+class Promised(NamedTuple):
+    """By year, the fixed and the indexed benefits that are `due`, and what is still owed at any `assumed` fixed rate.
+
+    Prices are expected to grow by the factor `inflation`, and pensions follow between the `least` and the `most`.
+    With an actuary's `forecast`, today's payments are valued afresh.
+    """
+
+    due: Floats
+    assumed: Floats
+    inflation: float
+    least: float
+    most: float
+    lead: float
+    forecast: bool
 
 
 def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Floats | None = None) -> LiabilityPaths:
@@ -57,7 +76,8 @@ def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
     """The shock to the level at which today's market value would earn each of these returns."""
     if plan.cash_flows.size == 1:
         return np.zeros(returns.shape)
-    moves, terms = np.linspace(LARGEST_YEARLY_MOVE, -LARGEST_YEARLY_MOVE, 2001), plan.times[:-1]
+    moves = np.linspace(LARGEST_YEARLY_MOVE, -LARGEST_YEARLY_MOVE, 2001)
+    terms = plan.times[:-1]
     closing = np.exp(-np.outer(moves, level.reach(terms))) @ (plan.cash_flows[1:] * plan.market_curve.discount(terms))
     opening = np.asarray(plan.cash_flows @ plan.market_curve.discount(plan.times))
     return np.asarray(np.interp(returns, matching_return(opening, plan.cash_flows[0], closing, plan.lead), moves))
@@ -65,60 +85,47 @@ def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
 
 def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     """L_t = lives_t x the sum over s of payment_s P_t(s), with indexed payments at the path's increases."""
-    years, paths = len(states.surprises), states.paths
-    owed = schedule(plan, years)
-    values = np.empty((years + 1, paths))
-    market = values if plan.fixed_rate is None else np.empty(values.shape)
-    benefits, returns = np.empty((2, years, paths))
-    real_values, real_benefits = _single_like(values), _single_like(benefits)
-    expected = plan.increases.expected(np.arange(years + 1.0))
-    assumed = plan.increases.expected(np.arange(1.0, years + owed.terms.size + 1) - plan.lead)
-    values[0] = 1
-    market[0] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
-    opening = market[0]
-    if plan.forecast:
-        opening = market_values(plan, economy, states, 0, owed.terms, owed.owed[:1]).sum(axis=(0, 1))
-    pensions = prices = np.ones(1)
-    for year, surprises in enumerate(states.surprises):
-        granted, inflation = plan.increases.granted(surprises), (1 + plan.increases.inflation) * surprises
-        pensions, prices = pensions * granted, prices * inflation
-        fixed, indexed = owed.owed[year, :, 0]
-        pensions_then, prices_then = pensions, prices
-        if plan.lead:
-            pensions_then, prices_then = pensions / granted**plan.lead, prices / inflation**plan.lead
-        paid = fixed + indexed * pensions_then
-        benefits[year] = paid * states.lives[year]
-        real_benefits[year] = _real(fixed, indexed, pensions_then, prices_then) * states.lives[year]
+    from pension_core.fund._revaluing import value_streams
 
-        streams = np.array([owed.carried[year + 1], owed.owed[year + 1]])
-        distinct = streams[:1] if np.array_equal(*streams) else streams
-        worth = market_values(plan, economy, states, year + 1, owed.terms, distinct)
-        totals = worth[:, 0] + worth[:, 1] * pensions
-        returns[year] = matching_return(opening, paid, totals[0], plan.lead)
-        opening, (fixed, indexed), lives = totals[-1], worth[-1], states.lives[year + 1]
-        market[year + 1] = opening * lives
-        if plan.fixed_rate is not None:
-            still_to_come = assumed[year + 1 :][: owed.terms.size] / expected[year + 1]  # as assumed today
-            fixed, indexed = np.array([streams[1, 0], streams[1, 1] * still_to_come]) @ plan.discount(owed.terms)
-            values[year + 1] = (fixed + indexed * pensions) * lives
-        real_values[year + 1] = _real(fixed, indexed, pensions, prices) * lives
-    return LiabilityPaths(values, market, benefits, returns, real_values, real_benefits)
+    years, paths = len(states.surprises), states.paths + -states.paths % LANES
+    values, carried = room((years + 1, paths)), np.ones((3, paths))
+    market = values if plan.fixed_rate is None else room(values.shape)
+    benefits, returns = room((years, paths)), room((years, paths))
+    into = LiabilityPaths(values, market, benefits, returns, _single_like(values), _single_like(benefits))
+    values[0] = 1
+    market[0] = carried[-1] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
+    inputs = _promised(plan, years), worth(plan, economy, states), states.in_lanes(), into, carried
+    in_turns(lambda turns, _: value_streams(*inputs, turns), values.size)
+    return into.only(slice(states.paths))
+
+
+@memo
+def _promised(plan: Plan, years: int) -> Promised:
+    owed, increases, assumed = schedule(plan, years), plan.increases, np.zeros((0, 2))
+    if plan.fixed_rate is not None:
+        size, discounted = owed.terms.size, owed.owed * plan.discount(owed.terms)
+        growth = sliding_window_view(increases.expected(np.arange(1.0, years + size + 1) - plan.lead), size)
+        discounted[:, 1] *= growth / increases.expected(np.arange(years + 1.0))[:, None]  # to come, as assumed today
+        assumed = discounted.sum(axis=2)
+    least = -np.inf if increases.floor is None else 1.0 + increases.floor
+    most = np.inf if increases.cap is None else 1.0 + increases.cap
+    due, inflation = read_only(owed.owed[:, :, 0].copy()), 1.0 + increases.inflation
+    return Promised(due, read_only(assumed), inflation, least, most, float(plan.lead), plan.forecast is not None)
 
 
 def _single_like(amounts: Floats) -> Floats:
-    return single(np.ones_like(amounts, dtype=np.float32))
-
-
-def _real(fixed: Floats | float, indexed: Floats | float, pensions: Floats, prices: Floats) -> Floats:
-    """Whatever has not followed prices, a capped pension included, is raised to them."""
-    return np.asarray(fixed * prices + indexed * np.maximum(pensions, prices))
+    """Its first year is all ones."""
+    rounded = room(amounts.shape, np.float32)
+    rounded[0] = 1
+    return rounded
 
 
 def _ageless(plan: Plan, states: States, drawn: Floats) -> LiabilityPaths:
     """L' = L (1 + return) + service cost - benefits, paying no more than is owed."""
     (years, paths), increases, linked = drawn.shape, plan.increases, plan.indexed_value
     expected = increases.expected(np.arange(years + 1.0))
-    values, benefits, returns = np.ones((years + 1, paths)), np.empty((years, paths)), np.empty((years, paths))
+    values, benefits, returns = room((years + 1, paths)), room((years, paths)), room((years, paths))
+    values[0] = 1
     real_values, real_benefits = _single_like(values), _single_like(benefits)
     indexation = prices = np.ones(1)
     flows = zip(plan.service_costs(years), plan.ageless_benefits(years), strict=True)

@@ -11,8 +11,11 @@ counts as a debt. A fund at its ceiling has bought out, and follows the liabilit
 The compiled kernel is imported on first use: loading it takes longer than the answers that do without it.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from functools import cache
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -29,11 +32,11 @@ from pension_core.fund.paths import (
     plain_terms,
     stepped,
 )
-from pension_core.support.arrays import LANES, Flags, Floats, aligned, padded
+from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, padded
+from pension_core.support.cores import in_turns
+from pension_core.support.room import room
 
-Detail = Literal["final", "flows", "totals", "yearly"]
 _SINGLE_ROUNDING = 1e-6
-_NOT_RECORDED = np.zeros((0, 0))
 _Inputs = TypeVar("_Inputs", bound=tuple[Any, ...])
 
 
@@ -65,41 +68,48 @@ class Means:
 
 
 class Yearly(NamedTuple):
-    """By year and path. The `assets` start at year 0, and `kept` is the share of the fund that trading leaves."""
+    """By year and path, and empty unless recorded. `kept` is the share of the fund that trading leaves.
+
+    Both kinds of assets start at year 0. An empty fund's net ones are below zero, by what the sponsor has paid for it.
+    """
 
     assets: Floats
+    net_assets: Floats
     top_ups: Floats
     payments: Floats
-    costs: Floats = _NOT_RECORDED
-    earnings: Floats = _NOT_RECORDED
-    returns: Floats = _NOT_RECORDED
-    kept: Floats = _NOT_RECORDED
+    costs: Floats
+    earnings: Floats
+    returns: Floats
+    kept: Floats
 
 
 class Run:
     """A fund on a table's paths, in its precision.
 
-    It records the `final` assets and debts, and with them each year's assets and `flows`, or the `totals` and means, or
-    those and all the `yearly` amounts.
+    It records the final assets and debts, the `yearly` amounts that are named, and if asked the `totals` and means.
     """
 
-    def __init__(self, table: Table, terms: Terms, steps: Steps, detail: Detail = "final") -> None:
+    def __init__(
+        self, table: Table, terms: Terms, steps: Steps, yearly: Collection[str] = (), totals: bool = False
+    ) -> None:
         from pension_core.fund import _kernel
 
         _check_shapes(table.paths, terms, steps)
         if table.paths.returns.dtype == np.float32:  # a ratio that is on a trigger must not be rounded to below it
             steps = steps._replace(starts=steps.starts - _SINGLE_ROUNDING * (steps.steepness == SHEER))
         self._kernel, self.table, self._kind = _kernel, table, table.paths.returns.dtype
-        (holdings, years, paths), totals = table.paths.returns.shape, detail in ("totals", "yearly")
+        holdings, years, paths = table.paths.returns.shape
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
-        self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, self._typed(UNPAID)
-        self._work, amounts = self._room(1, 1), _kernel.KEPT + 1 if totals else _kernel.COSTS
+        self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, _unpaid(self._kind)
+        self._work, self._blocks = self._room(1, 1), -(-paths // _kernel.BLOCK)
+        places = iter(range(len(yearly)))
         self._records = Records(
             final=np.empty((2, paths), self._kind),
             totals=self._zeros(_kernel.CUT + 1, (paths + _kernel.BLOCK + LANES) * totals),
-            sums=self._zeros(years * totals, _kernel.MIX + holdings, self._lanes),
+            sums=self._zeros(self._blocks * totals, years, _kernel.MIX + holdings),
             real=self._zeros(paths * totals),
-            yearly=np.empty((amounts, years + 1, paths * (detail in ("flows", "yearly"))), self._kind),
+            yearly=room((len(yearly), years + 1, paths), self._kind),
+            rows=np.array([next(places) if name in yearly else -1 for name in Yearly._fields], np.intp),
         )
         self._records.real[: table.count] = 1
 
@@ -116,12 +126,17 @@ class Run:
         """The next year, with what is paid at its start and with its flows. Any `rows`, by path, replace the rule."""
         count, paths, steps = self.table.count, self._records.final.shape[1], self.steps
         if not year:
-            self._work = self._room(-(-paths // self._kernel.BLOCK), 1)
+            self._work = self._room(self._blocks, 1)
         paid = self._unpaid._replace(by_path=self._zeros(2, paths))
         paid.by_path[0, :count], paid.by_path[1, :count] = early, later
         if rows is not None:
             assert len(rows) == steps.rows.shape[2]
-            steps = self._typed(steps._replace(given=padded(np.broadcast_to(rows, (len(rows), count)))))
+            given = np.require(
+                padded(np.broadcast_to(rows, (len(rows), count)) if rows.shape[1] < count else rows),
+                self._kind,
+                ["C", "W"],
+            )
+            steps = steps._replace(given=given)
         self._forward(opening, steps, paid, year, year + 1)
 
     @property
@@ -140,14 +155,15 @@ class Run:
 
     @property
     def means(self) -> Means:
-        kernel, means = self._kernel, self._records.sums.sum(axis=2) / self.table.count
+        kernel, means = self._kernel, self._records.sums.sum(axis=0) / self.table.count
         mixes = np.where(np.abs(means[:, kernel.MIX :]) < 1e-14, 0, means[:, kernel.MIX :])  # steps that cancel
         return Means(mixes, means[:, kernel.TRADED] / 2, means[:, kernel.SHORT], means[:, kernel.STILL_OPEN])
 
     @property
     def yearly(self) -> Yearly:
-        amounts = self._records.yearly[..., : self.table.count]
-        return Yearly(amounts[0], *amounts[1:, :-1])
+        recorded = self._records.yearly[..., : self.table.count]
+        assets, net_assets, *others = (recorded[row] if row >= 0 else np.zeros((0, 0)) for row in self._records.rows)
+        return Yearly(assets, net_assets, *(amounts[:-1] for amounts in others))
 
     def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> tuple[Floats, float]:
         """Of a weighted sum of final assets less debts, with no payments: in the steps' rows, and in the `opening`.
@@ -166,31 +182,45 @@ class Run:
         return by_rows.astype(float) @ np.ones(self._lanes), float(by_opening.sum())
 
     def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
-        if self._records.yearly.size:
-            self._records.yearly[self._kernel.CLOSING, 0] = opening
-        self._kernel.forward(
-            float(opening), self.table.paths, self._terms, steps, paid, self._work, self._records, first, last
-        )
+        into, paths = self._records, self.table.paths
+        if into.yearly.size and not first:
+            into.yearly[:, 0] = opening
+
+        def run(turns: Integers, second: bool) -> None:
+            work = self._room(1, 1) if second else self._work
+            if second and len(self._work.states) > 1:  # each block keeps its own
+                work = work._replace(states=self._work.states)
+            self._kernel.forward(float(opening), paths, self._terms, steps, paid, work, into, first, last, turns)
+
+        in_turns(run, self.table.count * (last - first) * self._kind.itemsize // 8)
 
     def _room(self, blocks: int, slots: int) -> Work:
-        kernel, holdings = self._kernel, len(self.table.paths.returns)
-        row = kernel.BLOCK + self._lanes  # rows a power of two apart would compete for the same lines of the cache
-        return Work(
-            states=self._empty(blocks, kernel.GROWN + holdings, row),
-            years=self._empty(slots, kernel.HELD + 2 * holdings + 1, self._lanes),
-            ramps=self._empty(2 * self.steps.rows.shape[1], self._lanes),
-            slopes=self._empty(kernel.BY_GROWN + holdings, row),
+        kernel, holdings, lanes = self._kernel, len(self.table.paths.returns), self._lanes
+        row = kernel.BLOCK + lanes  # rows a power of two apart would compete for the same lines of the cache
+        states, kept = blocks * (kernel.GROWN + holdings) * row, slots * (kernel.HELD + 2 * holdings + 1) * lanes
+        sizes = (states, kept, 2 * self.steps.rows.shape[1] * lanes, (kernel.BY_GROWN + holdings) * row)
+        ends = list(accumulate((0, *sizes, (kernel.MIX + holdings) * lanes)))
+        room, shapes = (
+            aligned((ends[-1],), self._kind),
+            ((blocks, -1, row), (slots, -1, lanes), (-1, lanes), (-1, row), (-1, lanes)),
         )
+        work = Work._make(
+            room[start:end].reshape(shape) for start, end, shape in zip(ends, ends[1:], shapes, strict=False)
+        )
+        work.sums[:] = 0
+        return work
 
     def _typed(self, inputs: _Inputs) -> _Inputs:
         typed = (np.array(one, self._kind, order="C") if isinstance(one, np.ndarray) else one for one in inputs)
         return cast(_Inputs, cast(Any, inputs)._make(typed))
 
-    def _empty(self, *shape: int) -> Floats:
-        return aligned(shape, self._kind)
-
     def _zeros(self, *shape: int) -> Floats:
         return np.zeros(shape, self._kind)
+
+
+@cache
+def _unpaid(kind: np.dtype[Any]) -> Payments:
+    return UNPAID._replace(by_path=UNPAID.by_path.astype(kind), scheduled=UNPAID.scheduled.astype(kind))
 
 
 def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:

@@ -1,33 +1,51 @@
-"""From independent normals to each path's returns in its regime, compiled."""
+"""From independent normals to each path's regimes and returns, compiled."""
 
-from pension_core.support.arrays import Floats
-from pension_core.support.lanes import BYTES, compiled, filled, get, larger, put, where
+from pension_core.support.arrays import Floats, Integers
+from pension_core.support.lanes import BYTES, claim, compiled, filled, get, get_doubles, larger, put, where
+
+_BLOCK = 2048
 
 
 @compiled
 def mix(
     means: Floats,
     factors: Floats,
-    regimes: Floats,
+    bounds: Floats,
+    uniforms: Floats,
     normals: Floats,
+    first: int,
     worst: float,
+    regimes: Floats,
     returns: Floats,
-    year: int,
     near: Floats,
+    turns: Integers,
 ) -> None:
-    """Fill a year of `returns`, which is (series, years, paths). The `factors` are lower triangular.
+    """Fill `regimes` and `returns`, which is (series, years, paths), with the draws for the years from `first`.
 
-    `near` is room for a few paths' normals, whose own rows compete for the same lines of the cache.
+    `bounds` are the cumulative chances after each regime, and then in the first year. The `factors` are lower
+    triangular. `near` is room for a few paths' normals, whose own rows compete for the same lines of the cache.
     """
-    series, paths = normals.shape
-    for at in range(0, paths, BYTES // returns.itemsize):
-        regime = get(regimes, (at,))
-        for row in range(series):
-            put(near, (row, 0), get(normals, (row, at)))
-            chosen = regime
-            for kind in range(len(means)):
-                drawn = filled(regime, means[kind, row])
-                for column in range(row + 1):
-                    drawn += factors[kind, row, column] * get(near, (column, 0))
-                chosen = where(regime >= kind, drawn, chosen)
-            put(returns, (row, year, at), larger(worst, chosen))
+    (series, years, paths), kinds = returns.shape, len(means)
+    while True:
+        start = claim(turns) * _BLOCK
+        if start >= paths:
+            break
+        for year in range(first, min(years, first + len(uniforms))):
+            for at in range(start, min(start + _BLOCK, paths), BYTES // 8):
+                chance = get(uniforms, (year - first, at))
+                regime = filled(chance, 0)
+                for kind in range(kinds - 1):
+                    bound = filled(chance, bounds[kinds, kind])
+                    for before in range(kinds if year else 0):
+                        bound = where(get_doubles(regimes, (year - 1, at)) >= before, bounds[before, kind], bound)
+                    regime = where(chance >= bound, regime + 1, regime)
+                put(regimes, (year, at), regime)
+                for row in range(series):
+                    put(near, (row, 0), get_doubles(normals, (year - first, row, at)))
+                    chosen = regime
+                    for kind in range(kinds):
+                        drawn = filled(regime, means[kind, row])
+                        for column in range(row + 1):
+                            drawn += factors[kind, row, column] * get(near, (column, 0))
+                        chosen = where(regime >= kind, drawn, chosen)
+                    put(returns, (row, year, at), larger(worst, chosen))

@@ -1,7 +1,6 @@
 """Yearly returns drawn from a regime market. The draws depend on the seed alone, so results move smoothly."""
 
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,9 @@ from scipy.special import ndtri
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.sobol import sobol_points
 from pension_core.support.arrays import LANES, Floats, padded, read_only, single
+from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
+from pension_core.support.room import room
 
 WORST_RETURN = -0.99  # a normal return could otherwise lose more than everything
 
@@ -46,30 +47,22 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
     """
     from pension_core.markets._mixing import mix
 
-    years, series = years or sampling.years, market.means.shape[1]
-    blocks = [_draws(sampling, series)]
-    if years > sampling.years:
-        blocks.append(_later_draws(sampling, series, years - sampling.years))
-    draws = (pair for block in blocks for pair in zip(block.uniforms, block.normals, strict=True))
+    years, series, paths = years or sampling.years, market.means.shape[1], sampling.paths
+    means = np.array(market.means, float, order="C")
     factors = np.ascontiguousarray(market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations))
-    thresholds = np.cumsum(market.transition, axis=1)[:, :-1].T
-    paths, means = sampling.paths, np.array(market.means, float, order="C")
-    regimes, returns = np.empty((years, paths), dtype=np.int8), np.empty((series, years, paths + -paths % LANES))
-    for year, (uniforms, normals) in enumerate(islice(draws, years)):
-        bounds = thresholds.take(regimes[year - 1], axis=1) if year else np.cumsum(first_year)[:-1, None]
-        (uniforms >= bounds).sum(axis=0, dtype=np.int8, out=regimes[year])
-        normals = read_only(padded(np.ascontiguousarray(normals, float)))
-        mix(
-            means,
-            factors,
-            padded(regimes[year].astype(float)),
-            normals,
-            WORST_RETURN,
-            returns,
-            year,
-            np.empty((series, LANES)),
-        )
-    return Scenarios(regimes, returns[..., :paths].transpose(1, 0, 2))
+    bounds = np.cumsum(np.vstack([market.transition, first_year]), axis=1, dtype=float)
+    returns = room((series, years, paths + -paths % LANES))
+    regimes = room(returns.shape[1:], np.float32)
+
+    def fill(draws: _Draws, first: int) -> None:
+        uniforms, normals = (read_only(padded(one)) for one in (draws.uniforms, draws.normals))
+        inputs = (means, factors, bounds, uniforms, normals, first, WORST_RETURN, regimes, returns)
+        in_turns(lambda turns, _: mix(*inputs, np.empty((series, LANES)), turns), uniforms[:years].size)
+
+    fill(_draws(sampling, series), 0)
+    if years > sampling.years:
+        fill(_later_draws(sampling, series, years - sampling.years), sampling.years)
+    return Scenarios(regimes[:, :paths].astype(np.int8), returns[..., :paths].transpose(1, 0, 2))
 
 
 @memo

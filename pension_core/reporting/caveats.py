@@ -56,7 +56,8 @@ def of_duration(basis: Basis) -> str:
 
 
 def of_tracking(basis: Basis) -> str:
-    return _line("this rule is set without our target or limits", broken_by_tracking(basis))
+    ignored = "our target" if tracking.within_means(basis).allowed else "our target or limits"
+    return _line(f"this rule is set without {ignored}", broken_by_tracking(basis))
 
 
 def broken_by_tracking(basis: Basis) -> list[str]:

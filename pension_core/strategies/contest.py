@@ -145,7 +145,19 @@ def set_dial(contest: Contest, build: Callable[[float], Rule], settings: Floats)
             known[setting] = contest.sample.score(build(setting))
         return known[setting]
 
+    def refine(cost: Callable[[Score], float]) -> None:
+        """Try settings either side of the one of the `settings` that costs least."""
+        lowest = int(np.argmin([cost(score(setting)) for setting in places]))
+        if cost(score(places[lowest])) >= cost(score(places[-1])) - 1e-9:  # it gets no better than at the end
+            return
+        span = places[max(lowest - 1, 0)], places[min(lowest + 1, len(places) - 1)]
+        minimize_scalar(
+            lambda one: cost(score(float(one))), bounds=span, method="bounded", options={"xatol": 0.05 * step}
+        )
+
     def solve(aim: float) -> tuple[Rule, float]:
+        if max(one.expected for one in known.values()) < aim:  # under a ceiling the peak can lie between two settings
+            refine(lambda one: -one.expected)
         ordered = sorted(known)
         meeting = [setting for setting in ordered if score(setting).expected >= aim]
         best = (
@@ -161,8 +173,5 @@ def set_dial(contest: Contest, build: Callable[[float], Rule], settings: Floats)
     places, step = settings.tolist(), float(np.diff(settings).min())
     safest = int(np.argmin([score(setting).cvar for setting in places]))
     if score(places[min(safest + 1, len(places) - 1)]).expected > contest.required:
-        span = places[max(safest - 1, 0)], places[min(safest + 1, len(places) - 1)]
-        minimize_scalar(
-            lambda one: score(float(one)).cvar, bounds=span, method="bounded", options={"xatol": 0.05 * step}
-        )
+        refine(lambda one: one.cvar)
     return on_target(contest, solve)

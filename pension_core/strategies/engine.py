@@ -5,6 +5,7 @@ its swaps, and it earns its returns, with the regular flows at their time of yea
 then pays the benefits. They also stop at any ceiling, and follow the liabilities from then on.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -13,7 +14,7 @@ import numpy as np
 
 from pension_core.fund.accumulation import Accumulation, Amounts, Funding, follow, pay_in
 from pension_core.fund.paths import Table, Terms, plain_terms
-from pension_core.fund.wealth import Detail, Means, Run, Totals
+from pension_core.fund.wealth import Means, Run, Totals, Yearly
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Swaps
 from pension_core.strategies.investment import Rule, fixed
@@ -139,33 +140,31 @@ def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
 
 
 def project(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Projection:
-    run = _run(futures.table, futures.lead, opening, rule, funding, "yearly")
+    run = _run(futures.table, futures.lead, opening, rule, funding, Yearly._fields, totals=True)
     ceilings = opening.ceilings(futures.liabilities.market_values)
     return Projection(**vars(_outcome(futures, opening, run)), **run.yearly._asdict(), ceilings=ceilings)
 
 
 def outcome(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Outcome:
     """A projection without its amounts by year, for a third of the work."""
-    return _outcome(futures, opening, _run(futures.table, futures.lead, opening, rule, funding, "totals"))
+    return _outcome(futures, opening, _run(futures.table, futures.lead, opening, rule, funding, totals=True))
 
 
-def yearly_assets(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None) -> Floats:
-    """A projection's assets alone."""
-    return _run(futures.table, futures.lead, opening, rule, funding, "flows").yearly.assets
+def by_year(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None, *amounts: str) -> Yearly:
+    """Only these of a projection's amounts."""
+    return _run(futures.table, futures.lead, opening, rule, funding, amounts).yearly
 
 
 def final_surplus(futures: Futures, opening: Opening, rule: Rule) -> Floats:
     """An outcome's alone, on the regular contributions."""
-    run = _run(futures.table, futures.lead, opening, rule, None, "final")
+    run = _run(futures.table, futures.lead, opening, rule, None)
     return np.asarray(run.assets - run.debts - futures.liabilities.values[-1])
 
 
 def final_ratios(futures: Futures, opening: Opening, rule: Rule, funding: Funding | None, exact: bool) -> Floats:
     """The last of a projection's ratios, in single precision unless they must be `exact`."""
     table = futures.table if exact else futures.table.single
-    return funding_ratio(
-        _run(table, futures.lead, opening, rule, funding, "final").assets, table.paths.owed[-1, : table.count]
-    )
+    return funding_ratio(_run(table, futures.lead, opening, rule, funding).assets, table.paths.owed[-1, : table.count])
 
 
 def first_call(opening: Opening, funding: Funding | None, market_value: float) -> float:
@@ -181,12 +180,22 @@ def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
     return Outcome(futures, opening, run.assets, run.debts, run.totals, run.means)
 
 
-def _run(table: Table, lead: float, opening: Opening, rule: Investment, funding: Funding | None, detail: Detail) -> Run:
+def _run(
+    table: Table,
+    lead: float,
+    opening: Opening,
+    rule: Investment,
+    funding: Funding | None,
+    yearly: Collection[str] = (),
+    totals: bool = False,
+) -> Run:
     if isinstance(rule, Rule):
-        return follow(Run(table, opening.terms(lead), rule.steps, detail), opening.assets, funding)
+        return follow(Run(table, opening.terms(lead), rule.steps, yearly, totals), opening.assets, funding)
 
     def choose(year: int, assets: Floats, early: Amounts) -> Floats:
         paid_in = pay_in(assets, opening.ceilings(table.paths.market[year, : table.count]), early)
         return rule.choose(Past(year, assets + paid_in, table.paths.owed[year, : table.count], paid_in))
 
-    return follow(Run(table, opening.terms(lead), fixed(opening.mix).steps, detail), opening.assets, funding, choose)
+    return follow(
+        Run(table, opening.terms(lead), fixed(opening.mix).steps, yearly, totals), opening.assets, funding, choose
+    )

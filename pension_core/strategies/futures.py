@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from pension_core.fund.paths import Paths, Table
 from pension_core.fund.projection import LiabilityPaths
 from pension_core.support.arrays import Floats
+from pension_core.support.room import room
 
 _SAMPLE_PATHS = 4096
 
@@ -29,7 +32,8 @@ class Futures:
 
     @cached_property
     def net_flows(self) -> Floats:
-        return self.contributions[:, None] - self.liabilities.benefits
+        benefits = self.liabilities.benefits
+        return np.asarray(np.subtract(self.contributions[:, None], benefits, out=room(benefits.shape)))
 
     @cached_property
     def table(self) -> Table:

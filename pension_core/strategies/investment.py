@@ -1,12 +1,14 @@
 """An investment rule: what to hold, and how much to hedge, by year and funding ratio."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from pension_core.fund.paths import Steps, stepped
 from pension_core.support.arrays import Floats
+from pension_core.support.memo import Keyed
 
 Follows = Literal["highest", "current", "smoothly"]
 
@@ -24,7 +26,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Rule:
+class Rule(Keyed):
     """There is a stage for each year, and the last holds on. A hedge ratio of zero means no swaps.
 
     A row is held once the `highest` funding ratio so far, or the `current` one, has reached its own. Or else the rule
@@ -60,7 +62,7 @@ class Rule:
     def today(self, ratio: float) -> Floats:
         return self.at(0, np.array([ratio]))[:, 0]
 
-    @property
+    @cached_property
     def steps(self) -> Steps:
         stages = [(stage.ratios, stage.rows) for stage in self.stages]
         return stepped(stages, self.follows == "highest", None if self.follows == "smoothly" else 0.0)

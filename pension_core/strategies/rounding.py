@@ -31,16 +31,27 @@ def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
     point, smooth = contest.point(rows), shape.measures(contest.sample)
     margin = contest.score(shape.rule(rows)).expected - contest.required
     by_risk, by_mean = smooth.risk.slope(point), smooth.mean.slope(point)
-    for units in _UNITS:
+
+    def meeting(units: tuple[float, float], held: int) -> Rule | None:
         least = float(by_mean @ point) - margin
         for _ in range(_MOST_TRIES):
-            found = _descend(contest, space, rows, units, by_risk, by_mean, least)
-            if _breach(space, contest.point(found)[None])[0] > 1e-8:
-                break
+            found = _descend(contest, space, rows, units, held, by_risk, by_mean, least)
+            if _breach(space, contest.point(found)[None])[0] > 1e-8 or (
+                held and by_mean @ contest.point(found) < least - TOLERANCE
+            ):
+                return None
             short = contest.required - contest.score(shape.rule(found)).expected
             if short < TOLERANCE:
                 return shape.rule(found)
             least = max(least, float(by_mean @ contest.point(found))) + short
+        return None
+
+    for units in _UNITS:
+        if not (found := meeting(units, 0)):
+            continue
+        # A step in the first row is the coarsest. If it overshoots, the later rows alone may do instead.
+        overshoots = len(rows) > 1 and contest.score(found).expected > contest.required + 3 * TOLERANCE
+        return contest.best(found, meeting(units, 1) or found) if overshoots else found
     return shape.rule(rows)
 
 
@@ -54,14 +65,16 @@ def _descend(
     space: Space,
     rows: Floats,
     units: tuple[float, float],
+    held: int,
     by_risk: Floats,
     by_mean: Floats,
     least: float,
 ) -> Floats:
-    """From the nearest round rows, with the risk and the mean taken as linear."""
+    """From the nearest round rows, with the risk and the mean taken as linear. The first `held` rows stay."""
     weight, hedge = units
     found = np.array([[*rounded_mix(row[:-1], round(1 / weight)), hedge * round(row[-1] / hedge)] for row in rows])
     moves = _moves(*rows.shape) * [*[weight] * (rows.shape[1] - 1), hedge * bool(contest.opening.swaps)]
+    moves = moves[~moves[:, :held].any(axis=(1, 2))]
     for _ in range(_MOST_STEPS):
         options = found + moves
         points = contest.point(options.reshape(-1, rows.shape[1])).reshape(len(options), -1)

@@ -5,6 +5,7 @@ import math
 from pension_core.support.arrays import Floats, Integers
 from pension_core.support.lanes import (
     BYTES,
+    claim,
     compiled,
     filled,
     get,
@@ -43,9 +44,12 @@ def _split(values: Floats, row: int, guess: float) -> tuple[int, float, float]:
 
 
 @compiled
-def find_ranks(values: Floats, ranks: Integers, found: Floats) -> None:
+def find_ranks(values: Floats, ranks: Integers, found: Floats, turns: Integers) -> None:
     """For each row and each of its ranks from 0, that value and the next, as (rows, ranks, 2). NaN ranks last."""
-    for row in range(len(values)):
+    while True:
+        row = claim(turns)
+        if row >= len(values):
+            break
         known, highest, _ = _split(values, row, math.inf)
         bottomless, _, lowest = _split(values, row, -math.inf)
         for place in range(ranks.shape[1]):

@@ -41,3 +41,8 @@ def padded(values: NDArray[Any]) -> NDArray[Any]:
     """With copies of the last path, to fill the lanes."""
     spare = -values.shape[-1] % LANES
     return np.concatenate([values, values[..., -1:].repeat(spare, axis=-1)], axis=-1) if spare else values
+
+
+def in_lanes(values: Floats) -> Floats:
+    """Doubles by path as compiled code takes them. An axis of one, which stands for all paths, stays as it is."""
+    return read_only(np.ascontiguousarray(padded(values) if values.shape[-1] > 1 else values, float))

@@ -7,6 +7,7 @@ Numba keeps the machine code on disk until a function's own file changes. So com
 share a file.
 """
 
+import math
 import operator
 import pickle
 import zlib
@@ -70,6 +71,9 @@ def _lanes_of(array: Any) -> _Lanes:
     return _Lanes(array.dtype, 8 * BYTES // array.dtype.bitwidth)
 
 
+_DOUBLES = _Lanes(types.float64, BYTES // 8)
+
+
 def _numbers(*kinds: Any) -> _Lanes | None:
     return next((kind for kind in kinds if isinstance(kind, _Lanes) and kind.kind != types.boolean), None)
 
@@ -82,28 +86,70 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> An
     return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(first.type, lanes.width), None))
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
     """Of an array's element. The index is never checked, and cannot be negative."""
     (array, index), parts = kinds[:2], cgutils.unpack_tuple(builder, values[1])
     places = [context.cast(builder, part, kind, types.intp) for part, kind in zip(parts, index, strict=True)]
     held = context.make_array(array)(context, builder, values[0])
     element = cgutils.get_item_pointer(context, builder, array, held, places)
-    return builder.bitcast(element, context.get_value_type(_lanes_of(array)).as_pointer())
+    return builder.bitcast(element, ir.VectorType(context.get_value_type(array.dtype), width).as_pointer())
 
 
-def _get(_: Any, array: Any, index: Any) -> Any:
-    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature.args, values), align=4)
+def _reader(lanes_for: Callable[[Any], _Lanes]) -> Any:
+    def define(_: Any, array: Any, index: Any) -> Any:
+        lanes = lanes_for(array)
 
-    return _lanes_of(array)(array, index), write
+        def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            read = builder.load(_address(context, builder, signature.args, values, lanes.width), align=4)
+            return read if lanes.kind == array.dtype else builder.fpext(read, context.get_value_type(lanes))
+
+        assert array.layout == "C"
+        return lanes(array, index), write
+
+    return _intrinsic(define)
 
 
 def _put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Doubles that go into an array of singles are rounded."""
+    lanes = _numbers(value, _lanes_of(array))
+    assert lanes
+
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        lanes = _spread(context, builder, values[2], signature.args[2], _lanes_of(array))
-        builder.store(lanes, _address(context, builder, signature.args, values), align=4)
+        address = _address(context, builder, signature.args, values, lanes.width)
+        stored = _spread(context, builder, values[2], signature.args[2], lanes)
+        if lanes.kind != array.dtype:
+            stored = builder.fptrunc(stored, ir.VectorType(ir.FloatType(), lanes.width))
+        builder.store(stored, address, align=4)
 
     return types.none(array, index, value), write
+
+
+def _pick(_: Any, array: Any, start: Any, places: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word, found = ir.IntType(32), values[2]
+        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        offsets = builder.fptosi(found, ir.VectorType(word, places.width))
+        for lane in map(word, range(places.width)):
+            read = builder.load(builder.gep(first, [builder.extract_element(offsets, lane)]))
+            found = builder.insert_element(found, read, lane)
+        return found
+
+    assert array.layout == "C" and array.dtype == places.kind
+    return places(array, start, places), write
+
+
+def _claim(_: Any, turns: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        counter = context.make_array(turns)(context, builder, values[0]).data
+        return builder.atomic_rmw("add", counter, context.get_constant(turns.dtype, 1), "monotonic")
+
+    return turns.dtype(turns), write
+
+
+def _as_exponent(builder: Any, value: Any) -> Any:
+    """The double whose exponent is the lowest bits of this one."""
+    words = ir.VectorType(ir.IntType(64), value.type.count)
+    return builder.bitcast(builder.shl(builder.bitcast(value, words), words([52] * words.count)), value.type)
 
 
 def _filled(_: Any, like: Any, value: Any) -> Any:
@@ -191,12 +237,39 @@ for _name, _sign in {"lt": "<", "gt": ">", "ge": ">="}.items():
 _binary(larger, _choice(">"))
 _binary(smaller, _choice("<"))
 
-get: Callable[[Any, tuple[int, ...]], Lanes] = _intrinsic(_get)
+get: Callable[[Any, tuple[int, ...]], Lanes] = _reader(_lanes_of)
+get_doubles: Callable[[Any, tuple[int, ...]], Lanes] = _reader(lambda _: _DOUBLES)  # from either precision
+pick: Callable[[Any, int, Lanes], Lanes] = _intrinsic(_pick)  # each lane's own place in a row, counted from a start
+claim: Callable[[Any], int] = _intrinsic(_claim)  # the next turn, which no other thread gets
 put: Callable[[Any, tuple[int, ...], Lanes], None] = _intrinsic(_put)
 filled: Callable[[Lanes, float], Lanes] = _intrinsic(_filled)
 where: Callable[[Lanes, Lanes, Lanes], Lanes] = _intrinsic(_where)
 root: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "sqrt", value))
 size: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "fabs", value))
+floor: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "floor", value))
 summed: Callable[[Lanes], float] = _across(_arithmetic("add"))
 largest: Callable[[Lanes], float] = _across(_choice(">"))
 smallest: Callable[[Lanes], float] = _across(_choice("<"))
+
+_power_of_two: Callable[[Lanes], Lanes] = _unary(_as_exponent)
+_WHOLE = 1.5 * 2**52 + 1023  # adding it leaves the nearest whole number in the lowest bits, biased as an exponent is
+_LOG_TWO = (0.693145751953125, 1.4286068203094173e-06)  # in two parts, so that multiples of the first are exact
+_SERIES = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
+
+
+@inlined
+def exp(power: Lanes) -> Lanes:
+    """Of doubles, to their last digit or two: a power of two, times the series of what is left."""
+    power = smaller(larger(power, -700), 700)
+    shifted = power * (1 / math.log(2)) + _WHOLE
+    twos = shifted - _WHOLE
+    left, total = power - twos * _LOG_TWO[0] - twos * _LOG_TWO[1], filled(power, 0)
+    for term in _SERIES:
+        total = total * left + term
+    return total * _power_of_two(shifted)
+
+
+@inlined
+def get_or_fill(array: Any, year: int, at: int, like: Lanes) -> Lanes:
+    """From (years, paths), where an axis of one stands for all paths."""
+    return get(array, (year, at)) if array.shape[1] > 1 else filled(like, array[year, 0])

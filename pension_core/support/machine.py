@@ -40,6 +40,7 @@ def share_one_heap() -> None:
     """Each session runs in its own thread, and glibc would keep a heap of freed arrays for every one of them.
 
     The one heap keeps some freed memory at hand, since an array in fresh pages takes several times as long to fill.
+    Call it before any thread starts: the heaps that exist by then are handed to later threads in turn.
     """
     if _GLIBC:
         for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 64 * 2**20}.items():

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pension_core.support.arrays import Flags, Floats, Integers, read_only
+from pension_core.support.cores import in_turns
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FEWEST_IN_TAIL = 25  # for the tail to show its own spread
@@ -60,7 +61,7 @@ def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
 
     values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
     found = np.empty((*ranks.shape, 2))
-    find_ranks(values, ranks, found)
+    in_turns(lambda turns, _: find_ranks(values, ranks, found, turns), (len(values) > 1) * values.size)
     return found
 
 
@@ -96,6 +97,8 @@ def share(flags: Flags) -> Floats:
 
 def in_deficit(assets: Floats, liabilities: Floats) -> Flags:
     """By more than rounding."""
+    if assets.shape == liabilities.shape and assets.ndim > 1:  # a row at a time stays within the processor's cache
+        return np.array([in_deficit(*rows) for rows in zip(assets, liabilities, strict=True)])
     return np.asarray(assets < liabilities - (1e-9 if liabilities.dtype == np.float64 else 1e-5 * (1 + liabilities)))
 
 

@@ -83,14 +83,9 @@ class Space:
         return Space(lower, upper, totals, sums, most)
 
 
-def minimise(
-    objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float, confirm: bool = True
-) -> Floats:
-    """The tail mean has small kinks, at which the method can stall. So it is restarted until that gains nothing.
-
-    Without `confirm`, it is restarted only after a failure.
-    """
-    best, lowest, failures = None, np.inf, 0
+def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float) -> Floats:
+    """The tail mean has small kinks, at which the method can stall. So it is restarted until that gains nothing."""
+    best, lowest, failures, confirm = None, np.inf, 0, True
     for _ in range(_MOST_RESTARTS):
         reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0)
         confirm = confirm and not (reached.converged and np.array_equal(reached.point, point))

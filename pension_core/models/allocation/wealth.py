@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.fund.paths import Steps, plain_terms, stepped
-from pension_core.fund.wealth import Detail, Run
+from pension_core.fund.wealth import Run
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.measures import Family, Measures
 from pension_core.models.allocation.problem import Problem, Solution
@@ -29,13 +29,13 @@ class Wealth:
 
 def grow(problem: Problem, mixes: Floats) -> Wealth:
     """`mixes` has the first year's in its first row and the later years' in its last."""
-    run = _run(problem, mixes, "yearly")
+    run = _run(problem, mixes, ("assets", "kept", "returns"))
     return Wealth(mixes, run.yearly.assets[:-1], run.yearly.kept, run.yearly.returns, run.assets - run.debts)
 
 
 def judge(problem: Problem, mixes: Floats) -> Solution:
     mixes = tidied(problem.limits, mixes)
-    run = _run(problem, mixes, "final")
+    run = _run(problem, mixes)
     final = run.assets - run.debts
     risk = cvar(problem.losses(final), problem.confidence)
     return Solution(mixes[0], mixes[-1], risk, problem.yearly_gain(float(final.mean())))
@@ -62,10 +62,10 @@ def tidied(limits: Limits, mixes: Floats) -> Floats:
     return np.asarray(mixes / mixes.sum(axis=1, keepdims=True))
 
 
-def _run(problem: Problem, mixes: Floats, detail: Detail) -> Run:
+def _run(problem: Problem, mixes: Floats, yearly: tuple[str, ...] = ()) -> Run:
     terms = plain_terms(problem.limits.today, problem.costs, problem.lead)
     steps = _each_year(np.column_stack([mixes, np.zeros(len(mixes))]))
-    return Run(problem.table, terms, steps, detail).whole(problem.opening_assets)
+    return Run(problem.table, terms, steps, yearly).whole(problem.opening_assets)
 
 
 def _each_year(rows: Floats) -> Steps:

@@ -1,11 +1,12 @@
 """The funding ratio year by year, and the chance that it is below one. Money is a share of today's liabilities."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Funding, accumulate
+from pension_core.fund.accumulation import AMOUNTS, Accumulation, Funding, accumulate
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import ratio_years
 from pension_core.support.arrays import Floats, single
@@ -38,6 +39,12 @@ class Balance:
     assets: Floats
     liabilities: Floats
 
+    @classmethod
+    def of(
+        cls, fund: Fund, returns: Floats, owed: Floats, benefits: Floats, kept: Floats | None, market: Floats | None
+    ) -> "Balance":
+        return cls(run_fund(fund, returns, owed, benefits, kept, market, ("net_assets",)).net_assets, owed)
+
 
 def run_fund(
     fund: Fund,
@@ -46,13 +53,18 @@ def run_fund(
     benefits: Floats,
     kept: Floats | None = None,
     market: Floats | None = None,
+    amounts: Collection[str] = AMOUNTS,
 ) -> Accumulation:
     """Without the `market` values there is no buy-out, as none would cover pensions raised at discretion."""
     if fund.plan is None:
-        return accumulate(fund.funding_ratio, returns, np.zeros((len(returns), 1)), 0.0, liabilities, None, kept)
+        return accumulate(
+            fund.funding_ratio, returns, np.zeros((len(returns), 1)), 0.0, liabilities, None, kept, None, amounts
+        )
     flows = fund.plan.regular_contributions(len(returns))[:, None].astype(benefits.dtype) - benefits
-    ceilings = None if fund.ceiling is None or market is None else fund.ceiling * market.astype(float)
-    return accumulate(fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept, ceilings)
+    ceilings = None if fund.ceiling is None or market is None else fund.ceiling * market.astype(float, copy=False)
+    return accumulate(
+        fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept, ceilings, amounts
+    )
 
 
 class Source(Protocol):
@@ -66,22 +78,28 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Prospect:
-    """By year from 0: the chance of a deficit then, and at any year's end up to then; and quantiles, lowest first.
-
-    `ratios` stops when little is owed, and `surplus` goes on.
-    """
+    """By year from 0: the chance of a deficit then, and at any year's end up to then."""
 
     underfunding: Floats
     ever: Floats
-    ratios: Floats
-    surplus: Floats
 
 
 @dataclass(frozen=True)
 class Outlook:
+    """`ratios` are the quantiles of the funding ratio in money, as its `Fans` have them."""
+
     nominal: Prospect
     real: Prospect
     exhausted: Floats
+    ratios: Floats
+
+
+@dataclass(frozen=True)
+class Fans:
+    """Quantiles by year from 0, lowest first. `ratios` stops when little is owed, and `surplus` goes on."""
+
+    ratios: Floats
+    surplus: Floats
 
 
 @memo
@@ -94,16 +112,20 @@ def underfunding(source: Source, fund: Fund) -> Floats:
 @memo
 def outlook(source: Source, fund: Fund) -> Outlook:
     nominal, real = source.project(fund)
+    below = [in_deficit(one.assets, one.liabilities) for one in (nominal, real)]
+    in_money, in_purchasing_power = (Prospect(share(flags), share(ever(flags))) for flags in below)
+    return Outlook(in_money, in_purchasing_power, share(nominal.assets < -1e-5), _ratios(fund, nominal, nominal))
+
+
+@memo
+def fans(source: Source, fund: Fund) -> dict[str, Fans]:
+    nominal, real = source.project(fund)
+    return {
+        kind: Fans(_ratios(fund, one, nominal), fan(single(one.assets) - single(one.liabilities)))
+        for kind, one in (("nominal", nominal), ("real", real))
+    }
+
+
+def _ratios(fund: Fund, balance: Balance, nominal: Balance) -> Floats:
     shown = slice(ratio_years(nominal.liabilities, fund.plan.ageless) + 1 if fund.plan else None)
-
-    def prospect(balance: Balance) -> Prospect:
-        below = in_deficit(balance.assets, balance.liabilities)
-        assets, owed = single(balance.assets), single(balance.liabilities)
-        return Prospect(
-            underfunding=share(below),
-            ever=share(ever(below)),
-            ratios=fan(np.maximum(assets[shown], 0) / np.maximum(owed[shown], 1e-6)),
-            surplus=fan(assets - owed),
-        )
-
-    return Outlook(prospect(nominal), prospect(real), share(nominal.assets < -1e-5))
+    return fan(np.maximum(single(balance.assets[shown]), 0) / np.maximum(single(balance.liabilities[shown]), 1e-6))

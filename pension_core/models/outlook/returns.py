@@ -20,7 +20,7 @@ from pension_core.markets.autoregression import (
     surprises,
 )
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise
-from pension_core.models.outlook.funding import Balance, Fund, run_fund
+from pension_core.models.outlook.funding import Balance, Fund
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
@@ -66,7 +66,7 @@ class Autoregressive:
             matched = owed.returns + fund.matching_spread + fund.basis_risk * basis
             earned = rest * earned + fund.matching_share * matched
         nominal, real = (
-            Balance(run_fund(fund, earned, values, benefits, None, market).net_assets, values)
+            Balance.of(fund, earned, values, benefits, None, market)
             for benefits, values, market in zip(owed.benefits, owed.values, (owed.market_values, None), strict=True)
         )
         return nominal, real

@@ -1,31 +1,47 @@
-"""For each path, the set of holdings whose conditions of optimality it meets best, compiled."""
+"""For each path, the set of binding limits whose conditions of optimality it meets best, compiled."""
 
 import math
 
-from pension_core.support.arrays import Floats
-from pension_core.support.lanes import BYTES, compiled, filled, get, larger, put, smaller, smallest, where
+from pension_core.support.arrays import Floats, Integers
+from pension_core.support.lanes import BYTES, claim, compiled, filled, get, larger, pick, put, smaller, smallest, where
+
+_BLOCK = 1024
 
 
 @compiled
-def choose(conditions: Floats, held: Floats, wanted: Floats, enough: float, room: Floats, found: Floats) -> None:
-    """`conditions` is (sets, holdings, wanted and one). Each is a weight if `held`, and none may be below zero.
+def choose(conditions: Floats, weights: Floats, factors: Floats, enough: float, found: Floats, turns: Integers) -> None:
+    """A set's `conditions`, none of which may be below zero, and its `weights` are linear in the `factors` and in one.
 
-    `found` gets the weights, and then the lowest of the conditions. The search ends once that is `enough`.
+    `found` gets the mix with cash last, the set, and the lowest of its conditions. The search ends once that is
+    `enough`.
     """
-    size, paths = wanted.shape
-    for at in range(0, paths, BYTES // wanted.itemsize):
-        best = filled(get(wanted, (0, at)), -math.inf)
-        for option in range(len(conditions)):
-            lowest = filled(best, math.inf)
-            for row in range(size + 1):
-                value = filled(best, conditions[option, row, size])
-                for column in range(size):
-                    value += conditions[option, row, column] * get(wanted, (column, at))
-                lowest = smaller(lowest, value)
-                put(room, (row, 0), held[option, row] * larger(value, 0))
-            for row in range(size + 1):
-                put(found, (row, at), where(lowest > best, get(room, (row, 0)), get(found, (row, at))))
-            best = larger(lowest, best)
-            if smallest(best) > enough:
-                break
-        put(found, (size + 1, at), best)
+    (count, paths), size = factors.shape, weights.shape[1]
+    while True:
+        start = claim(turns) * _BLOCK
+        if start >= paths:
+            break
+        for at in range(start, min(start + _BLOCK, paths), BYTES // 8):
+            chosen = filled(get(factors, (0, at)), 0)
+            best = chosen - math.inf
+            for option in range(len(conditions)):
+                lowest = filled(best, math.inf)
+                for row in range(conditions.shape[1]):
+                    value = filled(best, conditions[option, row, count])
+                    for column in range(count):
+                        value += conditions[option, row, column] * get(factors, (column, at))
+                    lowest = smaller(lowest, value)
+                chosen, best = where(lowest > best, option, chosen), larger(lowest, best)
+                if smallest(best) > enough:
+                    break
+            places, total = chosen * (size * (count + 1)), filled(best, 0)
+            for row in range(size):
+                weight = pick(weights, row * (count + 1) + count, places)
+                for column in range(count):
+                    weight += pick(weights, row * (count + 1) + column, places) * get(factors, (column, at))
+                put(found, (row, at), larger(weight, 0))
+                total += larger(weight, 0)
+            for row in range(size):
+                put(found, (row, at), get(found, (row, at)) / larger(total, 1))
+            put(found, (size, at), larger(1 - total, 0))
+            put(found, (size + 1, at), chosen)
+            put(found, (size + 2, at), best)

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pension_core.analyses.allocation import Result, analyse, sweep
+from pension_core.analyses.allocation import Result, sweep
+from pension_core.analyses.optimisers import best_target, prepare
 from pension_core.basis import Basis
-from pension_core.errors import InfeasibleError
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.blocks import Block, Column, Table
 from pension_core.reporting.charts import Axis, Chart, Guide, Series
@@ -34,12 +34,7 @@ def by_view(basis: Basis) -> list[Block]:
 
 
 def by_target(basis: Basis) -> list[Block]:
-    try:
-        best = analyse(basis).best_target
-    except InfeasibleError as error:
-        if error.best_target is None:
-            raise
-        best = error.best_target
+    best = best_target(prepare(basis))
     highest = min(np.floor(best * 200) / 200, 0.25)
     lowest = max(min(-0.01, highest - 0.03), -0.25)
     targets = np.round(lowest + (highest - lowest) * np.linspace(0, 1, 8) ** 1.5, 3).tolist()

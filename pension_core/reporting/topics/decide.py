@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, chance, counted, money, percent
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.topics import decide_reasons as reasons
+from pension_core.support.cores import ahead
 
 
 def _answer(basis: Basis) -> Answer:
@@ -88,8 +90,8 @@ def mixes(basis: Basis) -> Chart:
 
 def _funding(basis: Basis) -> Chart:
     decision = decide(basis)
-    today = ratio_fan(decision.goal.conditions, decision.today.rule)
-    ours = ratio_fan(decision.goal.paying(decision.advised.payment), decision.advised.rule)
+    unchanged = ahead(partial(ratio_fan, decision.goal.conditions, decision.today.rule))
+    ours, today = ratio_fan(decision.goal.paying(decision.advised.payment), decision.advised.rule), unchanged()
     times, series = np.arange(float(today.shape[1])), []
     for name, fan, look in ((TODAY, today, GREY), (ADVISED, ours, ADVICE)):
         series += [

@@ -67,7 +67,7 @@ def _answer(basis: Basis) -> Answer:
         notes.insert(0, f"The assets run out in {odds} of futures, and the sponsor then pays the benefits.")
     if setup.fund.plan:
         notes.insert(0, f"The mix never changes here. {policy_sentence(basis)}")
-    drawn = [charts.ratio_fan(setup, result.nominal, "in money"), charts.both_chances(setup)]
+    drawn = [charts.ratio_fan(setup, result.ratios, "in money"), charts.both_chances(setup)]
     return Answer(_finding(basis), figures, drawn, notes)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses import outlook
 from pension_core.analyses.notes import stop_note
-from pension_core.analyses.outlook import MODELS, Setup, analyse, prepare
+from pension_core.analyses.outlook import MODELS, Setup, analyse, prepare, quantiles
 from pension_core.basis import Basis
 from pension_core.markets.autoregression import BILL, BOND, QUARTERS, STOCK
 from pension_core.models.outlook.doubt import DRAWS
@@ -35,9 +35,9 @@ def _times(values: Floats) -> Floats:
     return np.arange(float(values.shape[-1]))
 
 
-def ratio_fan(setup: Setup, prospect: Prospect, words: str) -> Chart:
+def ratio_fan(setup: Setup, ratios: Floats, words: str) -> Chart:
     """A fan that runs from nothing to many times the liabilities fits no scale, so it ends where it reaches nothing."""
-    ratios, caption = prospect.ratios, "".join(stop_note(setup.fund.plan, prospect.ratios, setup.own.years))
+    caption = "".join(stop_note(setup.fund.plan, ratios, setup.own.years))
     empty = np.flatnonzero(ratios[0] < LOWEST_LOG_RATIO)
     if ratios.max() > 4 and empty.size and empty[0] > 5:
         ratios = ratios[:, : empty[0]]
@@ -85,7 +85,7 @@ def other_models(basis: Basis) -> list[Block]:
 
 def purchasing_power(basis: Basis) -> list[Block]:
     setup = prepare(basis)
-    return [ratio_fan(setup, analyse(setup).real, KINDS["real"]), both_chances(setup)]
+    return [ratio_fan(setup, quantiles(setup)["real"].ratios, KINDS["real"]), both_chances(setup)]
 
 
 def at_any_time(basis: Basis) -> list[Block]:
@@ -93,13 +93,13 @@ def at_any_time(basis: Basis) -> list[Block]:
 
 
 def surplus(basis: Basis) -> list[Block]:
-    result, liabilities = analyse(prepare(basis)), basis.books.liabilities
+    result, liabilities = quantiles(prepare(basis)), basis.books.liabilities
     return [
         Chart(
             f"The surplus, {words}",
             _YEARS,
             Axis("Surplus or deficit", money(basis)),
-            fan_series(_times(result.exhausted), getattr(result, kind).surplus * liabilities, ASSETS),
+            fan_series(_times(result[kind].surplus), result[kind].surplus * liabilities, ASSETS),
             [Guide("y", 0)],
             caption="In the money of each year. Benefits that the sponsor pays for an empty fund count as a deficit.",
         )

@@ -32,9 +32,11 @@ def _sentence(basis: Basis, result: Result) -> str:
     today, later = headline.leverage[2, 0], headline.leverage[2].max()
     if result.name == "long_only":
         side = "deficit" if outcome.shortfall[-1] > outcome.error[-1] / 2 else "surplus"
-        eased = " but with wider limits" if caveats.broken_by_tracking(basis) else ""
+        within = (
+            "Without borrowing, but with wider limits" if caveats.broken_by_tracking(basis) else "Within our limits"
+        )
         return (
-            f"Without borrowing{eased}, we could follow the {target(result)} by starting with "
+            f"{within}, we could follow the {target(result)} by starting with "
             f"{_largest_holdings(basis, result)}. After {years} the average gap would be {_final_error(headline)}, "
             f"mostly as a {side}."
         )
@@ -215,8 +217,8 @@ TOPIC = Topic(
         "bonds are shorter than the liabilities, that takes borrowing. A growth mix is bought in proportion to how far "
         "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
         "The free rule borrows at the cash rate and sells short without limit, and it trusts the expected returns "
-        "fully. It is a yardstick, so the page leads with the nearest rule that does neither. It is solved for normal "
-        "returns, "
+        "fully. It is a yardstick, so the page leads with the nearest rule that does neither and keeps our "
+        "limits. It is solved for normal returns, "
         "with each year's mean and risk from the study's views. On the market convention it is then run once a year "
         "on the same futures as the Compare page, with trading costs.",
         "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "

@@ -1,0 +1,55 @@
+"""From each year's news to the economy's states, compiled. fund/economy.py states it, and is the way in."""
+
+from pension_core.fund.economy import Blend
+from pension_core.support.arrays import Floats, Integers
+from pension_core.support.lanes import (
+    BYTES,
+    Lanes,
+    claim,
+    compiled,
+    exp,
+    filled,
+    get,
+    get_or_fill,
+    inlined,
+    larger,
+    put,
+    smaller,
+)
+
+_BLOCK, _LANES = 2048, BYTES // 8
+
+
+@inlined
+def _news(blend: Blend, year: int, at: int, like: Lanes) -> Lanes:
+    noise, other = get_or_fill(blend.noise, year, at, like), get_or_fill(blend.other, year, at, like)
+    return blend.constant + blend.size * noise + blend.weight * other
+
+
+@compiled
+def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, path: Floats, turns: Integers) -> None:
+    """The last year's row holds the factor as it goes, before it is kept within the `furthest`."""
+    years, paths = len(path) - 1, path.shape[1]
+    while True:
+        start = claim(turns) * _BLOCK
+        if start >= paths:
+            break
+        for year in range(years + 1):
+            for at in range(start, min(start + _BLOCK, paths), _LANES):
+                earlier = get(path, (years, at))
+                moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
+                put(path, (years, at), moved)
+                moved = smaller(larger(moved, -furthest), furthest)
+                put(path, (year, at), exp(moved) if as_growth else moved)
+
+
+@compiled
+def surprise(prices: Blend, breakeven: Floats, found: Floats, turns: Integers) -> None:
+    years, paths = found.shape
+    while True:
+        year = claim(turns)
+        if year >= years:
+            break
+        like = get(found, (year, 0))
+        for at in range(0, paths, _LANES):
+            put(found, (year, at), exp(get_or_fill(breakeven, year, at, like)) * (1 + _news(prices, year, at, like)))
