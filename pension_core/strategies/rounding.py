@@ -16,7 +16,8 @@ from pension_core.support.arrays import Floats
 _UNITS = ((0.01, 0.05), (0.001, 0.01))  # of weights and hedge ratios. The finer ones serve limits that are not round
 _MOST_TRIES, _MOST_STEPS = 5, 200
 # What a unit of each costs, where the widest gap between two slopes of the risk costs one.
-_BROKEN_LIMIT, _MISSED_TARGET, _SQUARED_DISTANCE = 1e4, 100, 0.1
+_BROKEN_LIMIT, _MISSED_TARGET = 1e4, 100
+_STIFF, _LOOSE = 0.1, 0.02  # of the squared distance from the unrounded rows
 
 
 def rounded_mix(mix: Floats, parts: int) -> Floats:
@@ -32,13 +33,11 @@ def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
     margin = contest.score(shape.rule(rows)).expected - contest.required
     by_risk, by_mean = smooth.risk.slope(point), smooth.mean.slope(point)
 
-    def meeting(units: tuple[float, float], held: int) -> Rule | None:
+    def meeting(units: tuple[float, float], stiffness: float) -> Rule | None:
         least = float(by_mean @ point) - margin
         for _ in range(_MOST_TRIES):
-            found = _descend(contest, space, rows, units, held, by_risk, by_mean, least)
-            if _breach(space, contest.point(found)[None])[0] > 1e-8 or (
-                held and by_mean @ contest.point(found) < least - TOLERANCE
-            ):
+            found = _descend(contest, space, rows, units, stiffness, by_risk, by_mean, least)
+            if _breach(space, contest.point(found)[None])[0] > 1e-8:
                 return None
             short = contest.required - contest.score(shape.rule(found)).expected
             if short < TOLERANCE:
@@ -47,11 +46,11 @@ def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
         return None
 
     for units in _UNITS:
-        if not (found := meeting(units, 0)):
+        if not (found := meeting(units, _STIFF)):
             continue
-        # A step in the first row is the coarsest. If it overshoots, the later rows alone may do instead.
+        # A step in the first row is the coarsest. If it overshoots, the later rows may go further to use that up.
         overshoots = len(rows) > 1 and contest.score(found).expected > contest.required + 3 * TOLERANCE
-        return contest.best(found, meeting(units, 1) or found) if overshoots else found
+        return contest.best(found, meeting(units, _LOOSE) or found) if overshoots else found
     return shape.rule(rows)
 
 
@@ -65,16 +64,15 @@ def _descend(
     space: Space,
     rows: Floats,
     units: tuple[float, float],
-    held: int,
+    stiffness: float,
     by_risk: Floats,
     by_mean: Floats,
     least: float,
 ) -> Floats:
-    """From the nearest round rows, with the risk and the mean taken as linear. The first `held` rows stay."""
+    """From the nearest round rows, with the risk and the mean taken as linear. The `stiffness` keeps them near."""
     weight, hedge = units
     found = np.array([[*rounded_mix(row[:-1], round(1 / weight)), hedge * round(row[-1] / hedge)] for row in rows])
     moves = _moves(*rows.shape) * [*[weight] * (rows.shape[1] - 1), hedge * bool(contest.opening.swaps)]
-    moves = moves[~moves[:, :held].any(axis=(1, 2))]
     for _ in range(_MOST_STEPS):
         options = found + moves
         points = contest.point(options.reshape(-1, rows.shape[1])).reshape(len(options), -1)
@@ -82,7 +80,7 @@ def _descend(
             points @ by_risk / max(np.ptp(by_risk), 1e-9)
             + _BROKEN_LIMIT * _breach(space, points)
             + _MISSED_TARGET * np.maximum(least - points @ by_mean, 0) / max(np.ptp(by_mean), 1e-9)
-            + _SQUARED_DISTANCE * ((options - rows) ** 2).sum(axis=(1, 2)) / weight
+            + stiffness * ((options - rows) ** 2).sum(axis=(1, 2)) / weight
         )
         if costs.min() > costs[0] - 1e-12:
             break
