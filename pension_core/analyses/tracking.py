@@ -69,6 +69,7 @@ def analyse(basis: Basis) -> Result:
     return _with_rule(basis, basis.study.tracking.rule)
 
 
+@memo
 def within_means(basis: Basis) -> Result:
     """What a fund could do: the study's rule, but in place of the free one the nearest within the study's limits."""
     chosen = basis.study.tracking
