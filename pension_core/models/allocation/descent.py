@@ -87,7 +87,7 @@ def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth
     """The tail mean has small kinks, at which the method can stall. So it is restarted until that gains nothing."""
     best, lowest, failures, confirm = None, np.inf, 0, True
     for _ in range(_MOST_RESTARTS):
-        reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0)
+        reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0, best is not None)
         confirm = confirm and not (reached.converged and np.array_equal(reached.point, point))
         point, gained, failures = reached.point, lowest - reached.value, failures + (not reached.converged)
         if reached.converged and gained > 0:
@@ -106,7 +106,7 @@ def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth
 
 def improve(objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float) -> Floats:
     """One short run, for a caller that checks the result. It gives the start back rather than leave the space."""
-    found = _run(objective, point, space, floors, precision, _SHORT_RUN, _SMALL_STEP).point
+    found = _run(objective, point, space, floors, precision, _SHORT_RUN, _SMALL_STEP, False).point
     return found if space.holds(found) else point
 
 
@@ -127,15 +127,26 @@ def _run(
     precision: float,
     most_steps: int,
     least: float,
+    restarted: bool,
 ) -> _Reached:
-    """It ends early if it stands still, or if it has reached its floors and would move no weight by the `least`."""
+    """It ends early if it stands still, or if it has reached its floors and would move no weight by the `least`.
+
+    If `restarted` from an optimum, it also ends once its first step could gain nothing worth having.
+    """
     totals, sums, most = space.totals, space.sums, space.most + _SLACK
-    scale = SCALE / max(np.ptp(objective.slope(point)), 1e-3)
+    first_slope = objective.slope(point)
+    scale = SCALE / max(np.ptp(first_slope), 1e-3)
     visited: list[Floats] = []
     may_stop = False
 
     def value(trial: Floats) -> float:
         if may_stop and 0 < np.abs(trial - visited[-1]).max() < least:
+            raise _StalledError
+        if (
+            restarted
+            and len(visited) == 1
+            and abs(scale * first_slope @ (trial - point)) < _WORTH_A_RESTART * precision
+        ):
             raise _StalledError
         return scale * objective.value(trial)
 
