@@ -45,8 +45,7 @@ class OwnMarket:
         if rule.changes or rule.uses_swaps:
             steering = Steering(rule, basis.opening, funding_policy(basis))
             return cls(world, years, basis.todays_mix, basis.opening.costs, mix, steering)
-        world = replace(world, pricing=replace(world.pricing, plan=world.pricing.plan.unfunded()))
-        return cls(world, years, basis.todays_mix, basis.opening.costs, mix)
+        return cls(world.unfunded, years, basis.todays_mix, basis.opening.costs, mix)
 
     @property
     def paths(self) -> int:

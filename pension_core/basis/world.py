@@ -1,7 +1,7 @@
 """The futures of a study: its market, its sponsor and its liabilities, simulated together."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from pension_core.basis.books import Books
 from pension_core.basis.market import ViewedMarket
 from pension_core.basis.pricing import BASIS, Noise, Pricing, economy_notes
 from pension_core.errors import InputError
-from pension_core.fund.economy import SHORT_TERM, Blend, Shocks
-from pension_core.fund.projection import project_liabilities
+from pension_core.fund.economy import SHORT_TERM, Blend, Shocks, States
+from pension_core.fund.projection import LiabilityPaths, project_liabilities
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise, simulate
 from pension_core.markets.sponsors import SECTORS, Business, possible_share, sector_correlation, with_sponsor
 from pension_core.strategies.futures import Futures
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
-from pension_core.support.memo import Keyed, memo
+from pension_core.support.memo import Keyed, memo, recall
 from pension_core.support.room import room
 
 MOST_DRAWS = 30_000_000
@@ -53,6 +53,11 @@ class World(Keyed):
     notes: tuple[str, ...]
     excess_inflation: float = 0.0
     excess_longevity: float = 0.0
+
+    @cached_property
+    def unfunded(self) -> "World":
+        """Without contributions, which move nothing else in the futures."""
+        return replace(self, pricing=replace(self.pricing, plan=self.pricing.plan.unfunded()))
 
 
 def describe_world(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> World:
@@ -96,17 +101,24 @@ def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
 
     With other `years` than the world's own they are the same futures, cut short or carried on.
     """
-    return _futures(world, fresh, years or world.years)
+    years = years or world.years
+    return _futures(world.unfunded, fresh, years).with_contributions(world.pricing.plan.regular_contributions(years))
 
 
 def build_futures(world: World, fresh: bool, years: int) -> Futures:
-    """The same, for futures too long to keep whole."""
+    """The same, for futures too long to keep whole. Of the sliders, only the short-term view moves the liabilities."""
     series, normals = draw(world, fresh, years)
     shocks = world.pricing.shocks(series[:, 0], normals)
     prices, lives = Blend.of(shocks.prices), Blend.of(shocks.lives)
     shocks = replace(shocks, prices=prices.plus(world.excess_inflation), lives=lives.plus(world.excess_longevity))
     world.pricing.remove_rates(series)
-    return assemble(world, series, shocks, normals(BASIS) if world.matching or world.swaps else 0.0)
+    market, pricing = world.market, replace(world.unfunded.pricing, bonds=())
+    sources = (pricing, market.means[:, 0], market.volatilities[:, 0], market.transition, world.first_year)
+    sampling = (series.shape, world.years, world.seed, fresh, world.excess_inflation, world.excess_longevity)
+    states = pricing.economy.states(shocks)
+    owed = partial(project_liabilities, pricing.plan, pricing.economy, states, series[:, 0])
+    liabilities = recall((LiabilityPaths, sources, sampling), owed)
+    return _assemble(world, series, states, liabilities, normals(BASIS) if world.matching or world.swaps else 0.0)
 
 
 _futures = memo(build_futures)
@@ -121,9 +133,16 @@ def draw(world: World, fresh: bool, years: int) -> tuple[Floats, Noise]:
 
 def assemble(world: World, series: Floats, shocks: Shocks, basis: Floats | float = 0.0) -> Futures:
     """Price everything from one state. `series` has the assets' own returns, and its memory is taken over."""
+    plan, economy = world.unfunded.pricing.plan, world.pricing.economy
+    states = economy.states(shocks)
+    return _assemble(world, series, states, project_liabilities(plan, economy, states, series[:, 0]), basis)
+
+
+def _assemble(
+    world: World, series: Floats, states: States, liabilities: LiabilityPaths, basis: Floats | float
+) -> Futures:
     pricing, plan, economy = world.pricing, world.pricing.plan, world.pricing.economy
-    states, sponsor_gain = economy.states(shocks), np.zeros(series.shape[2])
-    liabilities = project_liabilities(plan.unfunded(), economy, states, series[:, 0])
+    sponsor_gain = np.zeros(series.shape[2])
     if world.sponsor_size:
         sponsor_gain = world.sponsor_size * ((1 + series[:, -1]).prod(axis=0) - 1)
     short_rates = pricing.add_rates(series[:, 1:-1], states)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pension_core.fund.paths import Paths, Table
 from pension_core.fund.projection import LiabilityPaths
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Floats, read_only
 from pension_core.support.room import room
 
 _SAMPLE_PATHS = 4096
@@ -51,6 +51,17 @@ class Futures:
     def derived_bytes(self) -> int:
         """Roughly what its tables and its sample come to."""
         return 3 * (self.returns.nbytes + 6 * self.swap.nbytes) // 4
+
+    def with_contributions(self, contributions: Floats) -> "Futures":
+        """The last that were asked for are kept, with all that they go on to derive."""
+        found = self._last_funded[0]
+        if found is None or not np.array_equal(found.contributions, contributions):
+            found = self._last_funded[0] = replace(self, contributions=read_only(contributions))
+        return found
+
+    @cached_property
+    def _last_funded(self) -> list["Futures | None"]:
+        return [None]
 
     def only(self, paths: list[int] | slice) -> "Futures":
         by_path = {name: getattr(self, name)[..., paths] for name in ("returns", "swap", "short_rates", "sponsor_gain")}
