@@ -21,7 +21,8 @@ from pension_core.reporting.catalogue import topic
 from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.story.order import tell
 from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Rule, Stage, fixed
+from pension_core.strategies.investment import Rule, Stage, fixed, holding
+from pension_core.strategies.mean_variance import between
 from pension_core.strategies.scorecard import lead
 from pension_core.study.validation import validate
 from random_studies import random_study
@@ -309,3 +310,20 @@ def test_the_advice_does_not_call_a_corridors_payment_nothing():
     changes = {"funding.rule": "corridor", "fund.funding_ratio": 0.7, "simulation.paths": 256}
     basis = Basis(change(load_study(), changes))
     assert decide(basis).advised.first_payment > 0 and "nothing beyond the corridor's calls" in headline(basis)
+
+
+@pytest.mark.parametrize("ratio", [0.995, 1.0, 1.005])
+def test_near_a_ceiling_the_dial_finds_a_peak_between_its_settings(ratio):
+    """There the expected funding ratio rises with risk and then falls, and the target can lie near the top."""
+    basis = Basis(change(load_study("uk-closed-scheme"), {"fund.funding_ratio": ratio, "simulation.paths": 4096}))
+    setup = optimisers.prepare(basis)
+    rows, contest = optimisers.efficient_rows(setup), optimisers.contest(setup)
+    scores = [contest.score(holding(between(rows, place))) for place in np.linspace(0, 11, 221)]
+    peak = max(score.expected for score in scores)
+    setup = replace(setup, target=(peak - 5e-5 - ratio) / basis.horizon)
+    contest = optimisers.contest(setup)
+    assert contest.meets(contest.score(optimisers.hedged(setup)))
+    assert (
+        contest.score(optimisers.static(setup)).cvar
+        < min(one.cvar for one in scores if one.expected > peak - 5e-5) + 0.005
+    )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import norm
 
 from command import command
@@ -16,7 +17,7 @@ from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
 from pension_core.fund.bonds import add_rates, implied_mean, sensitivities
 from pension_core.fund.curve import make_curve
-from pension_core.fund.economy import Economy, Factor, Shocks
+from pension_core.fund.economy import Blend, Economy, Factor, Shocks, _surprises
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.support.resources import app_root
 
@@ -217,3 +218,26 @@ def test_a_saved_study_says_that_it_keeps_its_economy_and_offers_todays(page):
 def test_settings_that_clash_are_named_with_a_remedy(changes, words):
     with pytest.raises(InputError, match=words):
         change(load_study("uk-closed-scheme"), changes)
+
+
+@pytest.mark.parametrize("paths", [1, 37, 5000])
+def test_the_compiled_states_are_the_stated_recursions(paths):
+    random, economy = (
+        np.random.default_rng(paths),
+        Economy(make_curve([1], [0.03]), Factor(0.1, 0.9), breakeven=Factor(0.1, 0.5)),
+    )
+    level, noise, prices, lives = 0.1 * random.standard_normal((4, 12, paths))
+    states = economy.states(Shocks(level, breakeven=Blend(noise, 0.5, level, -0.2, 0.01), prices=prices, lives=lives))
+
+    def followed(shocks, persistence):
+        return lfilter([1], [1, -persistence], np.vstack([0 * shocks[:1], shocks]), axis=0).clip(-0.25, 0.25)
+
+    breakeven = followed(0.5 * noise - 0.2 * level + 0.01, 0.5)
+    assert np.allclose(states.level, followed(level, 0.9), 0, 1e-15) and not states.slope.any()
+    assert np.allclose(states.lives, np.exp(followed(lives, 1)), 2e-15, 0) and (states.lives[0] == 1).all()
+    assert np.allclose(states.surprises, np.exp(breakeven[:-1]) * (1 + prices), 2e-15, 0)
+
+
+def test_the_compiled_exponential_holds_over_its_whole_range():
+    powers = np.linspace(-600, 600, 9999)[None]
+    assert np.allclose(_surprises(np.zeros((1, 1)), np.vstack([powers, powers])), np.exp(powers), 1e-15, 0)

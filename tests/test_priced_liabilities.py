@@ -8,6 +8,7 @@ from pension_core import InputError, change, load_study, run
 from pension_core.analyses import allocation, optimisers, outlook
 from pension_core.basis import Basis
 from pension_core.basis.world import draw, futures
+from pension_core.fund import _valuation
 from pension_core.fund.curve import make_curve
 from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.fund.first_year import market_volatility
@@ -17,6 +18,7 @@ from pension_core.models.allocation.solve import optimise
 from pension_core.models.allocation.wealth import grow, measures
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
+from pension_core.support.memo import forget
 from saved import saved
 
 TIMINGS = {"start": 1.0, "middle": 0.5, "end": 0.0}
@@ -219,3 +221,16 @@ def test_capped_pensions_earn_the_fixed_rate_on_average():
     assert (owed.values[1:] + owed.benefits).mean(axis=1) / owed.values[:-1].mean(axis=1) == pytest.approx(
         1.07, abs=4e-4
     )
+
+
+def test_tables_that_are_too_large_to_hold_at_once_give_the_same_values(monkeypatch):
+    basis = Basis(change(load_study("texas-teachers"), {"simulation.paths": 300}))
+    series, noise = draw(basis.world, True, 12)
+    states, found = basis.economy.states(basis.pricing.shocks(series[:, 0], noise)), []
+    for most in (10**9, 500):
+        monkeypatch.setattr(_valuation, "_MOST_AT_ONCE", most)
+        forget()
+        parts = len(list(_valuation.worth(basis.plan, basis.economy, states)))
+        found.append(project_liabilities(basis.plan, basis.economy, states))
+    forget()
+    assert parts > 5 and all(np.array_equal(*pair) for pair in zip(*found, strict=True))

@@ -90,12 +90,12 @@ def value_streams(
     promised: Promised, worth: Worth, states: States, into: LiabilityPaths, carried: Floats, turns: Integers
 ) -> None:
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
-    (years, paths), lead, streams = into.benefits.shape, promised.lead, worth.starts.shape[1]
+    paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]
     while True:
         start = claim(turns) * _BLOCK
         if start >= paths:
             break
-        for year in range(0 if promised.forecast else 1, years + 1):
+        for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
             for at in range(start, min(start + _BLOCK, paths), _LANES):
                 opening = get(carried, (_OPENING, at))
                 zero = fixed = indexed = held = held_indexed = filled(opening, 0)

@@ -1,6 +1,7 @@
 """The market value of streams of payments in every year's state: exactly on a few paths, and from tables on many."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from pension_core.support.memo import memo
 
 _FEW_PATHS = 128  # up to here, discounting each payment on each path is no slower than a table
 _ERROR, _LEVEL_ALONE_ERROR = 5e-5, 2e-8  # of a table, as a share of the value
-_MOST_NODES = 4097
+_MOST_NODES, _MOST_AT_ONCE = 4097, 4_000_000  # on one axis, and in all the tables held
 _FLOOR_STEP = 0.004  # the floor bends the value more sharply than any factor does
 _LEAST_SPAN = 5  # standard deviations, so that nearly every view of the markets needs the same tables
 
@@ -23,32 +24,39 @@ class Worth(NamedTuple):
 
     Either it is `exact`, as (years, streams, 2, paths), or each has a table of `logs` by the level, the slope and (if
     indexed) expected inflation. Tables begin at their `starts`, and -1 is none. `axes` gives each year's and each
-    factor's lowest node, its nodes to a unit, and their number.
+    factor's lowest node, its nodes to a unit, and their number. It has the years from `first` to before `end`.
     """
 
     exact: Floats
     logs: Floats
     starts: Integers
     axes: Floats
+    first: int
+    end: int
 
 
-def worth(plan: Plan, economy: Economy, states: States) -> Worth:
-    years = len(states.surprises)
+def worth(plan: Plan, economy: Economy, states: States) -> Iterator[Worth]:
+    """All the years at once, unless rates swing so widely that their tables would fill the memory."""
+    years, first = len(states.surprises), 0
     if states.paths > _FEW_PATHS:
         factors = zip(_factors(economy), (states.level, states.slope, states.breakeven), strict=True)
         spans = np.stack([_spans(factor, moves) for factor, moves in factors], axis=1)
-        return _as_one_type(_tables(plan, economy, spans, states.shift[:, 0]))
+        while first <= years:
+            yield (found := _tables(plan, economy, spans, states.shift[:, 0], first))
+            first = found.end
+        return
     terms, streams = _discounted(plan, years)
     prices = np.exp(-economy.fall(terms, states.level[..., None], states.slope[..., None], states.shift[..., None]))
     exact = np.zeros((*streams.shape[:3], states.paths))
     exact[:, :, 0] = streams[:, :, 0] @ prices.swapaxes(1, 2)
     if streams[:, :, 1].any():
         exact[:, :, 1] = streams[:, :, 1] @ (prices * plan.increases.expected(terms, states.breakeven)).swapaxes(1, 2)
-    return _as_one_type(Worth(padded(exact), np.zeros(0), np.zeros(exact.shape[:3], np.intp), np.zeros((0, 3, 3))))
+    yield _worth(padded(exact), np.zeros(0), np.zeros(exact.shape[:3], np.intp), np.zeros((0, 3, 3)), 0, years + 1)
 
 
-def _as_one_type(found: Worth) -> Worth:
-    return Worth._make(read_only(np.ascontiguousarray(one)) for one in found)
+def _worth(exact: Floats, logs: Floats, starts: Integers, axes: Floats, first: int, end: int) -> Worth:
+    """Of one type for the compiler, whether or not it has been cached."""
+    return Worth._make([*(read_only(np.ascontiguousarray(one)) for one in (exact, logs, starts, axes)), first, end])
 
 
 def _factors(economy: Economy) -> tuple[Factor, Factor, Factor]:
@@ -72,11 +80,14 @@ def _spans(factor: Factor, moves: Floats) -> Floats:
 
 
 @memo
-def _tables(plan: Plan, economy: Economy, spans: Floats, shifts: Floats) -> Worth:
+def _tables(plan: Plan, economy: Economy, spans: Floats, shifts: Floats, first: int) -> Worth:
     terms, streams = _discounted(plan, len(spans) - 1)
-    logs, size = [np.zeros(0)], 0
+    logs, size, end = [np.zeros(0)], 0, len(spans)
     starts, axes = np.full(streams.shape[:3], -1, np.intp), np.zeros((len(spans), 3, 3))
-    for year in np.flatnonzero(streams.any(axis=(1, 2, 3))):
+    for year in (year for year in range(first, end) if streams[year].any()):
+        if size > _MOST_AT_ONCE:
+            end = year
+            break
         count = np.flatnonzero(streams[year].any(axis=(0, 1))).max() + 1
         due, owed = terms[:count], streams[year, ..., :count]
         levels, slopes, outlooks = nodes = _nodes(plan, economy, spans[year], due, owed.sum(axis=(0, 1)))
@@ -86,7 +97,7 @@ def _tables(plan: Plan, economy: Economy, spans: Floats, shifts: Floats) -> Wort
         for stream, indexed in np.argwhere(owed.any(axis=2)):
             logs.append(np.log(prices @ (owed[stream, indexed] * (growth if indexed else 1.0)).T).ravel())
             starts[year, stream, indexed], size = size, size + logs[-1].size
-    return Worth(np.zeros((0, 0, 0, 0)), np.concatenate(logs), starts, axes)
+    return _worth(np.zeros((0, 0, 0, 0)), np.concatenate(logs), starts, axes, first, end)
 
 
 def _nodes(plan: Plan, economy: Economy, spans: Floats, terms: Floats, values: Floats) -> list[Floats]:

@@ -1,16 +1,17 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pension_core.fund._schedule import schedule
-from pension_core.fund._valuation import worth
+from pension_core.fund._valuation import Worth, worth
 from pension_core.fund.economy import Economy, Factor, States
 from pension_core.fund.plan import Plan
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.support.arrays import LANES, Floats, read_only
+from pension_core.support.arrays import LANES, Floats, Integers, read_only
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
 from pension_core.support.risk import share
@@ -94,8 +95,13 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     into = LiabilityPaths(values, market, benefits, returns, _single_like(values), _single_like(benefits))
     values[0] = 1
     market[0] = carried[-1] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
-    inputs = _promised(plan, years), worth(plan, economy, states), states.in_lanes(), into, carried
-    in_turns(lambda turns, _: value_streams(*inputs, turns), values.size)
+    promised, laid_out = _promised(plan, years), states.in_lanes()
+
+    def fill(some_years: Worth, turns: Integers, _: bool) -> None:
+        value_streams(promised, some_years, laid_out, into, carried, turns)
+
+    for some_years in worth(plan, economy, states):
+        in_turns(partial(fill, some_years), values.size)
     return into.only(slice(states.paths))
 
 
