@@ -168,7 +168,7 @@ def test_paying_sooner_costs_more_at_first_and_is_safer():
         ({}, "17.77% of payroll; members pay the first 8.25%"),
         (
             POLICIES["until funded"],
-            "new benefits, plus $4,000m a year until the deficit has gone, growing by 3% a year",
+            "new benefits, plus $4.0bn a year until the deficit has gone, growing by 3% a year",
         ),
         (POLICIES["open"], "over 20 years, afresh each year, on assets averaged over 5 years"),
         (POLICIES["a holiday"], "nothing while funding is above 100%"),

@@ -12,6 +12,7 @@ from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS
+from pension_core.reporting.formats import money
 from pension_core.reporting.plotly import figure
 from pension_core.reporting.start import EXAMPLES
 from pension_core.reporting.strategies import strategy_name
@@ -154,3 +155,10 @@ def test_a_first_visit_offers_every_kind_of_plan_and_the_guided_start_beside_the
     assert app.session_state.study == load_study("texas-teachers")
     app = checked(app.button(key="welcome:start").click())
     assert app.radio(key="new:kind") and not app.session_state.first_visit
+
+
+def test_a_large_fund_is_shown_in_a_larger_unit_than_it_is_typed_in():
+    basis = Basis(load_study("texas-teachers"))
+    assert (money(basis)(273_095), money(basis, 1234)(1234)) == ("$273bn", "$1.23bn")
+    assert money(basis).within(3000)(753_676) == "$754bn" and money(basis, as_typed=True)(273_095) == "$273,095m"
+    assert money(Basis(load_study("us-closed-plan")))(1240) == "$1,240m"

@@ -3,7 +3,8 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.tracking import analyse, rules, within_means
+from pension_core.analyses.decision import decide
+from pension_core.analyses.tracking import analyse, first_mix, rules, within_means
 from pension_core.basis import Basis
 from pension_core.models.tracking.nearest import Allowed, Nearest
 from pension_core.reporting.catalogue import topic
@@ -92,3 +93,33 @@ def test_a_closed_plans_benchmark_keeps_to_its_course_and_a_matched_one_is_track
     )
     assert result.mix_today[-2] == pytest.approx(1, abs=1e-3) and result.outcome.relative_error.max() < 1e-3
     assert result.outcome.depleted[-1] < 0.005
+
+
+def test_the_json_has_the_pages_rule():
+    study = study_with("us-closed-plan", {"tracking.horizon": 5})
+    found, shown = run("tracking", study)["within_limits"], topic("tracking").answer(Basis(study))
+    assert found["relative_error"][-1] == pytest.approx(shown.figures[0].value)
+    assert sum(found["mix_today"].values()) == pytest.approx(0.98)
+
+
+def test_a_limit_that_holds_only_at_first_is_not_called_kept():
+    basis = Basis(study_with("uk-closed-scheme", {"limits.largest_turnover": 0.4}))
+    assert topic("tracking").answer(basis).sentence.startswith("Without borrowing, we could")
+    assert "need not keep to turnover of at most 40%" in topic("tracking").caveat(basis)
+
+
+def test_two_riskless_assets_share_the_cash_within_their_bounds():
+    basis = Basis(study_with("uk-closed-scheme", {"assets.3.kind": "cash", "assets.3.duration": 0.0}))
+    assert not broken_by_tracking(basis) and first_mix(basis, within_means(basis)).sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("end", "excess"), [("minimum", 1e-10), ("minimum", 9e-7), ("maximum", -9e-7)])
+@pytest.mark.parametrize("name", ["japan-corporate", "uk-closed-scheme"])
+def test_bounds_that_miss_the_whole_by_rounding_leave_todays_mix(name, end, excess):
+    study = study_with(name, {"simulation.paths": 256, "tracking.horizon": 5})
+    bounds = {f"assets.{one.key}.{end}": one.weight + excess * (one is study.assets[0]) for one in study.assets}
+    basis = Basis(change(study, bounds))
+    held = within_means(basis).outcome.holdings
+    today = basis.todays_mix[within_means(basis).setup.risky]
+    assert np.abs(held[:, :-1] / held.sum(axis=1, keepdims=True) - today).max() < 1e-5
+    assert np.abs(decide(basis).advised.row[:-1] - basis.todays_mix).max() < 1e-5

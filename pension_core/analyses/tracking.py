@@ -9,7 +9,6 @@ import numpy as np
 from pension_core.analyses._tracking_run import run_on_futures, run_policy
 from pension_core.analyses.tracking_inputs import Setup, build_problem, prepare
 from pension_core.basis import Basis
-from pension_core.models.allocation.limits import Limits
 from pension_core.models.tracking.limited import LimitedRule, ShortfallRule
 from pension_core.models.tracking.nearest import Allowed
 from pension_core.models.tracking.outcome import Outcome, measure
@@ -28,7 +27,7 @@ EXTRA_YEARS = 20  # the paper solves to year 50 for a horizon of 30
 class Result:
     """Money is a share of the opening benchmark, which is `setup.scale`.
 
-    A rule that does not borrow may also keep to what is `allowed` by the study's limits.
+    A rule that does not borrow may also keep to what is `allowed` by the study's limits, but for those `left_out`.
     """
 
     setup: Setup
@@ -37,6 +36,7 @@ class Result:
     rule: LinearRule
     name: str
     allowed: Allowed | None = None
+    left_out: tuple[str, ...] = ()
 
     @cached_property
     def outcome(self) -> Outcome:
@@ -75,19 +75,36 @@ def within_means(basis: Basis) -> Result:
     chosen = basis.study.tracking
     if (chosen.rule, chosen.benchmark) != ("free", "liabilities"):
         return analyse(basis)
-    result = _with_rule(basis, "long_only")
-    return replace(result, allowed=_allowed(basis.limits, result.setup.risky))
+    return within_limits(basis)
 
 
-def _allowed(limits: Limits, risky: Integers) -> Allowed:
+def within_limits(basis: Basis) -> Result:
     """The riskless assets count as one. Limits that tell them apart are left out, and so is one on turnover."""
-    riskless = np.setdiff1d(np.arange(limits.today.size), risky)
-    kept = [one for one in limits.shared if not one.changes.any() and np.unique(one.weights[riskless]).size < 2]
-    sums = np.array([[*one.weights[risky], one.weights[riskless[:1]].sum()] for one in kept]).reshape(
-        -1, risky.size + 1
+    result, limits = _with_rule(basis, "long_only"), basis.limits
+    risky, riskless = result.setup.risky, _riskless(basis, result)
+    left_out = tuple(
+        one.label for one in limits.shared if one.changes.any() or np.unique(one.weights[riskless]).size > 1
     )
+    kept = [one for one in limits.shared if one.label not in left_out]
+    sums = np.array([[*one.weights[risky], one.weights[riskless[:1]].sum()] for one in kept])
     lower, upper = (np.append(ends[risky], ends[riskless].sum()) for ends in (limits.lower, limits.upper))
-    return Allowed.within(lower, upper, sums, np.array([one.most for one in kept]))
+    allowed = Allowed.within(lower, upper, sums.reshape(-1, risky.size + 1), np.array([one.most for one in kept]))
+    return replace(result, allowed=allowed, left_out=left_out)
+
+
+def first_mix(basis: Basis, result: Result) -> Floats:
+    """By holding. The cash is spread over the riskless ones within their bounds, as far as it can be."""
+    mix, riskless, cash = np.zeros(len(basis.holdings)), _riskless(basis, result), result.mix_today[-1]
+    lower, upper = basis.limits.lower[riskless], basis.limits.upper[riskless]
+    mix[result.setup.risky] = result.mix_today[:-1]
+    mix[riskless] = lower + np.diff(np.minimum(np.cumsum(upper - lower), max(cash - lower.sum(), 0)), prepend=0)
+    if result.setup.cash is not None:
+        mix[result.setup.cash] += cash - mix[riskless].sum()
+    return mix
+
+
+def _riskless(basis: Basis, result: Result) -> Integers:
+    return np.setdiff1d(np.arange(len(basis.holdings)), result.setup.risky)
 
 
 def unlimited(basis: Basis) -> Result:
@@ -182,7 +199,7 @@ def notes(result: Result) -> list[str]:
 def summary(basis: Basis) -> dict[str, Any]:
     result = analyse(basis)
     setup, outcome, state = result.setup, result.outcome, result.problem.opening_state(result.wealth)
-    keys = [basis.holdings[place].key for place in setup.risky]
+    keys, limited = [basis.holdings[place].key for place in setup.risky], within_limits(basis)
 
     def yearly(values: Floats, scale: float = 1.0) -> Any:
         return (scale * values[..., :: setup.sampling.steps_per_year]).tolist()
@@ -217,6 +234,8 @@ def summary(basis: Basis) -> dict[str, Any]:
         "current": errors(current(basis, result)),
         "solutions": {name: errors(one.outcome) for name, one in solutions(basis).items()},
         "rules": {name: errors(one.outcome) | {"optimal": name == "free"} for name, one in rules(basis).items()},
+        "within_limits": errors(limited.outcome)
+        | {"mix_today": dict(zip(keys, limited.mix_today[:-1].tolist(), strict=True))},
         "inputs": setup.settings.model_dump(mode="json"),
         "notes": notes(result),
     }

@@ -29,7 +29,8 @@ def gather_limits(assets: tuple[Asset, ...], today: Floats, settings: section.Li
             own.append(Limit(label, none, row, change))
     if joint or change is not None:
         refuse_clash(own + joint, today)
-    return Limits(lower, np.maximum(upper, lower), today, tuple(joint), tuple(own))
+    lower = lower / max(lower.sum(), 1)  # typed bounds may miss 100% by their rounding
+    return Limits(lower, np.maximum(upper / min(upper.sum(), 1), lower), today, tuple(joint), tuple(own))
 
 
 def _between(item: Asset | section.Group, members: Floats) -> list[Limit]:

@@ -1,7 +1,5 @@
 """Why a model's own optimum is evidence for the recommendation, and not a second one."""
 
-import numpy as np
-
 from pension_core.analyses import duration, tracking
 from pension_core.analyses.decision import decide
 from pension_core.analyses.strategies import with_growth
@@ -56,17 +54,14 @@ def of_duration(basis: Basis) -> str:
 
 
 def of_tracking(basis: Basis) -> str:
-    ignored = "our target" if tracking.within_means(basis).allowed else "our target or limits"
+    result, ignored = tracking.within_means(basis), "our target or limits"
+    if result.allowed:
+        ignored = "our target" + (f", and need not keep to {listed(list(result.left_out))}" if result.left_out else "")
     return _line(f"this rule is set without {ignored}", broken_by_tracking(basis))
 
 
 def broken_by_tracking(basis: Basis) -> list[str]:
-    result = tracking.within_means(basis)
-    mix = np.zeros(len(basis.holdings))
-    mix[result.setup.risky] = result.mix_today[:-1]
-    if result.setup.cash is not None:
-        mix[result.setup.cash] = result.mix_today[-1]
-    return _broken(basis, mix)
+    return _broken(basis, tracking.first_mix(basis, tracking.within_means(basis)))
 
 
 def _broken(basis: Basis, mix: Floats) -> list[str]:

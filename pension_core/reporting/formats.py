@@ -58,12 +58,17 @@ def years(decimals: int = 1) -> Format:
     return Format(decimals, suffix=" years")
 
 
-def money(basis: Basis, size: float | None = None) -> Format:
-    """In the study's currency and unit, with three digits for an amount of `size` (by default, the liabilities)."""
-    code = basis.study.fund.currency
-    prefix = _SYMBOLS.get(code.upper(), f"{code} " if code[-1:].isalpha() else code)
-    decimals = 2 - math.floor(math.log10(abs(size or basis.books.liabilities)))
-    return Format(min(max(decimals, 0), 12), prefix=prefix, suffix=_UNITS[basis.study.fund.unit])
+def money(basis: Basis, size: float | None = None, as_typed: bool = False) -> Format:
+    """In the study's currency, with three digits for an amount of `size` (by default, the liabilities).
+
+    Unless it must be `as_typed`, a fund of a hundred thousand units or more is shown in a larger unit.
+    """
+    fund, liabilities = basis.study.fund, basis.books.liabilities
+    prefix = _SYMBOLS.get(fund.currency.upper(), f"{fund.currency} " if fund.currency[-1:].isalpha() else fund.currency)
+    suffixes = list(_UNITS.values())[list(_UNITS).index(fund.unit) :]
+    steps = 0 if as_typed else min(max(math.floor(math.log10(liabilities / 100) / 3), 0), len(suffixes) - 1)
+    decimals = 2 - math.floor(math.log10(abs(size or liabilities))) + 3 * steps
+    return Format(min(max(decimals, 0), 12), 1000.0**-steps, prefix, suffixes[steps])
 
 
 def chance(probability: float) -> str:

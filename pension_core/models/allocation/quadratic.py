@@ -9,7 +9,7 @@ from scipy.sparse import csc_array
 from pension_core.models.allocation.descent import Space
 from pension_core.support.arrays import Floats
 
-_PRECISION, _SLACK = 1e-13, 1e-10  # limits that leave no room at all would look inconsistent after rounding
+_PRECISION, _SLACK = 1e-13, 1e-8  # limits that leave no room at all would look inconsistent after rounding
 
 
 def least_quadratic(curvature: Floats, space: Space) -> Callable[[Floats], tuple[float, Floats]]:

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from pension_core.errors import SolverError
 from pension_core.support.arrays import Floats, Integers, padded
 from pension_core.support.cores import in_turns
 
-_TOLERANCE = 1e-7
+_TOLERANCE, _A_REAL_BREACH = 1e-7, 1e-3
+_SLACK = 1e-8  # limits that leave no room at all would look inconsistent after rounding
 _MOST_REPEATS = 20  # of a known set that rounding hides from its own path
 
 
@@ -32,7 +34,7 @@ class Allowed:
         """From limits on a whole mix, with cash last."""
         each, capped = np.eye(lower.size), upper < 1
         sums, most = np.vstack([-each, each[capped], sums]), np.concatenate([-lower, upper[capped], most])
-        sums, most = sums[:, :-1] - sums[:, -1:], most - sums[:, -1]
+        sums, most = sums[:, :-1] - sums[:, -1:], most - sums[:, -1] + _SLACK
         return cls(sums[sums.any(axis=1)], most[sums.any(axis=1)])
 
 
@@ -61,6 +63,8 @@ class Nearest:
             tried[-2], better = len(self._sets), tried[-1] > found[-1, left]
             found[:, left[better]], self._sets = tried[:, better], np.vstack([self._sets, binding])
             left = left[1:][found[-1, left[1:]] < -_TOLERANCE]
+        if repeats and (self._sums @ found[:size] - self._most[:, None]).max() > _A_REAL_BREACH:
+            raise SolverError("The tracking rule found no mix within the limits. Leave a little more room in them.")
         uses = np.bincount(found[-2, :2048].astype(np.intp), minlength=len(self._sets))
         self._sets = self._sets[np.argsort(-uses, kind="stable")]
         return np.asarray(found[:-2])

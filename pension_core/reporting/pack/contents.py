@@ -91,7 +91,11 @@ def _inputs(basis: Basis, data: Any, path: tuple[str | int, ...]) -> Iterator[tu
             yield from _inputs(basis, value, (*path, key))
     elif data not in ((), ""):
         field = facts_at(path)
-        formats = {"percent": percent(2), "money": money(basis, basis.books.liabilities / 100), "years": years()}
+        formats = {
+            "percent": percent(2),
+            "money": money(basis, basis.books.liabilities / 100, as_typed=True),
+            "years": years(),
+        }
         value = data.isoformat() if isinstance(data, datetime.date) else data
         yield (
             ".".join(map(str, path)),

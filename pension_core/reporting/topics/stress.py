@@ -86,6 +86,8 @@ def main_risk(basis: Basis) -> str:
 
 def risk_chart(basis: Basis) -> Chart:
     parts, amount = _todays_risks(basis)[0], money(basis)
+    if sum(amount(abs(part)) != amount(0) for part in parts) < 2:  # a lone bar would compare with nothing
+        amount = money(basis, basis.books.liabilities / 10)
     shown = [place for place in np.argsort(-parts) if amount(abs(parts[place])) != amount(0)] or [0]
     bars = Series("1 year in 20", [_RISK_NAMES[place] for place in shown], parts[shown], LIABILITIES, "bar")
     title = "Where a bad year's loss comes from"

@@ -2,7 +2,16 @@
 
 from collections.abc import Mapping
 
-from pension_core.analyses.tracking import Result, current, notes, rules, solutions, unlimited, within_means
+from pension_core.analyses.tracking import (
+    Result,
+    current,
+    notes,
+    rules,
+    solutions,
+    unlimited,
+    within_limits,
+    within_means,
+)
 from pension_core.basis import Basis
 from pension_core.models.tracking.outcome import Headline, Outcome
 from pension_core.reporting import caveats
@@ -32,9 +41,9 @@ def _sentence(basis: Basis, result: Result) -> str:
     today, later = headline.leverage[2, 0], headline.leverage[2].max()
     if result.name == "long_only":
         side = "deficit" if outcome.shortfall[-1] > outcome.error[-1] / 2 else "surplus"
-        within = (
-            "Without borrowing, but with wider limits" if caveats.broken_by_tracking(basis) else "Within our limits"
-        )
+        within = "Within our limits" if result.allowed and not result.left_out else "Without borrowing"
+        if caveats.broken_by_tracking(basis):
+            within = "Without borrowing, but with wider limits"
         return (
             f"{within}, we could follow the {target(result)} by starting with "
             f"{_largest_holdings(basis, result)}. After {years} the average gap would be {_final_error(headline)}, "
@@ -171,11 +180,14 @@ def _rules(basis: Basis) -> list[Block]:
     found = rules(basis)
     looks = (charts.RULE, series_look(1), series_look(2))
     named = {RULE_NAMES[name]: (one.outcome, look) for (name, one), look in zip(found.items(), looks, strict=True)}
+    limited = within_limits(basis)
+    named["Within most limits" if limited.left_out else "Within our limits"] = limited.outcome, series_look(3)
     return [
-        "The free rule is optimal for the squared gap, given continuous trading. The other two are heuristics, and "
-        "better ones may exist. One holds the nearest mix that neither borrows nor sells short. The other minds only "
+        "The free rule is optimal for the squared gap, given continuous trading. The others are heuristics, and "
+        "better ones may exist. One holds the nearest mix that neither borrows nor sells short, and one the nearest "
+        "within our limits. Another minds only "
         "a deficit: it follows the free rule when behind, and keeps just the hedge when ahead.",
-        *_comparison(found["free"], "The three rules", named),
+        *_comparison(found["free"], "The four rules", named),
     ]
 
 
@@ -203,7 +215,7 @@ TOPIC = Topic(
         Detail("Figures", _figures),
         Detail("Against today's mix", _against_today),
         Detail("With borrowing", with_borrowing),
-        Detail("The three rules", _rules, specialist=True),
+        Detail("The four rules", _rules, specialist=True),
         Detail("The gap in money", lambda basis: [charts.error(basis, within_means(basis), True)], specialist=True),
         Detail("The paper's solutions", _solutions, specialist=True),
     ],
@@ -218,7 +230,7 @@ TOPIC = Topic(
         "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
         "The free rule borrows at the cash rate and sells short without limit, and it trusts the expected returns "
         "fully. It is a yardstick, so the page leads with the nearest rule that does neither and keeps our "
-        "limits. It is solved for normal returns, "
+        "limits on each asset and group. It is solved for normal returns, "
         "with each year's mean and risk from the study's views. On the market convention it is then run once a year "
         "on the same futures as the Compare page, with trading costs.",
         "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "
