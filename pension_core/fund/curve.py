@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pension_core.errors import InputError
 from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
 
 Compounding = Literal["annual", "semiannual", "continuous"]
 CurveKind = Literal["zero", "par"]
@@ -50,6 +51,7 @@ def _annual(rates: Floats, compounding: Compounding) -> Floats:
     return (1 + rates / 2) ** 2 - 1 if compounding == "semiannual" else rates
 
 
+@memo
 def _bootstrap(terms: Floats, yields: Floats, coupons_a_year: int) -> Curve:
     """A bond at par is worth one: P(n) = (1 - coupon * sum of earlier P) / (1 + coupon)."""
     dates = np.arange(1, math.ceil(terms[-1] * coupons_a_year) + 1) / coupons_a_year

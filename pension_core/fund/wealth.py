@@ -11,6 +11,7 @@ counts as a debt. A fund at its ceiling has bought out, and follows the liabilit
 The compiled kernel is imported on first use: loading it takes longer than the answers that do without it.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
@@ -101,7 +102,7 @@ class Run:
         holdings, years, paths = table.paths.returns.shape
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
         self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, _unpaid(self._kind)
-        self._work, self._blocks = self._room(1, 1), -(-paths // _kernel.BLOCK)
+        self._work, self._blocks = self._work_space(1, 1), -(-paths // _kernel.BLOCK)
         places = iter(range(len(yearly)))
         self._records = Records(
             final=np.empty((2, paths), self._kind),
@@ -126,17 +127,13 @@ class Run:
         """The next year, with what is paid at its start and with its flows. Any `rows`, by path, replace the rule."""
         count, paths, steps = self.table.count, self._records.final.shape[1], self.steps
         if not year:
-            self._work = self._room(self._blocks, 1)
+            self._work = self._work_space(self._blocks, 1)
         paid = self._unpaid._replace(by_path=self._zeros(2, paths))
         paid.by_path[0, :count], paid.by_path[1, :count] = early, later
         if rows is not None:
-            assert len(rows) == steps.rows.shape[2]
-            given = np.require(
-                padded(np.broadcast_to(rows, (len(rows), count)) if rows.shape[1] < count else rows),
-                self._kind,
-                ["C", "W"],
-            )
-            steps = steps._replace(given=given)
+            assert len(rows) == steps.rows.shape[2] and rows.shape[1] in (1, count)
+            given = rows if rows.shape[1] == count else rows.repeat(count, axis=1)
+            steps = steps._replace(given=np.require(padded(given), self._kind, ["C", "W"]))
         self._forward(opening, steps, paid, year, year + 1)
 
     @property
@@ -173,7 +170,7 @@ class Run:
         paths = (table or self.table).paths
         years, count = paths.flows.shape
         if len(self._work.years) < (slots := years * self._kernel.BLOCK // self._lanes):
-            self._work = self._room(1, slots)
+            self._work = self._work_space(1, slots)
         by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
         by_opening[: weights.size] = weights
         self._kernel.backward(
@@ -187,26 +184,26 @@ class Run:
             into.yearly[:, 0] = opening
 
         def run(turns: Integers, second: bool) -> None:
-            work = self._room(1, 1) if second else self._work
+            work = self._work_space(1, 1) if second else self._work
             if second and len(self._work.states) > 1:  # each block keeps its own
                 work = work._replace(states=self._work.states)
             self._kernel.forward(float(opening), paths, self._terms, steps, paid, work, into, first, last, turns)
 
         in_turns(run, self.table.count * (last - first) * self._kind.itemsize // 8)
 
-    def _room(self, blocks: int, slots: int) -> Work:
+    def _work_space(self, blocks: int, slots: int) -> Work:
         kernel, holdings, lanes = self._kernel, len(self.table.paths.returns), self._lanes
         row = kernel.BLOCK + lanes  # rows a power of two apart would compete for the same lines of the cache
-        states, kept = blocks * (kernel.GROWN + holdings) * row, slots * (kernel.HELD + 2 * holdings + 1) * lanes
-        sizes = (states, kept, 2 * self.steps.rows.shape[1] * lanes, (kernel.BY_GROWN + holdings) * row)
-        ends = list(accumulate((0, *sizes, (kernel.MIX + holdings) * lanes)))
-        room, shapes = (
-            aligned((ends[-1],), self._kind),
-            ((blocks, -1, row), (slots, -1, lanes), (-1, lanes), (-1, row), (-1, lanes)),
-        )
-        work = Work._make(
-            room[start:end].reshape(shape) for start, end, shape in zip(ends, ends[1:], shapes, strict=False)
-        )
+        shapes = [
+            (blocks, kernel.GROWN + holdings, row),
+            (slots, kernel.HELD + 2 * holdings + 1, lanes),
+            (2 * self.steps.rows.shape[1], lanes),
+            (kernel.BY_GROWN + holdings, row),
+            (kernel.MIX + holdings, lanes),
+        ]
+        ends = [0, *accumulate(map(math.prod, shapes))]
+        memory = aligned((ends[-1],), self._kind)
+        work = Work._make(memory[ends[place] : ends[place + 1]].reshape(shape) for place, shape in enumerate(shapes))
         work.sums[:] = 0
         return work
 

@@ -90,9 +90,8 @@ def ieda_rule(contest: Contest, rows: Floats, aims: Floats, growth: Flags) -> Ru
     `aims` has the slope and the constant. A row with fewer growth assets than a safer one is passed over.
     """
     shares = rows[:, :-1] @ growth
-    kept = (shares >= np.maximum.accumulate(shares) - 1e-7) & np.append(
-        True, np.abs(np.diff(rows, axis=0)).max(axis=1) > 1e-5
-    )
+    differs = np.append(True, np.abs(np.diff(rows, axis=0)).max(axis=1) > 1e-5)
+    kept = differs & (shares >= np.maximum.accumulate(shares) - 1e-7)
     rows, tolerances = rows[kept][::-1], TOLERANCES[kept][::-1]
 
     def build(margin: float) -> Rule:
