@@ -1,5 +1,6 @@
 """Work that is shared between two threads, and memory that is used again, change no figure."""
 
+import itertools
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,10 @@ import numpy as np
 import pytest
 
 from pension_core import change, load_study, run
+from pension_core.basis import Basis
+from pension_core.basis.world import futures
+from pension_core.fund import wealth
+from pension_core.strategies.engine import project
 from pension_core.support import cores
 from pension_core.support.memo import forget
 from pension_core.support.room import room
@@ -56,3 +61,12 @@ def test_memory_is_used_again_only_once_every_view_of_it_has_gone():
     assert second.ctypes.data != address and (view == 7).all()
     del view
     assert room((54_321, 6), np.float32).ctypes.data == address
+
+
+@pytest.mark.parametrize("paths", [1, 700])
+def test_either_thread_can_carry_on_from_the_others_year(monkeypatch, paths):
+    basis = Basis(change(load_study("boyd-yin"), {"simulation.paths": 1000}))
+    case = futures(basis.world, True).only(slice(paths)), basis.opening, basis.rule, basis.policy
+    alone, turn = project(*case), itertools.cycle([True, False])
+    monkeypatch.setattr(wealth, "in_turns", lambda work, _: work(np.zeros(1, np.intp), next(turn)))
+    assert basis.policy.schedule(2) is None and np.array_equal(project(*case).assets, alone.assets)

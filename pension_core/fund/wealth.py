@@ -185,7 +185,7 @@ class Run:
 
         def run(turns: Integers, second: bool) -> None:
             work = self._work_space(1, 1) if second else self._work
-            if second and len(self._work.states) > 1:  # each block keeps its own
+            if second and last - first < len(paths.flows):  # each block keeps its state from one year to the next
                 work = work._replace(states=self._work.states)
             self._kernel.forward(float(opening), paths, self._terms, steps, paid, work, into, first, last, turns)
 
