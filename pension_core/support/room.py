@@ -35,6 +35,11 @@ def room(shape: tuple[int, ...], kind: DTypeLike = float) -> Floats:
     return array.reshape(shape)
 
 
+def let_go() -> None:
+    """Of all the spare memory."""
+    _spare.clear()
+
+
 def _take(size: int) -> _Block:
     for block in reversed(_spare.copy()):
         if block.size == size:
