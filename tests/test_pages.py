@@ -10,12 +10,14 @@ from pension_core import change, load_study
 from pension_core.analyses import compare, tracking
 from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
+from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import money
 from pension_core.reporting.plotly import figure
 from pension_core.reporting.start import EXAMPLES
 from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.tables import table_csv
 from pension_core.study.file import example_names, study_text
 from pension_core.support.resources import app_root
 
@@ -160,5 +162,7 @@ def test_a_first_visit_offers_every_kind_of_plan_and_the_guided_start_beside_the
 def test_a_large_fund_is_shown_in_a_larger_unit_than_it_is_typed_in():
     basis = Basis(load_study("texas-teachers"))
     assert (money(basis)(273_095), money(basis, 1234)(1234)) == ("$273bn", "$1.23bn")
-    assert money(basis).within(3000)(753_676) == "$754bn" and money(basis, as_typed=True)(273_095) == "$273,095m"
+    assert money(basis).within(3000)(753_676) == "$754bn" and money(basis).as_typed(273_095) == "$273,095m"
+    exported = table_csv(Table("", [Column("Owed", money(basis))], [[273_095.0]])).decode("utf-8-sig")
+    assert exported.split() == ["Owed", "($m)", "273095"]
     assert money(Basis(load_study("us-closed-plan")))(1240) == "$1,240m"

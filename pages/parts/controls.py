@@ -49,7 +49,7 @@ def field_facts(key: str) -> FieldFacts:
 
 def unit_label(field: FieldFacts) -> str:
     """The field's title with its unit."""
-    amount = money(state.basis(), as_typed=True)
+    amount = money(state.basis()).as_typed
     unit = {"percent": "%", "years": "years", "money": amount.prefix + amount.suffix}.get(field.unit, "").strip()
     return f"{field.title} ({unit})" if unit else field.title
 

@@ -19,6 +19,7 @@ class Format:
     suffix: str = ""
     signed: bool = False
     grouped: bool = True
+    typed_suffix: str | None = None  # of money that is shown in a larger unit than the study's
 
     def __call__(self, value: float | str | None) -> str:
         if value is None or isinstance(value, str):
@@ -30,6 +31,14 @@ class Format:
     @property
     def unit(self) -> str:
         return (self.prefix + self.suffix).strip()
+
+    @property
+    def as_typed(self) -> "Format":
+        """Money in the study's own unit, as inputs and exported numbers always are."""
+        if self.typed_suffix is None:
+            return self
+        decimals = max(self.decimals + round(math.log10(self.scale)), 0)
+        return replace(self, decimals=decimals, scale=1.0, suffix=self.typed_suffix, typed_suffix=None)
 
     def within(self, error: float) -> "Format":
         """With no digit finer than the first digit of a sampling error."""
@@ -58,17 +67,19 @@ def years(decimals: int = 1) -> Format:
     return Format(decimals, suffix=" years")
 
 
-def money(basis: Basis, size: float | None = None, as_typed: bool = False) -> Format:
+def money(basis: Basis, size: float | None = None) -> Format:
     """In the study's currency, with three digits for an amount of `size` (by default, the liabilities).
 
-    Unless it must be `as_typed`, a fund of a hundred thousand units or more is shown in a larger unit.
+    A fund of a hundred thousand units or more is shown in a larger unit.
     """
     fund, liabilities = basis.study.fund, basis.books.liabilities
     prefix = _SYMBOLS.get(fund.currency.upper(), f"{fund.currency} " if fund.currency[-1:].isalpha() else fund.currency)
     suffixes = list(_UNITS.values())[list(_UNITS).index(fund.unit) :]
-    steps = 0 if as_typed else min(max(math.floor(math.log10(liabilities / 100) / 3), 0), len(suffixes) - 1)
+    steps = min(max(math.floor(math.log10(liabilities / 100) / 3), 0), len(suffixes) - 1)
     decimals = 2 - math.floor(math.log10(abs(size or liabilities))) + 3 * steps
-    return Format(min(max(decimals, 0), 12), 1000.0**-steps, prefix, suffixes[steps])
+    return Format(
+        min(max(decimals, 0), 12), 1000.0**-steps, prefix, suffixes[steps], typed_suffix=suffixes[0] if steps else None
+    )
 
 
 def chance(probability: float) -> str:

@@ -30,17 +30,17 @@ def table_csv(table: Table) -> bytes:
 
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(headed(column.title, column.format.unit) for column in table.columns)
+    writer.writerow(headed(column.title, column.format.as_typed.unit) for column in table.columns)
     for place, row in enumerate(table.rows):
         cells = [
             inert(cell)
             if isinstance(cell, str)
             else ""
             if cell is None
-            else f"{cell * table.format_at(place, column).scale:.8g}"
+            else f"{cell * table.format_at(place, column).as_typed.scale:.8g}"
             for column, cell in enumerate(row)
         ]
         if table.row_formats and not all(isinstance(cell, str) for cell in row):
-            cells[0] = headed(str(row[0]), table.row_formats[place].unit)
+            cells[0] = headed(str(row[0]), table.row_formats[place].as_typed.unit)
         writer.writerow(cells)
     return stream.getvalue().encode("utf-8-sig")

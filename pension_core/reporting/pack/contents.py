@@ -93,7 +93,7 @@ def _inputs(basis: Basis, data: Any, path: tuple[str | int, ...]) -> Iterator[tu
         field = facts_at(path)
         formats = {
             "percent": percent(2),
-            "money": money(basis, basis.books.liabilities / 100, as_typed=True),
+            "money": money(basis, basis.books.liabilities / 100).as_typed,
             "years": years(),
         }
         value = data.isoformat() if isinstance(data, datetime.date) else data

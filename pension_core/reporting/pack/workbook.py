@@ -27,7 +27,7 @@ class _Sheet:
 
     def line(self, cells: Sequence[object], formats: Sequence[Format] = (), bold: bool = False) -> None:
         for column, cell in enumerate(cells):
-            form = formats[column] if formats else TEXT
+            form = formats[column].as_typed if formats else TEXT
             if isinstance(cell, str | bool):
                 self._sheet.write_string(
                     self._row, column, cell if isinstance(cell, str) else str(cell).lower(), self._style("@", bold)
