@@ -8,7 +8,8 @@ from pension_core.fund.economy import States
 from pension_core.fund.projection import LiabilityPaths, Promised
 from pension_core.support.arrays import Floats, Integers
 from pension_core.support.lanes import (
-    BYTES,
+    DOUBLES,
+    PATHS_A_TURN,
     Lanes,
     claim,
     compiled,
@@ -26,7 +27,6 @@ from pension_core.support.lanes import (
     where,
 )
 
-_BLOCK, _LANES = 2048, BYTES // 8
 _PENSIONS, _PRICES, _OPENING = range(3)  # what a path carries from year to year
 
 
@@ -92,11 +92,11 @@ def value_streams(
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
     paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]
     while True:
-        start = claim(turns) * _BLOCK
+        start = claim(turns) * PATHS_A_TURN
         if start >= paths:
             break
         for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
-            for at in range(start, min(start + _BLOCK, paths), _LANES):
+            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
                 opening = get(carried, (_OPENING, at))
                 zero = fixed = indexed = held = held_indexed = filled(opening, 0)
                 for stream in range(streams):
@@ -148,11 +148,11 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Flo
     """`returns` is (assets, years, paths). `carry` gets the growth of the one-year rate since today."""
     holdings, years, paths = returns.shape
     while True:
-        start = claim(turns) * _BLOCK
+        start = claim(turns) * PATHS_A_TURN
         if start >= paths:
             break
         for year in range(years):
-            for at in range(start, min(start + _BLOCK, paths), _LANES):
+            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
                 like = get(returns, (0, year, at))
                 before, after = _state(states, year, at, like), _state(states, year + 1, at, like)
                 short = _fall(assets.falls, holdings, 0, before)

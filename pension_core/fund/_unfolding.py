@@ -3,7 +3,8 @@
 from pension_core.fund.economy import Blend
 from pension_core.support.arrays import Floats, Integers
 from pension_core.support.lanes import (
-    BYTES,
+    DOUBLES,
+    PATHS_A_TURN,
     Lanes,
     claim,
     compiled,
@@ -17,8 +18,6 @@ from pension_core.support.lanes import (
     smaller,
 )
 
-_BLOCK, _LANES = 2048, BYTES // 8
-
 
 @inlined
 def _news(blend: Blend, year: int, at: int, like: Lanes) -> Lanes:
@@ -31,11 +30,11 @@ def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, 
     """The last year's row holds the factor as it goes, before it is kept within the `furthest`."""
     years, paths = len(path) - 1, path.shape[1]
     while True:
-        start = claim(turns) * _BLOCK
+        start = claim(turns) * PATHS_A_TURN
         if start >= paths:
             break
         for year in range(years + 1):
-            for at in range(start, min(start + _BLOCK, paths), _LANES):
+            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
                 earlier = get(path, (years, at))
                 moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
                 put(path, (years, at), moved)
@@ -51,5 +50,5 @@ def surprise(prices: Blend, breakeven: Floats, found: Floats, turns: Integers) -
         if year >= years:
             break
         like = get(found, (year, 0))
-        for at in range(0, paths, _LANES):
+        for at in range(0, paths, DOUBLES):
             put(found, (year, at), exp(get_or_fill(breakeven, year, at, like)) * (1 + _news(prices, year, at, like)))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pension_core.fund.curve import Curve
-from pension_core.support.arrays import LANES, Floats, in_lanes
+from pension_core.support.arrays import Floats, in_lanes, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.room import room
 
@@ -169,7 +169,7 @@ def _follow(shocks: Floats | Blend, persistence: float, years: int, as_growth: b
     from pension_core.fund._unfolding import follow
 
     news, paths = _laid_out(shocks, years)
-    path = room((years + 1, paths + -paths % LANES))
+    path = room((years + 1, whole_lanes(paths)))
     in_turns(lambda turns, _: follow(news, float(persistence), FURTHEST, as_growth, path, turns), path.size)
     return path[:, :paths]
 
@@ -179,7 +179,7 @@ def _surprises(prices: Floats | Blend, breakeven: Floats) -> Floats:
 
     (news, paths), expected = _laid_out(prices, len(breakeven) - 1), in_lanes(breakeven)
     paths = max(paths, breakeven.shape[1])
-    found = room((len(breakeven) - 1, paths + -paths % LANES))
+    found = room((len(breakeven) - 1, whole_lanes(paths)))
     in_turns(lambda turns, _: surprise(news, expected, found, turns), found.size)
     return found[:, :paths]
 

@@ -11,7 +11,7 @@ from pension_core.fund._valuation import Worth, worth
 from pension_core.fund.economy import Economy, Factor, States
 from pension_core.fund.plan import Plan
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.support.arrays import LANES, Floats, Integers, read_only
+from pension_core.support.arrays import Floats, Integers, read_only, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
 from pension_core.support.risk import share
@@ -88,7 +88,7 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     """L_t = lives_t x the sum over s of payment_s P_t(s), with indexed payments at the path's increases."""
     from pension_core.fund._revaluing import value_streams
 
-    years, paths = len(states.surprises), states.paths + -states.paths % LANES
+    years, paths = len(states.surprises), whole_lanes(states.paths)
     values, carried = room((years + 1, paths)), np.ones((3, paths))
     market = values if plan.fixed_rate is None else room(values.shape)
     benefits, returns = room((years, paths)), room((years, paths))

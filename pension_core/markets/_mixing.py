@@ -1,9 +1,18 @@
 """From independent normals to each path's regimes and returns, compiled."""
 
 from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import BYTES, claim, compiled, filled, get, get_doubles, larger, put, where
-
-_BLOCK = 2048
+from pension_core.support.lanes import (
+    DOUBLES,
+    PATHS_A_TURN,
+    claim,
+    compiled,
+    filled,
+    get,
+    get_doubles,
+    larger,
+    put,
+    where,
+)
 
 
 @compiled
@@ -27,11 +36,11 @@ def mix(
     """
     (series, years, paths), kinds = returns.shape, len(means)
     while True:
-        start = claim(turns) * _BLOCK
+        start = claim(turns) * PATHS_A_TURN
         if start >= paths:
             break
         for year in range(first, min(years, first + len(uniforms))):
-            for at in range(start, min(start + _BLOCK, paths), BYTES // 8):
+            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
                 chance = get(uniforms, (year - first, at))
                 regime = filled(chance, 0)
                 for kind in range(kinds - 1):

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.sobol import sobol_points
-from pension_core.support.arrays import LANES, Floats, padded, read_only, single
+from pension_core.support.arrays import LANES, Floats, padded, read_only, single, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
 from pension_core.support.room import room
@@ -51,7 +51,7 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
     means = np.array(market.means, float, order="C")
     factors = np.ascontiguousarray(market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations))
     bounds = np.cumsum(np.vstack([market.transition, first_year]), axis=1, dtype=float)
-    returns = room((series, years, paths + -paths % LANES))
+    returns = room((series, years, whole_lanes(paths)))
     regimes = room(returns.shape[1:], np.float32)
 
     def fill(draws: _Draws, first: int) -> None:

@@ -37,6 +37,11 @@ def read_only(values: NDArray[Any]) -> Floats:
     return view
 
 
+def whole_lanes(paths: int) -> int:
+    """How many paths an array needs room for."""
+    return paths + -paths % LANES
+
+
 def padded(values: NDArray[Any]) -> NDArray[Any]:
     """With copies of the last path, to fill the lanes."""
     spare = -values.shape[-1] % LANES

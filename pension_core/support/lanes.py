@@ -21,6 +21,8 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 BYTES = 128  # of one value
+DOUBLES = BYTES // 8  # in one value
+PATHS_A_TURN = 2048  # that a thread claims to build futures: they stay in its cache from one year to the next
 Lanes = Any
 _F = TypeVar("_F", bound=Callable[..., Any])
 # Nothing here allocates, so `_nrt` turns off the counting of references to arrays, which would triple the time.
@@ -71,7 +73,7 @@ def _lanes_of(array: Any) -> _Lanes:
     return _Lanes(array.dtype, 8 * BYTES // array.dtype.bitwidth)
 
 
-_DOUBLES = _Lanes(types.float64, BYTES // 8)
+_DOUBLE_LANES = _Lanes(types.float64, DOUBLES)
 
 
 def _numbers(*kinds: Any) -> _Lanes | None:
@@ -238,7 +240,7 @@ _binary(larger, _choice(">"))
 _binary(smaller, _choice("<"))
 
 get: Callable[[Any, tuple[int, ...]], Lanes] = _reader(_lanes_of)
-get_doubles: Callable[[Any, tuple[int, ...]], Lanes] = _reader(lambda _: _DOUBLES)  # from either precision
+get_doubles: Callable[[Any, tuple[int, ...]], Lanes] = _reader(lambda _: _DOUBLE_LANES)  # from either precision
 pick: Callable[[Any, int, Lanes], Lanes] = _intrinsic(_pick)  # each lane's own place in a row, counted from a start
 claim: Callable[[Any], int] = _intrinsic(_claim)  # the next turn, which no other thread gets
 put: Callable[[Any, tuple[int, ...], Lanes], None] = _intrinsic(_put)

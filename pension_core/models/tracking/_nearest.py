@@ -3,7 +3,19 @@
 import math
 
 from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import BYTES, claim, compiled, filled, get, larger, pick, put, smaller, smallest, where
+from pension_core.support.lanes import (
+    DOUBLES,
+    claim,
+    compiled,
+    filled,
+    get,
+    larger,
+    pick,
+    put,
+    smaller,
+    smallest,
+    where,
+)
 
 _BLOCK = 1024
 
@@ -20,7 +32,7 @@ def choose(conditions: Floats, weights: Floats, factors: Floats, enough: float, 
         start = claim(turns) * _BLOCK
         if start >= paths:
             break
-        for at in range(start, min(start + _BLOCK, paths), BYTES // 8):
+        for at in range(start, min(start + _BLOCK, paths), DOUBLES):
             chosen = filled(get(factors, (0, at)), 0)
             best = chosen - math.inf
             for option in range(len(conditions)):
