@@ -32,7 +32,8 @@ except DashboardError as error:  # the file that the server was started with has
     show_error(str(error))
     st.stop()
 
-show_sidebar(topic((DECIDE if meeting else route).topic).controls)
+shown = topic((DECIDE if meeting else route).topic)
+show_sidebar(set(shown.controls) - set(shown.idle(state.basis())))
 script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
 st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 try:

@@ -28,7 +28,8 @@ def _inputs() -> None:
     with limits:
         st.markdown("**Limits and costs**")
         asset_editor("limits", ["minimum", "maximum", "trading_cost"], lambda basis: basis.limits)
-    controls(["limits.largest_change", "limits.largest_turnover"], check=lambda basis: basis.limits)
+    moves = ["largest_change", "largest_turnover", *["illiquid_change"] * bool(state.basis().each("illiquid").any())]
+    controls([f"limits.{field}" for field in moves], check=lambda basis: basis.limits)
     group_limits()
     controls(["matching.enabled", *(["matching.basis_risk", "matching.spread"] if study.matching.enabled else [])])
 

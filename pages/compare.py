@@ -9,7 +9,8 @@ from pages.parts.controls import action_button, control, controls, edit, reset_b
 from pages.parts.draw import halves, plain
 from pages.parts.editors import list_editor, number_editor
 from pages.parts.layout import show_page
-from pension_core.analyses.adoption import adopt
+from pension_core.analyses.advice.adoption import adopt
+from pension_core.analyses.advice.decision import ADVICE
 from pension_core.analyses.compare import as_pinned, inputs, pin
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.reporting.strategies import ALWAYS_SHOWN, strategy_name
@@ -29,7 +30,7 @@ def _choices() -> None:
 
 def _others() -> None:
     keys = [*STRATEGIES, *(mix.name for mix in state.study().compare.mixes), FRONTIER]
-    names = {key: plain(strategy_name(key)) for key in keys if key not in ALWAYS_SHOWN}
+    names = {key: plain(strategy_name(state.basis(), key)) for key in keys if key not in (*ALWAYS_SHOWN, ADVICE)}
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Also show", width="content")
         st.pills(
@@ -67,9 +68,9 @@ def _pinning() -> None:
 def _adopting() -> None:
     study = state.study()
     st.caption("In place of Decide's recommendation. Its hedge, and the payments that our goal needs, come with it.")
-    for key in (*STRATEGIES, *(mix.name for mix in study.compare.mixes)):
+    for key in (*(key for key in STRATEGIES if key != ADVICE), *(mix.name for mix in study.compare.mixes)):
         action_button(
-            plain(strategy_name(key)),
+            plain(strategy_name(state.basis(), key)),
             "adopt",
             partial(adopt, key=key),
             key=f"adopt:{key}",

@@ -3,33 +3,108 @@
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import action_button, controls, edit, show_refusal
+from pages.parts.controls import action_button, control, controls, edit, field_facts, show_refusal, show_value
+from pages.parts.draw import plain
 from pages.parts.layout import show_page
-from pension_core.analyses.adoption import adopt
+from pension_core import Study, change
+from pension_core.analyses.advice.adoption import adopt, record_trades
+from pension_core.analyses.advice.alternatives import budget_for, would_help
+from pension_core.analyses.advice.decision import decide
+from pension_core.basis import Basis
+from pension_core.reporting.advice import RISK_NAMES, TOOL_NAMES
+from pension_core.reporting.formats import money, percent
 from pension_core.reporting.topics.decide import TOPIC
 
+_RISK, _BUDGET, _RUNG = "goal.risk", "goal.risk_budget", "decide:rung"
 
-def _adopting() -> None:
-    action_button(
-        "Adopt this policy", "adopt", adopt, key="adopt", help="Every page then shows it. Undo takes it back."
-    )
-    show_refusal("adopt")
+
+def _actions() -> None:
+    basis = state.basis()
+    for tool, found in would_help(basis).items():
+        if found and found.much:
+            st.button(
+                f"Allow {TOOL_NAMES[tool]}", key=f"allow:{tool}", on_click=edit, args=("adopt", {found.key: True})
+            )
+    if basis.awaits_trades:
+        words = "The fund then holds the adopted mix and swaps, and that becomes today's policy."
+        action_button("Record the trades as made", "adopt", record_trades, key="done", help=words)
+    if not (basis.study.policy.steps and decide(basis).change_nothing):
+        words = "It is stored in the study, with its trades still to be made. Undo takes it back."
+        action_button("Adopt this policy", "adopt", adopt, key="adopt", help=words)
 
 
 def _goal() -> None:
     study = state.study()
     keys = ["goal.funding_ratio", "objective.horizon", "goal.chance"]
-    controls([*keys, "goal.ceiling"] if study.liabilities.status != "open" or study.goal.ceiling else keys)
+    keys += ["goal.ceiling"] if study.liabilities.status != "open" or study.goal.ceiling else []
+    budgeted = study.goal.risk == "budget"
+    *columns, risk = st.columns([*[1.0] * len(keys), 1.3 + budgeted])
+    for key, column in zip(keys, columns, strict=True):
+        with column:
+            control(key)
+    with risk, st.container(horizontal=True):
+        _risk(budgeted)
+    for source in ("adopt", _RISK):
+        show_refusal(source)
 
 
-def _inputs() -> None:
+def _risk(budgeted: bool) -> None:
+    basis, field = state.basis(), field_facts(_RISK)
+    show_value(_RISK, basis.study.goal.risk)
+    st.selectbox(
+        field.title,
+        RISK_NAMES,
+        format_func=RISK_NAMES.__getitem__,
+        key=_RISK,
+        help=field.description,
+        on_change=_set_risk,
+    )
+    if budgeted:
+        show_value(_BUDGET, float(f"{(basis.study.goal.risk_budget or 0) * basis.books.liabilities:.4g}"))
+        label, words = plain(f"Budget ({money(basis).as_typed.unit})"), field_facts(_BUDGET).description
+        step = float(f"{basis.books.liabilities / 100:.1g}")
+        st.number_input(label, step=step, format="%.12g", key=_BUDGET, help=words, on_change=_set_budget)
+
+
+def _set_risk() -> None:
+    """A budget starts from the rung that is advised now."""
+
+    def make(study: Study) -> Study:
+        changes = {_RISK: st.session_state[_RISK]}
+        if changes[_RISK] == "budget" and study.goal.risk_budget is None:
+            changes[_BUDGET] = budget_for(Basis(study), decide(Basis(study)).place)
+        return change(study, changes)
+
+    state.attempt(_RISK, make)
+
+
+def _set_budget() -> None:
+    edit(_RISK, {_BUDGET: st.session_state[_BUDGET] / state.basis().books.liabilities})
+
+
+def _rungs() -> None:
+    ladder = state.basis().ladder
+    names = {place: percent()(ladder.shares[place]) for place in ladder.drawn.tolist()}
+    if len(names) > 1:
+        words = "Its bad-case loss becomes our risk budget."
+        label = "Pick a rung, by its growth assets"
+        st.pills(label, names, format_func=names.__getitem__, key=_RUNG, help=words, on_change=_pick)
+
+
+def _pick() -> None:
+    place, st.session_state[_RUNG] = st.session_state[_RUNG], None
+    state.attempt(_RISK, lambda study: change(study, {_RISK: "budget", _BUDGET: budget_for(Basis(study), place)}))
+
+
+def _settings() -> None:
     basis = state.basis()
-    controls(["hedge.enabled", "objective.confidence"])
+    keys = ["goal.payment_years", "objective.confidence", "matching.enabled", "hedge.enabled"]
+    controls(keys + ["limits.illiquid_change"] * bool(basis.each("illiquid").any()))
     if not basis.study.hedge.enabled:
         return
-    controls([f"hedge.{field}" for field in ("swaps", "cost", "basis_risk", "highest_ratio", "rate_rise")])
-    names, key = {asset.key: asset.name for asset in basis.holdings}, f"collateral:{state.revision()}"
-    held = [name for name, counts in zip(names, basis.collateral, strict=True) if counts]
+    controls([f"hedge.{field}" for field in ("swaps", "cost", "basis_risk", "highest_ratio", "rate_rise", "most_cash")])
+    names = {asset.key: asset.name for asset in basis.holdings if not asset.illiquid}
+    held, key = basis.each("key")[basis.collateral].tolist(), f"collateral:{state.revision()}"
     st.multiselect("Collateral", names, held, names.__getitem__, key, on_change=_mark_collateral, args=(key,))
     show_refusal("collateral")
 
@@ -39,4 +114,4 @@ def _mark_collateral(key: str) -> None:
     edit("collateral", {basis.key_of(one, "collateral"): one.key in st.session_state[key] for one in basis.holdings})
 
 
-show_page(TOPIC, _inputs, _adopting, inputs_title="Swaps", lead=_goal)
+show_page(TOPIC, _settings, inputs_title="Settings", lead=_goal, switches=_rungs, offers=_actions)

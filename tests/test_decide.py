@@ -10,9 +10,9 @@ from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InfeasibleError, InputError, change, load_study, run, save_study
 from pension_core.analyses import compare, optimisers, outlook, stress
-from pension_core.analyses.adoption import adopt, drop_policy
-from pension_core.analyses.decision import decide
-from pension_core.analyses.goal import least_payment
+from pension_core.analyses.advice.adoption import adopt, drop_policy
+from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.advice.goal import least_payment
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.basis.world import futures

@@ -128,7 +128,7 @@ def smooth_at_a_random_point(basis, name):
         np.random.default_rng(0),
     )
     rows = np.column_stack([random.dirichlet(np.ones(len(basis.holdings)), count), random.uniform(0.7, 1, count)])
-    return contest, shape.measures(contest), contest.point(rows)
+    return contest, shape.measures(contest), contest.layout.point(rows)
 
 
 @pytest.mark.usefixtures("double_precision")
@@ -150,7 +150,7 @@ def test_the_searchs_slopes_are_the_numerical_ones(name, changes, shape):
 @pytest.mark.parametrize("shape", ["static", "dynamic", "smooth"])
 def test_without_a_ceiling_or_triggers_the_search_has_the_engines_figures(shape):
     contest, smooth, point = smooth_at_a_random_point(basis_of(changes={"goal": {}, "objective.horizon": 5}), shape)
-    exact = contest.score(SHAPES[shape][0].rule(contest.rows(point)))
+    exact = contest.score(SHAPES[shape][0].rule(contest.layout.rows(point)))
     assert [smooth.risk.value(point), smooth.mean.value(point)] == pytest.approx([exact.cvar, exact.expected], abs=1e-5)
 
 

@@ -3,8 +3,8 @@ import pytest
 import browser
 from pension_core import change, load_study
 from pension_core.analyses import compare
+from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.catalogue import ANALYSES
-from pension_core.analyses.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart

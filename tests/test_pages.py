@@ -8,7 +8,7 @@ from dashboard import charts, checked, open_app, set_tab, unescaped
 from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
 from pension_core.analyses import compare, tracking
-from pension_core.analyses.decision import decide
+from pension_core.analyses.advice.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.catalogue import topic

@@ -6,7 +6,7 @@ import pytest
 from pptx import Presentation
 
 from pension_core import change, load_study, run
-from pension_core.analyses.adoption import adopt
+from pension_core.analyses.advice.adoption import adopt
 from pension_core.basis import Basis
 from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.pack.formats import writer

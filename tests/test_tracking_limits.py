@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.decision import decide
+from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.tracking import analyse, first_mix, rules, within_means
 from pension_core.basis import Basis
 from pension_core.models.tracking.nearest import Allowed, Nearest

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import action_button, controls, show_refusal
+from pages.parts.controls import action_button, controls, edit, show_refusal
 from pages.parts.draw import cells, plain, show_blocks, show_notes
 from pages.parts.fund_forms import quoting
 from pages.parts.layout import explained
@@ -21,7 +21,13 @@ def offer_todays_defaults() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(plain(PAPER_CONVENTION))
             action_button("Use today's economy", "economy", with_todays_economy, type="secondary")
-        show_refusal("economy")
+    elif state.study().goal.risk == "target":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "The advice takes the risk that our surplus target needs, as in studies saved by earlier releases."
+            )
+            st.button("Take no more risk than we need", on_click=edit, args=("economy", {"goal.risk": "needed"}))
+    show_refusal("economy")
 
 
 def show_economy() -> None:

@@ -30,9 +30,10 @@ def show_page(
     below: Draw | None = None,
     lead: Draw | None = None,
     switches: Draw | None = None,
+    offers: Draw | None = None,
 ) -> None:
-    """Each draws a part: the Inputs tab, a choice beside the question, a second answer, a first line, and the
-    charts' switches.
+    """Each draws a part: the Inputs tab, a choice beside the question, a second answer, a first line, the charts'
+    switches, and choices beside the question that depend on the answer.
     """
     beside = show_question(topic.question, above)
     if lead:
@@ -46,6 +47,8 @@ def show_page(
         if target != stated:
             answer = replace(answer, sentence=f"{lowered_target(stated, target)} {answer.sentence}")
         with beside:
+            if offers:
+                offers()
             _offer_target(target if topic.fallback is None else topic.fallback(basis))
         show_headline(answer, topic.caveat(basis))
         show_blocks(answer.charts, "answer")

@@ -24,7 +24,7 @@ from pension_core.reporting.fits import repair
 from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
 
-_FLAGS = ("foreign", "emerging", "inflation_linked")
+_FLAGS = ("foreign", "emerging", "inflation_linked", "illiquid")
 _PERCENTS = ("mean", "volatility", "weight")
 
 

@@ -10,7 +10,7 @@ from pages.parts.controls import action_button, control, field_facts, show_refus
 from pages.parts.draw import plain
 from pages.parts.editors import asset_editor, liability_views
 from pages.parts.welcome import open_example
-from pension_core.analyses.adoption import drop_policy
+from pension_core.analyses.advice.adoption import drop_policy
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.common import SECTOR_NAMES, view_in_words
 from pension_core.reporting.controls import (

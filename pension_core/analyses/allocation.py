@@ -71,8 +71,7 @@ class Result:
 
 def analyse(basis: Basis) -> Result:
     result = _analyse(prepare(basis), funding_policy(basis), basis.rule)
-    adopted = basis.adoption_note if basis.study.policy.steps else []
-    return replace(result, notes=(*result.notes, *terms_notes(basis), *adopted))
+    return replace(result, notes=(*result.notes, *terms_notes(basis)))
 
 
 def sweep(basis: Basis, key: str, value: object) -> Result | None:

@@ -21,13 +21,14 @@ ANALYSES = (
     "funding",
     "decide",
 )
+_HOMES = {"decide": "advice.decide"}
 
 
 def run(analysis: str, study: "Study") -> dict[str, Any]:
     """The result as plain data: what `pension-dashboard run ANALYSIS --json` prints."""
     from pension_core.basis import Basis
 
-    module = importlib.import_module(f"pension_core.analyses.{known(analysis)}")
+    module = importlib.import_module(f"pension_core.analyses.{_HOMES.get(known(analysis), analysis)}")
     return dict(module.summary(Basis(study)))
 
 

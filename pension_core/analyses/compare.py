@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses import optimisers
+from pension_core.analyses.advice.decision import ADVICE
 from pension_core.analyses.conditions import Conditions, ratio_fan, scored
 from pension_core.analyses.notes import stop_note
 from pension_core.analyses.policy import as_compared, compared_policy, override_note
-from pension_core.analyses.strategies import (
-    broken_limits,
-    compare_settings,
-    investment_rules,
-)
+from pension_core.analyses.strategies import compare_settings, investment_rules
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import Investment, Projection, final_surplus, project
@@ -62,8 +59,15 @@ class Result:
         )
 
     @property
+    def leaders(self) -> list[str]:
+        """The best two. Advice that keeps the policy in force is not a second one."""
+        kept = ADVICE in self.rules and self.rules[ADVICE].content == self.rules["current"].content
+        return [key for key in self.ranking if not (kept and key == ADVICE)][:2]
+
+    @property
     def lead(self) -> Lead:
-        return lead(self.cards[self.ranking[0]], self.cards[self.ranking[1]], self.measure)
+        first, second = self.leaders
+        return lead(self.cards[first], self.cards[second], self.measure)
 
     @cached_property
     def behind(self) -> list[str]:
@@ -98,12 +102,11 @@ def common_conditions(basis: Basis) -> Conditions:
 def analyse(basis: Basis, keys: tuple[str, ...] | None = None) -> Result:
     """Of the strategies with these `keys`, or else of all."""
     setup = optimisers.prepare(as_compared(basis))
-    conditions, rules = common_conditions(basis), investment_rules(as_compared(basis), setup, keys)
+    conditions, rules = common_conditions(basis), investment_rules(basis, setup, keys)
     cards = dict(
         zip(rules, in_order([ahead(partial(scored, conditions, rule)) for rule in rules.values()]), strict=True)
     )
-    adopted = basis.adoption_note if basis.study.policy.steps else []
-    notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis), *adopted)
+    notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis))
     return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)
 
 
@@ -138,7 +141,7 @@ def under_each_view(basis: Basis, result: Result) -> dict[str, Floats]:
 
 
 def one_future(result: Result, level: float) -> dict[str, Projection]:
-    """Every strategy on the path at this quantile of the outcomes of today's mix."""
+    """Every strategy on the path at this quantile of the outcomes of the policy in force."""
     conditions = result.conditions
     order = np.argsort(-conditions.outcome(result.rules["current"]).losses)
     path = futures(conditions.world, True).only([int(order[round(level * (order.size - 1))])])
@@ -168,7 +171,7 @@ def summary(basis: Basis) -> dict[str, Any]:
             "costs": card.costs * liabilities,
             "exhausted": card.exhausted,
             "hedge_cut": card.hedge_cut,
-            "at_ceiling": card.at_ceiling,
+            "at_ceiling": card.marks.buy_out,
         }
 
     return {
@@ -180,7 +183,7 @@ def summary(basis: Basis) -> dict[str, Any]:
                 "mixes": [basis.by_asset(mix) for mix in card.mixes],
                 "overlay": basis.overlay(result.rules[key].today(basis.first_ratio)),
                 "hedge_ratio": basis.hedge_ratio(result.rules[key].today(basis.first_ratio)),
-                "broken_limits": broken_limits(basis, result.rules[key]),
+                "broken_limits": optimisers.broken_limits(basis, result.rules[key]),
                 "meets_target": key not in result.behind,
                 "cvar_by_view": views[key][0].tolist(),
             }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pension_core.basis.world import World, futures
 from pension_core.fund.projection import ratio_years
-from pension_core.strategies.contributions import Policy
+from pension_core.strategies.contributions import Amortisation, Policy
 from pension_core.strategies.engine import (
     Investment,
     Opening,
@@ -31,6 +31,12 @@ class Conditions:
     confidence: float
     target: float
 
+    @property
+    def agreed(self) -> Floats | None:
+        """The service costs, where amortisation asks for the rest. A fixed schedule is agreed in full."""
+        amortised = self.pay is not None and isinstance(self.pay.deficit, Amortisation)
+        return self.pay.base[: self.world.years] if self.pay and amortised else None
+
     def run(self, rule: Investment) -> Projection:
         return project(futures(self.world, True), self.opening, rule, self.pay)
 
@@ -40,7 +46,7 @@ class Conditions:
 
 @memo
 def scored(conditions: Conditions, rule: Investment) -> Scorecard:
-    return score(conditions.outcome(rule), conditions.confidence, conditions.target)
+    return score(conditions.outcome(rule), conditions.confidence, conditions.target, conditions.agreed)
 
 
 @memo

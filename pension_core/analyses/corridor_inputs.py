@@ -53,7 +53,7 @@ def prepare(basis: Basis) -> Setup:
     settings = filled(section, **_DEFAULTS[section.defaults] | yearly)
     longest = basis.with_views(expansion_probability=None).course(_HORIZONS[section.defaults]).ratio_years
     years = section.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[section.defaults])
-    solved_for = basis.todays_mix if basis.study.policy.steps else basis.chosen_mix  # adopting keeps the corridor
+    solved_for = basis.anchor.mix if basis.study.policy.steps else basis.chosen_mix  # adopting keeps the corridor
     economy = _with_overrides(market_economy(basis, solved_for[None], years), section)
     settings = filled(
         settings,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from pension_core.basis import Basis, weights_within
+from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.fund.first_year import first_year
 from pension_core.markets.regimes import Moments
@@ -13,6 +13,7 @@ from pension_core.models.allocation.limits import share_range
 from pension_core.models.duration.foreign import Abroad
 from pension_core.models.duration.optimum import Limits
 from pension_core.models.duration.problem import Problem
+from pension_core.strategies.ladder import weights_within
 from pension_core.study.fields import filled
 from pension_core.study.sections.duration import Duration
 from pension_core.support.arrays import Flags

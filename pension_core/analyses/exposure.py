@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pension_core.basis import Basis, weights_within
+from pension_core.basis import Basis
+from pension_core.strategies.ladder import weights_within
 from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Exposure, Shock, presets
 from pension_core.support.arrays import Floats
 

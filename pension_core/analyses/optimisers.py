@@ -50,7 +50,7 @@ class Setup(Keyed):
         return (contest(self).score(rule).expected - self.opening.assets) / self.world.years
 
 
-def prepare(basis: Basis) -> Setup:
+def check_horizon(basis: Basis) -> None:
     horizon = basis.horizon
     owed = basis.course(horizon).values > _NOTHING_OWED
     if not owed[-1]:
@@ -58,6 +58,18 @@ def prepare(basis: Basis) -> Setup:
             f"objective.horizon = {horizon} reaches past the last benefit payments, when there is no funding ratio. "
             + (f"Choose {owed.argmin() - 1} or less." if owed[1] else "This model needs payments beyond one year.")
         )
+
+
+def broken_limits(basis: Basis, rule: Rule) -> list[str]:
+    rows, highest = rule.rows, basis.study.hedge.highest_ratio
+    broken = basis.limits.broken_by(rows[:, :-1])
+    if rows[:, -1].max() > highest + 1e-6:
+        broken.append(f"a hedge ratio of at most {100 * highest:g}%")
+    return broken
+
+
+def prepare(basis: Basis) -> Setup:
+    check_horizon(basis)
     return Setup(
         world=basis.world,
         opening=basis.opening,

@@ -9,7 +9,7 @@ import numpy as np
 from pension_core.analyses._own_market import OwnMarket, own_band, without_flows
 from pension_core.analyses.notes import stop_note
 from pension_core.analyses.policy import funding_policy
-from pension_core.basis import Basis, weights_within
+from pension_core.basis import Basis
 from pension_core.fund.first_year import first_year
 from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Form, volatility_by_horizon
 from pension_core.markets.scenarios import Sampling
@@ -18,6 +18,7 @@ from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Fans, Fund, Outlook, Prospect, Source, fans, outlook, underfunding
 from pension_core.models.outlook.returns import Autoregressive, Rebasing
 from pension_core.strategies.investment import fixed
+from pension_core.strategies.ladder import weights_within
 from pension_core.study.fields import filled
 from pension_core.study.sections import outlook as section
 from pension_core.support.arrays import Floats

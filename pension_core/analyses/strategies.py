@@ -1,14 +1,15 @@
 """Every strategy, declared once in `STRATEGIES`."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pension_core.analyses import optimisers, tracking_inputs
+from pension_core.analyses.advice.decision import ADVICE, decide
 from pension_core.analyses.optimisers import Setup
 from pension_core.analyses.policy import as_compared
-from pension_core.basis import Basis, weights_within
+from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError, InputError
 from pension_core.models.tracking.solve import solve
 from pension_core.strategies.investment import Rule, Stage, fixed
@@ -38,17 +39,20 @@ class Strategy:
 
 
 def investment_rules(basis: Basis, setup: Setup | None, keys: Collection[str] | None = None) -> dict[str, Rule]:
-    """Those with the `keys`, or else all. Without a `setup`, the optimised ones are left out."""
+    """Those with the `keys`, or else all. Without a `setup`, the optimised ones are left out.
+
+    The advice is Decide's, whatever overrides the funding policy here.
+    """
     wanted = {key: one for key, one in STRATEGIES.items() if (setup or one.given) and (keys is None or key in keys)}
     own = {key: rule for key, rule in own_mixes(basis).items() if keys is None or key in keys}
-    return {key: strategy.rule(basis, setup) for key, strategy in wanted.items()} | own
+    terms = as_compared(basis)
+    return {key: one.rule(basis if key == ADVICE else terms, setup) for key, one in wanted.items()} | own
 
 
 def rules_within_reach(basis: Basis) -> tuple[dict[str, Rule], tuple[str, ...]]:
-    """With their notes. If the target is out of reach they are set to a lower one, as Decide's are."""
-    basis = as_compared(basis)
+    """With their notes. If the target is out of reach they are set to a lower one."""
     try:
-        stated = optimisers.prepare(basis)
+        stated = optimisers.prepare(as_compared(basis))
     except InfeasibleError as error:
         return investment_rules(basis, None), (f"The optimised strategies are left out. {error}",)
     setup = optimisers.within_reach(stated, basis.rule)
@@ -66,17 +70,9 @@ def own_mixes(basis: Basis) -> dict[str, Rule]:
     for own in basis.study.compare.mixes:
         if own.name in STRATEGIES:
             raise InputError(f"compare.mixes: the name {own.name!r} is taken. Choose another.")
-        mix = np.array([own.weights.get(asset.key, 0.0) for asset in basis.holdings])
+        mix = basis.mix_of(own.weights)
         rules[own.name] = fixed(mix / mix.sum(), hedge=basis.todays_hedge)
     return rules
-
-
-def broken_limits(basis: Basis, rule: Rule) -> list[str]:
-    rows, highest = rule.rows, basis.study.hedge.highest_ratio
-    broken = basis.limits.broken_by(rows[:, :-1])
-    if rows[:, -1].max() > highest + 1e-6:
-        broken.append(f"a hedge ratio of at most {100 * highest:g}%")
-    return broken
 
 
 def required_ratio(basis: Basis) -> float:
@@ -86,7 +82,7 @@ def required_ratio(basis: Basis) -> float:
 def compare_settings(basis: Basis) -> Compare:
     """By default the glide path gives up a quarter of today's growth assets at each of three triggers."""
     ratio, steps = basis.study.fund.funding_ratio, np.arange(1, 4)
-    growth = float(basis.todays_mix @ basis.growth_assets)
+    growth = basis.growth_share(basis.todays_mix)
     return filled(
         basis.study.compare,
         target_funding_ratio=max(required_ratio(basis), 1.0),
@@ -96,14 +92,8 @@ def compare_settings(basis: Basis) -> Compare:
 
 
 def with_growth(basis: Basis, share: float) -> Floats:
-    """Each side keeps today's proportions, but what leaves growth goes to the matching asset if there is one."""
-    today, growth = basis.todays_mix, basis.growth_assets
-    if growth.all() or not growth.any():
-        return today
-    matching, freed = basis.matching, float(today @ growth) - share
-    if matching.any() and freed > 0:
-        return np.asarray(share * weights_within(today, growth) + today * ~growth + freed * matching)
-    return share * weights_within(today, growth) + (1 - share) * weights_within(today, ~growth)
+    """Today's mix, moved to that growth share as a rung's anchor is."""
+    return replace(basis.anchor, mix=basis.todays_mix).at(share)
 
 
 def _glide_path(basis: Basis) -> Rule:
@@ -130,7 +120,9 @@ def _on_terms(optimiser: Callable[[Setup], Rule]) -> Callable[[Basis, Setup], Ru
 
 
 STRATEGIES = {
-    "current": Strategy("Today's mix", "What we hold now, held throughout.", given=lambda basis: basis.rule),
+    "current": Strategy(
+        "Today's policy", "What we hold now, and what the sponsor pays.", given=lambda basis: basis.rule
+    ),
     "static": Strategy("Static", "One mix, held throughout.", _on_terms(optimisers.static)),
     "dynamic": Strategy("Dynamic", "One mix this year, and another after it.", _on_terms(optimisers.dynamic)),
     "responsive": Strategy(
@@ -148,4 +140,5 @@ STRATEGIES = {
         "Selling growth assets in steps as funding rises, chosen to meet the target with the least risk.",
         _on_terms(optimisers.best_glide_path),
     ),
+    ADVICE: Strategy("Recommended", "What Decide advises.", lambda basis, _: decide(basis).advised.rule),
 }

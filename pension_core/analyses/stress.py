@@ -71,7 +71,7 @@ def analyse(basis: Basis, everyone: bool = True) -> Result:
 
 
 def notes(basis: Basis) -> list[str]:
-    return [*basis.market.notes, *override_note(basis), *(basis.adoption_note if basis.study.policy.steps else [])]
+    return [*basis.market.notes, *override_note(basis)]
 
 
 def collateral_calls(basis: Basis, candidate: Candidate) -> dict[str, CollateralCall]:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.basis._limits import gather_limits
-from pension_core.basis._linear import first_year_market
+from pension_core.basis._limits import gather_limits, usual_most_cash, with_most_cash
+from pension_core.basis._linear import first_year_market, yearly_surplus
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
 from pension_core.basis.policy import stored_rule
 from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
-from pension_core.basis.world import MOST_DRAWS, World, describe_world
+from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.first_year import first_year
@@ -25,12 +25,17 @@ from pension_core.strategies.contributions import Instalments, Policy
 from pension_core.strategies.engine import Opening, first_call
 from pension_core.strategies.hedge import Cover, Swaps
 from pension_core.strategies.investment import Rule, fixed
+from pension_core.strategies.ladder import Anchor, Ladder
+from pension_core.strategies.layout import Layout
 from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
 from pension_core.study.sections.market import Asset, Holding
+from pension_core.study.sections.policy import Adopted
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
+
+_NO_TRADE = 0.005
 
 
 @dataclass(frozen=True)
@@ -135,12 +140,36 @@ class Basis(Keyed):
         return max(swaps + self.bonds_hedge(self.todays_mix), 0) if swaps else 0.0
 
     @cached_property
+    def held_rule(self) -> Rule:
+        """Today's mix and hedge, whatever has been adopted."""
+        return fixed(self.todays_mix, hedge=self.todays_hedge)
+
+    @cached_property
+    def awaits_trades(self) -> bool:
+        """Whether a policy is adopted that the fund has still to put in place."""
+        policy = self.study.policy
+        if not policy.steps or policy.traded_from is not None:
+            return False
+        row = self.rule.today(self.first_ratio)
+        swaps = self.overlay(row) - self.overlay(self.held_rule.rows[0])
+        return bool(policy.payment or self.traded(row) > _NO_TRADE or abs(swaps) > _NO_TRADE)
+
+    @cached_property
+    def as_held(self) -> "Basis":
+        """Without an adopted policy that is not yet in place."""
+        return Basis(self.study.model_copy(update={"policy": Adopted()})) if self.awaits_trades else self
+
+    def traded(self, row: Floats) -> float:
+        """The share of the fund that must be moved to hold a rule's row."""
+        return float(np.abs(row[:-1] - self.todays_mix).sum() / 2)
+
+    @cached_property
     def rule(self) -> Rule:
         """The one in force: the adopted policy's, or else today's."""
         policy = self.study.policy
         if policy.steps:
             return stored_rule(policy, self.each("key").tolist())
-        return fixed(self.todays_mix, hedge=self.todays_hedge)
+        return self.held_rule
 
     @cached_property
     def chosen_rule(self) -> Rule:
@@ -171,10 +200,11 @@ class Basis(Keyed):
 
     @property
     def adoption_note(self) -> list[str]:
-        if self.study.policy.steps:
-            return [f"What is called today's mix here is the adopted policy, {self.study.policy.name or 'our own'}."]
+        """For the models' pages."""
+        if self.awaits_trades:
+            return ["These figures are for the adopted policy, whose trades are still to be made."]
         name = self.study.fund.adopted
-        return [f"What is called today's mix here is the adopted one, {name}."] if name else []
+        return [f"These figures are for the adopted mix, {name}."] if name else []
 
     @property
     def market_value(self) -> float:
@@ -201,12 +231,11 @@ class Basis(Keyed):
     @cached_property
     def collateral(self) -> Flags:
         usual = np.isin(self.each("kind"), ("cash", "bond")) & ~self.each("foreign")
-        return np.array(
-            [
-                one if asset.collateral is None else asset.collateral
-                for asset, one in zip(self.holdings, usual, strict=True)
-            ]
-        )
+        marked = [
+            one if asset.collateral is None else asset.collateral
+            for asset, one in zip(self.holdings, usual, strict=True)
+        ]
+        return np.asarray(np.array(marked) & ~self.each("illiquid"))
 
     @property
     def above_ceiling(self) -> bool:
@@ -216,6 +245,13 @@ class Basis(Keyed):
 
     def by_asset(self, values: Floats) -> dict[str, float]:
         return {asset.key: float(value) for asset, value in zip(self.holdings, values, strict=True)}
+
+    def mix_of(self, weights: Mapping[str, float]) -> Floats:
+        return np.array([weights.get(asset.key, 0.0) for asset in self.holdings])
+
+    def growth_share(self, row: Floats) -> float:
+        """Of a mix, or of a rule's row."""
+        return float(row[: self.growth_assets.size] @ self.growth_assets)
 
     def stock_share(self, mix: Floats) -> float:
         return float(mix @ (self.each("kind") == "equity"))
@@ -234,7 +270,34 @@ class Basis(Keyed):
     @cached_property
     def limits(self) -> Limits:
         """Limits that clash raise an `InfeasibleError` that names them."""
-        return gather_limits(self.holdings, self.todays_mix, self.study.limits)
+        stated = gather_limits(self.holdings, self.todays_mix, self.study.limits)
+        return with_most_cash(stated, self.each("kind") == "cash", self.most_cash)
+
+    @property
+    def most_cash(self) -> float:
+        """Of the fund. Without swaps there is no such limit."""
+        hedge = self.study.hedge
+        if not hedge.enabled:
+            return 1.0
+        if hedge.most_cash is not None:
+            return hedge.most_cash
+        stated = gather_limits(self.holdings, self.todays_mix, self.study.limits)
+        benefits = float(self.books.share(self.books.benefits)) / self.study.fund.funding_ratio
+        return usual_most_cash(stated, self.each("kind") == "cash", self.growth_assets, benefits)
+
+    @cached_property
+    def anchor(self) -> Anchor:
+        """Today's mix, or the one that an adopted policy was built around, with today's illiquid holdings."""
+        today, illiquid, stored = self.todays_mix, self.each("illiquid"), self.mix_of(self.study.policy.anchor or {})
+        liquid = stored * ~illiquid
+        mix = today * illiquid + liquid / liquid.sum() * (1 - today @ illiquid) if liquid.any() else today
+        return Anchor(np.round(mix, 12), self.growth_assets, illiquid, self.matching)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        ratio = self.study.fund.funding_ratio
+        layout = Layout(self.limits, self.opening.swaps, self.market_value / ratio)
+        return Ladder(layout, yearly_surplus(self.world, ratio), self.anchor)
 
     @property
     def on_market(self) -> bool:
@@ -258,8 +321,9 @@ class Basis(Keyed):
     @cached_property
     def market(self) -> ViewedMarket:
         """What the liabilities and each holding earn in the first year, once they are priced."""
-        listed = self.listed_market
-        regimes = first_year_market(listed.regimes, self.pricing, self.study.matching)
+        listed, matching = self.listed_market, self.study.matching
+        followers = (Match(matching.spread, matching.basis_risk),) if matching.enabled else ()
+        regimes = first_year_market(listed.regimes, self.pricing, followers)
         return replace(listed, regimes=regimes, notes=listed.notes + economy_notes(self.study, self.pricing))
 
     @cached_property
@@ -304,9 +368,3 @@ class Basis(Keyed):
             pricing, count = replace(pricing, bonds=(*pricing.bonds, matching)), count + 1
         pricing.add_rates(gains[:, 1 : count + 1], self.economy.states(Shocks(np.zeros((years, 1)))))
         return 1 + gains[..., 0]
-
-
-def weights_within(mix: Floats, members: Flags) -> Floats:
-    """Some assets as one: in the mix's proportions, or in equal parts when it holds none of them."""
-    held = mix * members
-    return np.asarray(held / held.sum() if held.any() else members / members.sum())

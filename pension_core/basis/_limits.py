@@ -1,11 +1,13 @@
 """The study's limits on a mix, gathered and checked against each other."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pension_core.models.allocation.limits import Limit, Limits, refuse_clash
+from pension_core.models.allocation.limits import Limit, Limits, refuse_clash, share_range
 from pension_core.study.sections import limits as section
 from pension_core.study.sections.market import Asset
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import memo
 
 
@@ -22,15 +24,54 @@ def gather_limits(assets: tuple[Asset, ...], today: Floats, settings: section.Li
     if (turnover := settings.largest_turnover) is not None:
         label = f"turnover of at most {100 * turnover:g}% (limits.largest_turnover)"
         joint.append(Limit(label, none, none + 0.5, turnover))
-    if (change := settings.largest_change) is not None:
-        lower, upper = np.maximum(lower, today - change), np.minimum(upper, today + change)
-        for asset, row, weight in zip(assets, each, today, strict=True):
-            label = f"{asset.name} within {100 * change:g} points of today's {weight:.1%} (limits.largest_change)"
-            own.append(Limit(label, none, row, change))
-    if joint or change is not None:
-        refuse_clash(own + joint, today)
+    tied = []
+    for place, asset in enumerate(assets):
+        for change, label in _near_today(asset, today[place], settings):
+            tied.append(Limit(label, none, each[place], change))
+            lower[place] = max(lower[place], today[place] - change)
+            upper[place] = min(upper[place], today[place] + change)
+    if joint or tied:
+        refuse_clash(own + tied + joint, today)
     lower = lower / max(lower.sum(), 1)  # typed bounds may miss 100% by their rounding
-    return Limits(lower, np.maximum(upper / min(upper.sum(), 1), lower), today, tuple(joint), tuple(own))
+    return Limits(lower, np.maximum(upper / min(upper.sum(), 1), lower), today, tuple(joint), (*own, *tied))
+
+
+def usual_most_cash(limits: Limits, cash: Flags, growth: Flags, benefits: float) -> float:
+    """The largest of today's share, the least that the other limits leave, and a year's `benefits`.
+
+    A fund that can hold no bonds has nothing for swaps to replace, and no other way to take less risk.
+    """
+    if not (limits.upper > limits.lower)[~cash & ~growth].any():
+        return 1.0
+    most = max(float(limits.today @ cash), benefits)
+    return min(max(most, share_range(limits, cash)[0]) if limits.broken_by(limits.today[None]) else most, 1.0)
+
+
+def with_most_cash(limits: Limits, cash: Flags, most: float) -> Limits:
+    if most >= 1 or not cash.any():
+        return limits
+    limit = Limit(
+        f"cash at most {100 * most:.3g}% beside swaps (hedge.most_cash)", cash.astype(float), np.zeros(cash.size), most
+    )
+    if most < limits.today @ cash or limits.broken_by(limits.today[None]):
+        refuse_clash([*limits.own, *limits.shared, limit], limits.today)
+    if cash.sum() > 1:
+        return replace(limits, shared=(*limits.shared, limit))
+    return replace(
+        limits, upper=np.where(cash, np.clip(most, limits.lower, limits.upper), limits.upper), own=(*limits.own, limit)
+    )
+
+
+def _near_today(asset: Asset, weight: float, settings: section.Limits) -> list[tuple[float, str]]:
+    """How far it may move, and what each such limit is called."""
+    changes = {"largest_change": settings.largest_change}
+    if asset.illiquid:
+        changes["illiquid_change"] = settings.illiquid_change
+    return [
+        (change, f"{asset.name} within {100 * change:g} points of today's {weight:.1%} (limits.{key})")
+        for key, change in changes.items()
+        if change is not None
+    ]
 
 
 def _between(item: Asset | section.Group, members: Floats) -> list[Limit]:

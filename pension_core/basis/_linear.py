@@ -1,28 +1,32 @@
 """The priced market to first order, for the papers' models, which solve on means and covariances."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
 from pension_core.basis.pricing import BASIS, BREAKEVEN, LIVES, PRICES, SLOPE, Pricing
+from pension_core.basis.world import Match, World
 from pension_core.fund.bonds import exposures
+from pension_core.fund.economy import SHORT_TERM
 from pension_core.fund.first_year import LARGEST_VOLATILITY, first_year
 from pension_core.markets.regimes import RegimeMarket, with_follower
-from pension_core.study.sections.limits import Matching
+from pension_core.strategies.mean_variance import Surplus
 from pension_core.support.memo import memo
 
 _LEAST_RESIDUAL = 0.002
 
 
 @memo
-def first_year_market(drawn: RegimeMarket, pricing: Pricing, matching: Matching) -> RegimeMarket:
-    """The first year's returns of the liabilities, as the plan values them, and of each holding.
+def first_year_market(drawn: RegimeMarket, pricing: Pricing, followers: tuple[Match, ...]) -> RegimeMarket:
+    """The first year's returns of the liabilities, as the plan values them, of each other drawn series, and of whatever
+    follows the liabilities' market value.
 
     Each is written as a row of loadings: on the drawn series' surprises, and then on the streams of noise.
     """
     plan, economy, count = pricing.plan, pricing.economy, drawn.means.shape[1]
     if pricing.paper and plan.fixed_rate is None:
-        return with_follower(drawn, 0, matching.spread, matching.basis_risk) if matching.enabled else drawn
+        return reduce(lambda market, one: with_follower(market, 0, one.spread, one.basis_risk), followers, drawn)
     long_run = drawn.long_run @ drawn.means
     means, each = long_run.copy(), np.eye(count + 5)
     rows, noise = each[:count].copy(), each[count:]
@@ -40,9 +44,9 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, matching: Matching)
         if 0 < size < LARGEST_VOLATILITY:  # convexity adds a little to the risk that the slope at zero gives
             slopes[0] = -pricing.volatility / size
         means[0], rows[0] = liabilities.mean, slopes @ np.vstack([shocks, prices])
-    if matching.enabled:
-        means = np.append(means, means[0] + matching.spread)
-        rows = np.vstack([rows, rows[0] + matching.basis_risk * noise[BASIS]])
+    for follower in followers:
+        means = np.append(means, means[0] + follower.spread)
+        rows = np.vstack([rows, rows[0] + follower.basis_risk * noise[BASIS]])
     if plan.fixed_rate is not None:
         means[0], rows[0] = plan.fixed_rate, plan.indexed_value * prices
     rows[0] += lives
@@ -52,3 +56,17 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, matching: Matching)
         # What first order leaves out. Without it, bonds with no risk of their own would offer a riskless profit.
         covariances[:, bond.place + 1, bond.place + 1] += max(2 * bond.convexity**2, _LEAST_RESIDUAL**2)
     return RegimeMarket.of(means + (drawn.means - long_run) @ on_series.T, covariances, drawn.transition)
+
+
+def yearly_surplus(world: World, assets: float) -> Surplus:
+    """In an ordinary year, whatever the views of this one and of rates. A sponsor's gains offset the liabilities'."""
+    count, swaps = world.market.means.shape[1], world.swaps or Match(0.0, 0.0)
+    followers = (*filter(None, [world.matching]), swaps)
+    moments = first_year_market(world.market, world.unfunded.pricing, followers).moments(world.market.long_run)
+    cash = float(world.pricing.economy.curve.rate(SHORT_TERM))
+    own_cash = cash if world.cash is None else float(moments.mean[1 + world.cash])
+    held = np.delete(np.arange(moments.mean.size), [0, count - 1])
+    mean = moments.mean[held] - own_cash
+    mean[-1] += own_cash - (own_cash if world.pricing.paper else cash) - world.spread
+    offsets = (moments.covariance[0] - world.sponsor_size * moments.covariance[count - 1]) / assets
+    return Surplus(mean, moments.covariance[np.ix_(held, held)], offsets[held])

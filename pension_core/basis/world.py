@@ -172,16 +172,21 @@ def _assemble(
 
 
 def _swaps(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> Match:
-    """On the paper convention they expect no more over cash than the longest domestic bond, for as much duration."""
-    unearned = 0.0
+    """They pay the higher of the one-year rate and what the fund's own cash expects. The futures charge only one.
+
+    On the paper convention they also expect no more over cash than the longest domestic bond, for as much duration.
+    """
+    means = list(zip(study.assets, market.long_run.mean[1:].tolist(), strict=True))
+    cash, short = [mean for asset, mean in means if asset.kind == "cash"], float(fund.curve.rate(SHORT_TERM))
+    charged = cash[0] if pricing.paper and cash else short
+    unearned = round(max([short, *cash]) - charged, 12)
     if pricing.paper:
-        means = list(zip(study.assets, market.long_run.mean[1:].tolist(), strict=True))
-        cash = next((mean for asset, mean in means if asset.kind == "cash"), float(fund.curve.rate(SHORT_TERM)))
         bonds = [
             (one.duration, mean) for one, mean in means if one.kind == "bond" and not one.foreign and one.duration > 0
         ]
-        duration, mean = max(bonds, default=(1.0, cash))
-        unearned = max(pricing.mean - fund.spread - cash - (mean - cash) * fund.at_market.duration / duration, 0.0)
+        duration, mean = max(bonds, default=(1.0, charged))
+        premium = (mean - charged) * fund.at_market.duration / duration
+        unearned = max(pricing.mean - fund.spread - charged - premium, unearned)
     return Match(-study.hedge.cost - unearned, study.hedge.basis_risk)
 
 

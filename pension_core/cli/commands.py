@@ -103,15 +103,20 @@ def _adopt(
     output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")],
     settings: Settings = None,
     strategy: Annotated[str | None, typer.Option(help="A strategy's key. By default, the recommended one.")] = None,
+    done: Annotated[bool, typer.Option("--done", help="Record its trades as made.")] = False,
 ) -> None:
     """Store a whole policy in the study: its rule, its hedge and its payments."""
-    from pension_core.analyses.adoption import adopt, adoption_notes
+    from pension_core.analyses.advice.adoption import adopt, adoption_notes, record_trades
+    from pension_core.basis import Basis
     from pension_core.study.file import save_study
 
     opened = open_study(study, settings)
-    adopted = adopt(opened, strategy)
+    adopted = opened if done and not strategy and Basis(opened).awaits_trades else adopt(opened, strategy)
+    notes = adoption_notes(opened, adopted)
+    adopted = record_trades(adopted) if done else adopted
     save_study(adopted, output)
-    print_notes([*adoption_notes(opened, adopted), f"Wrote {output}, with the policy {adopted.policy.name}."])
+    trades = " Once its trades are made, record them with --done." if Basis(adopted).awaits_trades else ""
+    print_notes([*notes, f"Wrote {output}, with the policy {adopted.policy.name}.{trades}"])
 
 
 @_app.command("report")

@@ -1,43 +1,89 @@
-"""The recommendation in a trustee's words, and the resolution that would adopt it."""
+"""The recommendation in a trustee's words."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from pension_core.analyses.decide import view_leans
-from pension_core.analyses.decision import Option, decide
+from pension_core.analyses.advice.alternatives import would_help
+from pension_core.analyses.advice.decision import Option, decide, held, unchanged
+from pension_core.analyses.advice.notes import goal_out_of_reach, over_budget, target_out_of_reach
 from pension_core.basis import Basis
-from pension_core.reporting.blocks import Cell, Column, Table
-from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
-from pension_core.reporting.policy import policy_sentence
+from pension_core.reporting.formats import Format, counted, listed, money, percent
+from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED
 from pension_core.strategies.investment import Rule
-from pension_core.strategies.rounding import rounded_mix
 from pension_core.support.arrays import Floats
 
-TODAY, ADVISED = "Today's policy", "Recommended"
-_RANGE, _REVIEW_YEARS, _REVIEW_FALL = 0.03, 3, 0.1
+RISK_NAMES = {"needed": "No more than we need", "budget": "Up to a budget", "target": "What our target needs"}
+TOOL_NAMES = {"swaps": "swaps", "matching": "a matching asset"}
 _AROUND_TODAY = np.array([-0.15, -0.1, -0.05, 0, 0.05, 0.1])
+_WORTH_SAYING = 0.03  # of the fund, traded
 
 
 def headline(basis: Basis) -> str:
     decision = decide(basis)
     words = policy_in_words(basis, decision.advised)
-    if basis.above_ceiling:
-        return f"We could buy out today; until we do, {words}."
-    if decision.change_nothing:
+    if decision.stands and basis.awaits_trades:
+        words = f"put the adopted policy in place: {words}"
+    elif decision.change_nothing:
         words = f"change nothing: {words}"
-    if decision.out_of_reach:
+    elif decision.stands:
+        words = f"change only the payments: {words}"
+    if basis.above_ceiling:
+        words = f"we could buy out today; until we do, {words}"
+    elif target_out_of_reach(basis):
         words = f"our surplus target is out of reach, so {words}"
-    if not decision.goal.met_by(decision.advised.card):
+    elif over_budget(basis):
+        words = f"nothing is within our risk budget, so {words}"
+    if goal_out_of_reach(basis):
         words += "; even so, the goal is out of reach"
-    if decision.riskier:
+    if decision.advised.riskier_than(held(basis)):
         words += "; its bad case is worse than today's"
     return f"{words[0].upper()}{words[1:]}."
 
 
 def policy_in_words(basis: Basis, option: Option) -> str:
-    hedge = _hedge_in_words(basis, option)
-    return f"hold {_growth_in_words(basis, option)}; {hedge}; and {_payment_in_words(basis, option)}"
+    return f"{_growth_in_words(basis, option)}; {_hedge_in_words(basis, option)}; and {payment_in_words(basis, option)}"
+
+
+def advice_name(basis: Basis) -> str:
+    return ADOPTED if basis.awaits_trades and decide(basis).change_nothing else ADVISED
+
+
+def named_policies(basis: Basis) -> dict[str, Option]:
+    """Today's policy, Unchanged, any adopted policy and the advice. Those that are the same share one entry."""
+    decision, today = decide(basis), held(basis)
+    found = {TODAY: today}
+    if basis.awaits_trades or not basis.study.policy.steps:  # once in place, an adopted policy is the standard
+        same = unchanged(basis).payment == today.payment
+        found = {f"{TODAY}, unchanged": today} if same else found | {UNCHANGED: unchanged(basis)}
+    if basis.awaits_trades:
+        found[ADOPTED] = decision.current
+    if decision.stands and (last := list(found)[-1]) and found[last].payment == decision.advised.payment:
+        del found[last]
+        return found | {f"{last} (recommended)": decision.advised}
+    return found | {ADVISED: decision.advised}
+
+
+def risk_in_words(basis: Basis) -> str:
+    goal = basis.study.goal
+    if goal.risk == "budget":
+        budget = (goal.risk_budget or 0) * basis.books.liabilities
+        return f"Up to a bad-case loss of {amount_format(basis, budget)(budget)}"
+    return RISK_NAMES[goal.risk]
+
+
+def offers(basis: Basis) -> str:
+    """What swaps or a matching asset would do, where the study lacks them and they would help much."""
+    ours, loss, liabilities, said = decide(basis).advised.marks, loss_format(basis), basis.books.liabilities, []
+    for tool, found in would_help(basis).items():
+        if found is None or not found.much:
+            continue
+        theirs, amount = found.advised.marks, amount_format(basis, ours.payment)
+        effects = [f"the bad-case loss would be {loss(theirs.risk * liabilities)}"]
+        if theirs.payment != ours.payment:
+            effects.append(f"the extra payment {amount(theirs.payment)} a year")
+        said.append(f"with {TOOL_NAMES[tool]}, {listed(effects)}")
+    return f"We could do better with tools that this study does not allow: {'; '.join(said)}." if said else ""
 
 
 def goal_in_words(basis: Basis) -> str:
@@ -57,185 +103,74 @@ def amount_format(basis: Basis, amount: float) -> Format:
     return money(basis, amount or basis.books.liabilities / 10)
 
 
-def _growth(basis: Basis, row: Floats) -> str:
-    return percent()(float(row[:-1] @ basis.growth_assets))
+def loss_format(basis: Basis) -> Format:
+    """With the digits that the recommendation's sampling error supports."""
+    card, liabilities = decide(basis).advised.card, basis.books.liabilities
+    return money(basis, max(abs(card["fund_cvar"]), 0.1) * liabilities).within(card.error("fund_cvar") * liabilities)
 
 
-def _is_smooth(rule: Rule) -> bool:
+def is_smooth(rule: Rule) -> bool:
+    """Only one of the papers' strategies, adopted by name, can be."""
     return rule.follows == "smoothly" and rule.stages[-1].ratios.size > 1 and rule.changes
 
 
-def _ratios(basis: Basis) -> Floats:
-    """Some funding ratios around today's, short of any ceiling."""
+def ratios_near_today(basis: Basis) -> Floats:
+    """Short of any ceiling."""
     ratios = np.round(basis.opening.assets + _AROUND_TODAY, 2)
     return np.asarray(ratios[ratios < (basis.opening.ceiling or np.inf) * basis.market_value - 1e-9])
 
 
-def _either_side(basis: Basis) -> Floats:
-    return np.asarray(_ratios(basis)[[1, -1]])
+def later_rows(basis: Basis, option: Option) -> dict[str, Floats]:
+    """Each that can be named, after this year's."""
+    rule, stage = option.rule, option.rule.stages[-1]
+    if not rule.changes:
+        return {}
+    if is_smooth(rule):
+        ratios = ratios_near_today(basis)[[1, -1]]
+        rows = zip(ratios, rule.at(1, ratios).T, strict=True)
+        return {f"Next year, if {percent()(one)} funded": row for one, row in rows}
+    if stage.ratios.size == 1:
+        return {"In a year's time": stage.rows[0]}
+    ahead = zip(stage.ratios, stage.rows, strict=True)
+    return {f"Once {percent()(one)} funded": row for one, row in ahead if one > option.ratio}
 
 
 def _growth_in_words(basis: Basis, option: Option) -> str:
-    rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
-    now = f"{_growth(basis, rule.today(ratio))} in growth assets"
-    if not rule.changes:
-        return f"{now} throughout"
-    if _is_smooth(rule):
-        ends = _either_side(basis)
-        low, high = (_growth(basis, row) for row in rule.at(1, ends).T)
-        return f"{now} now, and next year {low} if we are {percent()(ends[0])} funded or {high} if {percent()(ends[1])}"
-    if stage.ratios.size == 1:
-        view = f", on our {view_leans(basis)} view," if view_leans(basis) else ""
-        return f"{now} this year{view} and {_growth(basis, stage.rows[0])} after it"
+    now, today = (percent()(basis.growth_share(row)) for row in (option.row, basis.todays_mix))
+    words = f"hold {now} in growth assets, against {today} today"
+    if now == today:
+        moved = basis.traded(option.row)
+        words = f"keep {now} in growth assets"
+        words += f", but move {percent()(moved)} of the fund between holdings" if moved >= _WORTH_SAYING else ""
     later = [
-        f"{_growth(basis, row)} {'at' if place else 'once funding reaches'} {percent()(trigger)}"
-        for place, (trigger, row) in enumerate(_triggers_ahead(option))
+        f"{percent()(basis.growth_share(row))} {when[0].lower()}{when[1:]}"
+        for when, row in later_rows(basis, option).items()
     ]
-    return f"{now}, then {listed(later)}" if later else f"{now} throughout"
-
-
-def _triggers_ahead(option: Option) -> list[tuple[float, Floats]]:
-    stage = option.rule.stages[-1]
-    return [(trigger, row) for trigger, row in zip(stage.ratios, stage.rows, strict=True) if trigger > option.ratio]
+    return ", and ".join(filter(None, [words, listed(later)]))
 
 
 def _hedge_in_words(basis: Basis, option: Option) -> str:
-    rule, first, last = option.rule, option.row, option.rule.stages[-1].rows[-1]
+    rule, first = option.rule, option.row
     now = percent()(basis.hedge_ratio(first))
     if not rule.uses_swaps:
-        return (
-            "use no swaps" if basis.plan.fixed_rate is not None else f"hedge {now} of the rate risk, with bonds alone"
-        )
-    later = percent()(max(last[-1], basis.bonds_hedge(last[:-1])))
-    moving = f", and later {later}" if later != now and last[-1] and not _is_smooth(rule) else ""
+        fixed_rate = basis.plan.fixed_rate is not None
+        return "use no swaps" if fixed_rate else f"hedge {now} of the rate risk, with bonds alone"
     if not basis.overlay(first):
-        return (
-            f"hedge {now} of the rate risk with bonds, and later up to {percent()(rule.rows[:, -1].max())} with swaps"
-        )
-    return f"hedge {now} of the rate risk with bonds and swaps{moving}"
+        later = percent()(rule.rows[:, -1].max())
+        return f"hedge {now} of the rate risk with bonds, and later up to {later} with swaps"
+    return f"hedge {now} of the rate risk with bonds and swaps"
 
 
-def _payment_in_words(basis: Basis, option: Option) -> str:
+def payment_in_words(basis: Basis, option: Option) -> str:
     if not option.payment:
-        stop = decide(basis).today.payment
         nothing = "nothing beyond the corridor's calls" if basis.study.funding.rule == "corridor" else "nothing extra"
-        return "end the sponsor's extra payments" if stop else f"ask the sponsor for {nothing}"
+        return "end the sponsor's extra payments" if held(basis).payment else f"ask the sponsor for {nothing}"
     amount = amount_format(basis, option.payment)(option.payment)
     funding, terms = basis.study.funding, ""
     if funding.holiday_above is not None:
         terms = f", in years that start no more than {percent()(funding.holiday_above)} funded"
     if funding.employer_cap is not None:
         terms += ", within its cap"
-    return f"ask the sponsor for an extra {amount} a year for {counted(basis.horizon, 'year')}{terms}"
-
-
-def named_rows(basis: Basis, option: Option) -> dict[str, Floats]:
-    """This year's row, and each later one that can be named."""
-    rule, ratio, stage = option.rule, option.ratio, option.rule.stages[-1]
-    if not rule.changes:
-        return {ADVISED: rule.today(ratio)}
-    rows = {f"{ADVISED} now": rule.today(ratio)}
-    if _is_smooth(rule):
-        ratios = _either_side(basis)
-        return rows | {
-            f"Next year, if {percent()(one)} funded": row for one, row in zip(ratios, rule.at(1, ratios).T, strict=True)
-        }
-    if stage.ratios.size == 1:
-        return rows | {"In a year's time": stage.rows[0]}
-    return rows | {f"Once {percent()(one)} funded": row for one, row in _triggers_ahead(option)}
-
-
-def schedule(basis: Basis) -> list[Table]:
-    """For a rule that moves smoothly, and so has no triggers to list."""
-    rule = decide(basis).advised.rule
-    if not _is_smooth(rule):
-        return []
-    ratios = _ratios(basis)
-    years = np.unique(np.linspace(1, max(basis.horizon - 1, 1), 9).round().astype(int)).tolist()
-    rows: list[list[Cell]] = [
-        [f"Year {year + 1}", *(basis.growth_assets @ rule.at(year, ratios)[:-1])] for year in years
-    ]
-    columns = [Column("At the start of"), *(Column(f"{percent()(one)} funded", percent()) for one in ratios)]
-    return [
-        Table(
-            "The schedule of growth assets",
-            columns,
-            rows,
-            caption="Between entries, go in proportion. Once adopted, the study file lists every mix.",
-        )
-    ]
-
-
-def resolution(basis: Basis) -> Table:
-    decision = decide(basis)
-    advised, ratio = decision.advised, basis.opening.assets
-    rows = list(named_rows(basis, advised).items())
-    items = {
-        "The mix": f"Hold {_mix_in_words(basis, rows[0][1], ranges=True)}.",
-        "Rebalancing": "Return to the mix once a year, and sooner if a holding leaves its range.",
-        "The hedge": _hedge_item(basis, advised),
-        "Triggers": _triggers_item(basis, advised.rule, rows[1:]),
-        "Payments": _payments_item(basis, advised),
-        "Review": f"Look again at the next valuation, within {counted(min(_REVIEW_YEARS, basis.horizon), 'year')}, and "
-        f"at once if funding falls below {percent()(ratio * (1 - _REVIEW_FALL))} or our views of the markets change.",
-    }
-    if decision.out_of_reach:
-        items["The target"] = f"Lower the surplus target to {percent(2)(decision.setup.target)} a year."
-    caption = (
-        f"On our assumptions, the chance of being {goal_in_words(basis)} is "
-        f"{chance(advised.card['target_probability'])}."
-    )
-    columns = [Column("Matter"), Column("The committee resolves to")]
-    return Table("A draft resolution", columns, [list(item) for item in items.items()], caption=caption)
-
-
-def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
-    limits, parts = basis.limits, []
-    for asset, weight, lowest, highest in zip(
-        basis.holdings, rounded_mix(row[:-1], 1000), limits.lower, limits.upper, strict=True
-    ):
-        centre = round(weight, 2)
-        low, high = max(centre - _RANGE, min(lowest, weight)), min(centre + _RANGE, max(highest, weight))
-        if weight:
-            parts.append(
-                f"{asset.name} {100 * weight:.3g}%" + (f" ({100 * low:.3g} to {100 * high:.3g}%)" if ranges else "")
-            )
-    joint = ", within our other limits" if ranges and limits.shared else ""
-    return listed(parts) + joint
-
-
-def _hedge_item(basis: Basis, option: Option) -> str:
-    row = option.row
-    if not basis.overlay(row):
-        later = f" Should that fall below {percent()(row[-1])}, make it up with swaps." if row[-1] else ""
-        return (
-            f"Hold no swaps{' for now' if option.rule.uses_swaps else ''}. "
-            f"The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk.{later}"
-        )
-    return (
-        f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
-        f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "
-        f"and keep collateral for a rise in rates of {100 * basis.study.hedge.rate_rise:g} points."
-    )
-
-
-def _triggers_item(basis: Basis, rule: Rule, later: list[tuple[str, Floats]]) -> str:
-    steps = [
-        f"{when}: {_mix_in_words(basis, row)}" + (f", hedged {percent()(row[-1])}." if row[-1] else ".")
-        for when, row in later
-    ]
-    if _is_smooth(rule):
-        steps = ["Set the mix each year by the schedule of growth assets.", *steps]
-    elif rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
-        steps.append("Test once a year, and do not go back after a fall.")
-    if basis.study.goal.ceiling:
-        steps.append(f"Buy out at {percent()(basis.study.goal.ceiling)} funded on market rates.")
-    return " ".join(steps) or "Set none: the mix stays the same."
-
-
-def _payments_item(basis: Basis, advised: Option) -> str:
-    kept = policy_sentence(basis, with_extra=False)
-    extra = _payment_in_words(basis, advised)
-    if advised.payment:
-        extra += ", at the start of each" + (", ending at a buy-out" if basis.opening.ceiling else "")
-    return f"Keep the funding policy ({kept[0].lower()}{kept[1:-1]}), and {extra}."
+    if option.payment == held(basis).payment:
+        return f"keep the sponsor's extra {amount} a year for {counted(option.years, 'year')}{terms}"
+    return f"ask the sponsor for an extra {amount} a year for {counted(option.years, 'year')}{terms}"

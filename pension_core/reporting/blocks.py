@@ -93,7 +93,8 @@ class Topic:
     `finding` is its answer in one short sentence. `controls` holds the study keys of the sidebar's controls that
     bear on the answer. `method` is a few paragraphs, with the departures from the paper. A `caveat` says why its
     own optimum is not the recommendation. `reachable` gives the study with a surplus target that it can meet.
-    An answer that falls back on such a target by itself gives it as `fallback`.
+    An answer that falls back on such a target by itself gives it as `fallback`. Some controls may be `idle` for a
+    study.
     """
 
     title: str
@@ -106,3 +107,4 @@ class Topic:
     caveat: Callable[[Basis], str] = lambda _: ""
     reachable: Callable[[Basis], Basis] = lambda basis: basis
     fallback: Callable[[Basis], float] | None = None
+    idle: Callable[[Basis], Collection[str]] = lambda _: ()

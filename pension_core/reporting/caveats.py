@@ -1,11 +1,10 @@
 """Why a model's own optimum is evidence for the recommendation, and not a second one."""
 
 from pension_core.analyses import duration, tracking
-from pension_core.analyses.decision import decide
 from pension_core.analyses.strategies import with_growth
 from pension_core.basis import Basis
 from pension_core.models.allocation.limits import share_range
-from pension_core.reporting.formats import listed, money
+from pension_core.reporting.formats import listed
 from pension_core.support.arrays import Floats
 
 _OPENING = "Evidence, and not our recommendation:"
@@ -16,22 +15,8 @@ def _line(why: str, broken: list[str] | None = None) -> str:
 
 
 def of_allocation(basis: Basis) -> str:
-    return _line("it leaves out glide paths and the goal's payments, and takes any gain, however small")
-
-
-def of_compare(basis: Basis) -> str:
-    decision = decide(basis)
-    if decision.advised.payment == decision.today.payment:
-        return ""
-    advised, liabilities = decision.advised, basis.books.liabilities
-    ours, fixed = (
-        money(basis).within(one.card.error("cvar") * liabilities)(one.card["cvar"] * liabilities)
-        for one in (advised, decision.options["static"])
-    )
-    rival = "" if advised.key == "static" else f", and Static's {fixed}"
-    return (
-        "All are on today's payments. With those that our goal needs, as on Decide, the recommended policy's bad-case "
-        f"loss is {ours}{rival}."
+    return _line(
+        "it follows the surplus target, leaves out the goal's payments, and trades for any gain, however small"
     )
 
 
@@ -50,7 +35,7 @@ def of_duration(basis: Basis) -> str:
             broken.append(f"no swaps, and no bonds longer than our {longest:.3g} years")
         elif best.hedge_ratio > hedge.highest_ratio + 0.005:
             broken.append(f"a hedge ratio of at most {hedge.highest_ratio:.0%}")
-    return _line("this model looks one year ahead, with its own risk aversion in place of our target", broken)
+    return _line("this model looks one year ahead, with its own risk aversion in place of ours", broken)
 
 
 def of_tracking(basis: Basis) -> str:

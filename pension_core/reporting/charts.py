@@ -41,6 +41,7 @@ class Series:
     opacity: float = 0.2  # of a band
     in_legend: bool = True
     muted: bool = False
+    tags: Sequence[str] = ()  # written beside its points
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,12 @@ def bad_case(basis: Basis) -> str:
     return f"mean of the worst {100 - 100 * objective.confidence:.3g}% over {counted(objective.horizon, 'year')}"
 
 
+def loss_in_words(with_sponsor: bool = False) -> str:
+    """What a bad-case loss is."""
+    whose = "the surplus and in the sponsor's net assets" if with_sponsor else "the surplus"
+    return f"the fall in {whose}, plus any extra payments; today's deficit comes on top"
+
+
 def mix_chart(basis: Basis, title: str, mixes: Mapping[str, Floats | None], caption: str = "") -> Chart:
     """One stacked bar for each named mix. None leaves its bar empty."""
     series = [

@@ -276,6 +276,10 @@ def _traces(chart: Chart, series: Series, letters: int) -> list[Spec]:
     width, spot = (1.5, 10) if series.muted else (2.5, 13)
     trace["line"] = {"color": look.colour, "dash": _OWN_DASHES.get(look.dash, look.dash), "width": width}
     trace["marker"] = {"color": look.colour, "symbol": look.marker, "size": spot if series.kind == "points" else 8}
+    if series.tags:
+        side = "right" if np.asarray(series.y)[0] > np.asarray(series.y)[-1] else "left"
+        trace |= {"mode": f"{trace['mode']}+text", "text": list(map(_plain, series.tags)), "cliponaxis": False}
+        trace |= {"textposition": f"top {side}", "textfont": {"color": look.colour}}
     return [trace]
 
 

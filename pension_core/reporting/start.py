@@ -77,5 +77,6 @@ def assumptions(basics: Basics, study: Study) -> list[str]:
         *found,
         f"{rises} The market yield is {basics.market_yield:.2%}{guessed}. Stocks earn {stocks.mean:.1%} with "
         f"{stocks.volatility:.0%} volatility, and {bonds.duration:g}-year bonds earn {bonds.mean:.1%}.",
-        f"The surplus target is {study.objective.surplus_target:+.1%} a year.",
+        "The advice takes no more risk than it needs. The papers' strategies aim at a surplus target of "
+        f"{study.objective.surplus_target:+.1%} a year.",
     ]

@@ -4,44 +4,60 @@ from collections.abc import Collection, Iterable
 from itertools import cycle
 
 from pension_core.analyses import compare
-from pension_core.analyses.decision import decide
+from pension_core.analyses.advice.decision import ADVICE, decide
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
+from pension_core.reporting import looks
 from pension_core.reporting.looks import GREY, Look
 
+TODAY, ADVISED = STRATEGIES["current"].name, STRATEGIES[ADVICE].name
+ADOPTED, UNCHANGED = "Adopted policy", "Unchanged"
 ALWAYS_SHOWN = ("current", "static", "dynamic")
 _LOOKS = (
     GREY,
     Look("#8877CC", "dash", "/", "square"),
-    Look("#009E73", "solid", "", "circle"),
+    Look("#2E86C1", "solid", "", "circle"),
     Look("#E69F00", "longdash", "\\", "triangle-up"),
-    Look("#D55E00", "dashdotdot", "|", "star"),
-    Look("#2E86C1", "longdashdot", "-", "diamond"),
+    Look("#D55E00", "dashdotdot", "|", "triangle-left"),
+    Look("#999933", "longdashdot", "-", "diamond"),
     Look("#CC79A7", "dashdot", "x", "cross"),
     Look("#56B4E9", "shortdash", "+", "pentagon"),
-    Look("#999933", "dashdot", ".", "triangle-down"),
+    looks.ADVICE,
     Look("#A9744F", "solid", "x", "hexagram"),
     Look("#44AA99", "dot", "-", "bowtie"),
     Look("#AA4499", "longdash", "|", "hourglass"),
+    Look("#CC6677", "dashdot", ".", "triangle-down"),
 )
 
 
-def strategy_name(key: str) -> str:
-    """A user's own mix goes by its name."""
+def strategy_name(basis: Basis, key: str) -> str:
+    """The policy in force is today's only once its trades are made. A user's own mix goes by its name."""
+    if key == "current" and basis.awaits_trades:
+        return ADOPTED
     return STRATEGIES[key].name if key in STRATEGIES else key
+
+
+def modelled_name(basis: Basis) -> str:
+    """Of what the models' pages analyse."""
+    return "Adopted mix" if basis.study.fund.adopted else strategy_name(basis, "current")
+
+
+def in_a_sentence(name: str) -> str:
+    words = {TODAY: TODAY.lower(), ADVISED: "the recommended policy"}
+    return words.get(name, f"the {name.lower()}" if name.startswith("Adopted ") else name)
 
 
 def advised_key(basis: Basis) -> str | None:
     """None if the limits clash, so that nothing can be advised."""
     try:
-        return decide(basis).advised.key
+        return decide(basis).key
     except InfeasibleError:
         return None
 
 
 def shown(basis: Basis, also: Collection[str] = ()) -> tuple[str, ...]:
-    """The keys of today's mix, Static, Dynamic, the advised strategy, and any that are asked for."""
+    """The keys of the policy in force, Static, Dynamic, the advice, and any that are asked for."""
     return tuple(sorted({*ALWAYS_SHOWN, advised_key(basis) or "static", *also}))
 
 

@@ -9,11 +9,11 @@ from scipy.optimize import brentq, minimize_scalar
 
 from pension_core.fund.paths import Steps
 from pension_core.fund.wealth import Run
-from pension_core.models.allocation.descent import Space
 from pension_core.models.allocation.limits import Limits
 from pension_core.strategies.engine import Opening
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
+from pension_core.strategies.layout import Layout
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import recall
 from pension_core.support.risk import cvar
@@ -46,10 +46,10 @@ class Contest:
     def sample(self) -> "Contest":
         return replace(self, futures=self.futures.sample)
 
-    @property
-    def owed(self) -> float:
-        """Today's market value of the liabilities, over the assets."""
-        return float(self.futures.liabilities.market_values[0, 0]) / self.opening.assets
+    @cached_property
+    def layout(self) -> Layout:
+        owed = float(self.futures.liabilities.market_values[0, 0]) / self.opening.assets
+        return Layout(self.limits, self.opening.swaps, owed)
 
     @cached_property
     def to_break_even(self) -> Floats:
@@ -79,43 +79,6 @@ class Contest:
         scores = [self.score(rule) for rule in rules]
         ranks = [(0, score.cvar) if self.meets(score) else (1, -score.expected) for score in scores]
         return rules[ranks.index(min(ranks))]
-
-    def space(self) -> Space:
-        """For one row, as a `point`. Today's collateral must be able to stand behind its hedge."""
-        mixes, swaps = self.limits.space(self.limits.counts_changes), self.opening.swaps
-        if swaps is None:
-            return mixes
-        totals, sums = (np.pad(rows, ((0, 0), (0, 1))) for rows in (mixes.totals, mixes.sums))
-        space = Space(np.append(mixes.lower, 0), np.append(mixes.upper, swaps.highest_ratio), totals, sums, mixes.most)
-        backed = np.maximum(swaps.cover.at(0) + swaps.backing.at(0), 0)
-        return space.within(self.slopes(np.append(-backed, self.owed)[None]), np.zeros(1))
-
-    def point(self, rows: Floats) -> Floats:
-        """For a solver: each row's mix, its changes from today's if they are limited, and any hedge ratio."""
-        return self._laid_out(rows, np.abs(rows[:, :-1] - self.limits.today))
-
-    def slopes(self, by_row: Floats) -> Floats:
-        return self._laid_out(by_row, 0 * by_row[:, :-1])
-
-    def rows(self, point: Floats) -> Floats:
-        size, hedged = self.limits.today.size, self.opening.swaps is not None
-        table = point.reshape(-1, size * (1 + self.limits.counts_changes) + hedged)
-        return np.column_stack([table[:, :size], table[:, -1] * hedged])
-
-    def tidied(self, rows: Floats) -> Floats:
-        """Without a solver's rounding."""
-        rows = np.where(rows < 1e-7, 0, rows)
-        mixes = np.clip(rows[:, :-1], self.limits.lower, self.limits.upper)
-        highest = self.opening.swaps.highest_ratio if self.opening.swaps else 0.0
-        return np.column_stack([mixes / mixes.sum(axis=1, keepdims=True), np.minimum(rows[:, -1], highest)])
-
-    def _laid_out(self, rows: Floats, changes: Floats) -> Floats:
-        parts = [rows[:, :-1]]
-        if self.limits.counts_changes:
-            parts.append(changes)
-        if self.opening.swaps:
-            parts.append(rows[:, -1:])
-        return np.hstack(parts).ravel()
 
 
 def on_target(contest: Contest, solve: Callable[[float], tuple[Rule, float]], bias: float = 0.0) -> Rule:

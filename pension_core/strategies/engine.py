@@ -5,7 +5,7 @@ its swaps, and it earns its returns, with the regular flows at their time of yea
 then pays the benefits. They also stop at any ceiling, and follow the liabilities from then on.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -96,10 +96,14 @@ class Outcome:
         return np.asarray(self.final_assets - self.debts - self.futures.liabilities.values[-1])
 
     @cached_property
+    def fund_losses(self) -> Floats:
+        """The fall in the surplus, and the extra payments that it took to keep it to that."""
+        return np.asarray(self.opening.assets - 1 - self.final_surplus + self.totals.payments)
+
+    @cached_property
     def losses(self) -> Floats:
-        """The fall in the surplus, and in the sponsor's net assets where they count. Extra payments are no gain."""
-        fall = self.opening.assets - 1 - self.final_surplus
-        return np.asarray(fall + self.totals.payments - self.futures.sponsor_gain)
+        """With the fall in the sponsor's net assets, where they count."""
+        return np.asarray(self.fund_losses - self.futures.sponsor_gain)
 
     @property
     def expected_funding_ratio(self) -> float:
@@ -145,9 +149,12 @@ def project(futures: Futures, opening: Opening, rule: Investment, funding: Fundi
     return Projection(**vars(_outcome(futures, opening, run)), **run.yearly._asdict(), ceilings=ceilings)
 
 
-def outcome(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Outcome:
-    """A projection without its amounts by year, for a third of the work."""
-    return _outcome(futures, opening, _run(futures.table, futures.lead, opening, rule, funding, totals=True))
+def outcome(
+    futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, exact: bool = True
+) -> Outcome:
+    """A projection without its amounts by year, for a third of the work. Unless `exact`, in single precision."""
+    table = futures.table if exact else futures.table.single
+    return _outcome(futures, opening, _run(table, futures.lead, opening, rule, funding, totals=True))
 
 
 def by_year(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None, *amounts: str) -> Yearly:
@@ -156,15 +163,16 @@ def by_year(futures: Futures, opening: Opening, rule: Investment, funding: Fundi
 
 
 def final_surplus(futures: Futures, opening: Opening, rule: Rule) -> Floats:
-    """An outcome's alone, on the regular contributions."""
-    run = _run(futures.table, futures.lead, opening, rule, None)
+    """An outcome's alone, on the regular contributions and in single precision."""
+    run = _run(futures.table.single, futures.lead, opening, rule, None)
     return np.asarray(run.assets - run.debts - futures.liabilities.values[-1])
 
 
-def final_ratios(futures: Futures, opening: Opening, rule: Rule, funding: Funding | None, exact: bool) -> Floats:
-    """The last of a projection's ratios, in single precision unless they must be `exact`."""
-    table = futures.table if exact else futures.table.single
-    return funding_ratio(_run(table, futures.lead, opening, rule, funding).assets, table.paths.owed[-1, : table.count])
+def final_ratios(futures: Futures, opening: Opening, rule: Rule) -> Callable[[Funding | None], Floats]:
+    """The last of a projection's ratios under any funding, in single precision. Each call is spared the setting up."""
+    table = futures.table.single
+    run, owed = Run(table, opening.terms(futures.lead), rule.steps), table.paths.owed[-1, : table.count]
+    return lambda funding: funding_ratio(follow(run, opening.assets, funding).assets, owed)
 
 
 def first_call(opening: Opening, funding: Funding | None, market_value: float) -> float:

@@ -10,7 +10,7 @@ from pension_core.fund.projection import LiabilityPaths
 from pension_core.support.arrays import Floats, read_only
 from pension_core.support.room import room
 
-_SAMPLE_PATHS = 4096
+_SAMPLE_PATHS, _SKETCH_PATHS = 4096, 2048
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,11 @@ class Futures:
     def sample(self) -> "Futures":
         """The first paths, which are evenly spread in themselves. A search uses these, and is corrected on them all."""
         return self.only(slice(_SAMPLE_PATHS)) if self.returns.shape[-1] > _SAMPLE_PATHS else self
+
+    @cached_property
+    def sketch(self) -> "Futures":
+        """Fewer still, for a first idea of many policies."""
+        return self.only(slice(_SKETCH_PATHS)) if self.returns.shape[-1] > _SKETCH_PATHS else self
 
     @property
     def derived_bytes(self) -> int:

@@ -43,7 +43,7 @@ def best_glide_path(contest: Contest, traits: Traits, static: Rule) -> Rule:
 def triggers(contest: Contest) -> Floats:
     """In whole points. The top is the ceiling, or else as far again beyond the target, and ten points at least."""
     today, ceiling = contest.opening.assets, contest.opening.ceiling
-    top = today + max(2 * (contest.required - today), 0.1) if ceiling is None else ceiling * contest.owed * today
+    top = today + max(2 * (contest.required - today), 0.1) if ceiling is None else ceiling * contest.layout.owed * today
     places = np.unique(np.round(today + _PLACES * (top - today), 2))
     return places[(places > today + 0.01) & (places < top) & (len(contest.futures.returns) > 1)]
 
@@ -51,9 +51,9 @@ def triggers(contest: Contest) -> Floats:
 def _space(contest: Contest, traits: Traits, count: int) -> Space:
     """Neither the swaps' hedge ratio nor the bonds' own may fall."""
     falling = [np.append(traits.growth, 0.0), np.append(-traits.cover, 0.0), -np.eye(traits.cover.size + 1)[-1]]
-    sums = np.kron(np.diff(np.eye(count), axis=0), [contest.slopes(one[None]) for one in falling]).astype(float)
+    sums = np.kron(np.diff(np.eye(count), axis=0), [contest.layout.slopes(one[None]) for one in falling]).astype(float)
     sums = sums[sums.any(axis=1)]
-    return contest.space().repeated(count).within(sums, np.zeros(len(sums)))
+    return contest.layout.space().repeated(count).within(sums, np.zeros(len(sums)))
 
 
 def _real_steps(traits: Traits, rows: Floats) -> list[int]:

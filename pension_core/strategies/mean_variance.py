@@ -4,7 +4,8 @@ Both hold a row that maximises the surplus's yearly mean, less its variance over
 one tolerance. Ieda's is the fund's shortfall from an aim, as a share of its assets. Within limits that is a heuristic.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,34 +13,94 @@ from pension_core.errors import SolverError
 from pension_core.models.allocation.quadratic import least_quadratic
 from pension_core.strategies.contest import Contest, set_dial
 from pension_core.strategies.investment import Rule, Stage, holding
+from pension_core.strategies.layout import Layout
 from pension_core.support.arrays import Flags, Floats
 
 TOLERANCES = np.array([0, 0.02, 0.05, 0.1, 0.17, 0.27, 0.4, 0.6, 1, 2, 5, 50])
 _MARGINS = np.array([0.7, 0.9, 1, 1.1, 1.2, 1.4, 1.7, 2.2, 3, 5, 10])  # the benchmark, over today's assets
 
 
-class _Programme:
-    """The row with the least variance of the surplus, halved, less a tolerance times its mean.
+@dataclass(frozen=True)
+class Surplus:
+    """A year's returns of each holding and then of a swap. What they earn over cash is their `mean`.
 
-    `mean` and `covariance` are of a year's returns over cash: the liabilities', each holding's, and a swap's. Swaps are
-    taken to be what the hedge ratio leaves after the bonds, and none are sold.
+    `offsets` are their covariances with what the assets must make up for, per unit of assets: the liabilities' return.
     """
 
-    def __init__(self, contest: Contest, mean: Floats, covariance: Floats) -> None:
-        size, swaps, space = contest.limits.today.size, contest.opening.swaps, contest.space()
-        exposures = np.vstack([np.zeros(size + 1), np.eye(size + 1)])
-        exposures[-1] = np.append(-swaps.cover.at(0), contest.owed) if swaps else 0
-        exposures = contest.slopes(exposures).reshape(size + 2, -1)
-        if swaps:
-            space = space.within(-exposures[-1:], np.zeros(1))
-        self._contest, self._gain = contest, mean @ exposures
-        self._hedging = covariance[0] @ exposures / contest.opening.assets
-        self._least = least_quadratic(exposures.T @ covariance @ exposures, space)
+    mean: Floats
+    covariance: Floats
+    offsets: Floats
 
-    def solve(self, tolerance: float) -> tuple[float, Floats]:
-        """The cost and the row. Swaps cost a trifle more, so that they are held only if they help."""
-        cost, point = self._least(-self._hedging - tolerance * self._gain)
-        return cost + 1e-8 * bool(self._contest.opening.swaps), self._contest.tidied(self._contest.rows(point))[0]
+
+class Programme:
+    """The row with the least of half the surplus's variance, less a tolerance times its mean.
+
+    Swaps are taken to be what the hedge ratio leaves after the bonds, and none are sold.
+    """
+
+    def __init__(self, layout: Layout, surplus: Surplus) -> None:
+        size, swaps, space = layout.limits.today.size, layout.swaps, layout.space()
+        exposures = np.eye(size + 1)
+        exposures[-1] = np.append(-swaps.cover.at(0), layout.owed) if swaps else 0
+        exposures = layout.slopes(exposures).reshape(size + 1, -1)
+        self._layout, self._surplus, self._weights = layout, surplus, exposures[:-1]
+        self._space = space.within(-exposures[-1:], np.zeros(1)) if swaps else space
+        self._gain, self._hedging = surplus.mean @ exposures, surplus.offsets @ exposures
+        self._curvature = exposures.T @ surplus.covariance @ exposures
+
+    def best(self, tolerance: float, near: "Near | None" = None) -> Floats:
+        """With swaps only if they help. Bonds alone may hedge more than swaps are allowed to."""
+        options = [self._solve(tolerance, near)]
+        if self._layout.swaps and not self._needs_swaps(*options[0], anchored=near is not None):
+            options.append(self._unhedged._solve(tolerance, near))
+        cost, row = min(options, key=lambda option: option[0])
+        if cost == np.inf:
+            raise SolverError("No efficient mix was found within the limits. Widen them a little.")
+        return row
+
+    @cached_property
+    def _unhedged(self) -> "Programme":
+        return Programme(replace(self._layout, swaps=None), self._surplus)
+
+    def _solve(self, tolerance: float, near: "Near | None") -> tuple[float, Floats]:
+        curvature, slope, space, layout = (
+            self._curvature,
+            -self._hedging - tolerance * self._gain,
+            self._space,
+            self._layout,
+        )
+        if near:
+            pull, weights = 2 * tolerance * near.pull, self._weights
+            curvature, slope = curvature + pull * weights.T @ weights, slope - pull * near.mix @ weights
+            share = (1 + near.members) / (1 + near.share) @ weights  # one, if the members hold their share
+            space = replace(space, totals=np.vstack([space.totals, share])) if 0 < near.members.mean() < 1 else space
+        cost, point = least_quadratic(curvature, slope, space)
+        return cost + 1e-8 * bool(layout.swaps), layout.tidied(layout.rows(point))[0]
+
+    def _needs_swaps(self, cost: float, row: Floats, anchored: bool) -> bool:
+        """Whether the best row with swaps holds some, and no mix alone could hedge more than it is allowed to.
+
+        An `anchored` mix would not go that far to get round the limit.
+        """
+        layout, swaps = self._layout, self._layout.swaps
+        assert swaps
+        cover, owed = swaps.cover.at(0), layout.owed
+        within = (
+            anchored
+            or row[-1] < swaps.highest_ratio - 1e-6
+            or layout.limits.boldest(cover) @ cover <= swaps.highest_ratio * owed
+        )
+        return bool(cost < np.inf and row[-1] * owed > cover @ row[:-1] + 1e-3 and within and cover.min() >= 0)
+
+
+@dataclass(frozen=True)
+class Near:
+    """The `members` hold a `share` together. The mean is charged the `pull` times the squared distance from a `mix`."""
+
+    mix: Floats
+    pull: float
+    members: Flags
+    share: float
 
 
 def efficient_rows(contest: Contest, market_valued: bool) -> Floats:
@@ -52,26 +113,9 @@ def efficient_rows(contest: Contest, market_valued: bool) -> Floats:
     mean = pooled.mean(axis=1)
     pooled -= mean[:, None]
     covariance = pooled @ pooled.T / (pooled.shape[1] - 1)
-    unhedged = replace(contest, name=contest.name + b"unhedged", opening=replace(contest.opening, swaps=None))
-    programmes, rows = [_Programme(one, mean, covariance) for one in (contest, unhedged)], []
-    for tolerance in TOLERANCES:
-        options = [programmes[0].solve(tolerance)]
-        if contest.opening.swaps and not _needs_swaps(contest, *options[0]):
-            options.append(programmes[1].solve(tolerance))
-        cost, row = min(options, key=lambda option: option[0])
-        if cost == np.inf:
-            raise SolverError("No efficient mix was found within the limits. Try another simulation.seed.")
-        rows.append(row)
-    return np.array(rows)
-
-
-def _needs_swaps(contest: Contest, cost: float, row: Floats) -> bool:
-    """Whether the best row with swaps holds some, and no mix alone could hedge more than it is allowed to."""
-    swaps, owed = contest.opening.swaps, contest.owed
-    assert swaps
-    cover = swaps.cover.at(0)
-    within = row[-1] < swaps.highest_ratio - 1e-6 or contest.limits.boldest(cover) @ cover <= swaps.highest_ratio * owed
-    return bool(cost < np.inf and row[-1] * owed > cover @ row[:-1] + 1e-3 and within and cover.min() >= 0)
+    surplus = Surplus(mean[1:], covariance[1:, 1:], covariance[0, 1:] / contest.opening.assets)
+    programme = Programme(contest.layout, surplus)
+    return np.array([programme.best(tolerance) for tolerance in TOLERANCES])
 
 
 def between(rows: Floats, place: float) -> Floats:

@@ -29,7 +29,7 @@ def rounded_mix(mix: Floats, parts: int) -> Floats:
 
 def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
     """More is asked of the rounded rows until the target is met. If it never is, they stay unrounded."""
-    point, smooth = contest.point(rows), shape.measures(contest.sample)
+    point, smooth = contest.layout.point(rows), shape.measures(contest.sample)
     margin = contest.score(shape.rule(rows)).expected - contest.required
     by_risk, by_mean = smooth.risk.slope(point), smooth.mean.slope(point)
 
@@ -37,12 +37,12 @@ def rounded(contest: Contest, space: Space, shape: Shape, rows: Floats) -> Rule:
         least = float(by_mean @ point) - margin
         for _ in range(_MOST_TRIES):
             found = _descend(contest, space, rows, units, stiffness, by_risk, by_mean, least)
-            if _breach(space, contest.point(found)[None])[0] > 1e-8:
+            if _breach(space, contest.layout.point(found)[None])[0] > 1e-8:
                 return None
             short = contest.required - contest.score(shape.rule(found)).expected
             if short < TOLERANCE:
                 return shape.rule(found)
-            least = max(least, float(by_mean @ contest.point(found))) + short
+            least = max(least, float(by_mean @ contest.layout.point(found))) + short
         return None
 
     for units in _UNITS:
@@ -75,7 +75,7 @@ def _descend(
     moves = _moves(*rows.shape) * [*[weight] * (rows.shape[1] - 1), hedge * bool(contest.opening.swaps)]
     for _ in range(_MOST_STEPS):
         options = found + moves
-        points = contest.point(options.reshape(-1, rows.shape[1])).reshape(len(options), -1)
+        points = contest.layout.point(options.reshape(-1, rows.shape[1])).reshape(len(options), -1)
         costs = (
             points @ by_risk / max(np.ptp(by_risk), 1e-9)
             + _BROKEN_LIMIT * _breach(space, points)

@@ -1,6 +1,7 @@
 """How a strategy fared. Money is a share of the opening liabilities."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from pension_core.strategies.engine import Outcome, funding_ratio
 from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import (
+    cvar,
     cvar_influence,
     in_deficit,
     quantile_influence,
@@ -26,6 +28,25 @@ MEASURES = {
     "target_probability": True,
     "expected_payments": False,
 }
+_ROUNDING = {8: 1e-9, 4: 2e-6}  # by the bytes in a number
+
+
+class Marks(NamedTuple):
+    """What the advice is chosen on: a number for one policy, or an array with one for each of several.
+
+    `risk` is the fund's own CVaR, and `cost` what the sponsor expects to pay for the deficit. `paid` is all that is
+    paid in until any buy-out. `chance` and `expected` are of the final funding ratio. The yearly extra `payment`, in
+    money, leaves the goal's chance `missed` by so much.
+    """
+
+    risk: Any
+    cost: Any
+    paid: Any
+    chance: Any
+    expected: Any
+    buy_out: Any
+    payment: Any = 0.0
+    missed: Any = 0.0
 
 
 @dataclass(frozen=True)
@@ -33,20 +54,20 @@ class Scorecard:
     """`samples` has a value on each path for each measure, whose mean is that measure.
 
     Strategies share their paths, so the difference of two such samples gives the error of a difference.
-    `contributions` are all that is expected to be paid in, until any buy-out. `extra_payments` are the goal's
-    part of that, with any calls of the corridor.
+    `extra_payments` are the goal's, with any calls of the corridor. `bad_case_deficit` is the mean of the worst final
+    ones.
     """
 
     samples: dict[str, Floats]
     means: dict[str, float]
     errors: dict[str, float]
+    marks: Marks
     bad_year_payment: float
     turnover: float
     costs: float
     exhausted: float
     hedge_cut: float
-    at_ceiling: float
-    contributions: float
+    bad_case_deficit: float
     extra_payments: float
     underfunding: Floats
     mixes: Floats
@@ -70,11 +91,28 @@ class Lead:
         return self.size > max(2 * self.error, 1e-4)
 
 
-def score(run: Outcome, confidence: float, target: float) -> Scorecard:
+def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None) -> Marks:
+    """With `agreed` contributions, by year, all that is paid beyond them is a cost. Otherwise only the calls are."""
+    futures, still_open = run.futures, run.means.open
+    paid = float(futures.contributions @ still_open + run.totals.while_open.mean())
+    assets, rounding = run.final_assets, _ROUNDING[run.final_assets.itemsize]
+    ceilings = run.opening.ceilings(futures.liabilities.market_values[-1])
+    return Marks(
+        risk=cvar(run.fund_losses, confidence),
+        cost=float(run.totals.calls.mean()) if agreed is None else paid - float(agreed @ still_open),
+        paid=paid,
+        chance=float(share(funding_ratio(assets, futures.liabilities.values[-1]) >= target - rounding)),
+        expected=run.expected_funding_ratio,
+        buy_out=0.0 if ceilings is None else float(share(assets >= ceilings * (1 - rounding))),
+    )
+
+
+def score(run: Outcome, confidence: float, target: float, agreed: Floats | None = None) -> Scorecard:
     owed, totals, means = run.futures.liabilities.values[-1], run.totals, run.means
-    ratios = funding_ratio(run.final_assets, owed)
+    ratios, risk = funding_ratio(run.final_assets, owed), cvar_influence(run.losses, confidence)
     samples = {
-        "cvar": cvar_influence(run.losses, confidence),
+        "cvar": risk,
+        "fund_cvar": cvar_influence(run.fund_losses, confidence) if run.futures.sponsor_gain.any() else risk,
         "underfunding": totals.ends_short.astype(float),
         "ever_underfunded": totals.ever_short.astype(float),
         "expected_funding_ratio": expected_ratio_samples(run.final_surplus, run.futures),
@@ -82,19 +120,18 @@ def score(run: Outcome, confidence: float, target: float) -> Scorecard:
         "target_probability": (ratios >= target - 1e-9).astype(float),
         "expected_payments": totals.payments + run.debts,
     }
-    ceilings = run.opening.ceilings(run.futures.liabilities.market_values[-1])
     return Scorecard(
         samples=samples,
         means={measure: float(values.mean()) for measure, values in samples.items()},
         errors={measure: standard_error(values) for measure, values in samples.items()},
+        marks=mark(run, confidence, target, agreed),
         bad_year_payment=float(quantiles(totals.largest, np.array([confidence]))[0]) if totals.largest.any() else 0.0,
         turnover=float(means.turnover.mean()),
         costs=float(totals.costs.mean()),
         exhausted=run.exhausted,
         extra_payments=float(totals.calls.mean()),
         hedge_cut=float(share(totals.hedge_cut)),
-        at_ceiling=0.0 if ceilings is None else float(share(run.final_assets >= ceilings)),
-        contributions=float(run.futures.contributions @ means.open + totals.while_open.mean()),
+        bad_case_deficit=cvar(-run.final_surplus, confidence),
         underfunding=np.append(in_deficit(np.array(run.opening.assets), np.ones(1)), means.short),
         mixes=means.mixes,
     )
@@ -108,5 +145,5 @@ def expected_ratio_samples(final_surplus: Floats, futures: Futures) -> Floats:
 
 
 def lead(first: Scorecard, second: Scorecard, measure: str) -> Lead:
-    gaps = (first.samples[measure] - second.samples[measure]) * (1 if MEASURES[measure] else -1)
+    gaps = (first.samples[measure] - second.samples[measure]) * (1 if MEASURES.get(measure) else -1)
     return Lead(float(gaps.mean()), standard_error(gaps))

@@ -21,7 +21,9 @@ def _descend(contest: Contest, objective: Smooth, start: Floats, space: Space, *
     if contest.limits.leave_one_mix and contest.opening.swaps is None:
         return start
     others = [measure.over(level, _scale(contest)) for measure, level in floors]
-    return contest.tidied(contest.rows(improve(objective, contest.point(start), space, others, _PRECISION)))
+    return contest.layout.tidied(
+        contest.layout.rows(improve(objective, contest.layout.point(start), space, others, _PRECISION))
+    )
 
 
 def _scale(contest: Contest) -> float:
@@ -30,36 +32,30 @@ def _scale(contest: Contest) -> float:
 
 def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | None = None) -> Rule:
     """Never worse than the rule with the rows `start`."""
-    smooth, rows, space = shape.measures(contest.sample), start, space or contest.space().repeated(len(start))
+    smooth, rows, space = shape.measures(contest.sample), start, space or contest.layout.space().repeated(len(start))
 
     def solve(aim: float) -> tuple[Rule, float]:
         nonlocal rows
         rows = _descend(contest, smooth.risk, rows, space, (smooth.mean, aim))
         if (woken := _with_hedges_awake(contest, rows)) is not None:
             woken = _descend(contest, smooth.risk, woken, space, (smooth.mean, aim))
-            risk, point = smooth.risk.value(contest.point(rows)), contest.point(woken)
+            risk, point = smooth.risk.value(contest.layout.point(rows)), contest.layout.point(woken)
             if space.holds(point) and smooth.risk.value(point) < risk and smooth.mean.value(point) > aim - TOLERANCE:
                 rows = woken
-        believed = smooth.mean.value(contest.point(rows))
+        believed = smooth.mean.value(contest.layout.point(rows))
         moved = _onto_target(contest, shape, smooth.mean, space, rows) if believed < aim + TOLERANCE else None
         return moved or shape.rule(rows), believed
 
-    bias = smooth.mean.value(contest.point(start)) - contest.score(shape.rule(start)).expected
+    bias = smooth.mean.value(contest.layout.point(start)) - contest.score(shape.rule(start)).expected
     found = contest.best(shape.rule(start), on_target(contest, solve, bias))
     return _without_idle_hedges(contest, shape, space, found)
-
-
-def _bonds_hedge(contest: Contest, rows: Floats) -> Floats:
-    """The hedge ratio that each row's own bonds give today."""
-    assert contest.opening.swaps
-    return np.asarray(rows[:, :-1] @ contest.opening.swaps.cover.at(0) / contest.owed)
 
 
 def _with_hedges_awake(contest: Contest, rows: Floats) -> Floats | None:
     """A hedge ratio below the bonds' own takes no swaps, so a search sees no slope in it. None if there is no such."""
     if contest.opening.swaps is None:
         return None
-    own, highest = _bonds_hedge(contest, rows), contest.opening.swaps.highest_ratio
+    own, highest = contest.layout.bonds_hedge(rows[:, :-1]), contest.opening.swaps.highest_ratio
     idle = (rows[:, -1] < own) & (own + _SOME_SWAPS < highest)
     return np.column_stack([rows[:, :-1], np.where(idle, own + _SOME_SWAPS, rows[:, -1])]) if idle.any() else None
 
@@ -69,14 +65,14 @@ def _without_idle_hedges(contest: Contest, shape: Shape, space: Space, rule: Rul
     rows = rule.rows
     if not rule.uses_swaps:
         return rule
-    idle = rows[:, -1] < _bonds_hedge(contest, rows)
+    idle = rows[:, -1] < contest.layout.bonds_hedge(rows[:, :-1])
     if not idle.any():
         return rule
     rows[idle, -1] = 0
     plain = shape.rule(rows)
     before, after = contest.score(rule), contest.score(plain)
     same = after.cvar < before.cvar + TOLERANCE and (contest.meets(after) or not contest.meets(before))
-    return plain if same and space.holds(contest.point(rows)) else rule
+    return plain if same and space.holds(contest.layout.point(rows)) else rule
 
 
 def _onto_target(contest: Contest, shape: Shape, mean: Smooth, space: Space, rows: Floats) -> Rule | None:
@@ -84,10 +80,10 @@ def _onto_target(contest: Contest, shape: Shape, mean: Smooth, space: Space, row
 
     While the same limits bind, all small moves trade risk for return at one rate. So it is still an optimum.
     """
-    start = point = contest.point(rows)
+    start = point = contest.layout.point(rows)
     slope, promised, last = mean.slope(point), 0.0, 0.0
     for _ in range(_MOST_MOVES):
-        rule = shape.rule(contest.tidied(contest.rows(point)) if promised else rows)
+        rule = shape.rule(contest.layout.tidied(contest.layout.rows(point)) if promised else rows)
         excess = contest.score(rule).expected - contest.required
         if abs(excess) < TOLERANCE / 2:
             return rule
@@ -109,9 +105,9 @@ def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None
     for _ in range(1 if most_risk is None else 2):
         floors = []
         if most_risk is not None:
-            bias = smooth.risk.value(contest.point(rows)) - contest.score(STATIC.rule(rows)).cvar
+            bias = smooth.risk.value(contest.layout.point(rows)) - contest.score(STATIC.rule(rows)).cvar
             floors = [(-smooth.risk, -most_risk - bias)]
-        rows = _descend(contest, -smooth.mean, rows, contest.space(), *floors)
+        rows = _descend(contest, -smooth.mean, rows, contest.layout.space(), *floors)
     return max(STATIC.rule(start[None]), STATIC.rule(rows), key=lambda rule: contest.score(rule).expected)
 
 

@@ -35,7 +35,7 @@ class Shape:
         """The CVaR and the expected funding ratio, at the contest's points."""
         futures, opening = contest.futures, contest.opening
         stages = [(stage.ratios, stage.rows) for stage in self.rule(np.eye(self.ratios.size + self.separate)).stages]
-        layout = contest.rows(np.eye(contest.point(np.zeros((1, opening.mix.size + 1))).size))
+        layout = contest.layout.rows(np.eye(contest.layout.point(np.zeros((1, opening.mix.size + 1))).size))
         return Measures(
             futures.table.single,
             opening.terms(futures.lead)._replace(ramp=RAMP),

@@ -24,8 +24,21 @@ def _add_economy(data: Data) -> Data:
     return {**data, "economy": FORMAT_1_ECONOMY | stated if isinstance(stated, dict) else stated}
 
 
+def _keep_the_target(data: Data) -> Data:
+    """Its advice goes on following its surplus target. A mix of its own gives up the key that the advice now has."""
+    goal, compare = data.get("goal", {}), data.get("compare")
+    data = {**data, "goal": {"risk": "target"} | goal if isinstance(goal, dict) else goal}
+    if isinstance(compare, dict) and isinstance(mixes := compare.get("mixes"), list | tuple):
+        renamed = [
+            one | {"name": "advised (our own)"} if isinstance(one, dict) and one.get("name") == "advised" else one
+            for one in mixes
+        ]
+        data["compare"] = compare | {"mixes": renamed}
+    return data
+
+
 # The first step reads format 1, the next format 2, and so on. A step never edits its input, nor trusts it to be valid.
-STEPS: tuple[Callable[[Data], Data], ...] = (_add_economy,)
+STEPS: tuple[Callable[[Data], Data], ...] = (_add_economy, _keep_the_target)
 FORMAT = len(STEPS) + 1
 
 

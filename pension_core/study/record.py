@@ -35,7 +35,7 @@ _ROUNDING = 1e-6
 class Study(Section):
     """One validated, immutable record. Its attributes are the keys of the study file."""
 
-    format: Literal[2]
+    format: Literal[3]
     fund: Fund
     liabilities: Liabilities = Liabilities()
     curve: DiscountCurve

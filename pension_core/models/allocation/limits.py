@@ -47,6 +47,12 @@ class Limits:
             if (mixes @ limit.weights + changes @ limit.changes).max() > limit.most + 1e-6
         ]
 
+    def breach(self, mixes: Floats) -> Floats:
+        """By how much each of the mixes breaks them, in all."""
+        changes = np.abs(mixes - self.today)
+        over = [mixes @ limit.weights + changes @ limit.changes - limit.most for limit in self.shared]
+        return np.asarray(np.maximum(np.column_stack([self.lower - mixes, mixes - self.upper, *over]), 0).sum(axis=1))
+
     def space(self, with_changes: bool) -> Space:
         """For one mix, laid out as in `inequalities`."""
         extra = np.zeros(self.today.size * with_changes)

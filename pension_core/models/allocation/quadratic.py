@@ -1,7 +1,5 @@
 """Convex quadratic programmes on a few weights."""
 
-from collections.abc import Callable
-
 import clarabel
 import numpy as np
 from scipy.sparse import csc_array
@@ -12,19 +10,19 @@ from pension_core.support.arrays import Floats
 _PRECISION, _SLACK = 1e-13, 1e-8  # limits that leave no room at all would look inconsistent after rounding
 
 
-def least_quadratic(curvature: Floats, space: Space) -> Callable[[Floats], tuple[float, Floats]]:
-    """From a slope c to the least x'(curvature)x / 2 + c'x in the space, and its x. It is infinite if there is none."""
+def least_quadratic(curvature: Floats, slope: Floats, space: Space) -> tuple[float, Floats]:
+    """The least x'(curvature)x / 2 + slope'x in the space, and its x. It is infinite if there is none."""
     each = np.eye(space.lower.size)
-    triangle, sums = csc_array(np.triu(curvature)), csc_array(np.vstack([space.totals, space.sums, each, -each]))
+    triangle, sums = _sparse(np.triu(curvature)), _sparse(np.vstack([space.totals, space.sums, each, -each]))
     most = np.concatenate([np.ones(len(space.totals)), space.most + _SLACK, space.upper + _SLACK, -space.lower])
     cones = [clarabel.ZeroConeT(len(space.totals)), clarabel.NonnegativeConeT(most.size - len(space.totals))]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, _PRECISION, _PRECISION
+    point = np.array(clarabel.DefaultSolver(triangle, slope, sums, most, cones, settings).solve().x)
+    return (float(point @ (curvature @ point / 2 + slope)), point) if space.holds(point) else (np.inf, space.upper)
 
-    def solve(slope: Floats) -> tuple[float, Floats]:
-        point = np.array(clarabel.DefaultSolver(triangle, slope, sums, most, cones, settings).solve().x)
-        if not space.holds(point):
-            return np.inf, space.upper
-        return float(point @ (curvature @ point / 2 + slope)), point
 
-    return solve
+def _sparse(dense: Floats) -> csc_array:
+    """SciPy's own conversion takes longer than the solver does."""
+    columns, rows = dense.T.nonzero()
+    return csc_array((dense[rows, columns], rows, columns.searchsorted(np.arange(dense.shape[1] + 1))), dense.shape)

@@ -9,7 +9,14 @@ import numpy as np
 import xlsxwriter
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
-from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.enum.chart import (
+    XL_CHART_TYPE,
+    XL_LABEL_POSITION,
+    XL_LEGEND_POSITION,
+    XL_MARKER_STYLE,
+    XL_TICK_LABEL_POSITION,
+    XL_TICK_MARK,
+)
 from pptx.enum.dml import MSO_LINE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
@@ -205,6 +212,11 @@ def _style_line(ours: Series, theirs: Any) -> None:
     else:
         line.color.rgb, line.width = _colour(ours.look), Pt(0.75 if ours.look is _RULE else 2)
         line.dash_style = getattr(MSO_LINE, _DASHES[ours.look.dash])
+    for place, tag in enumerate(ours.tags):
+        if tag:
+            label = theirs.points[place].data_label
+            run, label.position = label.text_frame.paragraphs[0].add_run(), XL_LABEL_POSITION.ABOVE
+            run.text, run.font.size = tag, Pt(10)
     marker.style = XL_MARKER_STYLE["NONE" if ours.kind == "line" else _MARKERS.get(ours.look.marker, "STAR")]
     if ours.kind != "line":
         marker.size, marker.format.line.color.rgb = 11 if ours.kind == "points" else 6, _colour(ours.look)

@@ -1,6 +1,7 @@
 """The models' own findings. They draw on the topics that the pages draw on, so the two cannot disagree."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from pension_core.analyses import compare as comparison
 from pension_core.analyses import stress as stresses
@@ -15,7 +16,7 @@ from pension_core.reporting.formats import counted, percent
 from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
 from pension_core.reporting.story.page import Page
 from pension_core.reporting.story.today import SIMPLER, all_settings
-from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.strategies import in_a_sentence, strategy_name
 from pension_core.reporting.topics import (
     compare,
     contributions,
@@ -26,6 +27,7 @@ from pension_core.reporting.topics import (
     position,
     stress,
 )
+from pension_core.reporting.topics.compare_rivals import rival_sentence
 from pension_core.reporting.topics.tracking import with_borrowing
 from pension_core.reporting.topics.tracking_charts import TIMES
 
@@ -67,6 +69,10 @@ def pages(basis: Basis, part: str) -> list[Page]:
         return [Page(TITLES[part], out_of_reach(basis, error), [remedy])]
 
 
+def _in_force(basis: Basis) -> str:
+    return in_a_sentence(strategy_name(basis, "current"))
+
+
 def _allocation(basis: Basis) -> list[Page]:
     figures = topic("allocation").answer(basis).figures
     today, dynamic = (
@@ -75,7 +81,7 @@ def _allocation(basis: Basis) -> list[Page]:
     return [
         Page(
             "Static against dynamic",
-            f"In a bad case the dynamic strategy has {dynamic}, where today's mix has {today}.",
+            f"In a bad case the dynamic strategy has {dynamic}, where {_in_force(basis)} has {today}.",
             topic("allocation").details[0].build(basis),
         )
     ]
@@ -121,12 +127,16 @@ def _tracking(basis: Basis) -> list[Page]:
 
 def _compare(basis: Basis) -> list[Page]:
     result = comparison.analyse(basis)
-    order, what = ", ".join(map(strategy_name, result.ranking)), compare.MEASURE_NAMES[result.measure].lower()
+    order, what = (
+        ", ".join(map(partial(strategy_name, basis), result.ranking)),
+        compare.MEASURE_NAMES[result.measure].lower(),
+    )
     found = [
         Page(
             "The scorecard",
             f"{_ONLY_EVIDENCE} From best to worst on the {what}, before any new payments: {order}.",
-            compare.scorecard(basis),
+            compare.scorecard(basis)[:1],
+            notes=[rival_sentence(basis, result)],
         )
     ]
     if basis.study.scenarios:
@@ -148,17 +158,18 @@ def _stress(basis: Basis) -> list[Page]:
     return [
         Page(
             "Every shock",
-            f"The worst shock for today's mix is “{result.shocks[worst].name}”, which leaves it "
+            f"The worst shock for {_in_force(basis)} is “{result.shocks[worst].name}”, which leaves it "
             f"{percent()(result.ratio_after(worst))} funded.",
             tables,
             notes=result.notes,
         ),
         Page(
             "Bad decades",
-            f"After a crash and {counted(ratios.size - 2, 'poor year')}, today's mix would be {percent()(ratios[-1])} "
+            f"After a crash and {counted(ratios.size - 2, 'poor year')}, {_in_force(basis)} would be "
+            f"{percent()(ratios[-1])} "
             "funded."
             if ratios.all()
-            else f"After a crash, poor years would use up all of today's mix by year {ratios.argmin()}.",
+            else f"After a crash, poor years would use up all the assets by year {ratios.argmin()}.",
             [charts[0], charts[-1]],
             notes=[str(decades[0])],
         ),

@@ -12,7 +12,6 @@ from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
-from pension_core.reporting.advice import ADVISED
 from pension_core.reporting.blocks import Table
 from pension_core.reporting.charts import Chart
 from pension_core.reporting.pack._model import Pack
@@ -42,6 +41,7 @@ from pension_core.reporting.pack._slide_layout import (
     text_height,
 )
 from pension_core.reporting.story.page import Page
+from pension_core.reporting.strategies import ADVISED
 
 _INK, _FAINT, _ACCENT = "1B2733", "56626E", "1F6A96"
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"

@@ -8,7 +8,7 @@ from pension_core.reporting.catalogue import out_of_reach
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.story import proposal, risks, today
 from pension_core.reporting.story.page import TITLES, Page
-from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.strategies import TODAY
 from pension_core.study.sections.report import Step
 
 _TELLERS: dict[Step, Callable[[Basis], Page]] = {
@@ -30,5 +30,5 @@ def tell(basis: Basis, step: Step) -> list[Page]:
     try:
         return [_TELLERS[step](basis), *(proposal.schedule(basis) if step == "resolution" else [])]
     except InfeasibleError as error:
-        held = mix_chart(basis, "What we hold", {strategy_name("current"): basis.todays_mix})
+        held = mix_chart(basis, "What we hold", {TODAY: basis.todays_mix})
         return [Page(TITLES[step], out_of_reach(basis, error), [held])]

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pension_core.analyses import stress
-from pension_core.analyses.decision import decide
-from pension_core.analyses.decision_checks import if_wrong
+from pension_core.analyses.advice.checks import if_wrong
+from pension_core.analyses.advice.decision import decide, held
 from pension_core.basis import Basis
-from pension_core.reporting.advice import ADVISED, TODAY, amount_format, goal_in_words, span
-from pension_core.reporting.blocks import Table
+from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, span
 from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.common import bad_case
 from pension_core.reporting.formats import Format, chance, money, percent, points
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.story.page import TITLES, Page
-from pension_core.reporting.topics.decide_reasons import if_we_are_wrong, loss_format
+from pension_core.reporting.strategies import ADVISED, TODAY, in_a_sentence
+from pension_core.reporting.topics.decide_reasons import WORLDS, safer_worlds
 from pension_core.reporting.topics.stress import shock_in_words
 
 _WORST_SHOCKS = 3  # for each policy
@@ -23,7 +23,7 @@ _ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown
 
 def shocks(basis: Basis) -> Page:
     """The worst for either policy, so that neither is flattered, and the one chosen on the Stress page."""
-    decision, result = decide(basis), stress.analyse(basis, everyone=False)
+    decision, result = decide(basis), stress.analyse(basis.as_held, everyone=False)
     advised = stress.Candidate(decision.advised.row[:-1], basis.overlay(decision.advised.row))
     result = replace(result, candidates={TODAY: result.candidates["current"], ADVISED: advised})
     today, ours = ({key: result.ratio_after(key, who) for key in result.shocks} for who in (TODAY, ADVISED))
@@ -34,10 +34,13 @@ def shocks(basis: Basis) -> Page:
     worst, todays_worst = result.shocks[shown[0]], min(shown, key=today.__getitem__)
     other = "" if todays_worst == shown[0] else f" (“{result.shocks[todays_worst].name}”)"
     sentence = (
-        f"The worst of these shocks would leave the recommended policy {percent()(ours[shown[0]])} funded "
+        f"The worst of these shocks would leave {in_a_sentence(advice_name(basis))} {percent()(ours[shown[0]])} funded "
         f"(“{worst.name}”), and today's policy {percent()(today[todays_worst])}{other}."
     )
+    if decision.advised is held(basis):
+        sentence = f"The worst of these shocks would leave us {percent()(ours[shown[0]])} funded (“{worst.name}”)."
     chart = _both(
+        basis,
         f"Funding just after a shock, from {percent()(result.assets)} today",
         [result.shocks[key].name for key in shown],
         percent(),
@@ -61,35 +64,38 @@ def shocks(basis: Basis) -> Page:
 
 
 def other_worlds(basis: Basis) -> Page:
-    decision, worlds, liabilities = decide(basis), list(if_wrong(basis).values()), basis.books.liabilities
-    table = next(block for block in if_we_are_wrong(basis) if isinstance(block, Table))
-    names = [str(row[0]) for row in table.rows]
-    today = [decision.today.card, *(world.today for world in worlds)]
-    ours = [decision.advised.card, *(world.advised for world in worlds)]
-    losses = [[card["cvar"] * liabilities for card in cards] for cards in (today, ours)]
-    chances = [[card["target_probability"] for card in cards] for cards in (today, ours)]
+    both, worlds, liabilities = (held(basis), decide(basis).advised), if_wrong(basis), basis.books.liabilities
+    names = ["We are right", *(WORLDS[name] for name in worlds)]
+    marks = [[one.marks, *(world.card(one).marks for world in worlds.values())] for one in both]
+    losses = [[one.risk * liabilities for one in each] for each in marks]
+    chances = [[one.chance for one in each] for each in marks]
     charts = [
-        replace(_both("The bad-case loss", names, loss_format(basis), *losses), caption=f"The {bad_case(basis)}."),
-        _both(f"The chance of being {goal_in_words(basis)}", names, percent(), *chances),
+        replace(
+            _both(basis, "The bad-case loss", names, loss_format(basis), *losses), caption=f"The {bad_case(basis)}."
+        ),
+        _both(basis, f"The chance of being {goal_in_words(basis)}", names, percent(), *chances),
     ]
-    safer = sum(world.advised["cvar"] <= world.today["cvar"] + 1e-4 for world in worlds)
-    count = "every case" if safer == len(worlds) else f"{safer} of the {len(worlds)} cases"
+    count = "every case" if safer_worlds(basis) == len(worlds) else f"{safer_worlds(basis)} of the {len(worlds)} cases"
     lowest = min(range(1, len(names)), key=chances[1].__getitem__)
+    odds = f"goal's chance, {chance(chances[1][0])} if we are right, is {chance(chances[1][lowest])} in the hardest"
     sentence = (
-        f"In {count} tried, the bad-case loss is no worse than with today's policy; the goal's chance, "
-        f"{chance(chances[1][0])} if we are right, is {chance(chances[1][lowest])} in the hardest (“{names[lowest]}”), "
+        f"In {count} tried, the bad-case loss is no worse than with today's policy; the {odds} (“{names[lowest]}”), "
         f"where today's policy has {chance(chances[0][lowest])}."
     )
-    growth = span(percent(), [float(world.best.row[:-1] @ basis.growth_assets) for world in worlds])
-    extra = [world.best.payment for world in worlds]
+    if both[0] is both[1]:
+        sentence = f"The {odds} case tried (“{names[lowest]}”)."
+    best = [world.decision.advised for world in worlds.values()]
+    growth, extra = span(percent(), [basis.growth_share(one.row) for one in best]), [one.payment for one in best]
     paying = f", and an extra {span(amount_format(basis, max(extra)), extra)} a year" if any(extra) else ""
     note = (
-        f"Both policies are left as they are. Had we assumed one of these cases, we would have advised {growth} in "
-        f"growth assets this year{paying}."
+        f"Each policy is left as it is. Had we assumed one of these cases, we would have advised {growth} in "
+        f"growth assets{paying}."
     )
     return Page(TITLES["if_wrong"], sentence, charts, notes=[note])
 
 
-def _both(title: str, names: Sequence[str], form: Format, today: Sequence[float], ours: Sequence[float]) -> Chart:
-    bars = [Series(TODAY, names, today, GREY, "bar"), Series(ADVISED, names, ours, ADVICE, "bar")]
-    return Chart(title, Axis(), Axis("", form), bars, sideways=True)
+def _both(
+    basis: Basis, title: str, names: Sequence[str], form: Format, today: Sequence[float], ours: Sequence[float]
+) -> Chart:
+    bars = [Series(TODAY, names, today, GREY, "bar"), Series(advice_name(basis), names, ours, ADVICE, "bar")]
+    return Chart(title, Axis(), Axis("", form), bars[: 1 if decide(basis).advised is held(basis) else 2], sideways=True)

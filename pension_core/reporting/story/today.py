@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pension_core.analyses.advice.decision import held
 from pension_core.analyses.conditions import ratio_fan
-from pension_core.analyses.decision import decide
+from pension_core.analyses.optimisers import broken_limits
 from pension_core.basis import Basis
-from pension_core.reporting.advice import bad_future, goal_in_words
+from pension_core.reporting.advice import bad_future, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Column, Figure, Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Axis, Chart, Guide
@@ -17,7 +18,6 @@ from pension_core.reporting.looks import ASSETS
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.story.page import TITLES, Page
 from pension_core.reporting.topics import position
-from pension_core.reporting.topics.decide_reasons import loss_format
 
 SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
 
@@ -29,8 +29,8 @@ def standing(basis: Basis) -> Page:
 
 
 def no_change(basis: Basis) -> Page:
-    decision, years = decide(basis), counted(basis.horizon, "year")
-    card, fan = decision.today.card, ratio_fan(decision.goal.conditions, decision.today.rule)
+    today, years = held(basis), counted(basis.horizon, "year")
+    card, fan = today.card, ratio_fan(today.conditions, today.rule)
     reached, low = chance(card["target_probability"]), card["bad_case_funding_ratio"]
     sentence = (
         f"The chance of being {goal_in_words(basis)} is {reached}; in {bad_future(basis)} we end at "
@@ -45,7 +45,9 @@ def no_change(basis: Basis) -> Page:
             f"In {years}, from {percent()(basis.opening.assets)} today",
         ),
         Figure("Funding in a bad future", low, percent(), f"In {years}; {bad_future(basis)} is worse"),
-        Figure("Bad-case loss", card["cvar"] * basis.books.liabilities, loss_format(basis), f"The {bad_case(basis)}"),
+        Figure(
+            "Bad-case loss", card.marks.risk * basis.books.liabilities, loss_format(basis), f"The {bad_case(basis)}"
+        ),
     ]
     chart = Chart(
         "Where funding could go",
@@ -54,13 +56,13 @@ def no_change(basis: Basis) -> Page:
         fan_series(np.arange(float(fan.shape[1])), fan, ASSETS),
         [Guide("y", basis.study.goal.funding_ratio)],
     )
-    growth = percent()(float(decision.today.row[:-1] @ basis.growth_assets))
-    notes = [f"Today's policy holds {growth} in growth assets. {policy_sentence(basis)}"]
-    notes += [f"Today's mix {objection}." for objection in decision.options["current"].objections]
+    growth = percent()(basis.growth_share(today.row))
+    notes = [f"Today's policy holds {growth} in growth assets. {policy_sentence(basis.as_held)}"]
+    notes += [f"It breaks a limit: {label}." for label in broken_limits(basis, today.rule)]
     if basis.opening.ceiling:
         notes.append(
             f"The plan buys out at {percent()(basis.study.goal.ceiling)} funded on market rates, so the good futures "
-            f"stop there. The chance of that within {years} is {chance(card.at_ceiling)}."
+            f"stop there. The chance of that within {years} is {chance(card.marks.buy_out)}."
         )
     return Page(TITLES["no_change"], sentence, [chart], figures, notes)
 
@@ -81,6 +83,7 @@ def settings(basis: Basis) -> Page:
 
 def main_settings(basis: Basis) -> Table:
     study, shift = basis.study, basis.study.views.equity_shift
+    target = f": a gain in funding of {points(2)(study.objective.surplus_target)} a year"
     rows = [
         ["Short-term view", view_in_words(basis)],
         [
@@ -89,7 +92,7 @@ def main_settings(basis: Basis) -> Table:
             if shift
             else "Stocks earn their stated returns",
         ],
-        ["Surplus target", f"Funding should gain {points(2)(study.objective.surplus_target)} a year"],
+        ["Risk we will take", risk_in_words(basis) + target * (study.goal.risk == "target")],
         ["Bad case", f"The {bad_case(basis)}, in {study.simulation.paths:,} simulated futures"],
         ["Sponsor's sector", SECTOR_NAMES[study.sponsor.sector]],
         [

@@ -1,7 +1,7 @@
 """What the fund should hold."""
 
+from pension_core.analyses.advice.decision import MARGIN_OF_LIABILITIES
 from pension_core.analyses.allocation import Outcome, Result, analyse
-from pension_core.analyses.decision import MARGIN_OF_LIABILITIES
 from pension_core.analyses.optimisers import reachable
 from pension_core.basis import Basis
 from pension_core.reporting import caveats
@@ -10,7 +10,7 @@ from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_ran
 from pension_core.reporting.common import bad_case, mix_chart
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, chance, counted, listed, money, percent, points
-from pension_core.reporting.strategies import LOOKS, strategy_name
+from pension_core.reporting.strategies import LOOKS, in_a_sentence, strategy_name
 from pension_core.reporting.topics import allocation_sweeps as sweeps
 from pension_core.support.arrays import Floats
 
@@ -37,9 +37,9 @@ def _finding(basis: Basis) -> str:
     )
 
 
-def _mixes(result: Result) -> dict[str, Floats]:
+def _mixes(basis: Basis, result: Result) -> dict[str, Floats]:
     return {
-        strategy_name("current"): result.current.first_year,
+        strategy_name(basis, "current"): result.current.first_year,
         "Static, every year": result.static.later,
         "Dynamic, this year": result.dynamic.first_year,
         "Dynamic, later years": result.dynamic.later,
@@ -52,7 +52,7 @@ def _what_to_hold(basis: Basis) -> Chart:
     names = ("for Static", "for Dynamic this year", "for Dynamic later")
     sizes = [f"{percent()(hedge)} {name}" for hedge, name in zip(hedges, names, strict=True) if hedge]
     swaps = f"Swaps make the hedge up to {listed(sizes)}." if sizes else ""
-    return mix_chart(basis, "What to hold", _mixes(result), swaps)
+    return mix_chart(basis, "What to hold", _mixes(basis, result), swaps)
 
 
 def _answer(basis: Basis) -> Answer:
@@ -64,7 +64,8 @@ def _answer(basis: Basis) -> Answer:
             result.dynamic.expected_funding_ratio,
             percent(1),
             f"After {counted(basis.horizon, 'year')}; "
-            f"{percent(1)(result.current.expected_funding_ratio)} with today's mix",
+            f"{percent(1)(result.current.expected_funding_ratio)} with "
+            f"{in_a_sentence(strategy_name(basis, 'current'))}",
             "Expected assets over expected liabilities, under the dynamic strategy.",
         )
     )
@@ -87,7 +88,7 @@ def _risk_figure(basis: Basis, key: str, outcome: Outcome) -> Figure:
         "the surplus" if basis.study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"
     )
     return Figure(
-        f"{strategy_name(key)}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
+        f"{strategy_name(basis, key)}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
         abs(outcome.cvar) * liabilities,
         amount,
         f"±{amount(outcome.cvar_error * liabilities)}; {bad_case(basis)}",
@@ -99,7 +100,7 @@ def _risk_figure(basis: Basis, key: str, outcome: Outcome) -> Figure:
 def _surplus_chart(basis: Basis, result: Result) -> Chart:
     liabilities, amount, outcomes = basis.books.liabilities, money(basis), result.outcomes
     series = [
-        Series(strategy_name(key), outcome.surplus_levels * liabilities, outcome.surplus_chances, LOOKS[key])
+        Series(strategy_name(basis, key), outcome.surplus_levels * liabilities, outcome.surplus_chances, LOOKS[key])
         for key, outcome in outcomes.items()
     ]
     likely = [
@@ -122,7 +123,7 @@ def _surplus_chart(basis: Basis, result: Result) -> Chart:
 def _tables(basis: Basis) -> list[Block]:
     result, liabilities = analyse(basis), basis.books.liabilities
     outcomes, amount = list(result.outcomes.values()), _risk_format(basis, result.static)
-    mixes = _mixes(result)
+    mixes = _mixes(basis, result)
     rows = [
         ("Bad-case loss (CVaR)", amount, [o.cvar * liabilities for o in outcomes]),
         ("The same, as a share of the liabilities", percent(1), [o.cvar for o in outcomes]),
@@ -140,7 +141,7 @@ def _tables(basis: Basis) -> list[Block]:
         ),
         measures_table(
             "Risk and reward",
-            [strategy_name(key) for key in result.outcomes],
+            [strategy_name(basis, key) for key in result.outcomes],
             rows,
             f"A bad case is the {bad_case(basis)}; a negative loss is a gain. Measured on "
             f"{basis.study.simulation.paths:,} futures that the strategies were not fitted to.",

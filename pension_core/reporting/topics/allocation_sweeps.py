@@ -96,7 +96,7 @@ def _risk_chart(
     liabilities = basis.books.liabilities
     series = [
         Series(
-            strategy_name(key),
+            strategy_name(basis, key),
             places,
             [r.outcomes[key].cvar * liabilities if r else None for r in results],
             LOOKS[key],

@@ -4,18 +4,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
+from pension_core.analyses.advice.decision import MARGIN_OF_LIABILITIES, MARGIN_OF_RISK
 from pension_core.analyses.compare import Result, analyse, as_pinned, reachable
-from pension_core.analyses.decision import decide
-from pension_core.analyses.strategies import broken_limits
+from pension_core.analyses.optimisers import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
-from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
-from pension_core.reporting.common import SECTOR_NAMES, bad_case
+from pension_core.reporting.common import SECTOR_NAMES, bad_case, loss_in_words
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
-from pension_core.reporting.strategies import ALWAYS_SHOWN, advised_key, in_front, strategy_name
+from pension_core.reporting.strategies import ALWAYS_SHOWN, advised_key, in_a_sentence, in_front, strategy_name
 from pension_core.reporting.topics import compare_charts as charts
+from pension_core.reporting.topics.compare_rivals import payment_notes, rival_sentence, tilt_notes
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
 from pension_core.study.record import Study
 
@@ -77,7 +77,7 @@ def _gap(basis: Basis, measure: str, gap: Lead) -> str:
 def ranking_sentence(basis: Basis) -> str:
     """Of all the strategies, on the chosen measure alone."""
     result = analyse(basis)
-    (first, second), what = map(strategy_name, result.ranking[:2]), MEASURE_NAMES[result.measure].lower()
+    (first, second), what = map(partial(strategy_name, basis), result.leaders), MEASURE_NAMES[result.measure].lower()
     if not result.lead.clear:
         return f"{first} and {second} do best on the {what}, and are too close to call."
     direction = "above" if MEASURES[result.measure] else "below"
@@ -86,36 +86,35 @@ def ranking_sentence(basis: Basis) -> str:
 
 
 def _featured(basis: Basis) -> str:
-    """The advised strategy, unless that is today's mix, which is then set against the best fixed one."""
+    """The advice, unless that is the policy in force, which is then set against the best fixed mix."""
     key = advised_key(basis)
     return "static" if key in (None, "current") else str(key)
 
 
-def _worth_changing(basis: Basis) -> bool:
-    """Whether Dynamic leads Static by the margin that the recommendation asks for."""
-    options = decide(basis).options
-    return options["dynamic"].beats(options["static"])
-
-
 def _finding(basis: Basis) -> str:
-    result, key = in_front(basis), _featured(basis)
-    ours, today = (written(basis, result, one) for one in (key, "current"))
-    advised = ", which we recommend," if key == advised_key(basis) else ""
+    result, keys = in_front(basis), (_featured(basis), "current")
+    ours, today = (f"{written(basis, result, key)} with {in_a_sentence(strategy_name(basis, key))}" for key in keys)
     kept = ", which we recommend keeping" if advised_key(basis) == "current" else ""
     gap = lead(result.cards["dynamic"], result.cards["static"], result.measure)
     verdict = "does about as well as"
     if Lead(abs(gap.size), gap.error).clear:
-        only = "only " if result.measure == "cvar" and gap.size > 0 and not _worth_changing(basis) else ""
+        margin = max(MARGIN_OF_RISK * abs(result.cards["static"]["cvar"]), MARGIN_OF_LIABILITIES)
+        only = "only " if result.measure == "cvar" and 0 < gap.size <= margin else ""
         verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
+    both = ", with the sponsor's" if result.measure == "cvar" and basis.study.sponsor.sector != "none" else ""
     return (
-        f"{MEASURE_NAMES[result.measure]}: {ours} with {strategy_name(key)}{advised or ','} and {today} with "
-        f"today's mix{kept}. Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."
+        f"{MEASURE_NAMES[result.measure]}{both}: {ours}, and {today}{kept}. "
+        f"Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."
     )
 
 
 def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
     result, liabilities = in_front(basis, also), basis.books.liabilities
-    key, years = _featured(basis), counted(basis.horizon, "year")
+    key, years, in_force = (
+        _featured(basis),
+        counted(basis.horizon, "year"),
+        in_a_sentence(strategy_name(basis, "current")),
+    )
     cards, paid = (result.cards[key], result.cards["current"]), money(basis)
     details = {
         "cvar": bad_case(basis),
@@ -126,25 +125,31 @@ def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
     for measure, detail in details.items():
         label, form, meaning = MEASURE_NAMES[measure], _format(basis, result, measure), ""
         if measure == "cvar":
-            label = f"{strategy_name(key)}: {label.lower()}"
-            meaning = "CVaR. A negative loss is a gain, and the sponsor's extra payments do not reduce it."
+            label = f"{strategy_name(basis, key)}: {label.lower()}"
+            meaning = f"CVaR of {loss_in_words(basis.study.sponsor.sector != 'none')}. A negative loss is a gain."
         ours, today = (_value(basis, card, measure) for card in cards)
-        figures.append(Figure(label, ours, form, f"{form(today)} with today's mix; {detail}", meaning))
-    ours, today = (card.contributions * liabilities for card in cards)
+        figures.append(Figure(label, ours, form, f"{form(today)} with {in_force}; {detail}", meaning))
+    ours, today = (card.marks.paid * liabilities for card in cards)
     meaning = "All contributions, the members' included, until any buy-out. Not discounted."
-    detail = f"{paid(today)} with today's mix; expected{', until any buy-out' if basis.opening.ceiling else ''}"
+    detail = f"{paid(today)} with {in_force}; expected{', until any buy-out' if basis.opening.ceiling else ''}"
     figures.append(Figure(f"Paid in over {years}", ours, paid, detail, meaning))
     drawn = [charts.risk_and_reward(basis, result, also), charts.underfunding(basis, result)]
     return Answer(_finding(basis), figures, drawn, _notes(basis, result))
 
 
+def _caveat(basis: Basis, also: Collection[str] = ()) -> str:
+    return rival_sentence(basis, in_front(basis, also))
+
+
 def _notes(basis: Basis, result: Result) -> list[str]:
-    notes = list(result.notes)
+    notes = [*payment_notes(basis), *tilt_notes(basis, result), *result.notes]
     if result.behind:
-        notes.append(f"Expected to miss the surplus target: {', '.join(map(strategy_name, result.behind))}.")
+        notes.append(
+            f"Expected to miss the surplus target: {', '.join(map(partial(strategy_name, basis), result.behind))}."
+        )
     for key, rule in result.rules.items():
         if broken := broken_limits(basis, rule):
-            notes.append(f"{strategy_name(key)} breaks these limits: {listed(broken)}.")
+            notes.append(f"{strategy_name(basis, key)} breaks these limits: {listed(broken)}.")
     return notes
 
 
@@ -161,7 +166,7 @@ def scorecard(basis: Basis) -> list[Block]:
             for measure, name in names
             if paying or measure != "expected_payments"
         ),
-        ("Paid in, expected", money(basis), [card.contributions * liabilities for card in cards]),
+        ("Paid in, expected", money(basis), [card.marks.paid * liabilities for card in cards]),
         ("Yearly turnover", percent(), [card.turnover for card in cards]),
         ("Expected trading costs", amount, [card.costs * liabilities for card in cards]),
     ]
@@ -180,12 +185,13 @@ def scorecard(basis: Basis) -> list[Block]:
         f"Bad cases are the worst {100 - 100 * basis.study.objective.confidence:.3g}%: the loss is their mean, and any "
         "other figure their mildest."
     )
-    return [measures_table("The scorecard", [strategy_name(key) for key in result.cards], rows, caption)]
+    table = measures_table("The scorecard", [strategy_name(basis, key) for key in result.cards], rows, caption)
+    return [table, rival_sentence(basis, result)]
 
 
 def pinned_sentence(basis: Basis) -> str:
     winners = [
-        f"{strategy_name(result.ranking[0]) if result else 'out of reach'} under “{one.name}”"
+        f"{strategy_name(basis, result.ranking[0]) if result else 'out of reach'} under “{one.name}”"
         for one in basis.study.scenarios[:3]
         for result in [_within_reach(as_pinned(basis.study, one))]
     ]
@@ -213,7 +219,7 @@ def pinned(basis: Basis) -> list[Block]:
             columns = [Column("Strategy"), *(Column(title, _format(basis, shown, measure)) for title in titles)]
             rows: list[list[Cell]] = [
                 [
-                    strategy_name(key),
+                    strategy_name(basis, key),
                     *(_cell(basis, one, key, measure) if one else "Out of reach" for one in results),
                 ]
                 for key in shown.cards
@@ -245,7 +251,9 @@ def _details(also: Collection[str]) -> list[Detail]:
 
 def showing(also: Collection[str]) -> Topic:
     """The topic, with these strategies added to its charts."""
-    return replace(TOPIC, answer=partial(_answer, also=also), details=_details(also))
+    return replace(
+        TOPIC, answer=partial(_answer, also=also), caveat=partial(_caveat, also=also), details=_details(also)
+    )
 
 
 TOPIC = Topic(
@@ -256,18 +264,19 @@ TOPIC = Topic(
     details=_details(()),
     controls=CONTROLS,
     reachable=reachable,
-    caveat=caveats.of_compare,
+    caveat=_caveat,
     method=[
         "Every strategy meets the same simulated futures, which none was fitted to, and each decision uses only what "
         "has already happened. More cash always improves funding, so the sponsor's payments stand beside every "
         "funding figure.",
-        "All have the same assets, swaps, limits, costs and funding policy. Today's mix, our glide path and our own "
-        "mixes are shown as they are. Each of the others is set to the least risk that meets the surplus target.",
+        "All have the same assets, swaps, limits, costs and funding policy. The policy in force, the "
+        "recommendation, our glide path and our own mixes are shown as they are. Each of the others is set to the "
+        "least risk that meets the surplus target. They are evidence: any can be adopted, but none is put forward.",
         "Static and Dynamic come from the Allocation page, and Responsive's later mix follows the funding ratio. "
         "Hedged applies the Duration page's criterion to our own assets. Tracking is that page's rule within our "
         "limits. The best glide path is in round numbers, and its growth share never rises.",
         "Responsive usually takes more risk when the fund is well funded, which is the opposite of a glide path. It "
         "must earn the target on average, and does so where a loss is furthest from the bad cases, and where more "
-        "money is of least use. So it is never recommended.",
+        "money is of least use.",
     ],
 )

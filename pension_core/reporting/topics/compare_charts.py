@@ -15,7 +15,7 @@ from pension_core.reporting.charts import Axis, Chart, Guide, Kind, Numbers, Ser
 from pension_core.reporting.common import bad_case, fan_series, ratio_axis
 from pension_core.reporting.formats import Format, counted, money, percent
 from pension_core.reporting.looks import GREY, asset_look
-from pension_core.reporting.strategies import advised_key, in_front, strategy_looks, strategy_name
+from pension_core.reporting.strategies import advised_key, in_a_sentence, in_front, strategy_looks, strategy_name
 from pension_core.strategies.engine import Projection
 
 FUTURE_NAMES = {"bad": "A bad future (1 in 20)", "middling": "A middling future", "good": "A good future (1 in 20)"}
@@ -24,11 +24,11 @@ _YEARS = Axis("Years from now", whole=True)
 
 
 def _named(basis: Basis, key: str, x: Numbers | Sequence[str], y: Numbers, kind: Kind = "line") -> Series:
-    """Today's mix and the advised strategy stand out."""
+    """The policy in force and the advice stand out."""
     advised = key == advised_key(basis)
     look = strategy_looks(mix.name for mix in basis.study.compare.mixes)[key]
     leads = advised or key == "current"
-    name = strategy_name(key) + (" (recommended)" if advised else "")
+    name = strategy_name(basis, key) + (" (recommended)" if advised and key == "current" else "")
     return Series(name, x, y, look, kind, muted=not leads)
 
 
@@ -73,12 +73,12 @@ def fans(basis: Basis, also: Collection[str] = ()) -> list[Block]:
     times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
     charts = [
         Chart(
-            strategy_name(key),
+            strategy_name(basis, key),
             _YEARS,
             axis,
             fan_series(times, ratios[key], replace(looks[key], dash="solid")),
             [Guide("y", 1)],
-            caption=f"With {amount(card.contributions * liabilities)} expected to be paid in.",
+            caption=f"With {amount(card.marks.paid * liabilities)} expected to be paid in.",
         )
         for key, card in cards.items()
     ]
@@ -98,7 +98,7 @@ def responses(basis: Basis) -> Chart:
         "How the rules answer to next year's funding ratio",
         Axis("Funding ratio", percent(), span),
         Axis("Growth assets", percent(), (0, 1.02)),
-        [Series(strategy_name(key), ratios, values, looks[key]) for key, values in shares.items()],
+        [Series(strategy_name(basis, key), ratios, values, looks[key]) for key, values in shares.items()],
         caption="Responsive takes its risk where there is a cushion." if rising else "",
     )
 
@@ -114,7 +114,7 @@ def mixes(basis: Basis, also: Collection[str] = ()) -> list[Block]:
         ]
         row = result.rules[key].today(basis.first_ratio)
         swap = f"Swaps make today's hedge up to {percent()(basis.hedge_ratio(row))}."
-        title, up = f"{strategy_name(key)}: the average mix", Axis("Share", percent(), (0, 1))
+        title, up = f"{strategy_name(basis, key)}: the average mix", Axis("Share", percent(), (0, 1))
         blocks.append(Chart(title, _YEARS, up, series, caption=swap if basis.overlay(row) else ""))
     return blocks
 
@@ -140,7 +140,7 @@ def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, fir
 
 def one_future(basis: Basis, which: str = "bad", also: Collection[str] = ()) -> list[Block]:
     runs = compare.one_future(in_front(basis, also), FUTURES[which])
-    return along_one_path(basis, runs, f"{FUTURE_NAMES[which]}, for today's mix")
+    return along_one_path(basis, runs, f"{FUTURE_NAMES[which]}, for {in_a_sentence(strategy_name(basis, 'current'))}")
 
 
 def wrong_view(basis: Basis, also: Collection[str] = ()) -> list[Block]:

@@ -7,7 +7,7 @@ from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW
 from pension_core.reporting.formats import Format, money, percent, points, years
-from pension_core.reporting.strategies import strategy_name
+from pension_core.reporting.strategies import TODAY, in_a_sentence, modelled_name
 from pension_core.reporting.topics import duration_charts as charts
 from pension_core.reporting.topics import duration_reach as reach
 
@@ -20,13 +20,17 @@ def _holding(portfolio: Portfolio) -> str:
     return f"hold {stocks}, and bonds with a duration of {years()(portfolio.bond_duration)}{more}"
 
 
-def _sentence(result: Result) -> str:
+def _when(basis: Basis) -> str:
+    return "today" if modelled_name(basis) == TODAY else f"with {in_a_sentence(modelled_name(basis))}"
+
+
+def _sentence(basis: Basis, result: Result) -> str:
     best, today = percent()(result.best.hedge_ratio), percent()(result.current.hedge_ratio)
     if result.fixed:
         return (
             f"At a fixed discount rate there is no rate risk to hedge. Over one year, we could {_holding(result.best)}."
         )
-    change = "as we do today" if best == today else f"against {today} today"
+    change = f"as we do {_when(basis)}" if best == today else f"against {today} {_when(basis)}"
     return (
         f"To balance risk and gain over one year, we could hedge {best} of the interest-rate risk, "
         f"{change}: {_holding(result.best)}."
@@ -66,14 +70,14 @@ def _answer(basis: Basis) -> Answer:
             "Market value hedged" if result.fixed else "Rate risk to hedge",
             best.hedge_ratio,
             percent(),
-            f"{percent()(today.hedge_ratio)} today",
+            f"{percent()(today.hedge_ratio)} {_when(basis)}",
             "The hedge ratio: what the assets gain when rates fall, over what the liabilities gain (their PV01s).",
         ),
         Figure(
             "Duration of bonds and cash",
             "No bonds" if best.bond_duration is None else best.bond_duration,
             years(),
-            f"{'None held' if today.bond_duration is None else years()(today.bond_duration)} today; "
+            f"{'None held' if today.bond_duration is None else years()(today.bond_duration)} {_when(basis)}; "
             f"liabilities {'do not move' if result.fixed else years()(result.setup.problem.liability_duration)}",
             "A one-point fall in rates raises a value by about its duration, in percent.",
         ),
@@ -81,14 +85,14 @@ def _answer(basis: Basis) -> Answer:
             f"{'Gain' if loss < 0 else 'Loss'} if rates fall one point",
             abs(loss),
             amount,
-            f"At once; a {'gain' if loss_today < 0 else 'loss'} of {amount(abs(loss_today))} today",
+            f"At once; a {'gain' if loss_today < 0 else 'loss'} of {amount(abs(loss_today))} {_when(basis)}",
             "The change in the surplus, from the durations alone. A rise in rates does the opposite.",
         ),
         Figure(
             "Typical yearly swing in surplus",
             best.risk * liabilities,
             amount,
-            f"One standard deviation; {amount(today.risk * liabilities)} today",
+            f"One standard deviation; {amount(today.risk * liabilities)} {_when(basis)}",
             "Surplus volatility, from rates and stocks together. A larger move, up or down, comes one year in three.",
         ),
     ]
@@ -96,7 +100,7 @@ def _answer(basis: Basis) -> Answer:
     calls = (
         [f"This hedge goes beyond our own bonds. {reach.call_sentence(basis, result, best)}"] if best.leverage else []
     )
-    return Answer(_sentence(result), figures, drawn, [*_limits_note(result), *calls, *notes(result)])
+    return Answer(_sentence(basis, result), figures, drawn, [*_limits_note(result), *calls, *notes(result)])
 
 
 def _comparison(basis: Basis, result: Result, title: str, named: dict[str, Portfolio], caption: str) -> Table:
@@ -118,8 +122,8 @@ def _comparison(basis: Basis, result: Result, title: str, named: dict[str, Portf
 def _figures(basis: Basis) -> list[Block]:
     result = analyse(basis)
     named = {
-        strategy_name("current"): result.current,
-        "Best with today's bonds": result.fixed_duration,
+        modelled_name(basis): result.current,
+        "Best with the same bonds": result.fixed_duration,
         charts.BEST: result.best,
     }
     if result.limited:
@@ -159,7 +163,7 @@ TOPIC = Topic(
     title="Duration",
     question="How much interest-rate risk should we hedge?",
     answer=_answer,
-    finding=lambda basis: _sentence(analyse(basis)),
+    finding=lambda basis: _sentence(basis, analyse(basis)),
     details=[
         Detail("Figures", _figures),
         Detail("Borrowing and collateral", reach.borrowing),

@@ -12,7 +12,7 @@ from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.formats import money, percent
 from pension_core.reporting.looks import GREY, Look, series_look
-from pension_core.reporting.strategies import LOOKS, strategy_name
+from pension_core.reporting.strategies import LOOKS, modelled_name
 
 BEST = "Best balance"
 
@@ -36,7 +36,8 @@ def hedging(basis: Basis, result: Result) -> Chart:
         for one, look in ((today, GREY), (best, _BEST_LOOK))
     ]
     marks = [
-        Series(name, [one.hedge_ratio], [one.risk * liabilities], look, "points") for name, one, look in _marked(result)
+        Series(name, [one.hedge_ratio], [one.risk * liabilities], look, "points")
+        for name, one, look in _marked(basis, result)
     ]
     highest = max(np.asarray(line.y).max() for line in lines)
     return Chart(
@@ -56,12 +57,12 @@ def frontier(basis: Basis, result: Result) -> Chart:
 
     series = [
         Series(name, [one.risk * liabilities], [one.expected_gain * liabilities], look, "points")
-        for name, one, look in _marked(result)
+        for name, one, look in _marked(basis, result)
     ]
     series.append(line("Best on offer", curves.best, _BEST_LOOK))
     if result.setup.limits:
         series.append(line("Without limits", curves.unlimited, _UNLIMITED_LOOK))
-    series.append(line("With today's bonds", curves.fixed_duration, GREY))
+    series.append(line("With the same bonds", curves.fixed_duration, GREY))
 
     widest = steady_range(0, 1.4 * max(result.current.risk, result.best.risk), 0.1)[1]
     gains = np.concatenate(
@@ -119,5 +120,5 @@ def by_funding_ratio(result: Result) -> list[Block]:
     ]
 
 
-def _marked(result: Result) -> list[tuple[str, Portfolio, Look]]:
-    return [(strategy_name("current"), result.current, GREY), (BEST, result.best, _BEST_LOOK)]
+def _marked(basis: Basis, result: Result) -> list[tuple[str, Portfolio, Look]]:
+    return [(modelled_name(basis), result.current, GREY), (BEST, result.best, _BEST_LOOK)]

@@ -6,7 +6,7 @@ from pension_core.analyses.position import analyse, notes
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series, steady_range
-from pension_core.reporting.controls import CONTROLS
+from pension_core.reporting.controls import CONTROLS, SURPLUS_TARGET
 from pension_core.reporting.formats import money, percent, points, years
 from pension_core.reporting.looks import GREY, LIABILITIES, Look, asset_look
 from pension_core.study.sections.fund import valuation_curve
@@ -177,6 +177,7 @@ TOPIC = Topic(
         Detail("Market assumptions", assumptions, specialist=True),
     ],
     controls=CONTROLS,
+    idle=lambda basis: () if basis.study.goal.risk == "target" else (SURPLUS_TARGET,),
     method=[
         "The liabilities are the benefits earned so far, each discounted at the curve's rate for its date plus "
         "any spread, or at a fixed rate. "

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from pension_core.analyses import stress_paths
+from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.bad_year import sources
-from pension_core.analyses.decision import decide
 from pension_core.analyses.stress import Candidate, Result, analyse, collateral_calls, notes
 from pension_core.analyses.stress_paths import HAWAII, PATHS
 from pension_core.basis import Basis
 from pension_core.fund.economy import LONG_TERM, SHORT_TERM
+from pension_core.reporting.advice import advice_name
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, listed, money, percent, points, years
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
-from pension_core.reporting.strategies import shown, strategy_name
+from pension_core.reporting.strategies import in_a_sentence, shown, strategy_name
 from pension_core.reporting.topics.compare_charts import along_one_path
 from pension_core.strategies.engine import Projection
 from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
@@ -56,11 +57,16 @@ def shock_in_words(shock: Shock) -> str:
     return listed(parts) or "nothing moved"
 
 
+def _today(basis: Basis) -> Result:
+    """For what is held, whatever has been adopted."""
+    return analyse(basis.as_held, everyone=False)
+
+
 def _finding(basis: Basis) -> str:
-    result, shock = analyse(basis, everyone=False), basis.study.stress.shock
+    result, shock = _today(basis), basis.study.stress.shock
     change = float(result.waterfall(shock).sum()) * basis.books.liabilities
     return (
-        f"If {shock_in_words(result.shocks[shock])}{_as_in(shock)}, today's mix would go from "
+        f"If {shock_in_words(result.shocks[shock])}{_as_in(shock)}, today's policy would go from "
         f"{percent()(result.assets)} to {percent()(result.ratio_after(shock))} funded, a "
         f"{'gain' if change > 0 else 'loss'} of {money(basis)(abs(change))}."
     )
@@ -72,8 +78,8 @@ def _as_in(shock: str) -> str:
 
 def _todays_risks(basis: Basis) -> Floats:
     """In money: the VaR and the CVaR of the coming year, by source."""
-    held = analyse(basis, everyone=False).candidates["current"]
-    return sources(basis, held.mix, held.overlay) * basis.books.liabilities
+    held = _today(basis).candidates["current"]
+    return sources(basis.as_held, held.mix, held.overlay) * basis.books.liabilities
 
 
 def main_risk(basis: Basis) -> str:
@@ -104,7 +110,7 @@ def _matters(basis: Basis, amounts: Numbers) -> bool:
 
 
 def _answer(basis: Basis) -> Answer:
-    result, amount = analyse(basis, everyone=False), money(basis)
+    result, amount = _today(basis), money(basis)
     at_risk, tail = _todays_risks(basis).sum(axis=1).tolist()
     reverse = "A reverse stress test, with nothing else moving."
     reached = f"would take us to {percent()(result.breaking_ratio)} funded"
@@ -122,7 +128,15 @@ def _answer(basis: Basis) -> Answer:
         fall = _fall(result, source)
         detail = f"{'No fall' if fall == 'None' else 'That'} {reached}"
         figures.append(Figure(f"The fall in {label}", fall, form, detail, reverse))
-    return Answer(_finding(basis), figures, [waterfall(basis, result, "current"), risk_chart(basis)], notes(basis))
+    charts = [waterfall(basis.as_held, result, "current"), risk_chart(basis)]
+    return Answer(_finding(basis), figures, charts, [*_once_adopted(basis), *notes(basis)])
+
+
+def _once_adopted(basis: Basis) -> list[str]:
+    if not basis.awaits_trades:
+        return []
+    after = percent()(analyse(basis, everyone=False).ratio_after(basis.study.stress.shock))
+    return [f"The adopted policy's trades are still to be made. With them, this shock would leave us {after} funded."]
 
 
 def waterfall(basis: Basis, result: Result, key: str) -> Chart:
@@ -139,7 +153,7 @@ def waterfall(basis: Basis, result: Result, key: str) -> Chart:
         for blank in [np.where(kinds == sign, 0, np.nan)]
         if (kinds == sign).any()
     ]
-    title = f"{strategy_name(key)}: the surplus or deficit, before and after the shock"
+    title = f"{strategy_name(basis, key)}: the surplus or deficit, before and after the shock"
     return Chart(
         title,
         Axis(),
@@ -152,7 +166,7 @@ def waterfall(basis: Basis, result: Result, key: str) -> Chart:
 
 def every_shock(basis: Basis) -> list[Block]:
     result = analyse(basis)
-    columns = [Column("Shock"), *(Column(strategy_name(key), percent()) for key in result.candidates)]
+    columns = [Column("Shock"), *(Column(strategy_name(basis, key), percent()) for key in result.candidates)]
     rows: list[list[Cell]] = [
         [shock.name, *(result.ratio_after(name, key) for key in result.candidates)]
         for name, shock in result.shocks.items()
@@ -162,7 +176,7 @@ def every_shock(basis: Basis) -> list[Block]:
 
 
 def _shocks(basis: Basis) -> list[Block]:
-    result, terms = analyse(basis, everyone=False), np.array([SHORT_TERM, LONG_TERM])
+    result, terms = _today(basis), np.array([SHORT_TERM, LONG_TERM])
     columns = [
         Column("Shock"),
         Column("Funded after it", percent()),
@@ -176,20 +190,26 @@ def _shocks(basis: Basis) -> list[Block]:
         rates = (shocked_rates(basis.economy, one, terms) - basis.economy.curve.rate(terms)).tolist()
         moves = [one.equities, one.emerging, one.currency, *rates, one.inflation, one.prices, one.longevity]
         rows.append([one.name, result.ratio_after(key), *(move or None for move in moves)])
-    caption = f"For today's mix, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
+    caption = (
+        f"For today's policy, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
+    )
     return [Table("The shocks", columns, rows, caption=caption)]
 
 
 def collateral(basis: Basis) -> list[Block]:
-    candidates = analyse(basis, everyone=False).candidates
+    candidates = _today(basis).candidates
     if basis.opening.swaps and not candidates["current"].overlay:
         advised = decide(basis).advised.row
-        whose, held = "The recommended policy's", Candidate(advised[:-1], basis.overlay(advised))
+        whose, held = (
+            f"{in_a_sentence(advice_name(basis)).capitalize()}'s",
+            Candidate(advised[:-1], basis.overlay(advised)),
+        )
     else:
         whose, held = "Our", candidates["current"]
     if not held.overlay:
         return [
-            "We hold no swaps, so there is no call for collateral. They can be allowed on the Decide page, under Swaps."
+            "We hold no swaps, so there is no call for collateral. They can be allowed on the Decide page, under "
+            "Settings."
         ]
     calls, amount, rise = collateral_calls(basis, held), money(basis), points()(basis.study.hedge.rate_rise)
     names = {"buffer": f"Rates up {rise}"} | SHOCK_NAMES
@@ -221,7 +241,7 @@ def collateral(basis: Basis) -> list[Block]:
 
 def _waterfalls(basis: Basis) -> list[Block]:
     result = analyse(basis)
-    return [waterfall(basis, result, key) for key in list(result.candidates)[1:]]
+    return [waterfall(basis, result, key) for key in result.candidates if key != "current" or basis.awaits_trades]
 
 
 def bad_year(basis: Basis) -> list[Block]:
@@ -234,7 +254,7 @@ def bad_year(basis: Basis) -> list[Block]:
         (f"Fall in {source}", form, [_fall(result, source, key) for key in keys])
         for source, form in (("equities", percent()), ("rates", points()))
     ]
-    headings = [strategy_name(key) for key in keys]
+    headings = [strategy_name(basis, key) for key in keys]
     tables = [
         measures_table(
             title,

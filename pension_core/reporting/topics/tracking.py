@@ -19,7 +19,7 @@ from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, F
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
 from pension_core.reporting.looks import Look, series_look
-from pension_core.reporting.strategies import LOOKS, strategy_name
+from pension_core.reporting.strategies import LOOKS, in_a_sentence, modelled_name, strategy_name
 from pension_core.reporting.topics import tracking_charts as charts
 from pension_core.reporting.topics.tracking_charts import TIMES, target
 
@@ -140,7 +140,12 @@ def _figures(basis: Basis) -> list[Block]:
         Table("Year by year", columns, rows, caption="Values and leverage are those of the middle future."),
         Table(
             "What the rule would hold today",
-            [Column("Asset"), Column("Amount", amount), Column("Share", percent()), Column("Today's mix", percent())],
+            [
+                Column("Asset"),
+                Column("Amount", amount),
+                Column("Share", percent()),
+                Column(modelled_name(basis), percent()),
+            ],
             held,
             caption="A negative amount is borrowed, or sold short." if result.mix_today.min() < -0.005 else "",
         ),
@@ -164,15 +169,16 @@ def _against_today(basis: Basis) -> list[Block]:
     result = within_means(basis)
     today = current(basis, result)
     named = {
-        strategy_name("tracking"): (result.outcome, LOOKS["tracking"]),
-        strategy_name("current"): (today, LOOKS["current"]),
+        strategy_name(basis, "tracking"): (result.outcome, LOOKS["tracking"]),
+        modelled_name(basis): (today, LOOKS["current"]),
     }
     ahead = today.gap[2, -1] * result.setup.scale
     return [
-        f"A gap counts whether it is a deficit or a surplus. In the middle future, today's mix ends "
+        "A gap counts whether it is a deficit or a surplus. In the middle future, "
+        f"{in_a_sentence(modelled_name(basis))} ends "
         f"{money(basis, result.setup.scale)(abs(ahead))} {'ahead of' if ahead >= 0 else 'behind'} the "
         f"{target(result)}.",
-        *_comparison(result, "The tracking rule against today's mix", named),
+        *_comparison(result, f"The tracking rule against {in_a_sentence(modelled_name(basis))}", named),
     ]
 
 
@@ -213,7 +219,7 @@ TOPIC = Topic(
     finding=lambda basis: _sentence(basis, within_means(basis)),
     details=[
         Detail("Figures", _figures),
-        Detail("Against today's mix", _against_today),
+        Detail("Against our policy", _against_today),
         Detail("With borrowing", with_borrowing),
         Detail("The four rules", _rules, specialist=True),
         Detail("The gap in money", lambda basis: [charts.error(basis, within_means(basis), True)], specialist=True),

@@ -1,12 +1,15 @@
 """Whose risk counts, what the committee aims for, and how finely it is computed."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
 
 from pension_core.study.fields import Section, about
 from pension_core.study.sections.fund import MOST_MONEY
 from pension_core.study.sections.market import Correlation, Mean, Volatility
 
 Sector = Literal["none", "high-tech", "cyclical", "domestic-demand", "defensive", "real-estate", "custom"]
+Risk = Literal["needed", "budget", "target"]
 
 
 class Sponsor(Section):
@@ -68,6 +71,42 @@ class Goal(Section):
             le=2.5,
         ),
     ] = None
+    risk: Annotated[
+        Risk,
+        about(
+            "Risk we will take",
+            "No more than today's prospects need, up to a budget for the bad case, or what the surplus target needs.",
+        ),
+    ] = "needed"
+    risk_budget: Annotated[
+        float | None,
+        about(
+            "Risk budget",
+            "The largest bad-case loss that we will bear. The study keeps it as a share of the liabilities.",
+            "percent",
+            ge=-10,
+            le=10,
+        ),
+    ] = None
+    payment_years: Annotated[
+        int | None,
+        about(
+            "Recovery period",
+            "The goal's payments last this long, and never beyond the horizon. By default, until the horizon.",
+            "years",
+            ge=1,
+            le=30,
+        ),
+    ] = None
+
+    @model_validator(mode="after")
+    def _has_its_budget(self) -> Self:
+        if self.risk == "budget" and self.risk_budget is None:
+            raise ValueError(
+                'risk = "budget" needs goal.risk_budget. Give the largest bad-case loss as a share of the '
+                "liabilities, such as 0.15, or choose another risk."
+            )
+        return self
 
 
 class Allocation(Section):

@@ -40,6 +40,17 @@ class Hedge(Section):
             le=0.2,
         ),
     ] = 0.025
+    most_cash: Annotated[
+        float | None,
+        about(
+            "Most cash",
+            "Swaps top up bonds, and do not replace them. By default, the largest of today's cash, its minimum and a "
+            "year's benefits.",
+            "percent",
+            ge=0,
+            le=1,
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _is_allowed_if_held(self) -> Self:

@@ -31,6 +31,9 @@ class Limits(Section):
     largest_turnover: Annotated[
         Share | None, about("Largest turnover", "The most of the fund that may be moved from today's mix.", "percent")
     ] = None
+    illiquid_change: Annotated[
+        Share, about("Change in illiquid holdings", "The most that each may move from today's share.", "percent")
+    ] = 0.0
 
 
 class Matching(Holding):

@@ -52,6 +52,9 @@ class Holding(Section):
     collateral: Annotated[
         bool | None, about("Collateral", "Whether it can back swaps. By default, cash and domestic bonds can.")
     ] = None
+    illiquid: Annotated[
+        bool, about("Illiquid", "It cannot be traded at will: it keeps today's share, and is never collateral.")
+    ] = False
     trading_cost: Annotated[
         float, about("Trading cost", "Lost on each amount that is bought or sold.", "percent", ge=0, le=0.1)
     ] = 0.0

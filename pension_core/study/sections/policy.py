@@ -9,6 +9,8 @@ from pension_core.study.fields import FrozenTable, Section, about
 from pension_core.study.sections.fund import Amount
 from pension_core.study.sections.market import Share
 
+_Mix = Annotated[dict[str, Share], AfterValidator(FrozenTable)]
+
 
 class Step(Section):
     year: Annotated[
@@ -17,7 +19,7 @@ class Step(Section):
     funding_ratio: Annotated[
         float, about("At funding ratio", "A year's first step also serves below its own.", "percent", ge=0)
     ] = 0.0
-    weights: Annotated[dict[str, Share], AfterValidator(FrozenTable)]
+    weights: _Mix
     hedge_ratio: Annotated[
         float,
         about("Hedge ratio", "Swaps make up what the bonds leave of it. At 0 there are none.", "percent", ge=0, le=200),
@@ -31,6 +33,8 @@ class Step(Section):
 
 
 class Adopted(Section):
+    """The ladder's rungs stay near its `anchor`. Once its trades are made, `traded_from` is what was held before."""
+
     name: Annotated[str, about("Adopted strategy", "What it was called when adopted.", max_length=60)] = ""
     follows: Annotated[
         Literal["highest", "current", "smoothly"],
@@ -41,6 +45,8 @@ class Adopted(Section):
         Amount, about("Extra payment", "At the start of each year, until the ceiling is reached.", "money")
     ] = 0.0
     payment_years: Annotated[int, about("Paid for", "At most.", "years", ge=1, le=30)] = 1
+    anchor: _Mix | None = None
+    traded_from: _Mix | None = None
 
     @model_validator(mode="after")
     def _steps_are_in_order(self) -> Self:

@@ -1,0 +1,75 @@
+"""Make a policy the study's own, record its trades as made, or drop it again."""
+
+from typing import Any
+
+from pension_core.analyses.advice.decision import ADVICE, Option, decide
+from pension_core.analyses.optimisers import LOWEST_TARGET, broken_limits, prepare, within_reach
+from pension_core.analyses.strategies import STRATEGIES, own_mixes
+from pension_core.basis import Basis
+from pension_core.basis.policy import as_stored
+from pension_core.errors import InputError
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+
+
+def adopt(study: Study, key: str | None = None) -> Study:
+    """A strategy, by default the advised one, with its hedge and the payments that the goal needs.
+
+    If it was set to a lower surplus target than the study's, that becomes the study's.
+    """
+    basis = Basis(study)
+    own, key = own_mixes(basis), key or ADVICE
+    if key not in (*STRATEGIES, *own):
+        raise InputError(f"There is no strategy called {key!r}. Choose from: {', '.join([*STRATEGIES, *own])}.")
+    decision, target = decide(basis), study.objective.surplus_target
+    if key == ADVICE:
+        option, key, target = decision.advised, decision.key, decision.target
+    elif key in own:
+        option = Option.priced(decision.goal, own[key])
+    else:
+        setup = within_reach(prepare(basis), basis.rule)
+        option = Option.priced(decision.goal, STRATEGIES[key].rule(basis, setup))
+        target = target if basis.above_ceiling else setup.target
+    policy: dict[str, Any] = {"name": _name(key, option), "anchor": basis.by_asset(basis.anchor.mix)}
+    if key == "current" and study.policy.steps:
+        policy = study.policy.model_dump(exclude_none=True)
+    policy |= as_stored(option.rule, basis.each("key").tolist())
+    policy |= {"payment": option.payment, "payment_years": option.years}
+    return change(drop_policy(study), {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET)})
+
+
+def _name(key: str, option: Option) -> str:
+    if key == ADVICE:
+        return "Glide path" if option.rule.changes else "Fixed mix"
+    return "Today's mix" if key == "current" else STRATEGIES[key].name if key in STRATEGIES else key
+
+
+def record_trades(study: Study) -> Study:
+    """The fund now holds what its adopted policy calls for. The assets keep their value until a statement gives it."""
+    basis = Basis(study)
+    row = basis.rule.today(basis.first_ratio)
+    weights = {basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, row, strict=False)}
+    return change(
+        study,
+        {
+            **weights,
+            "hedge.swaps": basis.overlay(row) * study.fund.funding_ratio / basis.market_value,
+            "policy.anchor": basis.by_asset(basis.anchor.mix),
+            "policy.traded_from": basis.by_asset(basis.todays_mix),
+        },
+    )
+
+
+def adoption_notes(before: Study, after: Study) -> list[str]:
+    basis, target = Basis(after), after.objective.surplus_target
+    notes = [f"The adopted policy breaks a limit: {label}." for label in broken_limits(basis, basis.rule)]
+    if target != before.objective.surplus_target:
+        notes.append(f"The surplus target was out of reach, and is now {target:.2%} a year.")
+    return notes
+
+
+def drop_policy(study: Study) -> Study:
+    """Back to today's mix and hedge, with no extra payments."""
+    basis = Basis(study)
+    weights = {basis.key_of(asset, "adopted"): 0.0 for asset in basis.holdings}
+    return change(study, {"policy": {}, "fund.adopted": "", **weights})

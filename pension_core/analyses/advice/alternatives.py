@@ -1,0 +1,167 @@
+"""What the advice is set beside: the rest of the ladder, tools that the study lacks, and the papers' strategies."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pension_core.analyses import optimisers
+from pension_core.analyses.advice import choice
+from pension_core.analyses.advice.decision import Decision, Option, decide
+from pension_core.analyses.advice.goal import rough_trial, trial, yearly_gain
+from pension_core.analyses.advice.survey import Survey
+from pension_core.analyses.strategies import STRATEGIES
+from pension_core.basis import Basis
+from pension_core.errors import DashboardError
+from pension_core.strategies.investment import Rule
+from pension_core.strategies.scorecard import Marks
+from pension_core.support.arrays import Floats
+from pension_core.support.cores import ahead, in_order
+from pension_core.support.memo import memo
+
+_A_STEP_AWAY, _MUCH_SAFER = 10, 0.8
+_TOOLS = {"swaps": "hedge.enabled", "matching": "matching.enabled"}
+_CANDIDATES = ("current", "static", "best_glide_path", "hedged", "dynamic", "tracking")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Policies from safe to bold: the growth share with which each starts, and its marks."""
+
+    shares: Floats
+    marks: Marks
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The ladder as it is drawn. It is exact at the advice, and comes from a few of the futures elsewhere."""
+
+    fixed: Curve
+    gliding: Curve | None
+    on_target: Curve | None
+
+
+@memo
+def sketch(basis: Basis) -> Sketch:
+    decision, ladder = decide(basis), basis.ladder
+    survey = Survey(decision.goal, ladder, ladder.shares.size - 1)
+    survey.choose(lambda _: [decision.place])
+    values, places = np.array(survey.marks), np.union1d(ladder.drawn, [decision.place])
+
+    def curve(at: list[int], columns: Floats) -> Curve:
+        return Curve(ladder.shares[at], Marks(*columns))
+
+    on_target, meeting = None, choice.meets(survey.gains, basis.study.objective.surplus_target, basis.horizon)
+    if basis.study.goal.risk == "target":
+        meeting = (np.arange(meeting.size) == decision.place) & decision.fitting
+    if meeting.any() and not basis.above_ceiling:
+        place = int(np.where(meeting, survey.marks.risk, np.inf).argmin())
+        on_target = curve([place], values[:, [place]])
+    glides = {place: values[:, place] + gap for place, gap in _glide_gaps(decision, survey).items()}
+    if decision.chosen is not decision.rung:
+        glides[decision.place] = np.array(decision.chosen.marks)
+    gliding = (
+        curve(sorted(glides), np.array([glides[place] for place in sorted(glides)]).T) if len(glides) > 1 else None
+    )
+    return Sketch(curve(places.tolist(), values[:, places]), gliding, on_target)
+
+
+def _glide_gaps(decision: Decision, survey: Survey) -> dict[int, Floats]:
+    """What stepping down changes, at every other rung that is drawn."""
+    ladder, gaps, saved = survey.ladder, {}, 0.0
+    for place, level in list(survey.rough.items())[::2] if decision.descent else ():
+        assert decision.descent
+        if (rule := decision.descent.rule(ladder, place)).changes:
+            glide = rough_trial(decision.goal, rule, max(level.payment - saved, 0))
+            gaps[place], saved = np.subtract(glide, level), level.payment - glide.payment
+    return gaps
+
+
+def rung(basis: Basis, place: int) -> Option:
+    return Option.priced(decide(basis).goal, basis.ladder.rule(place))
+
+
+def rungs(basis: Basis, gliding: bool = False) -> list[Option]:
+    """Every fifth and the chosen one, in full: as fixed mixes, or with the way down that did best."""
+    decision, ladder = decide(basis), basis.ladder
+    way = decision.descent if gliding else None
+    rules = [
+        way.rule(ladder, place) if way else ladder.rule(place) for place in np.union1d(ladder.drawn, [decision.place])
+    ]
+    return in_order([ahead(partial(Option.priced, decision.goal, rule)) for rule in rules])
+
+
+def either_side(basis: Basis) -> tuple[Option | None, Option | None]:
+    """A safer and a bolder rung than the advice, about ten points of growth away. None where there is no such."""
+    decision, ladder = decide(basis), basis.ladder
+    here, advised = ladder.place(basis.growth_share(decision.advised.row)), decision.advised
+    below, above = (int(ladder.drawn[np.abs(ladder.drawn - here - way * _A_STEP_AWAY).argmin()]) for way in (-1, 1))
+    safer, bolder = rung(basis, below) if below < here else None, rung(basis, above) if above > here else None
+    return safer if safer and safer.marks.risk < advised.marks.risk else None, bolder
+
+
+def budget_for(basis: Basis, place: int) -> float:
+    """The least that takes in a rung, in round figures."""
+    risk = trial(decide(basis).goal, basis.ladder.rule(place)).risk + 2 * choice.ROUNDING
+    return float(np.ceil(1e4 * risk) / 1e4)
+
+
+@dataclass(frozen=True)
+class Help:
+    """The advice if the study's `key` were switched on."""
+
+    key: str
+    basis: Basis
+    advised: Option
+    much: bool
+
+
+@memo
+def would_help(basis: Basis) -> dict[str, Help | None]:
+    """None for what the study has, or has no use for: at a fixed discount rate there is nothing to hedge."""
+    ours, found = decide(basis).advised, dict[str, Help | None].fromkeys(_TOOLS)
+    had = {"swaps": basis.study.hedge.enabled, "matching": basis.study.matching.enabled}
+    for tool, key in _TOOLS.items() if basis.plan.fixed_rate is None else ():
+        if had[tool]:
+            continue
+        try:
+            allowed = basis.changed({key: True})
+            advised = decide(allowed).advised
+        except DashboardError:  # it would clash with one of the study's names or limits
+            continue
+        safer = advised.safer_than(ours) and advised.marks.risk < _MUCH_SAFER * ours.marks.risk
+        found[tool] = Help(
+            key, allowed, advised, safer or (advised.cheaper_than(ours) and not advised.riskier_than(ours))
+        )
+    return found
+
+
+@memo
+def candidates(basis: Basis) -> dict[str, tuple[Option, list[str]]]:
+    """The papers' strategies, each with the payment that it needs, and whatever would rule it out."""
+    goal, setup = decide(basis).goal, optimisers.within_reach(optimisers.prepare(basis), basis.rule)
+
+    def objections(rule: Rule) -> list[str]:
+        found = [f"breaks a limit ({label})" for label in optimisers.broken_limits(basis, rule)]
+        if not choice.meets(setup.gain(rule), setup.target, basis.horizon):
+            found.append("misses the surplus target")
+        return found if optimisers.never_adds_risk(rule, setup) else [*found, "adds risk as funding rises"]
+
+    rules = {key: STRATEGIES[key].rule(basis, setup) for key in _CANDIDATES}
+    found = {key: (Option.priced(goal, rule), objections(rule)) for key, rule in rules.items()}
+    if any(not option.marks.missed and not against for option, against in found.values()):
+        for option, against in found.values():
+            against += ["cannot reach the goal"] * bool(option.marks.missed)
+    return found
+
+
+def rung_on_target(basis: Basis) -> Option | None:
+    """The safest that meets the surplus target. None if none does, or if the target plays no part."""
+    survey = Survey(decide(basis).goal, basis.ladder, basis.ladder.shares.size - 1)
+    place = None if basis.above_ceiling else choice.on_target(survey, basis.study.objective.surplus_target)
+    return None if place is None else rung(basis, place)
+
+
+def met_target(basis: Basis, option: Option) -> float:
+    """The highest surplus target that a policy meets."""
+    return float(np.floor(1e4 * yearly_gain(decide(basis).goal, option.rule)) / 1e4)

@@ -1,0 +1,72 @@
+"""What stands behind the recommendation: where its gain comes from, and how it fares if we are wrong."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.analyses.advice.decision import Decision, Option, decide, decide_for
+from pension_core.analyses.conditions import scored
+from pension_core.basis import Basis
+from pension_core.basis.world import World
+from pension_core.strategies.investment import fixed, holding
+from pension_core.strategies.scorecard import Scorecard
+from pension_core.strategies.shocks import A_YEAR_OF_LIFE
+from pension_core.support.memo import memo
+
+LOWER_RETURNS, HIGHER_INFLATION = 0.02, 0.01
+
+
+def steps(basis: Basis, start: Option) -> dict[str, Scorecard]:
+    """From one policy to the advised one, a change at a time. A step that changes nothing repeats the last.
+
+    The payments are those of the advice's first mix, so that the last step is what changing that over time adds.
+    """
+    decision = decide(basis)
+    advised = decision.advised
+    if advised.rule.content == start.rule.content:
+        return dict.fromkeys(("today", "hedge", "mix"), start.card) | dict.fromkeys(
+            ("payments", "timing"), advised.card
+        )
+    level = Option.priced(decision.goal, holding(advised.row)) if advised.rule.changes else advised
+    hedge = float(level.row[-1])
+    hedged = fixed(start.row[:-1], hedge=hedge) if hedge or start.rule.uses_swaps else start.rule
+    return {
+        "today": start.card,
+        "hedge": scored(start.conditions, hedged),
+        "mix": scored(start.conditions, level.rule),
+        "payments": level.card,
+        "timing": advised.card,
+    }
+
+
+@dataclass(frozen=True)
+class OtherWorld:
+    """One in which our assumptions prove wrong, and the `decision` that we would have come to had we known."""
+
+    world: World
+    decision: Decision
+
+    def card(self, option: Option) -> Scorecard:
+        """Of a policy that is left as it is."""
+        return scored(replace(option.conditions, world=self.world), option.rule)
+
+
+@memo
+def if_wrong(basis: Basis) -> dict[str, OtherWorld]:
+    """One that would be no different from ours is left out."""
+    views, world, goal, viewed = basis.study.views, basis.world, decide(basis).goal, {}
+    gloomiest = basis.market.seven_views[0]
+    if len(basis.market.names) > 1 and gloomiest < basis.market.first_year[0] - 1e-9:
+        viewed["gloomy_year"] = basis.with_views(expansion_probability=gloomiest)
+    if (basis.each("kind") == "equity").any():
+        viewed["lower_returns"] = basis.with_views(equity_shift=views.equity_shift - LOWER_RETURNS)
+    worlds = {name: one.world for name, one in viewed.items()}
+    if basis.study.liabilities.indexed_share or basis.each("inflation_linked").any():
+        worlds["higher_inflation"] = replace(world, excess_inflation=HIGHER_INFLATION)
+    worlds["longer_lives"] = replace(world, excess_longevity=float(np.log1p(A_YEAR_OF_LIFE)) / basis.horizon)
+    return {
+        name: OtherWorld(
+            one, decide_for(viewed.get(name, basis), replace(goal, conditions=replace(goal.conditions, world=one)))
+        )
+        for name, one in worlds.items()
+    }

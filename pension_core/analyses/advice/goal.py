@@ -1,0 +1,166 @@
+"""The least level extra payment that reaches the committee's goal, and how a rule fares with it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+from pension_core.analyses.conditions import Conditions, scored
+from pension_core.analyses.policy import funding_policy, with_extra
+from pension_core.basis import Basis
+from pension_core.basis.world import futures
+from pension_core.strategies.contributions import Policy
+from pension_core.strategies.engine import final_ratios, final_surplus, outcome
+from pension_core.strategies.futures import Futures
+from pension_core.strategies.investment import Rule
+from pension_core.strategies.scorecard import Marks, Scorecard, mark
+from pension_core.support.memo import Keyed, memo, recall
+from pension_core.support.risk import ranked
+
+_ROUNDING = 2e-6  # of single precision
+_LEAST, _MOST = 1e-6, 4.0  # a year, as shares of the liabilities: only a cap or a holiday can leave the most short
+_NEAR_ENOUGH, _SECANT_STEPS = 0.02, 6
+
+
+@dataclass(frozen=True)
+class Goal(Keyed):
+    """The `conditions` have its funding ratio. Payments are in money, for some `years`, as the `liabilities` are."""
+
+    conditions: Conditions
+    policy: Policy
+    chance: float | None
+    years: int
+    liabilities: float
+
+    @classmethod
+    def of(cls, basis: Basis) -> "Goal":
+        """A plan that could buy out today is asked for nothing."""
+        goal, policy = basis.study.goal, funding_policy(basis)
+        conditions = Conditions(
+            basis.world, basis.opening, policy, basis.study.objective.confidence, goal.funding_ratio
+        )
+        chance, years = None if basis.above_ceiling else goal.chance, min(goal.payment_years or math.inf, basis.horizon)
+        return cls(conditions, policy or basis.policy, chance, int(years), basis.books.liabilities)
+
+    def paying(self, payment: float) -> Conditions:
+        policy = with_extra(self.policy, payment / self.liabilities, self.years)
+        return replace(self.conditions, pay=policy if policy.varies or policy.call or policy.extra else None)
+
+    def card(self, rule: Rule, payment: float) -> Scorecard:
+        return scored(self.paying(payment), rule)
+
+    def missed_by(self, chance: float) -> float:
+        return max((self.chance or 0.0) - chance - 1e-12, 0.0)
+
+    def futures(self, rough: bool) -> Futures:
+        drawn = futures(self.conditions.world, True)
+        return drawn.sketch if rough else drawn
+
+
+def least_payment(goal: Goal, rule: Rule) -> float:
+    """To three digits, rounded up. If no payment reaches the goal, the least that comes as near as any can."""
+    payment, chance = _least(goal, rule, None)
+    for _ in range(3):  # the search is in single precision, which may put one path on the wrong side
+        if goal.card(rule, payment).marks.chance >= chance - 1e-12:
+            break
+        payment = _rounded_up(max(payment * (1 + 1e-6), _LEAST * goal.liabilities))
+    return payment
+
+
+def trial(goal: Goal, rule: Rule, guess: float | None = None) -> Marks:
+    """With its least payment, on all the futures but in single precision. A `guess` at that only saves time."""
+    return recall((trial.__name__, goal, rule), lambda: _marks(goal, rule, *_least(goal, rule, guess), rough=False))
+
+
+@memo
+def rough_trial(goal: Goal, rule: Rule, guess: float | None) -> Marks:
+    """On a few of the futures, and with about that payment."""
+    return _marks(goal, rule, *_search(goal, rule, guess, rough=True), rough=True)
+
+
+@memo
+def yearly_gain(goal: Goal, rule: Rule, rough: bool = False) -> float:
+    """In the expected funding ratio, on the regular contributions, as the surplus target has it."""
+    drawn, opening = goal.futures(rough), goal.conditions.opening
+    expected = 1 + final_surplus(drawn, opening, rule).mean() / drawn.liabilities.values[-1].mean()
+    return float(expected - opening.assets) / goal.conditions.world.years
+
+
+def _marks(goal: Goal, rule: Rule, payment: float, chance: float, rough: bool) -> Marks:
+    paying = goal.paying(payment)
+    run = outcome(goal.futures(rough), paying.opening, rule, paying.pay, exact=False)
+    found = mark(run, paying.confidence, paying.target, paying.agreed)
+    return found._replace(payment=payment, missed=goal.missed_by(chance))
+
+
+def _least(goal: Goal, rule: Rule, guess: float | None) -> tuple[float, float]:
+    def search() -> tuple[float, float]:
+        return _search(goal, rule, _search(goal, rule, None, True)[0] if guess is None else guess, False)
+
+    return recall((least_payment.__name__, goal, rule), search)
+
+
+def _search(goal: Goal, rule: Rule, guess: float | None, rough: bool) -> tuple[float, float]:
+    """The payment, and the chance that it is for: the goal's, or else the highest whole point within reach."""
+    if goal.chance is None:
+        return 0.0, 0.0
+    drawn, target = goal.futures(rough), goal.conditions.target
+    under = final_ratios(drawn, goal.conditions.opening, rule)
+    ratios = cache(lambda payment: under(goal.paying(payment).pay))
+    per_gap = goal.liabilities * float(drawn.liabilities.values[-1].mean()) / goal.years
+    ends = _LEAST * goal.liabilities, _MOST * goal.liabilities
+
+    def least(chance: float) -> float | None:
+        rank = drawn.swap.shape[-1] - math.ceil(chance * drawn.swap.shape[-1] - 1e-9)
+        return _root(lambda one: per_gap * (target - _ROUNDING - ranked(ratios(one), rank)), guess or 0.0, *ends, rough)
+
+    if (payment := least(goal.chance)) is not None:
+        return payment, goal.chance
+    nearest = math.floor(100 * np.mean(ratios(ends[1]) >= target - _ROUNDING)) / 100
+    return (least(nearest) or 0.0) if nearest else 0.0, nearest
+
+
+def _root(short: Callable[[float], float], guess: float, least: float, most: float, rough: bool) -> float | None:
+    """The least payment that is no longer `short`, which gives about how much more is needed. None if the `most` is.
+
+    Each try takes a run of the engine, so they follow the secant from the `guess`, and only then halve the interval.
+    """
+    low, high, payment, last = -1.0, math.inf, _rounded_up(min(max(guess, 0), most)), None
+    for tries in count():
+        gap = short(payment)
+        low, high = (payment, high) if gap > 0 else (low, payment)
+        above = _rounded_up(max(low * (1 + 1e-6), least)) if low >= 0 else 0.0
+        if low >= most or high <= above:
+            return None if low >= most else high
+        slope = (last[1] - gap) / (payment - last[0]) if last else 1.0
+        aim = payment + gap / slope if slope > 1e-3 and tries < _SECANT_STEPS else math.nan
+        if not (low < aim <= high or (low < 0 and aim < high)):
+            aim = (
+                most
+                if high == math.inf and slope <= 1e-3
+                else 4 * low
+                if high == math.inf
+                else (low + high) / 2 * (low >= 0)
+            )
+        elif rough and abs(aim - payment) < _NEAR_ENOUGH * payment:
+            return aim
+        last, payment = (payment, gap), min(max(_rounded_up(aim) if aim > 0 else 0.0, above), most)
+        if payment >= high:
+            payment = max(_just_under(high), above)
+    raise AssertionError
+
+
+def _rounded_up(amount: float) -> float:
+    step = _third_digit(amount)
+    return float(f"{math.ceil(amount / step - 1e-9) * step:.3g}")
+
+
+def _just_under(amount: float) -> float:
+    return float(f"{amount - _third_digit(amount * (1 - 1e-6)):.3g}")
+
+
+def _third_digit(amount: float) -> float:
+    return float(10.0 ** (math.floor(math.log10(amount or 1)) - 2))

@@ -1,0 +1,93 @@
+"""What a reader of the recommendation must know."""
+
+from pension_core.analyses.advice.decision import decide, held, unchanged
+from pension_core.analyses.optimisers import broken_limits, terms_notes
+from pension_core.basis import Basis
+
+_A_POINT = 0.0105  # what no more risk than is needed may give up, with its rounding
+
+
+def notes(basis: Basis) -> list[str]:
+    found = [*_unmet(basis), *_given_up(basis), *terms_notes(basis), *basis.world.notes]
+    if (cut := decide(basis).advised.card.hedge_cut) >= 0.005:
+        found.append(f"In {cut:.0%} of futures the collateral runs short in some year, and the hedge is cut.")
+    if basis.study.compare.contributions != "regular":
+        found.append("Compare and Stress override our funding policy, so their figures differ from these.")
+    return found
+
+
+def over_budget(basis: Basis) -> bool:
+    goal = basis.study.goal
+    return goal.risk == "budget" and bool(decide(basis).advised.marks.risk > (goal.risk_budget or 0.0))
+
+
+def target_out_of_reach(basis: Basis) -> bool:
+    """Only where the advice follows the target."""
+    return decide(basis).target != basis.study.objective.surplus_target
+
+
+def goal_out_of_reach(basis: Basis) -> bool:
+    """An adopted payment that has come to fall a little short does not put it so."""
+    decision = decide(basis)
+    return bool((decision.standard if decision.stands else decision.advised).marks.missed)
+
+
+def _unmet(basis: Basis) -> list[str]:
+    decision, study, found = decide(basis), basis.study, []
+    if basis.limits.leave_one_mix:
+        found.append("Our limits leave only one mix. Widen them to see others.")
+    if target_out_of_reach(basis):
+        found.append(
+            f"The surplus target of {study.objective.surplus_target:.2%} a year is out of reach of every rung. Rather "
+            f"than gamble, this policy aims at {decision.target:.2%}: the most that needs no more risk than today's "
+            f"policy takes{' once hedged' if basis.opening.swaps else ''}, or else the safest rung's. For more, the "
+            "limits or the regular contributions would have to give."
+        )
+    if over_budget(basis):
+        found.append(
+            f"No rung is within our risk budget of {study.goal.risk_budget:.1%} of the liabilities: the safest has a "
+            f"bad-case loss of {decision.rung.marks.risk:.1%}. The budget, the limits or the horizon would have "
+            "to give."
+        )
+    if goal_out_of_reach(basis):
+        limits = {
+            "cap": study.funding.employer_cap,
+            "holiday": study.funding.holiday_above,
+            "ceiling": basis.opening.ceiling,
+        }
+        named = " or ".join(name for name, limit in limits.items() if limit is not None) or "limits"
+        found.append(
+            f"The goal is out of reach: with our {named} and this much risk, no payment gives it a chance above "
+            f"{decision.advised.marks.chance:.0%}. One of those, or the goal's chance or year, would have to give."
+        )
+    elif decision.advised.marks.missed:
+        found.append(
+            f"The adopted payment now gives the goal a chance of {decision.advised.marks.chance:.0%}. It stands while "
+            f"that is within 5 points of the {study.goal.chance:.0%} that we want."
+        )
+    if not decision.stands and (broken := broken_limits(basis, basis.rule)):
+        found.append(f"The policy in force breaks our limits: {'; '.join(broken)}.")
+    return found
+
+
+def _given_up(basis: Basis) -> list[str]:
+    """Against today's mix, with the payments that it would need."""
+    decision, found = decide(basis), []
+    ours, theirs = decision.advised.marks, unchanged(basis).marks
+    if decision.stands and not basis.awaits_trades:
+        return []
+    if decision.advised.riskier_than(held(basis)):
+        found.append("This policy has a worse bad case than today's.")
+    if decision.goal.chance is None and ours.chance < theirs.chance - _A_POINT:
+        found.append(
+            f"It lowers the chance of ending {decision.goal.conditions.target:.0%} funded from {theirs.chance:.0%} to "
+            f"{ours.chance:.0%}. To keep that chance, make it our goal, or pick a bolder rung."
+        )
+    if decision.goal.chance is None and ours.expected < theirs.expected - _A_POINT:
+        found.append(f"It lowers the expected funding ratio from {theirs.expected:.1%} to {ours.expected:.1%}.")
+    if ours.buy_out < theirs.buy_out - 0.05:
+        found.append(
+            f"With less risk, a buy-out by year {basis.horizon} is less likely: {ours.buy_out:.0%}, against "
+            f"{theirs.buy_out:.0%} Unchanged."
+        )
+    return found

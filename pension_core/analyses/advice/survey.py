@@ -1,0 +1,91 @@
+"""How every rung of the ladder fares, for a small part of the work that it would take to try each in full.
+
+Every fifth is tried on a few of the futures, and the others are interpolated. A rung on which a choice turns is then
+tried on them all, which also corrects its neighbours, and the choice is made again until it rests on such rungs alone.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pension_core.analyses.advice.goal import Goal, rough_trial, trial, yearly_gain
+from pension_core.strategies.ladder import Ladder
+from pension_core.strategies.scorecard import Marks
+from pension_core.support.arrays import Floats, Integers
+
+
+class Estimates:
+    """`values` is (measures, rungs), up to the last of the `places` at which they are roughly known."""
+
+    def __init__(self, places: Integers, rough: Floats, exactly: Callable[[int, Floats], Sequence[float]]) -> None:
+        self._all = np.arange(places[-1] + 1)
+        self.values = self._rough = self._between(places, rough)
+        self._exactly, self._known = exactly, dict[int, Floats]()
+
+    def settled(self, choose: Callable[[Floats], Sequence[int]]) -> int:
+        """`choose` gives a rung, and then any others on which its choice turns."""
+        while True:
+            places = choose(self.values)
+            unknown = [int(one) for one in places if 0 <= one < self._all.size and one not in self._known]
+            if not unknown:
+                return int(places[0])
+            self._known[unknown[0]] = np.array(self._exactly(unknown[0], self.values[:, unknown[0]]))
+            known = np.array(sorted(self._known))
+            exact = np.array([self._known[one] for one in known])
+            self.values = self._rough + self._between(known, exact - self._rough.T[known])
+            self.values[:, known] = exact.T
+
+    def _between(self, places: Integers, rows: Floats) -> Floats:
+        return np.array([np.interp(self._all, places, column) for column in rows.T])
+
+
+class Survey:
+    """Of the rungs up to the place `top`, each with its least payment."""
+
+    def __init__(self, goal: Goal, ladder: Ladder, top: int) -> None:
+        self.goal, self.ladder, self.top = goal, ladder, top
+        self._places = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1]
+
+    @property
+    def marks(self) -> Marks:
+        return self._as_marks(self._trials.values)
+
+    @property
+    def gains(self) -> Floats:
+        return np.asarray(self._gains.values[0, : self.top + 1])
+
+    def choose(self, choice: Callable[[Marks], Sequence[int]]) -> int:
+        return self._trials.settled(lambda values: self._within(choice(self._as_marks(values))))
+
+    def choose_by_gain(self, choice: Callable[[Floats], Sequence[int]]) -> int:
+        return self._gains.settled(lambda values: self._within(choice(values[0, : self.top + 1])))
+
+    @cached_property
+    def rough(self) -> dict[int, Marks]:
+        """By place. The rungs are even steps apart, so each payment is guessed from the two before it."""
+        found: dict[int, Marks] = {}
+        for place in self._places.tolist():
+            paid = [one.payment for one in found.values()][-2:]
+            found[place] = rough_trial(
+                self.goal, self.ladder.rule(place), max(2 * paid[-1] - paid[0], 0) if paid else None
+            )
+        return found
+
+    @cached_property
+    def _trials(self) -> Estimates:
+        rough = np.array(list(self.rough.values()))
+        return Estimates(
+            self._places, rough, lambda place, near: trial(self.goal, self.ladder.rule(place), Marks(*near).payment)
+        )
+
+    @cached_property
+    def _gains(self) -> Estimates:
+        rough = np.array([[yearly_gain(self.goal, self.ladder.rule(place), True)] for place in self._places])
+        return Estimates(self._places, rough, lambda place, _: [yearly_gain(self.goal, self.ladder.rule(place))])
+
+    def _as_marks(self, values: Floats) -> Marks:
+        return Marks(*values[:, : self.top + 1])
+
+    def _within(self, places: Sequence[int]) -> list[int]:
+        return [place for place in places if place <= self.top]

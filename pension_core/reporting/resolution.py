@@ -1,0 +1,120 @@
+"""The resolution that would adopt the recommendation."""
+
+import numpy as np
+
+from pension_core.analyses.advice.decision import Option, decide
+from pension_core.analyses.advice.notes import target_out_of_reach
+from pension_core.basis import Basis
+from pension_core.reporting.advice import (
+    goal_in_words,
+    is_smooth,
+    later_rows,
+    loss_format,
+    payment_in_words,
+    ratios_near_today,
+)
+from pension_core.reporting.blocks import Cell, Column, Table
+from pension_core.reporting.common import bad_case
+from pension_core.reporting.formats import chance, counted, listed, money, percent
+from pension_core.reporting.policy import policy_sentence
+from pension_core.strategies.rounding import rounded_mix
+from pension_core.support.arrays import Floats
+
+_RANGE, _REVIEW_YEARS, _REVIEW_FALL = 0.03, 3, 0.1
+_LARGE_MOVE = 0.15  # of the fund: nine in ten of the US public plans that change their targets move less
+
+
+def resolution(basis: Basis) -> Table:
+    decision, loss, liabilities = decide(basis), loss_format(basis), basis.books.liabilities
+    advised, ratio = decision.advised, basis.opening.assets
+    items = {
+        "The mix": f"Hold {_mix_in_words(basis, advised.row, ranges=True)}.",
+        "Trading": _trading_item(basis, advised),
+        "The hedge": _hedge_item(basis, advised),
+        "Triggers": _triggers_item(basis, advised),
+        "Payments": _payments_item(basis, advised),
+        "Review": f"Look again at the next valuation, within {counted(min(_REVIEW_YEARS, basis.horizon), 'year')}, and "
+        f"at once if funding falls below {percent()(ratio * (1 - _REVIEW_FALL))} or our views of the markets change.",
+    }
+    if target_out_of_reach(basis):
+        items["The target"] = f"Lower the surplus target to {percent(2)(decision.target)} a year."
+    caption = (
+        f"On our assumptions, the chance of being {goal_in_words(basis)} is {chance(advised.marks.chance)}, and the "
+        f"bad-case loss is {loss(advised.marks.risk * liabilities)} ({bad_case(basis)})."
+    )
+    columns = [Column("Matter"), Column("The committee resolves to")]
+    return Table("A draft resolution", columns, [list(item) for item in items.items()], caption=caption)
+
+
+def schedule(basis: Basis) -> list[Table]:
+    """For a rule that moves smoothly, and so has no triggers to list."""
+    rule = decide(basis).advised.rule
+    if not is_smooth(rule):
+        return []
+    ratios = ratios_near_today(basis)
+    years = np.unique(np.linspace(1, max(basis.horizon - 1, 1), 9).round().astype(int)).tolist()
+    rows: list[list[Cell]] = [
+        [f"Year {year + 1}", *(basis.growth_assets @ rule.at(year, ratios)[:-1])] for year in years
+    ]
+    columns = [Column("At the start of"), *(Column(f"{percent()(one)} funded", percent()) for one in ratios)]
+    caption = "Between entries, go in proportion. The study file lists every mix."
+    return [Table("The schedule of growth assets", columns, rows, caption=caption)]
+
+
+def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
+    limits, parts = basis.limits, []
+    for asset, weight, lowest, highest in zip(
+        basis.holdings, rounded_mix(row[:-1], 1000), limits.lower, limits.upper, strict=True
+    ):
+        centre = round(weight, 2)
+        low, high = max(centre - _RANGE, min(lowest, weight)), min(centre + _RANGE, max(highest, weight))
+        within = "illiquid" if asset.illiquid else f"{round(100 * low, 1):g} to {round(100 * high, 1):g}%"
+        if weight:
+            parts.append(f"{asset.name} {100 * weight:.3g}%" + (f" ({within})" if ranges else ""))
+    joint = ", within our other limits" if ranges and limits.shared else ""
+    return listed(parts) + joint
+
+
+def _trading_item(basis: Basis, advised: Option) -> str:
+    moved, which = basis.traded(advised.row), "liquid " * bool(basis.each("illiquid").any())
+    steps = f"Move {percent()(moved)} of the fund in steps, not all at once. " if moved > _LARGE_MOVE else ""
+    return f"{steps}Return to the mix once a year, and sooner if a {which}holding leaves its range."
+
+
+def _hedge_item(basis: Basis, option: Option) -> str:
+    row = option.row
+    if not basis.overlay(row):
+        later = f" Should that fall below {percent()(row[-1])}, make it up with swaps." if row[-1] else ""
+        which = " at market rates" if basis.plan.fixed_rate is not None else ""
+        return (
+            f"Hold no swaps{' for now' if option.rule.uses_swaps else ''}. "
+            f"The bonds hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk{which}.{later}"
+        )
+    return (
+        f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
+        f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "
+        f"and keep collateral for a rise in rates of {100 * basis.study.hedge.rate_rise:g} points."
+    )
+
+
+def _triggers_item(basis: Basis, option: Option) -> str:
+    rule = option.rule
+    steps = [
+        f"{when}: {_mix_in_words(basis, row)}" + (f", hedged {percent()(row[-1])}." if row[-1] else ".")
+        for when, row in later_rows(basis, option).items()
+    ]
+    if is_smooth(rule):
+        steps = ["Set the mix each year by the schedule of growth assets.", *steps]
+    elif steps and rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
+        steps.append("Test once a year, and do not go back after a fall.")
+    if basis.study.goal.ceiling:
+        steps.append(f"Buy out at {percent()(basis.study.goal.ceiling)} funded on market rates.")
+    return " ".join(steps) or "Set none: the mix stays the same."
+
+
+def _payments_item(basis: Basis, advised: Option) -> str:
+    kept = policy_sentence(basis, with_extra=False)
+    extra = payment_in_words(basis, advised)
+    if advised.payment:
+        extra += ", at the start of each" + (", ending at a buy-out" if basis.opening.ceiling else "")
+    return f"Keep the funding policy ({kept[0].lower()}{kept[1:-1]}), and {extra}."
