@@ -1,212 +1,147 @@
-"""What the recommendation must show, on the real funds and on random ones."""
-
-from dataclasses import replace
-from itertools import combinations_with_replacement, product
+"""What the recommendation must show, on the examples, on plans from the guided start and on random ones."""
 
 import numpy as np
 import pytest
 
-from command import command
-from dashboard import checked, open_app, unescaped
-from pension_core import InfeasibleError, InputError, change, load_study, run, save_study
-from pension_core.analyses import compare, optimisers, outlook, stress
-from pension_core.analyses.advice.adoption import adopt, drop_policy
-from pension_core.analyses.advice.decision import decide
-from pension_core.analyses.advice.goal import least_payment
-from pension_core.analyses.strategies import STRATEGIES
+from funds import FUNDS, STARTED, everywhere, study_of
+from pension_core import InfeasibleError, InputError, change, load_study, run
+from pension_core.analyses import optimisers
+from pension_core.analyses.advice.decision import decide, unchanged
+from pension_core.analyses.advice.goal import trial
 from pension_core.basis import Basis
-from pension_core.basis.world import futures
-from pension_core.reporting.advice import headline, resolution
+from pension_core.reporting.advice import headline
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.pack.contents import build_pack
-from pension_core.reporting.story.order import tell
-from pension_core.strategies.engine import project
-from pension_core.strategies.investment import Rule, Stage, fixed, holding
-from pension_core.strategies.mean_variance import between
-from pension_core.strategies.scorecard import lead
-from pension_core.study.validation import validate
-from random_studies import random_study
+from pension_core.reporting.resolution import resolution
+from pension_core.support.memo import forget
 from saved import saved
 
-FUNDS = ["japan-corporate", "us-closed-plan", "uk-closed-scheme", "texas-teachers", "boyd-yin"]
-SEEDS = [2, 3, 6, 7, 10, 11, 14, 15, 18, 19, 22, 23, 43]
 
-
-def study_of(name, changes=None):
-    """Each has a goal that takes payments, or may."""
-    if isinstance(name, int):
-        return change(random_study(name, 512), {"compare.contributions": "regular", **(changes or {})})
-    return change(load_study(name), {"simulation.paths": 1024, "goal.chance": 0.8, **(changes or {})})
-
-
-everywhere = pytest.mark.parametrize("name", [*FUNDS, *SEEDS])
-
-
-class Watched:
-    """Keeps all that a rule chose."""
-
-    def __init__(self, rule):
-        self.rule, self.chosen, self.highest = rule, [], 0
-
-    def choose(self, past):
-        ratios = past.assets / np.maximum(past.liabilities, 1e-9)
-        self.highest = np.maximum(self.highest, ratios)
-        rows = self.rule.at(past.year, self.highest if self.rule.follows == "highest" else ratios)
-        self.chosen.append((rows[:-1], rows[-1]))
-        return rows
+def said(basis):
+    answer = topic("decide").answer(basis)
+    return " ".join([answer.sentence, *answer.notes])
 
 
 @everywhere
-def test_every_optimised_rule_keeps_every_limit_in_every_year(name):
-    basis = Basis(study_of(name))
-    decision, study = decide(basis), basis.study
-    rules = [one.rule(basis, decision.setup) for one in STRATEGIES.values() if one.optimised]
-    for watched in map(Watched, [decision.advised.rule, *rules]):
-        conditions = decision.goal.paying(decision.advised.payment)
-        assert np.allclose(conditions.run(watched).assets, conditions.run(watched.rule).assets, rtol=0, atol=1e-9)
-        for mix, hedge in watched.chosen:
-            assert mix.sum(axis=0) == pytest.approx(1)
-            assert (basis.each("minimum") - 1e-6 <= mix.T).all() and (basis.each("maximum") + 1e-6 >= mix.T).all()
-            assert hedge.max() <= study.hedge.highest_ratio * study.hedge.enabled + 1e-9
-            assert np.abs(mix.T - basis.todays_mix).sum(axis=1).max() / 2 <= (study.limits.largest_turnover or 1) + 1e-6
-            for group in study.limits.groups:
-                share = np.isin(basis.each("key"), group.assets) @ mix
-                assert group.minimum - 1e-6 <= share.min() <= share.max() <= group.maximum + 1e-6
-
-
-@everywhere
-def test_the_glide_path_is_round_never_adds_risk_and_meets_the_target(name):
-    basis = Basis(study_of(name))
-    decision = decide(basis)
-    option = decision.options["best_glide_path"]
-    (stage,) = option.rule.stages
-    assert (np.diff(stage.rows[:, :-1] @ basis.growth_assets) < 1e-9).all() and (
-        np.diff(stage.rows[:, -1]) > -1e-9
-    ).all()
-    assert not option.objections and not decision.options["static"].objections
-    if name in FUNDS:
-        for values, unit in ((stage.ratios, 0.01), (stage.rows[:, :-1], 0.01), (stage.rows[:, -1], 0.05)):
-            assert values / unit == pytest.approx(np.round(values / unit))
-
-
-@everywhere
-def test_after_adopting_the_other_pages_give_the_advised_figures(name, tmp_path):
+def test_the_advice_keeps_every_limit_and_needs_no_more_growth_than_today(name):
     basis = Basis(study_of(name))
     advised = decide(basis).advised
-    save_study(adopt(basis.study), tmp_path / "adopted.toml")
-    after = Basis(load_study(tmp_path / "adopted.toml"))
-    card = compare.analyse(after).cards["current"]
-    for measure in ("cvar", "underfunding", "expected_funding_ratio", "expected_payments"):
-        assert card[measure] == pytest.approx(advised.card[measure], abs=1e-9)
-    longer = after.changed({"outlook.horizon": basis.horizon + 1, "outlook.paths": basis.study.simulation.paths})
-    chances = outlook.chances(outlook.prepare(longer), "regimes")
-    assert chances["nominal"][basis.horizon] == pytest.approx(advised.card["underfunding"], abs=1e-9)
-    assert card.mixes[0] == pytest.approx(advised.row[:-1])
-    held = stress.analyse(after, everyone=False).candidates["current"]
-    assert [*held.mix, held.overlay] == pytest.approx([*advised.row[:-1], basis.overlay(advised.row)])
-    assert decide(after).change_nothing
+    shares = advised.rule.rows[:, :-1] @ basis.growth_assets
+    assert not optimisers.broken_limits(basis, advised.rule) and (np.diff(shares) < 0).all() and shares.size <= 4
+    assert shares[0] <= max(basis.growth_share(basis.todays_mix), basis.ladder.shares[0]) + 1e-9
 
 
 @everywhere
-def test_a_tenth_less_misses_the_goal_and_more_certainty_never_costs_less(name):
-    decision = decide(Basis(study_of(name)))
-    goal, advised = decision.goal, decision.advised
-    if advised.payment and goal.met_by(advised.card):
-        assert not goal.met_by(goal.card(advised.rule, 0.9 * advised.payment))
-    payments = [least_payment(replace(goal, chance=chance), advised.rule) for chance in (0.2, 0.5, 0.7, 0.9, 0.97)]
-    assert payments == sorted(payments)
+def test_higher_returns_never_raise_the_cost_by_more_than_a_rungs_worth(name):
+    """That is the largest step in cost between two neighbouring rungs, from the choice up to today's growth share."""
+    basis = Basis(study_of(name))
+    better = basis.changed({"views.equity_shift": min(basis.study.views.equity_shift + 0.01, 0.05)})
+    before, after = decide(basis), decide(better)
+    rise = after.advised.marks.cost - before.advised.marks.cost
+    if rise > 1e-9:
+        places = range(
+            max(min(before.place, after.place) - 1, 0), basis.ladder.place(basis.growth_share(basis.todays_mix)) + 1
+        )
+        costs = [[trial(decide(one).goal, one.ladder.rule(place)).cost for place in places] for one in (basis, better)]
+        assert rise <= np.abs(np.diff(costs)).max()
+    assert after.standard.marks.cost <= before.standard.marks.cost + 1e-9
 
 
 @everywhere
-def test_allowing_swaps_or_loosening_limits_never_makes_the_best_candidate_worse(name):
-    tight = Basis(study_of(name, {"hedge": {}, "funding": {}, "goal.chance": None}))
-    target = decide(tight).setup.target
-    free = {
-        tight.key_of(asset, field): end for asset in tight.holdings for field, end in (("minimum", 0), ("maximum", 1))
-    }
-
-    def best(changes):
-        basis = tight.changed({"objective.surplus_target": max(target, -0.25), **changes})
-        return min(
-            (one.card for one in decide(basis).options.values() if not one.objections), key=lambda card: card["cvar"]
+def test_a_larger_budget_never_picks_a_dearer_rung_and_each_is_kept(name):
+    basis = Basis(
+        study_of(
+            name,
+            {"goal.chance": 0.7, "goal.ceiling": None, "funding.employer_cap": None, "funding.holiday_above": None},
         )
-
-    for changes in ({"hedge.enabled": True}, free | {"limits": {}}):
-        before, after = best({}), best(changes)
-        assert lead(before, after, "cvar").size < 2 * before.error("cvar")
-
-
-def test_with_no_risk_premium_anywhere_no_rule_earns_one():
-    assets = [("stocks", "equity", 0.17, 0.5), ("bonds", "bond", 0.06, 0.4), ("cash", "cash", 0.0, 0.1)]
-    study = validate(
-        {
-            "format": 1,
-            "fund": {"name": "No premium", "funding_ratio": 0.9, "contributions": 1},
-            "curve": {"rates": [0.03]},
-            "assets": [
-                {"key": k, "name": k, "kind": kind, "mean": 0.03, "volatility": v, "weight": w}
-                for k, kind, v, w in assets
-            ],
-            "market": {"correlations": np.eye(4).tolist(), "liability_mean": 0.03},
-            "hedge": {"enabled": True, "cost": 0},
-            "objective": {"surplus_target": -0.05},
-            "simulation": {"paths": 4096},
-        }
     )
-    basis = Basis(study)
-    cash = project(futures(basis.world, True), basis.opening, fixed(np.eye(3)[2])).expected_funding_ratio
-    for card in compare.analyse(basis).cards.values():
-        assert card["expected_funding_ratio"] == pytest.approx(
-            cash, abs=3 * card.error("expected_funding_ratio") + 5e-4
-        )
-    ambitious = basis.changed({"objective.surplus_target": (cash - 0.9) / 5 + 0.005})
-    assert decide(ambitious).out_of_reach
-    assert decide(ambitious).advised.card["expected_funding_ratio"] == pytest.approx(cash, abs=0.01)
+    risk, costs = decide(basis).standard.marks.risk, []
+    for budget in risk + abs(risk) * np.array([-0.8, -0.55, -0.3, -0.28, 0, 0.4]):
+        decision = decide(basis.changed({"goal.risk": "budget", "goal.risk_budget": budget}))
+        assert decision.reason == "over budget" or decision.advised.marks.risk <= budget
+        costs.append(decision.rung.marks.cost)
+    assert np.diff(costs).max() <= 1e-6
 
 
-@pytest.mark.parametrize(("ratio", "target"), [(0.85, 0.005), (0.93, 0.004), (0.98, 0.002)])
-def test_the_glide_path_is_within_two_percent_of_the_best_on_a_grid(ratio, target):
-    """Stocks and a matching asset: every falling pair of shares, at every pair of triggers."""
-    stocks = {"key": "stocks", "name": "Stocks", "kind": "equity", "mean": 0.09, "volatility": 0.16, "weight": 0.3}
-    study = validate(
-        {
-            "format": 2,
-            "fund": {"name": "Small", "funding_ratio": ratio},
-            "liabilities": {"status": "closed", "cohorts": {"final_age": 95}},
-            "curve": {"rates": [0.04]},
-            "assets": [stocks],
-            "matching": {"enabled": True, "weight": 0.7},
-            "market": {"correlations": np.eye(2).tolist()},
-            "goal": {"ceiling": 1.05},
-            "objective": {"surplus_target": target, "horizon": 6},
-            "simulation": {"paths": 1024},
-        }
-    )
-    setup = optimisers.prepare(Basis(study))
-    contest, best = optimisers.contest(setup), np.inf
-    triggers = np.arange(1.04, ratio + 0.005, -0.02)
-    for high, low in combinations_with_replacement(triggers, 2):
-        for second, third in product((1, 0.75, 0.5, 0.25), (1, 0.5, 0)):
-            first, last = 0, 100  # the least first share that meets the target, by bisection
-            while last - first > 1:
-                middle = (first + last) // 2
-                shares = np.round(middle * np.array([1, second, second * third])) / 100
-                score = contest.score(
-                    Rule((Stage(np.array([0, low, high]), np.column_stack([shares, 1 - shares, 0 * shares])),))
-                )
-                first, last = (first, middle) if contest.meets(score) else (middle, last)
-                best = min(best, score.cvar) if contest.meets(score) else best
-    found = contest.score(optimisers.best_glide_path(setup))
-    assert contest.meets(found) and found.cvar < 1.02 * best
-
-
-@pytest.mark.parametrize("name", FUNDS)
-def test_over_ten_seeds_the_advised_growth_share_varies_by_five_points_at_most(name):
+@pytest.mark.parametrize("name", [*FUNDS, *STARTED, 2, 6, 11])
+def test_over_ten_seeds_the_growth_share_varies_by_3_points_on_the_four_funds_and_5_elsewhere(name):
     shares = []
     for seed in range(10):
-        basis = Basis(change(load_study(name), {"simulation.seed": seed}))
-        shares.append(decide(basis).advised.row[:-1] @ basis.growth_assets)
-    assert np.ptp(shares) <= 0.05
+        basis = Basis(study_of(name, {"simulation.seed": seed, "simulation.paths": 16_384}))
+        shares.append(basis.growth_share(decide(basis).advised.row))
+    assert np.ptp(shares) <= (0.03 if name in FUNDS else 0.05) + 1e-9
+
+
+def test_the_first_screens_run_none_of_the_papers_searches(monkeypatch):
+    forget()
+    monkeypatch.setattr(optimisers, "futures", None)
+    for name in FUNDS:
+        basis = Basis(study_of(name))
+        assert topic("decide").answer(basis).sentence == headline(basis) and topic("decide").caveat(basis) is not None
+
+
+def test_a_glide_path_is_advised_where_it_saves_a_tenth_and_gives_up_little():
+    decision = decide(Basis(saved("us-closed-plan", {"goal.risk": "needed", "simulation.paths": 4096}, "c4740c4")))
+    glide, level = decision.advised.marks, decision.rung.marks
+    assert decision.advised.rule.stages[0].ratios.tolist() == [0, 1] and glide.cost < 0.9 * level.cost
+    assert glide.risk < 1.01 * level.risk and glide.buy_out > decision.standard.marks.buy_out - 0.1
+
+
+def test_over_a_long_horizon_an_unhedged_mix_does_not_stand_on_money_of_less_worth():
+    basis = Basis(study_of("us-closed-plan", {"objective.horizon": 20, "simulation.paths": 8192}))
+    decision = decide(basis)
+    assert decision.reason == "rate risk" and basis.hedge_ratio(decision.advised.row) > 0.8
+    assert decision.advised.marks.risk < 0.95 * unchanged(basis).marks.risk
+
+
+def test_amortisation_is_a_cost_and_a_fixed_schedule_is_not():
+    basis = Basis(study_of("public", {"goal.chance": None}))
+    current = decide(basis).current
+    paths = current.conditions.run(current.rule)
+    beyond = paths.futures.contributions[:, None] + paths.payments - basis.plan.service_costs(basis.horizon)[:, None]
+    assert current.marks.cost == pytest.approx(beyond.sum(axis=0).mean()) and current.marks.cost > 0.05
+    assert decide(Basis(study_of("texas-teachers"))).current.marks.cost == 0
+
+
+def test_the_bad_case_deficit_and_the_funds_own_loss_are_means_of_the_worst_futures():
+    basis = Basis(study_of("us-closed-plan", {"simulation.paths": 1000, "sponsor.sector": "cyclical"}))
+    advised = decide(basis).advised
+    paths = advised.conditions.run(advised.rule)
+    deficits = paths.futures.liabilities.values[-1] - paths.net_assets[-1]
+    losses = deficits - 0.15 + paths.payments.sum(axis=0)
+    assert advised.card.bad_case_deficit == pytest.approx(np.sort(deficits)[-50:].mean())
+    assert advised.marks.risk == pytest.approx(np.sort(losses)[-50:].mean()) != advised.card["cvar"]
+
+
+def test_a_budget_that_cannot_be_met_gets_the_safest_rung_and_says_so():
+    basis = Basis(study_of("us-closed-plan", {"goal.risk": "budget", "goal.risk_budget": 0.001}))
+    assert "Nothing is within our risk budget" in said(basis) and basis.growth_share(decide(basis).advised.row) < 0.06
+
+
+def test_a_budget_must_be_given_and_not_in_percent():
+    for changes in ({}, {"goal.risk_budget": 15}):
+        with pytest.raises(InputError, match=r"goal\.risk_budget"):
+            study_of("us-closed-plan", {"goal.risk": "budget", **changes})
+
+
+def test_without_a_goal_a_larger_budget_buys_a_better_chance():
+    basis = Basis(study_of("texas-teachers", {"goal.risk": "budget", "goal.risk_budget": 1}))
+    assert decide(basis).advised.marks.chance > decide(basis).current.marks.chance + 0.01
+    assert "worse than today's" in headline(basis)
+
+
+def test_a_goal_beyond_the_employers_cap_still_gets_an_answer_and_keeps_its_chance():
+    basis = Basis(study_of("texas-teachers", {"funding.employer_cap": 0.12, "goal.chance": 0.95}))
+    assert "goal is out of reach" in headline(basis) and "would have to give" in said(basis)
+    assert decide(basis).advised.first_payment == pytest.approx((0.12 + 0.0825 - 0.1777) * 61_388, rel=1e-3)
+    assert decide(basis).advised.marks.chance >= unchanged(basis).marks.chance - 0.02
+
+
+@pytest.mark.parametrize("risk", ["needed", "budget", "target"])
+def test_limits_that_leave_one_mix_get_that_mix_and_say_so(risk):
+    pinned = {"assets.stocks.maximum": 0.437, "assets.bonds.maximum": 0.5, "assets.cash.maximum": 0.063}
+    basis = Basis(study_of("open", pinned | {"goal.risk": risk, "goal.risk_budget": 0.3}))
+    assert decide(basis).advised.row[:-1] == pytest.approx([0.437, 0.5, 0.063]) and "only one mix" in said(basis)
 
 
 def test_a_target_out_of_reach_gets_the_most_that_todays_risk_allows():
@@ -214,116 +149,72 @@ def test_a_target_out_of_reach_gets_the_most_that_todays_risk_allows():
     with pytest.raises(InfeasibleError):
         run("compare", study)
     decision = decide(Basis(study))
-    advised, today = decision.advised.card, decision.today.card
-    assert decision.out_of_reach and "out of reach" in headline(Basis(study))
-    assert advised["cvar"] < today["cvar"] + 2 * today.error("cvar")
-    assert advised["expected_funding_ratio"] > today["expected_funding_ratio"]
+    advised, today = decision.advised.marks, decision.current.marks
+    assert "target is out of reach" in headline(Basis(study))
+    assert advised.risk <= today.risk and advised.expected >= today.expected
 
 
 def test_a_weak_fund_does_not_spend_what_the_hedge_saves_on_stocks():
-    basis = Basis(study_of("us-closed-plan", {"fund.funding_ratio": 0.7}))
-    assert decide(basis).out_of_reach and decide(basis).options["static"].row[:-1] @ basis.growth_assets < 0.55
+    basis = Basis(study_of("us-closed-plan", {"fund.funding_ratio": 0.7, "goal.risk": "target"}))
+    assert decide(basis).reason == "lower target" and basis.growth_share(decide(basis).advised.row) < 0.55
 
 
-def test_payments_never_go_beyond_the_ceiling():
-    decision = decide(Basis(study_of("us-closed-plan", {"goal.chance": 0.99})))
-    one = decision.goal.paying(decision.advised.payment).run(decision.advised.rule)
-    assert (one.assets[:-1] + one.payments <= one.ceilings[:-1] + 1e-9).all() and decision.goal.met_by(
-        decision.advised.card
-    )
+def test_payments_last_for_the_recovery_period_and_never_go_beyond_the_ceiling():
+    advised = decide(Basis(study_of("us-closed-plan", {"goal.chance": 0.99, "goal.payment_years": 4}))).advised
+    one = advised.conditions.run(advised.rule)
+    assert (one.assets[:-1] + one.payments <= one.ceilings[:-1] + 1e-9).all() and advised.marks.chance >= 0.99
+    assert one.payments[3].any() and not one.payments[4:].any()
 
 
-def test_a_goal_beyond_the_employers_cap_still_gets_an_answer():
-    basis = Basis(study_of("texas-teachers", {"funding.employer_cap": 0.12, "goal.chance": 0.95}))
-    answer = topic("decide").answer(basis)
-    assert "goal is out of reach" in answer.sentence and "would have to give" in " ".join(answer.notes)
-    assert answer.figures[2].value == pytest.approx((0.12 + 0.0825 - 0.1777) * 61_388, rel=1e-3)
+def test_a_plan_above_its_ceiling_takes_the_safest_rung_and_is_asked_for_nothing():
+    basis = Basis(study_of("uk-closed-scheme", {"fund.funding_ratio": 1.1, "goal.chance": 0.99}))
+    advised = decide(basis).advised
+    assert headline(basis).startswith("We could buy out today") and not advised.payment
+    assert basis.growth_share(advised.row) < 0.1
 
 
 def test_todays_mix_stands_if_nothing_is_clearly_better():
-    basis = Basis(study_of("japan-corporate", {"goal.chance": None, "objective.surplus_target": 0.004}))
-    near = basis.changed(
-        {f"assets.{asset.key}.weight": one for asset, one in zip(basis.holdings, (0, 0.89, 0.11, 0, 0), strict=True)}
-    )
-    assert headline(near).startswith("Change nothing") and not headline(basis).startswith("Change nothing")
+    assert headline(Basis(study_of("texas-teachers"))).startswith("Change nothing")
+    assert not headline(Basis(study_of("japan-corporate"))).startswith("Change nothing")
 
 
-def test_advice_that_is_riskier_than_today_says_so():
-    basis = Basis(study_of("japan-corporate", {"objective.surplus_target": 0.045}))
-    assert "worse than today's" in headline(basis)
+def test_swaps_are_offered_where_they_would_help_much_and_the_pack_says_so():
+    basis = Basis(study_of("japan-corporate"))
+    allowed = decide(basis.changed({"hedge.enabled": True})).advised.marks.risk * basis.books.liabilities
+    offer = topic("decide").caveat(basis)
+    assert offer.startswith("Swaps would take") and f"to ¥{allowed:.0f}" in offer
+    assert offer in build_pack(basis).chapters[0].pages[0].notes
+    assert not any(topic("decide").caveat(Basis(study_of(name))) for name in FUNDS[1:])
+
+
+def test_compare_says_what_a_lower_bad_case_would_take():
+    basis = Basis(study_of("us-closed-plan", {"simulation.paths": 4096}))
+    line, notes = topic("compare").caveat(basis), " ".join(topic("compare").answer(basis).notes)
+    assert line.startswith("Dynamic has a bad case") and "trading" in line and "a bet on this year's markets" in line
+    assert "On our gloomy short-term view, Dynamic holds" in notes
+
+
+def test_a_large_move_is_to_be_made_in_steps():
+    large, small = (dict(resolution(Basis(study_of(name))).rows)["Trading"] for name in FUNDS[1::2])
+    assert "in steps" in large and "in steps" not in small
 
 
 def test_the_json_adds_up():
     result = run("decide", study_of("us-closed-plan"))
     assert sum(result["trades"].values()) == pytest.approx(0, abs=1e-6)
-    assert (
-        result["steps"]["today"]["cvar"] == result["current"]["cvar"]
-        and result["steps"]["timing"]["cvar"] == result["cvar"]
-    )
-    assert result["first_year_payment"] < result["expected_payments"] <= 5 * result["first_year_payment"]
-    risks = [point["cvar"] for point in result["choice"]["static"]]
-    assert risks == sorted(risks)
+    assert result["traded"] == pytest.approx(sum(map(abs, result["trades"].values())) / 2 / 1058.4, rel=1e-3)
+    assert result["steps"]["today"]["cvar"] == result["current"]["cvar"]
+    assert result["steps"]["timing"]["cvar"] == result["cvar"] == result["fund_cvar"]
+    assert result["first_year_payment"] < result["expected_payments"] <= 7 * result["first_year_payment"]
+    risks = [one["fund_cvar"] for one in result["ladder"][1:]]
+    assert risks == sorted(risks) and min(one["goal_probability"] for one in result["ladder"]) >= 0.7
+    assert result["would_help"] == {"swaps": None, "matching": None}
     for name in ("lower_returns", "higher_inflation", "longer_lives"):
         assert result["if_wrong"][name]["current"]["cvar"] > result["current"]["cvar"]
-        assert result["if_wrong"][name]["best"]["goal_probability"] >= 0.8
-
-
-def test_the_overview_the_meeting_and_the_pack_give_one_answer_and_one_resolution():
-    app = open_app("overview", "us-closed-plan")
-    basis = Basis(app.session_state.study)
-    pack = build_pack(basis)
-    assert headline(basis) in unescaped(app.markdown)
-    assert headline(basis) == pack.chapters[0].pages[0].finding == tell(basis, "recommendation")[0].finding
-    assert pack.chapters[-2].pages[0].blocks[0].rows == resolution(basis).rows
-
-
-def test_one_click_adopts_and_undo_takes_it_back():
-    app = open_app("decide", "uk-closed-scheme")
-    before = app.session_state.study
-    app = checked(app.button(key="adopt").click())
-    assert app.session_state.study == adopt(before) and "Change nothing" in unescaped(app.markdown)
-    assert drop_policy(app.session_state.study) == before
-    assert checked(next(one for one in app.button if one.label == "Undo").click()).session_state.study == before
-
-
-def test_the_command_adopts_any_strategy_and_refuses_others(tmp_path):
-    words = ["adopt", "us-closed-plan", "--set", "simulation.paths=512", "-o", tmp_path / "a.toml"]
-    assert command(*words, "--strategy", "best_glide_path").code == 0
-    study = load_study(tmp_path / "a.toml")
-    assert (
-        study.policy.name == "Best glide path" and study.policy.payment > 0 and study.policy.steps[0].hedge_ratio > 0.5
-    )
-    refused = command(*words, "--strategy", "lucky")
-    assert refused.code == 2 and "Choose from" in refused.err
-    with pytest.raises(InputError, match=r"adopted policy holds swaps.*Drop"):
-        change(study, {"hedge.enabled": False})
-
-
-def test_a_models_page_names_the_limits_that_its_optimum_breaks():
-    basis = Basis(study_of("japan-corporate"))
-    assert "no swaps" in topic("duration").caveat(basis)
-    long_only = change(study_of("texas-teachers"), {"tracking.rule": "long_only"})
-    assert "Private equity at most 20%" in topic("tracking").caveat(Basis(long_only))
+        assert result["if_wrong"][name]["best"]["goal_probability"] >= 0.7
 
 
 def test_the_advice_does_not_call_a_corridors_payment_nothing():
     changes = {"funding.rule": "corridor", "fund.funding_ratio": 0.7, "simulation.paths": 256}
     basis = Basis(change(load_study(), changes))
     assert decide(basis).advised.first_payment > 0 and "nothing beyond the corridor's calls" in headline(basis)
-
-
-@pytest.mark.parametrize("ratio", [0.995, 1.0, 1.005])
-def test_near_a_ceiling_the_dial_finds_a_peak_between_its_settings(ratio):
-    """There the expected funding ratio rises with risk and then falls, and the target can lie near the top."""
-    basis = Basis(change(load_study("uk-closed-scheme"), {"fund.funding_ratio": ratio, "simulation.paths": 4096}))
-    setup = optimisers.prepare(basis)
-    rows, contest = optimisers.efficient_rows(setup), optimisers.contest(setup)
-    scores = [contest.score(holding(between(rows, place))) for place in np.linspace(0, 11, 221)]
-    peak = max(score.expected for score in scores)
-    setup = replace(setup, target=(peak - 5e-5 - ratio) / basis.horizon)
-    contest = optimisers.contest(setup)
-    assert contest.meets(contest.score(optimisers.hedged(setup)))
-    assert (
-        contest.score(optimisers.static(setup)).cvar
-        < min(one.cvar for one in scores if one.expected > peak - 5e-5) + 0.005
-    )

@@ -34,7 +34,7 @@ def test_its_commands_run_and_print_the_figures_in_bold(tmp_path, monkeypatch):
 
     adopted = Basis(load_study("adopted.toml"))
     assert adopted.books.assets == pytest.approx(380) and adopted.study.goal.chance == 0.75
-    assert adopted.stock_share(adopted.chosen_mix) < 0.35 and adopted.study.policy.payment > 0
+    assert adopted.stock_share(adopted.todays_mix) < 0.4 and adopted.study.policy.payment > 0
     assert adopted.hedge_ratio(adopted.rule.today(adopted.first_ratio)) > 0.85
     assert "Harbour scheme" in Presentation("pack.pptx").slides[0].shapes.title.text
 

@@ -79,11 +79,10 @@ def offers(basis: Basis) -> str:
         if found is None or not found.much:
             continue
         theirs, amount = found.advised.marks, amount_format(basis, ours.payment)
-        effects = [f"the bad-case loss would be {loss(theirs.risk * liabilities)}"]
-        if theirs.payment != ours.payment:
-            effects.append(f"the extra payment {amount(theirs.payment)} a year")
-        said.append(f"with {TOOL_NAMES[tool]}, {listed(effects)}")
-    return f"We could do better with tools that this study does not allow: {'; '.join(said)}." if said else ""
+        what = "it" if said else f"the bad-case loss from {loss(ours.risk * liabilities)}"
+        paying = f", and the extra payment to {amount(theirs.payment)} a year" * (theirs.payment != ours.payment)
+        said.append(f"{TOOL_NAMES[tool].capitalize()} would take {what} to {loss(theirs.risk * liabilities)}{paying}.")
+    return " ".join([*said, f"This study allows {'neither' if len(said) > 1 else 'none'}."]) if said else ""
 
 
 def goal_in_words(basis: Basis) -> str:

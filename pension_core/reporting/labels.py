@@ -82,6 +82,9 @@ def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
             taken += [(x - _MARKER, y - _MARKER, x + _MARKER, y + _MARKER) for x, y in course.tolist()]
         elif series.kind in _LINES and course.size:
             taken += _covered(course)
+        for tag, (x, y) in zip(series.tags, course.tolist(), strict=False):
+            reach = (size * _width(tag) + _GAP) * (1 if tags_side(series) == "right" else -1)
+            taken += [(min(x, x + reach), y, max(x, x + reach), y + _LINE * size + _GAP)] * bool(tag) * 3
     for number, series in sorted(enumerate(chart.series), key=lambda one: (one[1].kind != "points", one[1].muted)):
         if series.in_legend and number not in beside and courses[number].size:
             x, y = _most_apart(courses[number], courses[:number] + courses[number + 1 :], height)
@@ -89,6 +92,12 @@ def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
             placed.append(label)
             taken += boxes
     return placed
+
+
+def tags_side(series: Series) -> str:
+    """They go above their points, and away from the line."""
+    heights = np.asarray(series.y)
+    return "right" if heights[0] > heights[-1] else "left"
 
 
 def _courses(chart: Chart) -> list[Floats]:

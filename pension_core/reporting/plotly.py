@@ -277,9 +277,8 @@ def _traces(chart: Chart, series: Series, letters: int) -> list[Spec]:
     trace["line"] = {"color": look.colour, "dash": _OWN_DASHES.get(look.dash, look.dash), "width": width}
     trace["marker"] = {"color": look.colour, "symbol": look.marker, "size": spot if series.kind == "points" else 8}
     if series.tags:
-        side = "right" if np.asarray(series.y)[0] > np.asarray(series.y)[-1] else "left"
         trace |= {"mode": f"{trace['mode']}+text", "text": list(map(_plain, series.tags)), "cliponaxis": False}
-        trace |= {"textposition": f"top {side}", "textfont": {"color": look.colour}}
+        trace |= {"textposition": f"top {labels.tags_side(series)}", "textfont": {"color": look.colour}}
     return [trace]
 
 

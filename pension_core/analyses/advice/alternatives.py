@@ -53,7 +53,7 @@ def sketch(basis: Basis) -> Sketch:
 
     on_target, meeting = None, choice.meets(survey.gains, basis.study.objective.surplus_target, basis.horizon)
     if basis.study.goal.risk == "target":
-        meeting = (np.arange(meeting.size) == decision.place) & decision.fitting
+        meeting = (np.arange(meeting.size) == decision.place) & (decision.reason == "target")
     if meeting.any() and not basis.above_ceiling:
         place = int(np.where(meeting, survey.marks.risk, np.inf).argmin())
         on_target = curve([place], values[:, [place]])

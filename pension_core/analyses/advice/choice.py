@@ -9,11 +9,12 @@ import numpy as np
 from pension_core.analyses.advice.survey import Survey
 from pension_core.strategies.contest import TOLERANCE
 from pension_core.strategies.scorecard import Marks
-from pension_core.support.arrays import Flags, Floats
+from pension_core.support.arrays import Flags, Floats, Integers
 
 TENTH, BUY_OUT_POINTS = 0.1, 0.1
 _POINT, _MORE_PAID = 0.01, 0.01
-_SAME_COST, _SAME_CHANCE, _NEAR_COST = 1e-7, 0.002, 0.01
+_SAME_COST, _SAME_CHANCE = 1e-7, 0.002
+_NEAR_COST, _SMALL_COST = 0.01, 0.05  # a rung whose estimate is so near the cheapest is tried in full
 ROUNDING = 1e-5  # between single and double precision
 
 
@@ -67,6 +68,16 @@ def as_needed(survey: Survey, needs: Needs) -> int | None:
     return place if needs.passing(survey.marks)[place] else None
 
 
+def boldest_within(survey: Survey, needs: Needs, most_risk: float, highest: int) -> int | None:
+    """Of the rungs up to the `highest` that keep today's prospects, whatever they cost."""
+
+    def able(marks: Marks) -> Integers:
+        return np.flatnonzero((needs.keeps_prospects(marks) & (marks.risk <= most_risk))[: highest + 1])
+
+    survey.choose(lambda marks: _with_neighbours(int(able(marks).max(initial=0))))
+    return max(able(survey.marks).tolist(), default=None)
+
+
 def within_budget(survey: Survey, budget: float) -> int:
     """The cheapest rung within it, or without a goal the one with the best chance. If none is within it, the safest."""
 
@@ -80,8 +91,9 @@ def within_budget(survey: Survey, budget: float) -> int:
             )
         able = _nearest_the_goal(marks, within)
         place = _cheapest(marks, able)
-        rivals = able & (np.abs(marks.cost - marks.cost[place]) < _NEAR_COST * abs(marks.cost[place]) - _SAME_COST)
-        return [*_with_neighbours(place), *np.flatnonzero(rivals & (abs(marks.cost[place]) > _SAME_COST))]
+        least = marks.cost[place]
+        rivals = able & (marks.cost < least + _NEAR_COST * max(abs(least), _SMALL_COST)) & (abs(least) > _SAME_COST)
+        return [*_with_neighbours(place), *np.flatnonzero(rivals)]
 
     return survey.choose(choice)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 
@@ -20,10 +21,18 @@ from pension_core.strategies.scorecard import Marks, Scorecard, lead
 from pension_core.support.arrays import Floats
 from pension_core.support.cores import ahead
 from pension_core.support.memo import memo
+from pension_core.support.risk import cvar
 
 ADVICE = "advised"
 MARGIN_OF_RISK, MARGIN_OF_LIABILITIES = 0.05, 0.005
 _LEAST_SAVING, _WORTH_A_TRIAL, _BETTER_CHANCE, _CHANCE_POINTS = 0.001, 0.06, 0.01, 0.05
+_MUCH_SAFER = 0.8
+Reason = Literal["buy-out", "needed", "none passes", "rate risk", "budget", "over budget", "target", "lower target"]
+
+
+def margin(risk: float) -> float:
+    """By how much a CVaR must fall to be worth a change."""
+    return max(MARGIN_OF_RISK * abs(risk), MARGIN_OF_LIABILITIES)
 
 
 @dataclass(frozen=True)
@@ -61,10 +70,16 @@ class Option:
     def row(self) -> Floats:
         return self.rule.today(self.ratio)
 
+    @property
+    def risk_valued_today(self) -> float:
+        """With each future's loss discounted at its own interest rates."""
+        run = self.conditions.outcome(self.rule)
+        return cvar(run.fund_losses / (1 + run.futures.short_rates).prod(axis=0), self.conditions.confidence)
+
     def safer_than(self, other: "Option") -> bool:
         """By more than the sampling error, and by enough to be worth a change."""
         gain = lead(self.card, other.card, "fund_cvar")
-        return gain.clear and gain.size > max(MARGIN_OF_RISK * abs(other.marks.risk), MARGIN_OF_LIABILITIES)
+        return gain.clear and gain.size > margin(other.marks.risk)
 
     def riskier_than(self, other: "Option") -> bool:
         return lead(other.card, self.card, "fund_cvar").clear
@@ -77,16 +92,16 @@ class Option:
 class Decision:
     """`current` is the policy in force as it stands, and `standard` its rule with the payment that it needs.
 
-    The attitude to risk picks the rung at `place`, which is `fitting` if it does all that is asked. `chosen` is that
-    rung, or a glide path from it, and is the advice unless the policy in force `stands`. `target` is the surplus target
-    that was aimed at, and `descent` the way down the ladder that did best.
+    The attitude to risk picks the `rung` at a `place`, for a `reason`. `chosen` is that rung, or a glide path from it,
+    and is the advice unless the policy in force `stands`. `target` is the surplus target that was aimed at, and
+    `descent` the way down the ladder that did best.
     """
 
     goal: Goal
     current: Option
     standard: Option
     place: int
-    fitting: bool
+    reason: Reason
     rung: Option
     descent: Descent | None
     chosen: Option
@@ -108,8 +123,10 @@ def decide(basis: Basis) -> Decision:
     """Recording its trades does not reopen an adopted policy, though they move the limits and save their own costs."""
     optimisers.check_horizon(basis)
     decision = decide_for(basis, Goal.of(basis))
-    if not decision.stands and (before := _before_its_trades(basis)) and decide(before).stands:
-        return replace(decision, stands=True, advised=_kept(basis, decision.current, decision.standard))
+    before = None if decision.change_nothing else _before_its_trades(basis)
+    if before and decide(before).stands:
+        kept = decision.current if decide(before).change_nothing else _kept(basis, decision.current, decision.standard)
+        return replace(decision, stands=True, advised=kept)
     return decision
 
 
@@ -121,14 +138,14 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
         partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years if policy.payment else None)
     )
     chooser = _Chooser(basis, goal)
-    place, fitting = chooser.pick()
+    place, reason = chooser.pick()
     rung = Option.priced(goal, basis.ladder.rule(place))
     descent, glide = chooser.glide_path(place, rung)
     chosen, current = glide or rung, waiting()
-    stands = chooser.stands_against(chosen, fitting)
+    stands = chooser.stands_against(chosen, reason)
     advised = _kept(basis, current, chooser.standard) if stands else chosen
     return Decision(
-        goal, current, chooser.standard, place, fitting, rung, descent, chosen, stands, advised, chooser.target
+        goal, current, chooser.standard, place, reason, rung, descent, chosen, stands, advised, chooser.target
     )
 
 
@@ -160,22 +177,38 @@ class _Chooser:
     def needs(self) -> Needs:
         return Needs(self.standard.marks, self.goal.chance is not None, leeway=0.0 if self.adopted else 1.0)
 
-    def pick(self) -> tuple[int, bool]:
-        """A rung's place, and whether it does all that is asked."""
+    def pick(self) -> tuple[int, Reason]:
         survey = self.survey
         _ = survey.marks  # while the standard is priced on the second core
         if self.basis.above_ceiling:
-            return choice.safest(survey), True
+            return choice.safest(survey), "buy-out"
         if self.risk == "needed":
-            place = choice.as_needed(survey, self.needs)
-            return (survey.top, False) if place is None else (place, True)
+            return self._as_needed()
         if self.risk == "budget":
             place = choice.within_budget(survey, self.budget)
-            return place, bool(survey.marks.risk[place] <= self.budget)
-        if (place := choice.on_target(survey, self.target)) is not None:
-            return place, True
+            return place, "budget" if survey.marks.risk[place] <= self.budget else "over budget"
+        if (found := choice.on_target(survey, self.target)) is not None:
+            return found, "target"
         self.target = choice.reachable_target(survey, self._todays_risk())
-        return choice.on_target(survey, self.target) or 0, False
+        return choice.on_target(survey, self.target) or 0, "lower target"
+
+    def _as_needed(self) -> tuple[int, Reason]:
+        """Over a long horizon a hedged fund's bad futures are those with high rates, in which money is worth least.
+
+        So an unhedged mix can look as safe in that year's money. If it is much riskier valued today, it must not stand.
+        """
+        place, standard = choice.as_needed(self.survey, self.needs), self.standard
+        if place is None:
+            return self.survey.top, "none passes"
+        rung = Option.priced(self.goal, self.ladder.rule(place))
+        if self.adopted or rung.safer_than(standard) or rung.cheaper_than(standard) or not self.basis.on_market:
+            return place, "needed"
+        todays = standard.risk_valued_today
+        if rung.risk_valued_today < min(_MUCH_SAFER * todays, todays - MARGIN_OF_LIABILITIES):
+            most = standard.marks.risk - margin(standard.marks.risk) - choice.ROUNDING
+            if (safer := choice.boldest_within(self.survey, self.needs, most, place)) is not None:
+                return safer, "rate risk"
+        return place, "needed"
 
     def allows(self, option: Option) -> bool:
         """Whether it does what the attitude to risk asks, its cost apart."""
@@ -195,8 +228,10 @@ class _Chooser:
         level = rough_trial(self.goal, rung.rule, rung.payment)
         rules = {way: rule for way in ways if (rule := way.rule(self.ladder, place)).changes}
         rough = {way: rough_trial(self.goal, rule, rung.payment) for way, rule in rules.items()}
-        cheapest_first = sorted(rough, key=lambda way: rough[way].cost)
-        for way in cheapest_first:
+        in_order = sorted(
+            rough, key=lambda way: (max(level.buy_out - rough[way].buy_out, BUY_OUT_POINTS), rough[way].cost)
+        )
+        for way in in_order:
             saves = level.cost - rough[way].cost >= _WORTH_A_TRIAL * abs(level.cost)
             if not saves or rough[way].buy_out < level.buy_out - 1.3 * BUY_OUT_POINTS:
                 continue
@@ -207,9 +242,9 @@ class _Chooser:
             )
             if kept and glide.cheaper_than(rung) and not glide.riskier_than(rung) and self.allows(glide):
                 return way, glide
-        return next(iter(cheapest_first or ways), None), None
+        return next(iter(in_order or ways), None), None
 
-    def stands_against(self, chosen: Option, fitting: bool) -> bool:
+    def stands_against(self, chosen: Option, reason: Reason) -> bool:
         """Whether the policy in force does."""
         standard = self.standard
         if optimisers.broken_limits(self.basis, standard.rule):
@@ -218,10 +253,10 @@ class _Chooser:
             return False
         if standard.marks.missed > chosen.marks.missed + _BETTER_CHANCE and self.allows(chosen):
             return False
-        if self.adopted and self.risk == "needed" and not fitting:
+        if self.adopted and reason == "none passes":
             return True
         likelier = chosen.marks.chance > standard.marks.chance + _BETTER_CHANCE
-        if self.risk == "budget" and self.goal.chance is None and fitting and likelier and not self.basis.above_ceiling:
+        if reason == "budget" and self.goal.chance is None and likelier:
             return False
         spends_risk = self.adopted and self.risk == "needed" and chosen.riskier_than(standard)
         return not (chosen.safer_than(standard) or (chosen.cheaper_than(standard) and not spends_risk))

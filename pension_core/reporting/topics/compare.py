@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
-from pension_core.analyses.advice.decision import MARGIN_OF_LIABILITIES, MARGIN_OF_RISK
+from pension_core.analyses.advice.decision import margin
 from pension_core.analyses.compare import Result, analyse, as_pinned, reachable
 from pension_core.analyses.optimisers import broken_limits
 from pension_core.basis import Basis
@@ -98,8 +98,7 @@ def _finding(basis: Basis) -> str:
     gap = lead(result.cards["dynamic"], result.cards["static"], result.measure)
     verdict = "does about as well as"
     if Lead(abs(gap.size), gap.error).clear:
-        margin = max(MARGIN_OF_RISK * abs(result.cards["static"]["cvar"]), MARGIN_OF_LIABILITIES)
-        only = "only " if result.measure == "cvar" and 0 < gap.size <= margin else ""
+        only = "only " * (result.measure == "cvar" and 0 < gap.size <= margin(result.cards["static"]["cvar"]))
         verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
     both = ", with the sponsor's" if result.measure == "cvar" and basis.study.sponsor.sector != "none" else ""
     return (

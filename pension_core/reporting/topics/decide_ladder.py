@@ -17,7 +17,7 @@ from pension_core.reporting.looks import ADVICE, GREY, Look
 from pension_core.reporting.strategies import ADOPTED, TODAY, UNCHANGED
 from pension_core.strategies.scorecard import Marks
 
-_FIXED, _GLIDING = Look("#3D6A99"), Look("#E69F00", "dash", marker="diamond")
+_FIXED, _GLIDING = Look("#4F86C6"), Look("#E69F00", "dash", marker="diamond")
 _LOOKS = {TODAY: GREY, UNCHANGED: replace(GREY, marker="square"), ADOPTED: Look("#CC79A7", marker="cross")}
 _TARGET = Look("#D55E00", marker="triangle-up")
 _Row = tuple[str, Format, Callable[[Option], Cell]]
@@ -32,7 +32,7 @@ def ladder_chart(basis: Basis) -> Chart:
     drawn, liabilities, costs = sketch(basis), basis.books.liabilities, has_costs(basis)
 
     def series(name: str, marks: Marks, look: Look, kind: Kind = "points") -> Series:
-        across, up = np.atleast_1d(marks.risk * liabilities, marks.cost * liabilities if costs else marks.chance)
+        across, up = np.atleast_1d(marks.risk * liabilities, marks.cost * liabilities if costs else marks.expected)
         return Series(name, across, up, look, kind, muted=look is not ADVICE)
 
     lines = [replace(series("Fixed mix", drawn.fixed.marks, _FIXED, "marked line"), tags=_tags(drawn.fixed))]
@@ -45,7 +45,7 @@ def ladder_chart(basis: Basis) -> Chart:
         short = ", short of the goal" if costs and option.marks.missed > 0.005 and look is GREY else ""
         lines.append(series(name + short, option.marks, look))
     risks, heights = (np.concatenate([getattr(one, axis) for one in lines]) for axis in "xy")
-    up = Axis(f"Chance of {goal_in_words(basis)}", percent(), _steady(heights, 0.1))
+    up = Axis(f"Expected funding in {counted(basis.horizon, 'year')}", percent(), _steady(heights, 0.1))
     if costs:
         title = f"Expected cost over {counted(basis.horizon, 'year')}"
         up = Axis(title, money(basis), _steady(heights, _coarse(np.ptp(heights))))

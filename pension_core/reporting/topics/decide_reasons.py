@@ -2,10 +2,8 @@
 
 from itertools import pairwise
 
-from pension_core.analyses import optimisers
 from pension_core.analyses.advice.checks import HIGHER_INFLATION, LOWER_RETURNS, if_wrong, steps
-from pension_core.analyses.advice.decision import Option, decide, held
-from pension_core.analyses.advice.notes import over_budget, target_out_of_reach
+from pension_core.analyses.advice.decision import Option, Reason, decide, held
 from pension_core.basis import Basis
 from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Block, Cell, Column, Table
@@ -49,32 +47,30 @@ def choice_sentence(basis: Basis) -> str:
 
 
 def _reason(basis: Basis) -> str:
-    decision, goal = decide(basis), basis.study.goal
-    if basis.above_ceiling:
-        return "it is the safest, and a plan that could buy out has nothing more to earn"
-    if over_budget(basis):
-        return "none is within our budget, and it is the safest"
-    if goal.risk == "budget":
-        best = "has the best chance" if goal.chance is None else "is the cheapest"
-        return f"it {best} within our budget, {risk_in_words(basis).removeprefix('Up to ')}"
-    if goal.risk == "target":
-        which = "lowered" if target_out_of_reach(basis) else "surplus"
-        return (
-            f"it is the safest that meets our {which} target, a gain in funding of {points(2)(decision.target)} a year"
-        )
-    if not decision.fitting:
-        if optimisers.broken_limits(basis, basis.rule):
-            return "it is the nearest to today's growth share that keeps our limits"
-        return "a safer one would give up more of today's prospects, and we add no growth assets"
-    if goal.chance is None:
-        return "it is the safest that keeps today's chance and expected funding, each within a point"
-    if decision.rung.marks.cost <= decision.standard.marks.cost + 1e-6:
-        buy_out = " and keeps most of its chance of a buy-out" if basis.opening.ceiling else ""
-        return f"it is the safest that costs no more than today's mix would{buy_out}"
-    return (
-        "every rung with no more growth costs more than today's mix would, and it is the safest within a tenth of the "
-        "cheapest"
+    decision, has_goal = decide(basis), basis.study.goal.chance is not None
+    target, budget = (
+        f"target, a gain in funding of {points(2)(decision.target)} a year",
+        risk_in_words(basis).removeprefix("Up to "),
     )
+    buy_out = " and keeps most of its chance of a buy-out" * bool(basis.opening.ceiling)
+    needed = "it is the safest that keeps today's chance and expected funding, each within a point"
+    if has_goal and decision.rung.marks.cost <= decision.standard.marks.cost + 1e-6:
+        needed = f"it is the safest that costs no more than today's mix would{buy_out}"
+    elif has_goal:
+        needed = "it is the safest that costs within a tenth of the cheapest with no more growth assets than today"
+    reasons: dict[Reason, str] = {
+        "buy-out": "it is the safest, and a plan that could buy out has nothing more to earn",
+        "needed": needed,
+        "none passes": "it is the nearest to today's growth share, as a safer one would give up more of our prospects",
+        "rate risk": (
+            "today's mix leaves too much to interest rates, and this is the cheapest way to a clearly better bad case"
+        ),
+        "budget": f"it {'is the cheapest' if has_goal else 'has the best chance'} within our budget, {budget}",
+        "over budget": "none is within our budget, and it is the safest",
+        "target": f"it is the safest that meets our surplus {target}",
+        "lower target": f"it is the safest that meets our lowered {target}",
+    }
+    return reasons[decision.reason]
 
 
 def glide_sentence(basis: Basis) -> str:

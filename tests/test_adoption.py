@@ -1,0 +1,127 @@
+"""Adopting a policy, recording its trades, and what every page then calls it."""
+
+import pytest
+
+from command import command
+from dashboard import checked, open_app, unescaped
+from funds import everywhere, study_of
+from pension_core import InputError, change, load_study, save_study
+from pension_core.analyses import compare, outlook, stress
+from pension_core.analyses.advice.adoption import adopt, drop_policy, record_trades
+from pension_core.analyses.advice.decision import decide
+from pension_core.basis import Basis
+from pension_core.reporting.advice import headline
+from pension_core.reporting.catalogue import topic
+from pension_core.reporting.pack.contents import build_pack
+from pension_core.reporting.resolution import resolution
+from pension_core.reporting.story.order import tell
+from pension_core.reporting.topics.stress import main_risk
+
+
+@everywhere
+def test_after_adopting_the_other_pages_give_the_advised_figures(name, tmp_path):
+    basis = Basis(study_of(name))
+    advised = decide(basis).advised
+    save_study(adopt(basis.study), tmp_path / "adopted.toml")
+    after = Basis(load_study(tmp_path / "adopted.toml"))
+    card = compare.analyse(compare.reachable(after), ("current",)).cards["current"]
+    for measure in ("cvar", "underfunding", "expected_funding_ratio", "expected_payments"):
+        assert card[measure] == pytest.approx(advised.card[measure], abs=1e-9)
+    longer = after.changed({"outlook.horizon": basis.horizon + 1, "outlook.paths": basis.study.simulation.paths})
+    chances = outlook.chances(outlook.prepare(longer), "regimes")
+    assert chances["nominal"][basis.horizon] == pytest.approx(advised.card["underfunding"], abs=1e-9)
+    assert card.mixes[0] == pytest.approx(advised.row[:-1])
+    held = stress.analyse(after, everyone=False).candidates["current"]
+    assert [*held.mix, held.overlay] == pytest.approx([*advised.row[:-1], basis.overlay(advised.row)])
+
+
+@everywhere
+@pytest.mark.parametrize("chance", [None, 0.75])
+def test_deciding_again_changes_nothing_before_or_after_the_trades(name, chance):
+    basis = Basis(study_of(name, {"goal.chance": chance}))
+    budget = 0.7 * decide(basis).standard.marks.risk
+    for risk in ("needed", "budget", "target"):
+        adopted = adopt(change(basis.study, {"goal.risk": risk, "goal.risk_budget": budget}))
+        done = Basis(record_trades(adopted))
+        assert decide(Basis(adopted)).change_nothing and decide(done).change_nothing, risk
+        row = decide(done).advised.row
+        assert done.traded(row) < 1e-9 and done.overlay(done.held_rule.rows[0]) == pytest.approx(done.overlay(row))
+        assert adopt(done.study) == done.study and not done.awaits_trades
+
+
+def test_an_adopted_payment_stands_within_five_points_of_the_goals_chance():
+    adopted = adopt(study_of("us-closed-plan"))
+    near, far = (decide(Basis(change(adopted, {"goal.chance": chance}))) for chance in (0.74, 0.77))
+    assert near.change_nothing and far.advised.payment > adopted.policy.payment and far.advised.marks.chance >= 0.77
+
+
+def test_a_new_budget_or_a_new_limit_displaces_an_adopted_policy():
+    adopted = adopt(study_of("us-closed-plan"))
+    for changes in ({"goal.risk": "budget", "goal.risk_budget": 0.1}, {"assets.us_stock.maximum": 0.1}):
+        assert not decide(Basis(change(adopted, changes))).stands
+
+
+def test_until_the_trades_are_made_today_means_what_is_held():
+    before = Basis(study_of("us-closed-plan"))
+    pending = Basis(adopt(before.study))
+    done = Basis(record_trades(pending.study))
+    assert main_risk(pending) == main_risk(before) != main_risk(done)
+    assert topic("stress").finding(pending) == topic("stress").finding(before)
+    for step in ("no_change", "payments", "policy"):
+        assert tell(pending, step)[0].finding == tell(before, step)[0].finding
+    assert "as it does today" in tell(done, "payments")[0].finding
+    assert headline(pending).startswith("Put the adopted policy in place") and headline(done).startswith(
+        "Change nothing"
+    )
+    for name in ("compare", "duration"):
+        assert "the adopted policy" in topic(name).finding(pending) and "today" not in topic(name).finding(pending)
+        assert "adopted" not in topic(name).finding(done)
+
+
+def test_the_overview_the_meeting_and_the_pack_give_one_answer_and_one_resolution():
+    app = open_app("overview", "us-closed-plan")
+    basis = Basis(app.session_state.study)
+    pack = build_pack(basis)
+    assert headline(basis) in unescaped(app.markdown)
+    assert headline(basis) == pack.chapters[0].pages[0].finding == tell(basis, "recommendation")[0].finding
+    assert pack.chapters[-2].pages[0].blocks[0].rows == resolution(basis).rows
+
+
+def test_one_click_adopts_another_records_the_trades_and_undo_takes_each_back():
+    app = open_app("decide", "uk-closed-scheme")
+    before = app.session_state.study
+    app = checked(app.button(key="adopt").click())
+    assert app.session_state.study == adopt(before) and drop_policy(app.session_state.study) == before
+    app = checked(app.button(key="done").click())
+    assert app.session_state.study == record_trades(adopt(before)) and "Change nothing" in unescaped(app.markdown)
+    for _ in range(2):
+        app = checked(next(one for one in app.button if one.label == "Undo").click())
+    assert app.session_state.study == before
+
+
+def test_picking_a_rung_sets_the_budget_which_is_then_typed_in_money():
+    app = open_app("decide", "us-closed-plan")
+    app = checked(app.pills(key="decide:rung").set_value(20))
+    assert app.session_state.study.goal.risk == "budget" and "Hold 20% in growth assets" in unescaped(app.markdown)
+    basis = Basis(checked(app.number_input(key="goal.risk_budget").set_value(250.0)).session_state.study)
+    assert basis.study.goal.risk_budget * basis.books.liabilities == pytest.approx(250)
+
+
+def test_one_click_allows_the_swaps_that_decide_offers():
+    app = checked(open_app("decide", "japan-corporate").button(key="allow:swaps").click())
+    assert app.session_state.study.hedge.enabled and "with bonds and swaps" in unescaped(app.markdown)
+
+
+def test_the_command_adopts_any_strategy_and_refuses_others(tmp_path):
+    words = ["adopt", "us-closed-plan", "--set", "simulation.paths=512", "-o", tmp_path / "a.toml"]
+    assert "--done" in command(*words, "--strategy", "best_glide_path").err
+    study = load_study(tmp_path / "a.toml")
+    assert (
+        study.policy.name == "Best glide path" and study.policy.payment > 0 and study.policy.steps[0].hedge_ratio > 0.5
+    )
+    assert command("adopt", tmp_path / "a.toml", "--done", "-o", tmp_path / "b.toml").code == 0
+    assert load_study(tmp_path / "b.toml") == record_trades(study)
+    refused = command(*words, "--strategy", "lucky")
+    assert refused.code == 2 and "Choose from" in refused.err
+    with pytest.raises(InputError, match=r"adopted policy holds swaps.*Drop"):
+        change(study, {"hedge.enabled": False})

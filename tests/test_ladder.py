@@ -1,0 +1,120 @@
+"""The rungs, the payments and the survey, each against a slower way to the same answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from funds import FUNDS, everywhere, study_of
+from pension_core.analyses.advice.alternatives import budget_for, rung, sketch
+from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.advice.goal import least_payment, yearly_gain
+from pension_core.analyses.optimisers import broken_limits
+from pension_core.basis import Basis
+from pension_core.basis.world import draw, futures
+
+
+@everywhere
+def test_every_rung_has_its_growth_share_in_round_numbers_and_keeps_the_limits(name):
+    basis = Basis(study_of(name))
+    ladder, is_round = basis.ladder, name in FUNDS[:3]
+    assert np.diff(ladder.shares) == pytest.approx(0.01)
+    for place in range(0, ladder.shares.size, 3):
+        rule = ladder.rule(place)
+        row = rule.rows[0]
+        assert not broken_limits(basis, rule) and row[:-1].sum() == pytest.approx(1) and row.min() >= 0
+        assert basis.growth_share(row) == pytest.approx(ladder.shares[place])
+        assert 20 * row[-1] == pytest.approx(round(20 * row[-1]))
+        assert not row[-1] or basis.hedge_ratio(row) == pytest.approx(row[-1])
+        assert not is_round or 100 * row == pytest.approx(np.round(100 * row))
+
+
+def test_only_one_liquid_holding_takes_up_what_the_illiquid_ones_leave_of_a_point():
+    basis = Basis(study_of("texas-teachers"))
+    points = 100 * basis.ladder.rule(basis.ladder.place(0.7)).rows[0, :-1]
+    assert points[1:4] == pytest.approx([13.5, 12.5, 15.7]) and (np.abs(points - points.round()) > 1e-6).sum() == 4
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3, 0.6])
+@pytest.mark.parametrize("sector", ["none", "cyclical"])
+def test_a_rung_is_the_stated_optimum_on_the_moments_of_a_simulated_year(share, sector):
+    changes = {"views.expansion_probability": None, "sponsor.sector": sector, "fund.funding_ratio": 0.9}
+    basis = Basis(study_of("japan-corporate", changes | {"simulation.paths": 65_536, "objective.horizon": 1}))
+    series, growth, today = draw(basis.world, True, 1)[0][0], basis.growth_assets, basis.todays_mix
+    returns, owed = series[1:-1], (series[0] - basis.world.sponsor_size * series[-1]) / 0.9
+    anchor = today * np.where(growth, share / 0.3, (1 - share) / 0.7)
+    premium = (anchor * growth) @ (returns - returns[-1].mean()).mean(axis=1)
+    price = max(premium, 0.02 * share) / ((anchor * growth) @ returns).var()
+
+    def loss(mix):
+        surplus = mix @ returns - owed
+        return 100 * (price * surplus.var() / 2 - surplus.mean() + 0.015 * ((mix - anchor) ** 2).sum())
+
+    totals = {"type": "eq", "fun": lambda mix: [mix.sum() - 1, mix @ growth - share]}
+    best = minimize(loss, anchor, bounds=[(0, 1)] * 5, constraints=totals, tol=1e-12).x
+    assert basis.ladder.rule(basis.ladder.place(share)).rows[0, :-1] == pytest.approx(best, abs=0.01)
+
+
+def test_the_ladders_moments_are_those_of_the_priced_futures():
+    basis = Basis(study_of("uk-closed-scheme", {"simulation.paths": 65_536, "objective.horizon": 1}))
+    drawn, surplus = futures(basis.world, True), basis.ladder.surplus
+    series = np.vstack([drawn.returns[0] - 0.042, drawn.swap[0]])
+    assert surplus.mean == pytest.approx(series.mean(axis=1), abs=0.001)
+    assert np.diag(surplus.covariance) ** 0.5 == pytest.approx(series.std(axis=1), abs=0.005)
+
+
+@everywhere
+def test_half_a_point_on_one_mean_moves_at_most_15_percent_of_the_fund(name):
+    basis = Basis(study_of(name))
+    places = basis.ladder.drawn[1::4]
+    for number, asset in enumerate(basis.study.assets[:8]):
+        other = basis.changed({f"assets.{asset.key}.mean": asset.mean + 0.005 * (-1) ** number}).ladder
+        for place in places:
+            assert np.abs(other.rule(place).rows - basis.ladder.rule(place).rows)[0, :-1].sum() / 2 <= 0.15
+
+
+@everywhere
+def test_a_thousandth_less_misses_the_goal_and_more_certainty_never_costs_less(name):
+    decision = decide(Basis(study_of(name, {"goal.chance": 0.8, "goal.ceiling": None})))
+    goal, option = decision.goal, decision.rung
+    if option.payment and not option.marks.missed:
+        step = 10 ** (np.floor(np.log10(option.payment)) - 2)
+        assert goal.card(option.rule, option.payment - step).marks.chance < 0.8 <= option.marks.chance
+    payments = [least_payment(replace(goal, chance=chance), option.rule) for chance in (0.2, 0.5, 0.7, 0.9, 0.97)]
+    assert payments == sorted(payments)
+
+
+@pytest.mark.parametrize("name", ["us-closed-plan", "uk-closed-scheme", "closed"])
+def test_the_survey_picks_the_rung_that_trying_every_one_in_full_does(name):
+    basis = Basis(study_of(name, {"simulation.paths": 8192}))
+    decision, every = decide(basis), [rung(basis, place) for place in range(50)]
+    today = decision.standard.marks
+    open_to_us = [one for one in every if basis.growth_share(one.row) <= basis.growth_share(basis.todays_mix) + 1e-9]
+    most = max(today.cost, 1.1 * min(one.marks.cost for one in open_to_us))
+    passing = [one for one in open_to_us if one.marks.cost <= most and one.marks.buy_out >= today.buy_out - 0.1]
+    assert decision.rung.row == pytest.approx(min(passing, key=lambda one: one.marks.risk).row)
+
+    budget = 0.6 * today.risk
+    cheapest = min((one for one in every if one.marks.risk <= budget), key=lambda one: one.marks.cost)
+    budgeted = decide(basis.changed({"goal.risk": "budget", "goal.risk_budget": budget}))
+    assert budgeted.rung.row == pytest.approx(cheapest.row)
+
+    target = round(yearly_gain(decision.goal, every[17].rule), 5)
+    meeting = [one for one in every if (target - yearly_gain(decision.goal, one.rule)) * basis.horizon <= 2e-4]
+    targeted = decide(basis.changed({"goal.risk": "target", "objective.surplus_target": target}))
+    assert targeted.rung.row == pytest.approx(min(meeting, key=lambda one: one.marks.risk).row)
+
+
+@pytest.mark.parametrize("name", FUNDS)
+def test_the_drawn_ladder_is_near_the_full_one_and_a_picked_rung_is_the_one_chosen(name):
+    basis = Basis(study_of(name, {"simulation.paths": 8192}))
+    drawn, ladder = sketch(basis).fixed, basis.ladder
+    for place in ladder.drawn[2:9:3]:
+        full, at = rung(basis, place), drawn.shares.tolist().index(ladder.shares[place])
+        assert drawn.marks.risk[at] == pytest.approx(full.marks.risk, abs=2 * 2 * full.card.error("fund_cvar"))
+        if basis.study.goal.chance:
+            assert (
+                decide(basis.changed({"goal.risk": "budget", "goal.risk_budget": budget_for(basis, place)})).place
+                == place
+            )
