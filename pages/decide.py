@@ -8,7 +8,7 @@ from pages.parts.draw import plain
 from pages.parts.layout import show_page
 from pension_core import Study, change
 from pension_core.analyses.advice.adoption import adopt, record_trades
-from pension_core.analyses.advice.alternatives import budget_for, would_help
+from pension_core.analyses.advice.alternatives import budget_for, worth_picking, would_help
 from pension_core.analyses.advice.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.advice import RISK_NAMES, TOOL_NAMES
@@ -26,8 +26,11 @@ def _actions() -> None:
                 f"Allow {TOOL_NAMES[tool]}", key=f"allow:{tool}", on_click=edit, args=("adopt", {found.key: True})
             )
     if basis.awaits_trades:
-        words = "The fund then holds the adopted mix and swaps, and that becomes today's policy."
-        action_button("Record the trades as made", "adopt", record_trades, key="done", help=words)
+        words = "The adopted mix, swaps and payments then become today's policy."
+        label = (
+            "Record the trades as made" if basis.traded(decide(basis).current.row) > 1e-9 else "Record it as in place"
+        )
+        action_button(label, "adopt", record_trades, key="done", help=words)
     if not (basis.study.policy.steps and decide(basis).change_nothing):
         words = "It is stored in the study, with its trades still to be made. Undo takes it back."
         action_button("Adopt this policy", "adopt", adopt, key="adopt", help=words)
@@ -84,9 +87,9 @@ def _set_budget() -> None:
 
 def _rungs() -> None:
     ladder = state.basis().ladder
-    names = {place: percent()(ladder.shares[place]) for place in ladder.drawn.tolist()}
+    names = {place: percent()(ladder.shares[place]) for place in worth_picking(state.basis())}
     if len(names) > 1:
-        words = "Its bad-case loss becomes our risk budget."
+        words = "Its bad-case loss becomes our risk budget. A rung that gains nothing over a safer one is not offered."
         label = "Pick a rung, by its growth assets"
         st.pills(label, names, format_func=names.__getitem__, key=_RUNG, help=words, on_change=_pick)
 

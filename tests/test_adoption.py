@@ -8,7 +8,7 @@ from funds import everywhere, study_of
 from pension_core import InputError, change, load_study, save_study
 from pension_core.analyses import compare, outlook, stress
 from pension_core.analyses.advice.adoption import adopt, drop_policy, record_trades
-from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.advice.decision import decide, held
 from pension_core.basis import Basis
 from pension_core.reporting.advice import headline
 from pension_core.reporting.catalogue import topic
@@ -31,8 +31,8 @@ def test_after_adopting_the_other_pages_give_the_advised_figures(name, tmp_path)
     chances = outlook.chances(outlook.prepare(longer), "regimes")
     assert chances["nominal"][basis.horizon] == pytest.approx(advised.card["underfunding"], abs=1e-9)
     assert card.mixes[0] == pytest.approx(advised.row[:-1])
-    held = stress.analyse(after, everyone=False).candidates["current"]
-    assert [*held.mix, held.overlay] == pytest.approx([*advised.row[:-1], basis.overlay(advised.row)])
+    stressed = stress.analyse(after, everyone=False).candidates["current"]
+    assert [*stressed.mix, stressed.overlay] == pytest.approx([*advised.row[:-1], basis.overlay(advised.row)])
 
 
 @everywhere
@@ -125,3 +125,35 @@ def test_the_command_adopts_any_strategy_and_refuses_others(tmp_path):
     assert refused.code == 2 and "Choose from" in refused.err
     with pytest.raises(InputError, match=r"adopted policy holds swaps.*Drop"):
         change(study, {"hedge.enabled": False})
+
+
+def test_holdings_that_leave_their_ranges_are_todays_again():
+    done = record_trades(adopt(study_of("us-closed-plan")))
+
+    def moved(points):
+        return Basis(
+            change(
+                done,
+                {
+                    "assets.us_stock.weight": done.assets[0].weight + points,
+                    "matching.weight": done.matching.weight - points,
+                },
+            )
+        )
+
+    assert headline(moved(0.02)).startswith("Change nothing") and not moved(0.02).awaits_trades
+    assert "the adopted policy" in headline(moved(0.06)) and held(moved(0.06)).payment == done.policy.payment
+    assert held(moved(0.06)).row[:-1] == pytest.approx(moved(0.06).todays_mix)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"goal.chance": 0.9}, {"goal.payment_years": 3}, {"goal.risk": "budget", "goal.risk_budget": 0.1}]
+)
+def test_the_sponsor_goes_on_with_its_payments_until_a_second_policy_is_in_place(changes):
+    first = Basis(change(record_trades(adopt(study_of("us-closed-plan"))), changes))
+    second = Basis(adopt(first.study))
+    assert second.awaits_trades and second.study.policy.payment > first.study.policy.payment
+    assert held(second).marks == pytest.approx(held(first).marks)
+    assert tell(second, "payments")[0].finding == tell(first, "payments")[0].finding
+    done = Basis(record_trades(second.study))
+    assert held(done).payment == second.study.policy.payment and decide(done).change_nothing

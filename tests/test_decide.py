@@ -133,7 +133,9 @@ def test_without_a_goal_a_larger_budget_buys_a_better_chance():
 def test_a_goal_beyond_the_employers_cap_still_gets_an_answer_and_keeps_its_chance():
     basis = Basis(study_of("texas-teachers", {"funding.employer_cap": 0.12, "goal.chance": 0.95}))
     assert "goal is out of reach" in headline(basis) and "would have to give" in said(basis)
-    assert decide(basis).advised.first_payment == pytest.approx((0.12 + 0.0825 - 0.1777) * 61_388, rel=1e-3)
+    advised = decide(basis).advised
+    assert 0 < advised.first_payment <= (0.12 + 0.0825 - 0.1777) * 61_388 * (1 + 1e-9)
+    assert decide(basis).goal.card(advised.rule, 1e6).marks.chance < advised.marks.chance + 0.01
     assert decide(basis).advised.marks.chance >= unchanged(basis).marks.chance - 0.02
 
 

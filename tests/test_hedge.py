@@ -18,7 +18,8 @@ CASH = np.eye(5)[4]
 
 
 def basis_of(name="uk-closed-scheme", changes=None):
-    return Basis(change(load_study(name), {"simulation.paths": 1024, **(changes or {})}))
+    """The released examples, in which the UK scheme has no matching asset."""
+    return Basis(saved(name, {"simulation.paths": 1024, **(changes or {})}, "c4740c4"))
 
 
 def held(basis, rule):

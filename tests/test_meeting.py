@@ -32,7 +32,7 @@ def study_with(changes=None, name="japan-corporate"):
         ({}, ADVICE, "nothing extra"),
         ({"goal.chance": 0.8}, ADVICE, "ask the sponsor for an extra ¥"),
         ({"hedge.enabled": True}, WHY, "the hedge saves"),
-        ({"objective.surplus_target": 0.2}, ADVICE, "out of reach"),
+        ({"objective.surplus_target": 0.2, "goal.risk": "target"}, ADVICE, "out of reach"),
     ],
 )
 def test_the_sentences_stay_true(changes, step, words):
@@ -42,8 +42,8 @@ def test_the_sentences_stay_true(changes, step, words):
 def test_a_strategy_that_misses_the_target_is_said_to_and_is_not_put_forward():
     basis = Basis(saved("us-closed-plan", {"simulation.paths": 4096, "objective.surplus_target": 0.015}))
     assert "current" in compare.analyse(basis).behind
-    assert "miss the surplus target: Today's mix" in " ".join(topic("compare").answer(basis).notes)
-    assert "misses the surplus target" in decide(basis).options["current"].objections
+    assert "miss the surplus target: Today's policy" in " ".join(topic("compare").answer(basis).notes)
+    assert not decide(basis).stands
 
 
 @pytest.mark.parametrize("example", example_names())

@@ -32,7 +32,7 @@ def study_with(name, changes=None):
 @pytest.mark.parametrize(("name", "changes"), FUNDS)
 def test_every_page_gives_the_same_chance_of_a_deficit_for_the_same_policy(name, changes):
     study = study_with(
-        name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005, "objective.surplus_target": 0}
+        name, changes | {"outlook.horizon": 12, "corridor.resolution": 0.005, "objective.surplus_target": -0.02}
     )
     years, compared = study.objective.horizon, run("compare", study)["strategies"]["current"]
     by_year, outlook = compared["underfunding_by_year"], run("outlook", study)["nominal"]
@@ -83,7 +83,7 @@ def test_an_episode_moves_both_rates_as_they_moved_and_capped_pensions_by_their_
     only_prices = stress.prices(result.exposure, stress.Shock("", prices=0.121))
     raised = 1.05 / basis.plan.increases.expected(np.ones(1))[0] - 1
     assert only_prices.liabilities == pytest.approx(1 + basis.plan.indexed_value * raised)
-    assert only_prices.assets == pytest.approx([1, 1, 1, 1.121 / 1.03, 1])
+    assert only_prices.assets == pytest.approx([1, 1, 1, 1.121 / 1.03, 1, only_prices.liabilities])
 
 
 def test_credit_and_property_fall_with_equities_by_their_regressions():
@@ -144,7 +144,7 @@ def test_the_papers_models_expect_what_the_futures_give_year_by_year(changes):
 
 
 def test_years_that_go_as_expected_stay_near_the_middle_future():
-    hedged = {"assets.equities.weight": 0, "assets.gilts.weight": 0.42, "stress.equities": 0, "stress.rates": 0}
+    hedged = {"assets.equities.weight": 0, "assets.gilts.weight": 0.33, "stress.equities": 0, "stress.rates": 0}
     study = study_with(
         "uk-closed-scheme", hedged | {"objective.surplus_target": -0.01, "funding": {}, "simulation.paths": 2048}
     )

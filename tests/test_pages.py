@@ -8,7 +8,6 @@ from dashboard import charts, checked, open_app, set_tab, unescaped
 from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
 from pension_core.analyses import compare, tracking
-from pension_core.analyses.advice.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.catalogue import topic
@@ -16,7 +15,6 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import money
 from pension_core.reporting.plotly import figure
 from pension_core.reporting.start import EXAMPLES
-from pension_core.reporting.strategies import strategy_name
 from pension_core.reporting.tables import table_csv
 from pension_core.study.file import example_names, study_text
 from pension_core.support.resources import app_root
@@ -98,12 +96,13 @@ def test_an_uploaded_study_opens_a_bad_one_changes_nothing_and_undo_goes_back():
 
 @pytest.mark.parametrize("page", ["allocation", "compare", "decide"])
 def test_a_target_out_of_reach_falls_back_and_offers_the_lower_one(page):
-    app = open_app(page, "us-closed-plan", {"fund.funding_ratio": 1.0})
+    app = open_app(page, "us-closed-plan", {"fund.funding_ratio": 1.0, "goal.risk": "target"})
     shown = charts(app)
     assert "out of reach" in unescaped(app.markdown) and shown and not app.error
     app = checked(app.button(key="reachable").click())
     assert "out of reach" not in unescaped(app.markdown) and "reachable" not in [button.key for button in app.button]
-    assert charts(app) == shown and app.session_state.study.objective.surplus_target < 0.01
+    marked = page == "decide"  # its ladder now marks the rung that meets the target
+    assert charts(app)[marked:] == shown[marked:] and app.session_state.study.objective.surplus_target < 0.008
 
 
 def test_an_override_is_marked_and_can_be_reset():
@@ -127,9 +126,8 @@ def test_a_first_screen_has_few_charts_and_tabs_and_no_legend_box_or_jargon(rout
 
 def test_compare_brings_the_recommended_strategy_forward_and_the_rest_can_be_switched_on():
     app = open_app("compare", "us-closed-plan")
-    advised = strategy_name(decide(Basis(app.session_state.study)).advised.key)
     names = {trace["name"] for trace in charts(app)[1]}
-    assert names == {"Today's mix", "Static", "Dynamic", f"{advised} (recommended)"} - {advised}
+    assert names == {"Today's policy", "Static", "Dynamic", "Recommended"}
     app = checked(app.pills(key="compare:also").set_value(["responsive"]))
     assert {trace["name"] for trace in charts(app)[1]} == {*names, "Responsive"}
 

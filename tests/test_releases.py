@@ -6,25 +6,37 @@ import re
 import pytest
 
 import surface
-from pension_core import change, load_study, run
+from pension_core import Study, change, load_study, run
 from pension_core.analyses import outlook
 from pension_core.basis import Basis
 from saved import saved
 
 RELEASES = sorted(path for path in surface.RELEASES.iterdir() if path.is_dir())
 # Figures that were wrong when released, as patterns for "command path". docs/reference/upgrading.md explains each.
-CORRECTED = [
-    r"compare .*strategies\.(hedged|tracking)\.",  # a free swap, and neither the target nor the limits
-    r"outlook .*(?<!huang-mahieu)\.toml .*real\.",  # raised pensions were never paid
-    r"outlook .*ever_underfunded",  # it counted today, where Compare does not
-    r"(allocation|compare) .*us-closed-plan",  # inflation-linked bonds were simulated as nominal
-    r"stress .*us-closed-plan.* (one_year|shocks\.(ftk|own)|paths\.(ftk|own)|reverse.*equities)",  # those, and credit
-]
+CORRECTED = {
+    "73db89b": [
+        r"compare .*strategies\.(hedged|tracking)\.",  # a free swap, and neither the target nor the limits
+        r"outlook .*(?<!huang-mahieu)\.toml .*real\.",  # raised pensions were never paid
+        r"outlook .*ever_underfunded",  # it counted today, where Compare does not
+        r"(allocation|compare) .*us-closed-plan",  # inflation-linked bonds were simulated as nominal
+        (
+            r"stress .*us-closed-plan.* "
+            r"(one_year|shocks\.(ftk|own)|paths\.(ftk|own)|reverse.*equities)"
+        ),  # those, and credit
+    ],
+    "c4740c4": [
+        r"decide \S+ (?!current\.)",  # which policy is advised
+        # Optima that held cash in order to hold swaps, or gained from cash paying more than the swaps' floating rate.
+        r"allocation .*(us-closed-plan|uk-closed-scheme)\.toml (static|dynamic|best_target)",
+        r"compare .*(us-closed-plan|uk-closed-scheme)\.toml strategies\.(?!current|glide_path)",
+    ],
+}
 ANSWERS = [
     pytest.param(release, recorded, id=f"{release.name} {re.sub(r'{[a-z]+}/', '', recorded['command'])[:40]}")
     for release in RELEASES
     for recorded in map(json.loads, (release / "answers.jsonl").read_text("utf-8").splitlines())
 ]
+ANSWERS.sort(key=lambda one: one.values[1]["command"])  # what two releases both ask is then still in the cache
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -40,7 +52,7 @@ def test_every_json_field_and_headline_figure_stays(release, recorded):
     assert not list(surface.lost_fields(recorded["fields"], surface.shape(found)))
     figures = dict(surface.figures(found))
     for path, value in recorded["figures"].items():
-        if not any(re.search(pattern, f"{recorded['command']} {path}") for pattern in CORRECTED):
+        if not any(re.search(pattern, f"{recorded['command']} {path}") for pattern in CORRECTED[release.name]):
             assert figures[path] == pytest.approx(value, rel=1e-5, abs=tolerance(recorded["command"], path)), path
 
 
@@ -79,8 +91,19 @@ def test_with_its_linked_bonds_taken_as_nominal_the_closed_plan_has_its_released
 
 @pytest.mark.parametrize("name", ["japan-corporate", "hainaut", "omori", "huang-mahieu", "ieda"])
 def test_a_papers_example_is_the_study_that_was_released(name):
-    released = saved(name)  # which lists the sections that a pack then had
+    released = saved(name, {"goal.risk": "needed"})  # which lists the sections that a pack then had
     assert change(load_study(name), surface.FEW_PATHS | {"report.sections": released.report.sections}) == released
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_released_study_opens_with_advice_that_follows_its_target(release):
+    assert {load_study(file).goal.risk for file in release.glob("*.toml")} == {"target"}
+
+
+def test_a_released_studys_own_mix_gives_up_the_advices_key_and_is_still_compared():
+    data = saved("omori").model_dump(mode="json", exclude_none=True)
+    data["compare"]["mixes"] = [{"name": "advised", "weights": {data["assets"][0]["key"]: 1.0}}]
+    assert {"advised", "advised (our own)"} <= run("compare", Study(**data | {"format": 2}))["strategies"].keys()
 
 
 def test_a_lost_field_is_noticed():

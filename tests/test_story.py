@@ -6,7 +6,7 @@ import pytest
 from pptx import Presentation
 
 from pension_core import change, load_study, run
-from pension_core.analyses.advice.adoption import adopt
+from pension_core.analyses.advice.adoption import adopt, record_trades
 from pension_core.basis import Basis
 from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.pack.formats import writer
@@ -38,7 +38,9 @@ STUDIES = {
     **{name: lambda name=name: quick(name) for name in example_names()},
     "format 1": lambda: saved("us-closed-plan", {"report.sections": None}),
     "adopted": lambda: adopt(quick()),
-    "out of reach": lambda: quick(changes={"fund.funding_ratio": 0.7, "views.equity_shift": -0.02}),
+    "out of reach": lambda: quick(
+        changes={"fund.funding_ratio": 0.7, "views.equity_shift": -0.02, "goal.risk": "target"}
+    ),
     "above the ceiling": lambda: quick(changes={"fund.funding_ratio": 1.3}),
 }
 
@@ -71,12 +73,22 @@ def test_the_story_has_the_figures_of_the_commands():
     today, worlds = decided["current"], [decided, *decided["if_wrong"].values()]
     assert page_of(study, "no_change").figures[3].value == pytest.approx(today["cvar"] * liabilities)
 
-    kinds, levels = page_of(study, "options").blocks
-    assert [row[1] / liabilities for row in kinds.rows] == pytest.approx(
-        [one["cvar"] for one in (today, *decided["candidates"].values())]
+    table, rungs = (
+        page_of(study, "options").blocks[1],
+        {round(one["growth_share"], 9): one for one in decided["ladder"]},
     )
-    assert [row[1] / liabilities for row in kinds.rows if row[-1] == "Recommended"] == pytest.approx([decided["cvar"]])
-    assert [row[1] for row in levels.rows] == [one["growth_share"] for one in decided["choice"]["static"]]
+    rows = {row[0]: row[1:] for row in table.rows}
+    safer, bolder = (rungs[round(share, 9)] for share in rows["Growth assets now"][1::2])
+    shown = [decided["unchanged"], safer, decided, bolder]
+    assert [column.title for column in table.columns[1:]] == [
+        "Unchanged",
+        "A safer rung",
+        "Recommended",
+        "A bolder rung",
+    ]
+    assert rows["Bad-case loss"] == pytest.approx([one["fund_cvar"] * liabilities for one in shown])
+    assert rows["Deficit in a bad case"] == pytest.approx([one["bad_case_deficit"] for one in shown])
+    assert rows["Extra payment a year"] == pytest.approx([one["first_year_payment"] for one in shown])
 
     bill = run("funding", study)["first_year_payment"]
     assert page_of(study, "payments").blocks[0].rows[0][1:3] == pytest.approx(
@@ -103,17 +115,20 @@ def test_bars_without_a_scale_start_from_zero():
     assert [chart.value_axis.minimum_scale for chart in charts] == [0, 0, 0]
 
 
-def test_an_adopted_study_is_asked_to_confirm_and_is_told_why_it_still_has_trades():
+def test_an_adopted_study_is_asked_to_confirm_its_policy_by_that_name():
     study = STUDIES["adopted"]()
-    assert "confirm today's policy" in page_of(study, "resolution").finding
-    assert "already adopted" in page_of(study, "policy").notes[0]
-    assert not any("already adopted" in note for note in page_of(quick(), "policy").notes)
+    assert "confirm the adopted policy" in page_of(study, "resolution").finding
+    assert [column.title for column in page_of(study, "policy").blocks[0].columns[1:]] == [
+        "Today's policy",
+        "Adopted policy",
+    ]
+    assert "confirm today's policy" in page_of(record_trades(study), "resolution").finding
 
 
-def test_a_lowered_target_is_not_called_ours():
-    page = page_of(STUDIES["out of reach"](), "options")
-    assert "the lowered target" in page.finding
-    assert [row[0].split()[1] for row in page.blocks[1].rows if "(" in row[0]] == ["(proposed)"]
+def test_a_lowered_target_is_said_to_be_lowered():
+    study = STUDIES["out of reach"]()
+    assert "our lowered target" in page_of(study, "options").finding
+    assert page_of(study, "resolution").blocks[0].rows[-1][0] == "The target"
 
 
 def test_a_released_study_keeps_its_chapters():

@@ -137,7 +137,7 @@ def summary(basis: Basis) -> dict[str, Any]:
                 for name, call in collateral_calls(basis, one).items()
             }
             for key, one in result.candidates.items()
-            if one.overlay
+            if basis.opening.swaps
         },
         "paths": {name: followed(path(basis, name)) for name in PATHS},
         "replay": followed(history) if history else None,

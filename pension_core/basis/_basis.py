@@ -12,7 +12,7 @@ from pension_core.basis._linear import first_year_market, yearly_surplus
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
-from pension_core.basis.policy import stored_rule
+from pension_core.basis.policy import as_stored, stored_rule
 from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
@@ -31,11 +31,11 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
 from pension_core.study.sections.market import Asset, Holding
-from pension_core.study.sections.policy import Adopted
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
 
-_NO_TRADE = 0.005
+RANGE = 0.03  # either side of an adopted weight
+_NO_TRADE, _HEDGE_RANGE = 0.005, 0.05
 
 
 @dataclass(frozen=True)
@@ -146,18 +146,27 @@ class Basis(Keyed):
 
     @cached_property
     def awaits_trades(self) -> bool:
-        """Whether a policy is adopted that the fund has still to put in place."""
+        """Whether an adopted policy is not in place: it has still to be put there, or the fund has left its ranges."""
         policy = self.study.policy
-        if not policy.steps or policy.traded_from is not None:
+        if not policy.steps:
             return False
-        row = self.rule.today(self.first_ratio)
-        swaps = self.overlay(row) - self.overlay(self.held_rule.rows[0])
-        return bool(policy.payment or self.traded(row) > _NO_TRADE or abs(swaps) > _NO_TRADE)
+        if policy.paid_today[0] != policy.payment:
+            return True
+        row, held = self.rule.today(self.first_ratio), self.held_rule.rows[0]
+        mix, hedge = (_NO_TRADE, _NO_TRADE) if policy.traded_from is None else (RANGE, _HEDGE_RANGE)
+        swapped = abs(self.hedge_ratio(row) - self.hedge_ratio(held)) if self.overlay(row) + self.overlay(held) else 0
+        return bool(np.abs(row - held)[:-1].max() > mix + 1e-9 or swapped > hedge)
 
     @cached_property
     def as_held(self) -> "Basis":
-        """Without an adopted policy that is not yet in place."""
-        return Basis(self.study.model_copy(update={"policy": Adopted()})) if self.awaits_trades else self
+        """With what is held and paid today in place of an adopted policy that is not."""
+        if not self.awaits_trades:
+            return self
+        (payment, years), policy = self.study.policy.paid_today, {}
+        if payment:
+            held = as_stored(self.held_rule, self.each("key").tolist())
+            policy = held | {"payment": payment, "payment_years": years, "traded_from": self.by_asset(self.todays_mix)}
+        return self.changed({"policy": policy})
 
     def traded(self, row: Floats) -> float:
         """The share of the fund that must be moved to hold a rule's row."""
@@ -202,7 +211,7 @@ class Basis(Keyed):
     def adoption_note(self) -> list[str]:
         """For the models' pages."""
         if self.awaits_trades:
-            return ["These figures are for the adopted policy, whose trades are still to be made."]
+            return ["These figures are for the adopted policy, which is not yet in place."]
         name = self.study.fund.adopted
         return [f"These figures are for the adopted mix, {name}."] if name else []
 

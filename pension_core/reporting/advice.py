@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses.advice.alternatives import would_help
 from pension_core.analyses.advice.decision import Option, decide, held, unchanged
-from pension_core.analyses.advice.notes import goal_out_of_reach, over_budget, target_out_of_reach
+from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget, target_out_of_reach
 from pension_core.basis import Basis
 from pension_core.reporting.formats import Format, counted, listed, money, percent
 from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED
@@ -83,6 +83,30 @@ def offers(basis: Basis) -> str:
         paying = f", and the extra payment to {amount(theirs.payment)} a year" * (theirs.payment != ours.payment)
         said.append(f"{TOOL_NAMES[tool].capitalize()} would take {what} to {loss(theirs.risk * liabilities)}{paying}.")
     return " ".join([*said, f"This study allows {'neither' if len(said) > 1 else 'none'}."]) if said else ""
+
+
+def all_notes(basis: Basis) -> list[str]:
+    """With those that give amounts."""
+    decision, found, amount, liabilities = decide(basis), [], money(basis), basis.books.liabilities
+    if not decision.stands and not basis.study.policy.steps:
+        both = decision.advised.marks, decision.standard.marks
+        costs, risks = (
+            [amount(one.cost * liabilities) for one in both],
+            [loss_format(basis)(one.risk * liabilities) for one in both],
+        )
+        if decision.standard.cheaper_than(decision.advised) and decision.advised.safer_than(decision.standard):
+            found.append(
+                f"Less risk has its price: the sponsor can expect to pay {costs[0]} for the deficit, against "
+                f"{costs[1]} "
+                f"Unchanged, for a bad-case loss of {risks[0]} against {risks[1]}."
+            )
+    if decision.reason == "rate risk" and not decision.stands:
+        ours, theirs = (amount(one.risk_valued_today * liabilities) for one in (decision.advised, decision.standard))
+        found.append(
+            f"A loss in year {basis.horizon} understates what the hedge saves, since a hedged fund's bad futures have "
+            f"high interest rates. Valued today, the bad-case loss is {ours}, against {theirs} Unchanged."
+        )
+    return [*found, *notes(basis)]
 
 
 def goal_in_words(basis: Basis) -> str:

@@ -42,7 +42,7 @@ def bad_case(basis: Basis) -> str:
 
 def loss_in_words(with_sponsor: bool = False) -> str:
     """What a bad-case loss is."""
-    whose = "the surplus and in the sponsor's net assets" if with_sponsor else "the surplus"
+    whose = "the surplus, less the sponsor's profits" if with_sponsor else "the surplus"
     return f"the fall in {whose}, plus any extra payments; today's deficit comes on top"
 
 

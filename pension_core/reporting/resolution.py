@@ -4,7 +4,7 @@ import numpy as np
 
 from pension_core.analyses.advice.decision import Option, decide
 from pension_core.analyses.advice.notes import target_out_of_reach
-from pension_core.basis import Basis
+from pension_core.basis import RANGE, Basis
 from pension_core.reporting.advice import (
     goal_in_words,
     is_smooth,
@@ -20,13 +20,14 @@ from pension_core.reporting.policy import policy_sentence
 from pension_core.strategies.rounding import rounded_mix
 from pension_core.support.arrays import Floats
 
-_RANGE, _REVIEW_YEARS, _REVIEW_FALL = 0.03, 3, 0.1
+_REVIEW_YEARS, _REVIEW_FALL = 3, 0.1
 _LARGE_MOVE = 0.15  # of the fund: nine in ten of the US public plans that change their targets move less
 
 
 def resolution(basis: Basis) -> Table:
     decision, loss, liabilities = decide(basis), loss_format(basis), basis.books.liabilities
-    advised, ratio = decision.advised, basis.opening.assets
+    advised, low = decision.advised, basis.opening.assets * (1 - _REVIEW_FALL)
+    low = max(low, (basis.study.goal.ceiling or 0) * basis.market_value * basis.above_ceiling)
     items = {
         "The mix": f"Hold {_mix_in_words(basis, advised.row, ranges=True)}.",
         "Trading": _trading_item(basis, advised),
@@ -34,7 +35,7 @@ def resolution(basis: Basis) -> Table:
         "Triggers": _triggers_item(basis, advised),
         "Payments": _payments_item(basis, advised),
         "Review": f"Look again at the next valuation, within {counted(min(_REVIEW_YEARS, basis.horizon), 'year')}, and "
-        f"at once if funding falls below {percent()(ratio * (1 - _REVIEW_FALL))} or our views of the markets change.",
+        f"at once if funding falls below {percent()(low)} or our views of the markets change.",
     }
     if target_out_of_reach(basis):
         items["The target"] = f"Lower the surplus target to {percent(2)(decision.target)} a year."
@@ -62,16 +63,14 @@ def schedule(basis: Basis) -> list[Table]:
 
 
 def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
-    limits, parts = basis.limits, []
-    for asset, weight, lowest, highest in zip(
-        basis.holdings, rounded_mix(row[:-1], 1000), limits.lower, limits.upper, strict=True
-    ):
+    parts = []
+    for asset, weight in zip(basis.holdings, rounded_mix(row[:-1], 1000), strict=True):
         centre = round(weight, 2)
-        low, high = max(centre - _RANGE, min(lowest, weight)), min(centre + _RANGE, max(highest, weight))
+        low, high = max(centre - RANGE, min(asset.minimum, weight)), min(centre + RANGE, max(asset.maximum, weight))
         within = "illiquid" if asset.illiquid else f"{round(100 * low, 1):g} to {round(100 * high, 1):g}%"
         if weight:
             parts.append(f"{asset.name} {100 * weight:.3g}%" + (f" ({within})" if ranges else ""))
-    joint = ", within our other limits" if ranges and limits.shared else ""
+    joint = ", within our other limits" if ranges and basis.study.limits.groups else ""
     return listed(parts) + joint
 
 
@@ -107,7 +106,9 @@ def _triggers_item(basis: Basis, option: Option) -> str:
         steps = ["Set the mix each year by the schedule of growth assets.", *steps]
     elif steps and rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
         steps.append("Test once a year, and do not go back after a fall.")
-    if basis.study.goal.ceiling:
+    if basis.above_ceiling:
+        steps.append("Seek quotations for a buy-out now.")
+    elif basis.study.goal.ceiling:
         steps.append(f"Buy out at {percent()(basis.study.goal.ceiling)} funded on market rates.")
     return " ".join(steps) or "Set none: the mix stays the same."
 

@@ -100,31 +100,31 @@ class Ladder(Keyed):
 def _rung(ladder: Ladder, place: int) -> Rule:
     share, layout, growth = float(ladder.shares[place]), ladder.layout, ladder.anchor.growth
     best = ladder.programme.best(ladder.risk_tolerance(share), Near(ladder.anchor.at(share), _PULL, growth, share))
-    rounded = (_in_parts(layout, growth, best[:-1], parts) for parts in (100, 1000))
+    rounded = (_in_parts(layout, growth, share, best[:-1], parts) for parts in (100, 1000))
     mix = next((one for one in rounded if one is not None), best[:-1])
     hedge = _HEDGE_STEP * min(round(best[-1] / _HEDGE_STEP), math.floor(layout.highest_hedge(mix) / _HEDGE_STEP + 1e-6))
     worth_swaps = hedge and hedge > layout.bonds_hedge(mix) + _HEDGE_STEP / 2
     return holding(np.append(mix, round(hedge, 2) if worth_swaps else 0.0))
 
 
-def _in_parts(layout: Layout, growth: Flags, mix: Floats, parts: int) -> Floats | None:
-    """A near mix in so many parts, with the same growth share and within the limits. None if none is found.
+def _in_parts(layout: Layout, growth: Flags, share: float, mix: Floats, parts: int) -> Floats | None:
+    """A near mix in so many parts, with that growth share and within the limits. None if none is found.
 
     A holding whose bounds allow no whole part stays as it is, and the largest of its side takes up the odd amount.
     """
     limits, wanted = layout.limits, parts * mix
     least, most = np.ceil(parts * limits.lower - 1e-6), np.floor(parts * limits.upper + 1e-6)
     free = least <= most
-    counts = np.where(free, np.clip(np.floor(wanted + 1e-4), least, most), wanted)
-    for side in (growth & free, ~growth & free):
-        left = round(float((wanted - counts) @ side), 4)
+    counts = np.where(free, np.clip(np.floor(wanted + 1e-4), least, most), parts * mix.clip(limits.lower, limits.upper))
+    for side, total in ((growth, share), (~growth, 1 - share)):
+        left = round(parts * total - float(counts @ side), 9)
         while left:
             step = left if abs(left) < 1 else math.copysign(1, left)
-            able = side & (counts + step >= least) & (counts + step <= most)
+            able = side & free & (counts + step >= least) & (counts + step <= most)
             if not able.any():
                 return None
             counts[np.argmax(np.where(able, (wanted - counts) * step if abs(step) == 1 else counts, -np.inf))] += step
-            left = round(left - step, 4)
+            left = round(left - step, 9)
     found = counts / parts
     each = np.eye(mix.size) / parts
     while (breach := limits.breach(found[None])[0]) > _SLACK:
@@ -134,4 +134,4 @@ def _in_parts(layout: Layout, growth: Flags, mix: Floats, parts: int) -> Floats 
         found = options[np.argmin(breaches + 1e-3 * ((options - mix) ** 2).sum(axis=1))]
         if limits.breach(found[None])[0] > breach - _SLACK:
             return None
-    return np.asarray(np.where(free, np.round(found, 10), found) + 0.0)
+    return np.asarray(np.where(free, np.round(found, 12), found) + 0.0)

@@ -35,6 +35,10 @@ def adopt(study: Study, key: str | None = None) -> Study:
         policy = study.policy.model_dump(exclude_none=True)
     policy |= as_stored(option.rule, basis.each("key").tolist())
     policy |= {"payment": option.payment, "payment_years": option.years}
+    paid, years = study.policy.paid_today
+    if paid or "traded_from" in policy:
+        policy |= {"earlier_payment": None if paid == option.payment and "traded_from" in policy else paid}
+        policy |= {"earlier_payment_years": years} if policy["earlier_payment"] else {}
     return change(drop_policy(study), {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET)})
 
 
@@ -49,15 +53,11 @@ def record_trades(study: Study) -> Study:
     basis = Basis(study)
     row = basis.rule.today(basis.first_ratio)
     weights = {basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, row, strict=False)}
-    return change(
-        study,
-        {
-            **weights,
-            "hedge.swaps": basis.overlay(row) * study.fund.funding_ratio / basis.market_value,
-            "policy.anchor": basis.by_asset(basis.anchor.mix),
-            "policy.traded_from": basis.by_asset(basis.todays_mix),
-        },
-    )
+    before = (basis.traded(row) < 1e-9 and study.policy.traded_from) or basis.by_asset(basis.todays_mix)
+    policy_keys = {"policy.anchor": basis.by_asset(basis.anchor.mix), "policy.traded_from": before}
+    settled = dict.fromkeys(("policy.earlier_payment", "policy.earlier_payment_years"))
+    swaps = basis.overlay(row) * study.fund.funding_ratio / basis.market_value
+    return change(study, {**weights, **policy_keys, **settled, "hedge.swaps": swaps})
 
 
 def adoption_notes(before: Study, after: Study) -> list[str]:

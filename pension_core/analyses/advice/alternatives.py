@@ -100,6 +100,14 @@ def either_side(basis: Basis) -> tuple[Option | None, Option | None]:
     return safer if safer and safer.marks.risk < advised.marks.risk else None, bolder
 
 
+def worth_picking(basis: Basis) -> list[int]:
+    """The places of the drawn rungs that a budget could choose: each gains something for its greater risk."""
+    drawn, ladder = sketch(basis).fixed, basis.ladder
+    gains = drawn.marks.chance if decide(basis).goal.chance is None else -drawn.marks.cost - drawn.marks.missed
+    beaten = ((drawn.marks.risk < drawn.marks.risk[:, None]) & (gains >= gains[:, None] - 1e-7)).any(axis=1)
+    return [place for place in map(ladder.place, drawn.shares[~beaten]) if place in ladder.drawn]
+
+
 def budget_for(basis: Basis, place: int) -> float:
     """The least that takes in a rung, in round figures."""
     risk = trial(decide(basis).goal, basis.ladder.rule(place)).risk + 2 * choice.ROUNDING

@@ -29,7 +29,7 @@ def steps(basis: Basis, start: Option) -> dict[str, Scorecard]:
         )
     level = Option.priced(decision.goal, holding(advised.row)) if advised.rule.changes else advised
     hedge = float(level.row[-1])
-    hedged = fixed(start.row[:-1], hedge=hedge) if hedge or start.rule.uses_swaps else start.rule
+    hedged = fixed(start.row[:-1], hedge=hedge) if hedge else start.rule
     return {
         "today": start.card,
         "hedge": scored(start.conditions, hedged),

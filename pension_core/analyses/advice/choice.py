@@ -13,8 +13,8 @@ from pension_core.support.arrays import Flags, Floats, Integers
 
 TENTH, BUY_OUT_POINTS = 0.1, 0.1
 _POINT, _MORE_PAID = 0.01, 0.01
-_SAME_COST, _SAME_CHANCE = 1e-7, 0.002
-_NEAR_COST, _SMALL_COST = 0.01, 0.05  # a rung whose estimate is so near the cheapest is tried in full
+_SAME_COST, _SAME_CHANCE = 1e-7, 1e-4
+_NEAR_COST, _SMALL_COST = 0.025, 0.05  # a rung whose estimate is so near the cheapest is tried in full
 ROUNDING = 1e-5  # between single and double precision
 
 

@@ -90,7 +90,8 @@ def summary(basis: Basis) -> dict[str, Any]:
         "ladder": [one | {"strategy": ADVICE} for one in curves["static"]],
         "would_help": {tool: one and _advice(one.basis) for tool, one in would_help(basis).items()},
         "candidates": {
-            key: _described(basis, one, key) | {"objections": against} for key, (one, against) in rivals.items()
+            key: _described(basis, one, key) | {"objections": against}
+            for key, (one, against) in (rivals | {ADVICE: (decision.advised, [])}).items()
         },
         "steps": {name: _scores(basis, card) for name, card in steps(basis, decision.current).items()},
         "dynamic_gain": rivals["static"][0].card["cvar"] - min(changing) if changing else 0.0,

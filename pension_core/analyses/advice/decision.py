@@ -53,7 +53,7 @@ class Option:
 
     @classmethod
     def of(cls, goal: Goal, rule: Rule, payment: float, years: int | None = None) -> "Option":
-        years = years or goal.years
+        years = years if years and payment else goal.years
         conditions = replace(goal, years=years).paying(payment)
         start, market = conditions.opening, goal.futures(False).liabilities.market_values
         first, card = first_call(start, conditions.pay, float(market[0, 0])), scored(conditions, rule)
@@ -134,9 +134,7 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
     """The goal's futures may be those of another world."""
     policy = basis.study.policy
     goal.futures(rough=True)  # before the second core asks for them too
-    waiting = ahead(
-        partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years if policy.payment else None)
-    )
+    waiting = ahead(partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years))
     chooser = _Chooser(basis, goal)
     place, reason = chooser.pick()
     rung = Option.priced(goal, basis.ladder.rule(place))
@@ -152,7 +150,16 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
 def held(basis: Basis) -> Option:
     """Today's policy: the one in force, but until its trades are made what the fund holds and pays."""
     decision = decide(basis)
-    return Option.of(decision.goal, basis.held_rule, 0.0) if basis.awaits_trades else decision.current
+    return (
+        Option.of(decision.goal, basis.held_rule, *basis.study.policy.paid_today)
+        if basis.awaits_trades
+        else decision.current
+    )
+
+
+def keeps_todays(basis: Basis) -> bool:
+    """Whether the advice is today's policy, just as it is."""
+    return decide(basis).change_nothing and not basis.awaits_trades
 
 
 def unchanged(basis: Basis) -> Option:
@@ -274,7 +281,8 @@ def _kept(basis: Basis, current: Option, standard: Option) -> Option:
     goal, chance = basis.study.goal.chance, current.marks.chance
     if not current.payment and not standard.payment:
         return current
-    if basis.study.policy.steps and goal and not basis.above_ceiling:
+    same_period = basis.study.goal.payment_years is None or current.years == standard.years
+    if basis.study.policy.steps and goal and same_period and not basis.above_ceiling:
         nearest = np.clip(chance, min(goal, standard.marks.chance), standard.marks.chance)
         if abs(chance - nearest) <= _CHANCE_POINTS and (standard.payment or chance <= goal + _CHANCE_POINTS):
             return current

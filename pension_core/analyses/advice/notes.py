@@ -76,6 +76,8 @@ def _given_up(basis: Basis) -> list[str]:
     ours, theirs = decision.advised.marks, unchanged(basis).marks
     if decision.stands and not basis.awaits_trades:
         return []
+    if decision.reason == "none passes" and not decision.stands:
+        found.append("No rung keeps all of today's prospects. This one comes nearest, without adding growth assets.")
     if decision.advised.riskier_than(held(basis)):
         found.append("This policy has a worse bad case than today's.")
     if decision.goal.chance is None and ours.chance < theirs.chance - _A_POINT:

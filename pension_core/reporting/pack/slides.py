@@ -138,7 +138,8 @@ def _table(slide: Any, table: Table, left: float, top: float, width: float, size
             cell.fill.fore_color.rgb = RGBColor.from_string(
                 "DCE8F0" if not number else "FFFFFF" if number % 2 else "F2F5F8"
             )
-            _run(cell.text_frame.paragraphs[0], text, size, _INK, not number or ADVISED in texts).alignment = (
+            bold = not number or ADVISED.lower() in table.columns[place].title.lower()
+            _run(cell.text_frame.paragraphs[0], text, size, _INK, bold).alignment = (
                 PP_ALIGN.LEFT if table.is_prose(place) else PP_ALIGN.RIGHT
             )
     return sum(heights)

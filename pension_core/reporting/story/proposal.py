@@ -6,8 +6,7 @@ from itertools import groupby
 from pension_core.analyses import funding
 from pension_core.analyses.advice.adoption import adopt
 from pension_core.analyses.advice.checks import steps
-from pension_core.analyses.advice.decision import decide, held
-from pension_core.analyses.advice.notes import notes as decision_notes
+from pension_core.analyses.advice.decision import decide, held, keeps_todays
 from pension_core.basis import Basis
 from pension_core.reporting import advice
 from pension_core.reporting import resolution as resolving
@@ -30,7 +29,7 @@ _MOST_BILLS = 6
 def recommendation(basis: Basis) -> Page:
     terms = f"Growth assets are stocks, property and the like. The bad-case loss is {loss_in_words()}."
     chart = replace(decide_topic.mixes(basis), caption=terms)
-    notes = [*filter(None, [advice.offers(basis)]), *decision_notes(basis)]
+    notes = [*filter(None, [advice.offers(basis)]), *advice.all_notes(basis)]
     return Page(TITLES["recommendation"], advice.headline(basis), [chart], decide_topic.figures(basis), notes)
 
 
@@ -48,7 +47,7 @@ def options(basis: Basis) -> Page:
 
 def policy(basis: Basis) -> Page:
     advised, today = decide(basis).advised, held(basis)
-    named = {TODAY: today} if advised is today else {TODAY: today, advice_name(basis): advised}
+    named = {TODAY: today} if keeps_todays(basis) else {TODAY: today, advice_name(basis): advised}
     notes, cards = [], steps(basis, today)
     before, after = (chance(cards[step].marks.chance) for step in ("today", "mix"))
     if advised.payment > today.payment and before != after:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pension_core.analyses import stress
 from pension_core.analyses.advice.checks import if_wrong
-from pension_core.analyses.advice.decision import decide, held
+from pension_core.analyses.advice.decision import decide, held, keeps_todays
 from pension_core.basis import Basis
 from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, span
 from pension_core.reporting.charts import Axis, Chart, Series
@@ -37,7 +37,7 @@ def shocks(basis: Basis) -> Page:
         f"The worst of these shocks would leave {in_a_sentence(advice_name(basis))} {percent()(ours[shown[0]])} funded "
         f"(“{worst.name}”), and today's policy {percent()(today[todays_worst])}{other}."
     )
-    if decision.advised is held(basis):
+    if keeps_todays(basis):
         sentence = f"The worst of these shocks would leave us {percent()(ours[shown[0]])} funded (“{worst.name}”)."
     chart = _both(
         basis,
@@ -82,7 +82,7 @@ def other_worlds(basis: Basis) -> Page:
         f"In {count} tried, the bad-case loss is no worse than with today's policy; the {odds} (“{names[lowest]}”), "
         f"where today's policy has {chance(chances[0][lowest])}."
     )
-    if both[0] is both[1]:
+    if keeps_todays(basis):
         sentence = f"The {odds} case tried (“{names[lowest]}”)."
     best = [world.decision.advised for world in worlds.values()]
     growth, extra = span(percent(), [basis.growth_share(one.row) for one in best]), [one.payment for one in best]
@@ -98,4 +98,4 @@ def _both(
     basis: Basis, title: str, names: Sequence[str], form: Format, today: Sequence[float], ours: Sequence[float]
 ) -> Chart:
     bars = [Series(TODAY, names, today, GREY, "bar"), Series(advice_name(basis), names, ours, ADVICE, "bar")]
-    return Chart(title, Axis(), Axis("", form), bars[: 1 if decide(basis).advised is held(basis) else 2], sideways=True)
+    return Chart(title, Axis(), Axis("", form), bars[: 1 if keeps_todays(basis) else 2], sideways=True)

@@ -100,7 +100,9 @@ def _finding(basis: Basis) -> str:
     if Lead(abs(gap.size), gap.error).clear:
         only = "only " * (result.measure == "cvar" and 0 < gap.size <= margin(result.cards["static"]["cvar"]))
         verdict = f"does {only}{_gap(basis, result.measure, gap)} {'better' if gap.size > 0 else 'worse'} than"
-    both = ", with the sponsor's" if result.measure == "cvar" and basis.study.sponsor.sector != "none" else ""
+    both = (
+        ", counting the sponsor's profits" if result.measure == "cvar" and basis.study.sponsor.sector != "none" else ""
+    )
     return (
         f"{MEASURE_NAMES[result.measure]}{both}: {ours}, and {today}{kept}. "
         f"Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."

@@ -1,6 +1,6 @@
 """What the papers' strategies would add to the recommendation, and what that would take."""
 
-from pension_core.analyses.advice.decision import ADVICE, decide
+from pension_core.analyses.advice.decision import ADVICE, decide, margin
 from pension_core.analyses.compare import Result
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
@@ -9,6 +9,7 @@ from pension_core.reporting.strategies import in_a_sentence, strategy_name
 from pension_core.strategies.scorecard import lead
 
 _MORE_TRADED, _MORE_TURNOVER, _LESS_FUNDING, _A_TILT = 0.05, 0.02, 0.002, 0.02
+_FEWER_BUY_OUTS = 0.03
 _BETS = {
     "dynamic": "a bet on this year's markets",
     "responsive": "a bet on this year's markets, and more risk as funding rises",
@@ -22,6 +23,12 @@ def rival_sentence(basis: Basis, result: Result) -> str:
     ours, name, liabilities = result.cards[key], in_a_sentence(strategy_name(basis, key)), basis.books.liabilities
     rivals = [one for one in result.cards if one != ADVICE and one in STRATEGIES and STRATEGIES[one].optimised]
     best = min(rivals, key=lambda one: result.cards[one]["cvar"])
+    fixed_risk = result.cards["static"]["cvar"]
+    if (
+        fixed_risk - result.cards[best]["cvar"] <= margin(fixed_risk)
+        and lead(result.cards["static"], ours, "cvar").clear
+    ):
+        best = "static"  # the simplest does as well
     card, gain = result.cards[best], lead(result.cards[best], ours, "cvar")
     if not gain.clear:
         return f"None of the optimised strategies shown has a lower bad case than {name}."
@@ -29,6 +36,8 @@ def rival_sentence(basis: Basis, result: Result) -> str:
     takes = []
     if (less := ours["expected_funding_ratio"] - card["expected_funding_ratio"]) > _LESS_FUNDING:
         takes.append(f"{points()(less)} less expected funding")
+    if (fewer := ours.marks.buy_out - card.marks.buy_out) > _FEWER_BUY_OUTS:
+        takes.append(f"{points(0)(fewer)} less chance of a buy-out")
     if theirs > traded + _MORE_TRADED:
         takes.append(f"trading {percent()(theirs)} of the fund now (against {percent()(traded)})")
     elif card.turnover > ours.turnover + _MORE_TURNOVER:

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.advice.decide import holdings_today, holdings_under
-from pension_core.analyses.advice.decision import decide, held
-from pension_core.analyses.advice.notes import notes
+from pension_core.analyses.advice.decision import decide, held, keeps_todays
 from pension_core.analyses.conditions import ratio_fan
 from pension_core.analyses.optimisers import LOWEST_TARGET
 from pension_core.basis import Basis
@@ -28,11 +27,11 @@ def figures(basis: Basis) -> list[Figure]:
     advised, today, liabilities, loss = decide(basis).advised, held(basis), basis.books.liabilities, loss_format(basis)
 
     def beside(todays: str, *more: str) -> str:
-        words = "; ".join([f"{todays} with today's policy"] * (advised is not today) + list(more)) or TODAY
+        words = "; ".join([f"{todays} with today's policy"] * (not keeps_todays(basis)) + list(more)) or TODAY
         return words[0].upper() + words[1:]
 
     deficit, todays_deficit = (max(one.card.bad_case_deficit, 0) * liabilities for one in (advised, today))
-    sponsor = [f"{loss(advised.card['cvar'] * liabilities)} with the sponsor's own"] * (
+    sponsor = [f"{loss(advised.card['cvar'] * liabilities)} counting the sponsor's profits"] * (
         basis.study.sponsor.sector != "none"
     )
     return [
@@ -82,7 +81,7 @@ def _payment_detail(basis: Basis) -> str:
 
 
 def _answer(basis: Basis) -> Answer:
-    return Answer(advice.headline(basis), figures(basis), [ladder_chart(basis), mixes(basis)], notes(basis))
+    return Answer(advice.headline(basis), figures(basis), [ladder_chart(basis), mixes(basis)], advice.all_notes(basis))
 
 
 def in_short(basis: Basis) -> tuple[str, str]:
@@ -167,8 +166,9 @@ TOPIC = Topic(
         "and is drawn from fewer futures elsewhere.",
         "No more risk than we need means the safest rung that holds no more growth assets than today, and that costs "
         "no more than our mix would, or within a tenth of the cheapest. Without a goal, it keeps today's chance and "
-        "expected funding instead. It gives up at most 10 points of the chance of a buy-out. With a budget we take "
-        "the cheapest rung within it, and with the surplus target the safest that meets it.",
+        "expected funding instead. It gives up at most 10 points of the chance of a buy-out. If no rung does all that, "
+        "we take the nearest to today's growth share. With a budget we take the cheapest rung within it, and with the "
+        "surplus target the safest that meets it.",
         "A glide path steps down the ladder as funding rises. We advise one if it costs a tenth less, with a bad case "
         "that is no worse. The policy in force stands unless the chosen one has a clearly better bad case, or costs "
         "a tenth less. The papers' strategies are on Compare, as evidence.",

@@ -14,7 +14,7 @@ from pension_core.reporting.charts import Axis, Chart, Kind, Series, steady_rang
 from pension_core.reporting.common import bad_case, loss_in_words
 from pension_core.reporting.formats import Format, counted, money, percent
 from pension_core.reporting.looks import ADVICE, GREY, Look
-from pension_core.reporting.strategies import ADOPTED, TODAY, UNCHANGED
+from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED
 from pension_core.strategies.scorecard import Marks
 
 _FIXED, _GLIDING = Look("#4F86C6"), Look("#E69F00", "dash", marker="diamond")
@@ -41,7 +41,7 @@ def ladder_chart(basis: Basis) -> Chart:
     if drawn.on_target:
         lines.append(series("Meets our surplus target", drawn.on_target.marks, _TARGET))
     for name, option in named_policies(basis).items():
-        look = ADVICE if option is decide(basis).advised else _LOOKS.get(name, GREY)
+        look = ADVICE if ADVISED.lower() in name.lower() else _LOOKS.get(name, GREY)
         short = ", short of the goal" if costs and option.marks.missed > 0.005 and look is GREY else ""
         lines.append(series(name + short, option.marks, look))
     risks, heights = (np.concatenate([getattr(one, axis) for one in lines]) for axis in "xy")
@@ -90,12 +90,14 @@ def policies_table(basis: Basis, named: Mapping[str, Option], brief: bool = Fals
         ("Rate risk hedged", percent(), lambda one: basis.hedge_ratio(one.row)),
         (f"Chance of {goal_in_words(basis)}", percent(), lambda one: one.marks.chance),
         ("Extra payment a year", payment, lambda one: one.payment or "None"),
-        ("Paid in, in all, expected", amount, lambda one: one.marks.paid * liabilities),
+        ("Expected to be paid in all", amount, lambda one: one.marks.paid * liabilities),
         ("Bad-case loss", loss, lambda one: one.marks.risk * liabilities),
         ("Deficit in a bad case", loss, lambda one: max(one.card.bad_case_deficit, 0) * liabilities or "None"),
     ]
+    if any(abs(one.marks.cost) > 1e-6 for one in named.values()):
+        rows.insert(4, ("Expected cost of the deficit", amount, lambda one: one.marks.cost * liabilities))
     if basis.study.sponsor.sector != "none":
-        rows.append(("Bad-case loss, with the sponsor's", loss, lambda one: one.card["cvar"] * liabilities))
+        rows.append(("The loss, counting the sponsor's profits", loss, lambda one: one.card["cvar"] * liabilities))
     if basis.opening.ceiling:
         rows.append(("Chance of a buy-out", percent(), lambda one: one.marks.buy_out))
     further: list[_Row] = [

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from pension_core.analyses.advice.checks import HIGHER_INFLATION, LOWER_RETURNS, if_wrong, steps
-from pension_core.analyses.advice.decision import Option, Reason, decide, held
+from pension_core.analyses.advice.decision import Option, Reason, decide, held, keeps_todays
 from pension_core.basis import Basis
 from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Block, Cell, Column, Table
@@ -33,17 +33,18 @@ WORLDS = {
 def choice_sentence(basis: Basis) -> str:
     """Why this rung, and whether the policy in force stands against it."""
     decision = decide(basis)
-    rung = f"the rung with {percent()(basis.growth_share(decision.rung.row))} in growth assets"
+    share = percent()(basis.growth_share(decision.rung.row))
     in_force = in_a_sentence(strategy_name(basis, "current"))
     if decision.stands:
-        near = decision.rung.safer_than(decision.standard) or decision.chosen.cheaper_than(decision.standard)
         why = (
-            "no safer rung keeps its prospects at its cost"
-            if near
-            else f"the best alternative, {rung}, is neither clearly safer nor a tenth cheaper"
+            f"the rung that we would pick, with {share} in growth assets, is neither clearly safer nor a tenth cheaper"
         )
+        if decision.chosen.rule.content == decision.standard.rule.content:
+            why = "it is still the one that we would pick, for the risk that we will take"
+        elif decision.chosen.safer_than(decision.standard) or decision.chosen.cheaper_than(decision.standard):
+            why = "no rung improves on it without giving up some of its prospects"
         return f"{in_force[0].upper()}{in_force[1:]} stands: {why}."
-    return f"We take {rung}: {_reason(basis)}."
+    return f"We take the rung with {share} in growth assets: {_reason(basis)}."
 
 
 def _reason(basis: Basis) -> str:
@@ -57,11 +58,11 @@ def _reason(basis: Basis) -> str:
     if has_goal and decision.rung.marks.cost <= decision.standard.marks.cost + 1e-6:
         needed = f"it is the safest that costs no more than today's mix would{buy_out}"
     elif has_goal:
-        needed = "it is the safest that costs within a tenth of the cheapest with no more growth assets than today"
+        needed = "of those with no more than today, it is the safest that costs within a tenth of the cheapest rung"
     reasons: dict[Reason, str] = {
         "buy-out": "it is the safest, and a plan that could buy out has nothing more to earn",
         "needed": needed,
-        "none passes": "it is the nearest to today's growth share, as a safer one would give up more of our prospects",
+        "none passes": "no rung keeps all of today's prospects, and this comes nearest without adding growth assets",
         "rate risk": (
             "today's mix leaves too much to interest rates, and this is the cheapest way to a clearly better bad case"
         ),
@@ -88,6 +89,8 @@ def glide_sentence(basis: Basis) -> str:
 
 def _real_steps(basis: Basis) -> dict[str, Scorecard]:
     cards = steps(basis, held(basis))
+    if cards["hedge"].marks.risk > cards["today"].marks.risk:  # the new hedge is for the new mix, and goes with it
+        cards["hedge"] = cards["today"]
     moved = [name for before, name in pairwise(cards) if abs(cards[name].marks.risk - cards[before].marks.risk) > 1e-9]
     return {name: cards[name] for name in ("today", *moved)}
 
@@ -100,12 +103,11 @@ def gain_sentence(basis: Basis) -> str:
         for name, saving in savings.items()
         if name != "payments" and loss(abs(saving)) != loss(0)
     ]
-    said = [f"In a bad case, {listed(parts)}" if parts else "No other mix does clearly better than today's"]
+    said = [f"In a bad case, {listed(parts)}" if parts else "We keep today's mix, so its bad case stays much as it is"]
     if "payments" in cards:
         before, after = (chance(steps(basis, held(basis))[name].marks.chance) for name in ("mix", "payments"))
-        said.append(
-            f"with {'the new' if parts else 'that'} mix, the payments take the goal's chance from {before} to {after}"
-        )
+        which = "the new" if parts else "that"
+        said += [f"with {which} mix, the payments take the goal's chance from {before} to {after}"] * (before != after)
     return "; ".join(said) + "."
 
 
@@ -158,7 +160,7 @@ def if_we_are_wrong(basis: Basis) -> list[Block]:
     chances = {name: one.card(advised).marks.chance for name, one in worlds.items()}
     worst = min(chances, key=chances.__getitem__)
     words = f"The goal's chance is lowest, {chance(chances[worst])}, in “{WORLDS[worst]}”."
-    if advised is not today:
+    if not keeps_todays(basis):
         words = (
             f"The policy's bad case is at least as good as today's in {safer_worlds(basis)} of these {len(worlds)} "
             f"worlds. {words}"

@@ -136,7 +136,7 @@ def _once_adopted(basis: Basis) -> list[str]:
     if not basis.awaits_trades:
         return []
     after = percent()(analyse(basis, everyone=False).ratio_after(basis.study.stress.shock))
-    return [f"The adopted policy's trades are still to be made. With them, this shock would leave us {after} funded."]
+    return [f"The adopted policy is not yet in place. With it, this shock would leave us {after} funded."]
 
 
 def waterfall(basis: Basis, result: Result, key: str) -> Chart:

@@ -33,7 +33,10 @@ class Step(Section):
 
 
 class Adopted(Section):
-    """The ladder's rungs stay near its `anchor`. Once its trades are made, `traded_from` is what was held before."""
+    """The ladder's rungs stay near its `anchor`. Once its trades are made, `traded_from` is what was held before.
+
+    Until it is in place, the sponsor goes on paying any `earlier_payment`.
+    """
 
     name: Annotated[str, about("Adopted strategy", "What it was called when adopted.", max_length=60)] = ""
     follows: Annotated[
@@ -47,6 +50,15 @@ class Adopted(Section):
     payment_years: Annotated[int, about("Paid for", "At most.", "years", ge=1, le=30)] = 1
     anchor: _Mix | None = None
     traded_from: _Mix | None = None
+    earlier_payment: Amount | None = None
+    earlier_payment_years: Annotated[int, Field(ge=1, le=30)] = 1
+
+    @property
+    def paid_today(self) -> tuple[float, int]:
+        """The extra payment that is being made, and its years."""
+        if self.earlier_payment is not None:
+            return self.earlier_payment, self.earlier_payment_years
+        return self.payment * (self.traded_from is not None), self.payment_years
 
     @model_validator(mode="after")
     def _steps_are_in_order(self) -> Self:
