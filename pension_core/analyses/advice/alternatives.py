@@ -7,7 +7,7 @@ import numpy as np
 
 from pension_core.analyses import optimisers
 from pension_core.analyses.advice import choice
-from pension_core.analyses.advice.decision import Decision, Option, decide
+from pension_core.analyses.advice.decision import MUCH_SAFER, Decision, Option, decide
 from pension_core.analyses.advice.goal import rough_trial, trial, yearly_gain
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.strategies import STRATEGIES
@@ -19,7 +19,7 @@ from pension_core.support.arrays import Floats
 from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 
-_A_STEP_AWAY, _MUCH_SAFER = 10, 0.8
+_A_STEP_AWAY = 10
 _TOOLS = {"swaps": "hedge.enabled", "matching": "matching.enabled"}
 _CANDIDATES = ("current", "static", "best_glide_path", "hedged", "dynamic", "tracking")
 
@@ -127,21 +127,20 @@ class Help:
 @memo
 def would_help(basis: Basis) -> dict[str, Help | None]:
     """None for what the study has, or has no use for: at a fixed discount rate there is nothing to hedge."""
-    ours, found = decide(basis).advised, dict[str, Help | None].fromkeys(_TOOLS)
-    had = {"swaps": basis.study.hedge.enabled, "matching": basis.study.matching.enabled}
-    for tool, key in _TOOLS.items() if basis.plan.fixed_rate is None else ():
-        if had[tool]:
-            continue
+    ours, had = decide(basis).advised, {"swaps": basis.study.hedge.enabled, "matching": basis.study.matching.enabled}
+
+    def allowing(key: str) -> Help | None:
         try:
             allowed = basis.changed({key: True})
             advised = decide(allowed).advised
         except DashboardError:  # it would clash with one of the study's names or limits
-            continue
-        safer = advised.safer_than(ours) and advised.marks.risk < _MUCH_SAFER * ours.marks.risk
-        found[tool] = Help(
-            key, allowed, advised, safer or (advised.cheaper_than(ours) and not advised.riskier_than(ours))
-        )
-    return found
+            return None
+        safer = advised.safer_than(ours) and advised.marks.risk < MUCH_SAFER * ours.marks.risk
+        return Help(key, allowed, advised, safer or (advised.cheaper_than(ours) and not advised.riskier_than(ours)))
+
+    lacking = [tool for tool in _TOOLS if not had[tool] and basis.plan.fixed_rate is None]
+    found = in_order([ahead(partial(allowing, _TOOLS[tool])) for tool in lacking])
+    return dict.fromkeys(_TOOLS) | dict(zip(lacking, found, strict=True))
 
 
 @memo

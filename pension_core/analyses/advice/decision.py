@@ -1,7 +1,7 @@
 """The one recommendation: today's policy, unless a rung of the ladder, or a glide path from it, is clearly better."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -26,7 +26,7 @@ from pension_core.support.risk import cvar
 ADVICE = "advised"
 MARGIN_OF_RISK, MARGIN_OF_LIABILITIES = 0.05, 0.005
 _LEAST_SAVING, _WORTH_A_TRIAL, _BETTER_CHANCE, _CHANCE_POINTS = 0.001, 0.06, 0.01, 0.05
-_MUCH_SAFER = 0.8
+MUCH_SAFER = 0.8
 Reason = Literal["buy-out", "needed", "none passes", "rate risk", "budget", "over budget", "target", "lower target"]
 
 
@@ -172,21 +172,17 @@ class _Chooser:
         self.basis, self.goal, self.ladder, self.adopted = basis, goal, basis.ladder, bool(basis.study.policy.steps)
         self.risk, self.budget = basis.study.goal.risk, basis.study.goal.risk_budget or 0.0
         self.target = basis.study.objective.surplus_target
-        self._standard = ahead(partial(Option.priced, goal, basis.rule))
+        waiting = ahead(partial(Option.priced, goal, basis.rule))
         most = basis.growth_share(basis.rule.today(basis.first_ratio)) if self.risk == "needed" else 1.0
         self.survey = Survey(goal, self.ladder, self.ladder.place(most))
+        self.standard = waiting()
 
-    @cached_property
-    def standard(self) -> Option:
-        return self._standard()
-
-    @cached_property
+    @property
     def needs(self) -> Needs:
         return Needs(self.standard.marks, self.goal.chance is not None, leeway=0.0 if self.adopted else 1.0)
 
     def pick(self) -> tuple[int, Reason]:
         survey = self.survey
-        _ = survey.marks  # while the standard is priced on the second core
         if self.basis.above_ceiling:
             return choice.safest(survey), "buy-out"
         if self.risk == "needed":
@@ -211,7 +207,7 @@ class _Chooser:
         if self.adopted or rung.safer_than(standard) or rung.cheaper_than(standard) or not self.basis.on_market:
             return place, "needed"
         todays = standard.risk_valued_today
-        if rung.risk_valued_today < min(_MUCH_SAFER * todays, todays - MARGIN_OF_LIABILITIES):
+        if rung.risk_valued_today < min(MUCH_SAFER * todays, todays - MARGIN_OF_LIABILITIES):
             most = standard.marks.risk - margin(standard.marks.risk) - choice.ROUNDING
             if (safer := choice.boldest_within(self.survey, self.needs, most, place)) is not None:
                 return safer, "rate risk"

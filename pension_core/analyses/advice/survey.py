@@ -5,7 +5,7 @@ tried on them all, which also corrects its neighbours, and the choice is made ag
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from pension_core.analyses.advice.goal import Goal, rough_trial, trial, yearly_g
 from pension_core.strategies.ladder import Ladder
 from pension_core.strategies.scorecard import Marks
 from pension_core.support.arrays import Floats, Integers
+from pension_core.support.cores import ahead, in_order
 
 
 class Estimates:
@@ -27,10 +28,13 @@ class Estimates:
         """`choose` gives a rung, and then any others on which its choice turns."""
         while True:
             places = choose(self.values)
-            unknown = [int(one) for one in places if 0 <= one < self._all.size and one not in self._known]
+            unknown = [
+                int(one) for one in dict.fromkeys(places) if 0 <= one < self._all.size and one not in self._known
+            ]
             if not unknown:
                 return int(places[0])
-            self._known[unknown[0]] = np.array(self._exactly(unknown[0], self.values[:, unknown[0]]))
+            waiting = [ahead(partial(self._exactly, place, self.values[:, place])) for place in unknown[:2]]
+            self._known |= zip(unknown, map(np.array, in_order(waiting)), strict=False)
             known = np.array(sorted(self._known))
             exact = np.array([self._known[one] for one in known])
             self.values = self._rough + self._between(known, exact - self._rough.T[known])
@@ -46,6 +50,14 @@ class Survey:
     def __init__(self, goal: Goal, ladder: Ladder, top: int) -> None:
         self.goal, self.ladder, self.top = goal, ladder, top
         self._places = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1]
+        self.rough: dict[int, Marks] = {}
+        for place in self._places.tolist():  # they are even steps apart, so a payment is guessed from the two before
+            paid = [one.payment for one in self.rough.values()][-2:]
+            self.rough[place] = rough_trial(goal, ladder.rule(place), max(2 * paid[-1] - paid[0], 0) if paid else None)
+        rough = np.array(list(self.rough.values()))
+        self._trials = Estimates(
+            self._places, rough, lambda place, near: trial(goal, ladder.rule(place), Marks(*near).payment)
+        )
 
     @property
     def marks(self) -> Marks:
@@ -60,24 +72,6 @@ class Survey:
 
     def choose_by_gain(self, choice: Callable[[Floats], Sequence[int]]) -> int:
         return self._gains.settled(lambda values: self._within(choice(values[0, : self.top + 1])))
-
-    @cached_property
-    def rough(self) -> dict[int, Marks]:
-        """By place. The rungs are even steps apart, so each payment is guessed from the two before it."""
-        found: dict[int, Marks] = {}
-        for place in self._places.tolist():
-            paid = [one.payment for one in found.values()][-2:]
-            found[place] = rough_trial(
-                self.goal, self.ladder.rule(place), max(2 * paid[-1] - paid[0], 0) if paid else None
-            )
-        return found
-
-    @cached_property
-    def _trials(self) -> Estimates:
-        rough = np.array(list(self.rough.values()))
-        return Estimates(
-            self._places, rough, lambda place, near: trial(self.goal, self.ladder.rule(place), Marks(*near).payment)
-        )
 
     @cached_property
     def _gains(self) -> Estimates:
