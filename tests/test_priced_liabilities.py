@@ -211,9 +211,10 @@ def test_benefits_run_on_smoothly_where_the_table_ends(duration, rows):
         "liabilities.basis": "summary",
         "liabilities.summary": {"value": 1000, "duration": duration, "benefits": 50},
     }
-    basis = basis_with(NO_RISK, FIXED, OPEN, plan, {"liabilities.forecast": table})
+    basis = basis_with(NO_RISK, FIXED, OPEN, plan, {"liabilities.forecast": table, "liabilities.indexed_share": 0})
     benefits = futures(basis.world, True, 50).liabilities.benefits[:, 0]
-    assert benefits[1:] / benefits[:-1] == pytest.approx(1.03, abs=0.15)
+    growth = benefits[1:] / benefits[:-1]
+    assert growth[:rows] == pytest.approx(1.05, abs=0.01) and np.abs(np.diff(growth)).max() < 0.02
 
 
 def test_capped_pensions_earn_the_fixed_rate_on_average():

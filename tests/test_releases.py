@@ -26,6 +26,7 @@ CORRECTED = {
     ],
     "c4740c4": [
         r"decide \S+ (?!current\.)",  # which policy is advised
+        r"(outlook|tracking) .*boyd-yin.*\.30$",  # the benefits just after an actuary's table ends
         # Optima that held cash in order to hold swaps, or gained from cash paying more than the swaps' floating rate.
         r"allocation .*(us-closed-plan|uk-closed-scheme)\.toml (static|dynamic|best_target)",
         r"compare .*(us-closed-plan|uk-closed-scheme)\.toml strategies\.(?!current|glide_path)",

@@ -9,7 +9,7 @@ from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
-_FADING = 0.85
+_FADING, _RUN_ON_YEARS = 0.85, 14
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ def schedule(plan: Plan, years: int) -> Schedule:
             remaining += bought * service_costs[year - 1] * by_year_end / (bought.sum(axis=0) @ prices)
         if plan.forecast and year < plan.forecast.benefits.size:
             _pay_first(remaining, plan, year, prices)
+            if year == plan.forecast.benefits.size - 1:
+                _run_on(remaining, plan, prices)
         owed[year] = remaining
     growth = np.lib.stride_tricks.sliding_window_view(plan.increases.expected(times), size)
     carried[:, 1] /= growth
@@ -64,10 +66,8 @@ def _bought(plan: Plan, earned: Floats, year: int) -> Floats:
 def _pay_first(remaining: Floats, plan: Plan, year: int, prices: Floats) -> None:
     """Make the next payment the actuary's, and keep the value as it was.
 
-    The payments just after it are scaled nearly as much, so that they run on smoothly where the table ends.
+    The payments just after it are scaled nearly as much.
     """
-    from scipy.optimize import brentq
-
     assert plan.forecast
     benefit, values = plan.forecast.benefits[year], remaining.sum(axis=0) * prices
     left = values.sum() - benefit * prices[0]
@@ -79,7 +79,29 @@ def _pay_first(remaining: Floats, plan: Plan, year: int, prices: Floats) -> None
     due = remaining[:, 0].sum()
     near = _FADING ** np.arange(1.0, prices.size) if due and benefit else np.zeros(prices.size - 1)
     raised = near * np.log(benefit / due) if near.any() else near
-    balance = brentq(lambda size: np.log(values[1:] @ np.exp(raised + size * (1 - near)) / left), -300, 300)
     indexed = remaining[1, 0] / due if due else plan.indexed[0]
     remaining[:, 0] = benefit * (1 - indexed), benefit * indexed
-    remaining[:, 1:] *= np.exp(raised + balance * (1 - near))
+    remaining[:, 1:] *= _balanced(values[1:], raised, near, left)
+
+
+def _run_on(remaining: Floats, plan: Plan, prices: Floats) -> None:
+    """Where the table ends, the payments go on growing as it did, and bend by degrees towards their own shape.
+
+    The weight on the table's trend starts flat, so that their growth has no jump either. Their value stays as it was.
+    """
+    assert plan.forecast
+    last, later, ahead = plan.forecast.benefits[-2:], remaining[:, 1:].sum(axis=0), np.arange(1.0, prices.size)
+    if not last.all():
+        return
+    growth = np.log(last[1] / last[0]) if last.size > 1 else np.log1p(plan.payroll_growth or 0.0)
+    near, paid = np.exp(-((ahead / _RUN_ON_YEARS) ** 2)), np.where(later > 0, later, last[-1])
+    values = later * prices[1:]
+    remaining[:, 1:] *= _balanced(values, near * (np.log(last[-1] / paid) + growth * ahead), near, values.sum())
+
+
+def _balanced(values: Floats, raised: Floats, near: Floats, total: float) -> Floats:
+    """Factors with the logs `raised`, and as much more on the payments that are not `near` as gives them that total."""
+    from scipy.optimize import brentq
+
+    balance = brentq(lambda size: np.log(values @ np.exp(raised + size * (1 - near)) / total), -300, 300)
+    return np.asarray(np.exp(raised + balance * (1 - near)))
