@@ -17,8 +17,9 @@ from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
 from pension_core.fund.bonds import add_rates, implied_mean, sensitivities
 from pension_core.fund.curve import make_curve
-from pension_core.fund.economy import Blend, Economy, Factor, Shocks, _surprises
+from pension_core.fund.economy import Economy, Factor, Shocks, _surprises
 from pension_core.importing.yield_curves import CurveHistory
+from pension_core.kernels.records import Blend
 from pension_core.support.resources import app_root
 
 ON_MARKET = ["us-closed-plan", "uk-closed-scheme", "texas-teachers"]

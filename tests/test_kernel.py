@@ -1,22 +1,19 @@
 """The compiled recursion, against the same one written out a path at a time."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from pension_core.fund import _kernel
-from pension_core.fund.projection import LiabilityPaths
+from pension_core import InputError
+from pension_core.kernels import lanes, recursion
+from pension_core.kernels.records import LiabilityPaths
 from pension_core.strategies.contributions import Instalments, Policy
 from pension_core.strategies.engine import Opening, final_ratios, outcome, project
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Cover, Swaps
 from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import score
-from pension_core.support import lanes
 from pension_core.support.arrays import LANES
 
 YEARS = 6
@@ -141,7 +138,7 @@ def test_keeping_a_single_holding_costs_nothing():
 
 
 def test_a_block_and_the_padding_hold_whole_lanes():
-    assert lanes.BYTES == 4 * LANES and not _kernel.BLOCK % LANES
+    assert lanes.BYTES == 4 * LANES and not recursion.BLOCK % LANES
 
 
 @pytest.mark.parametrize("ratio", [0.7, 0.85, 0.95, 1.01])
@@ -153,14 +150,13 @@ def test_a_fund_exactly_on_a_trigger_takes_its_step_in_either_precision(ratio):
     assert final_ratios(*case[:3])(None) == pytest.approx(project(*case).ratios[-1], abs=1e-4)
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_machine_code_that_was_cut_short_is_compiled_again(tmp_path, ending):
-    code = "import numpy as np; from pension_core.support.risk import ranked; print(ranked(np.arange(9.0), 4))"
-
-    def answer():
-        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return subprocess.run([sys.executable, "-c", code], env=settings, capture_output=True, text=True).stdout
-
-    assert answer() == "4.0\n"
-    next(tmp_path.rglob(f"*.{ending}")).write_bytes(b"")
-    assert answer() == "4.0\n"
+@pytest.mark.parametrize("where", ["returns", "swap", "mix", "payment"])
+def test_what_is_not_finite_is_refused_and_never_becomes_a_buy_out(where):
+    futures, opening, rule, _ = random_case(0)
+    rows, amounts = rule.stages[0].rows.copy(), np.zeros(YEARS)
+    spoilt = {"returns": futures.returns.copy(), "swap": futures.swap.copy(), "mix": rows, "payment": amounts}
+    spoilt[where].flat[0] = np.nan
+    futures = replace(futures, returns=spoilt["returns"], swap=spoilt["swap"])
+    policy = Policy(*np.zeros((3, YEARS)), extra=Instalments(amounts))
+    with pytest.raises(InputError, match="not all finite"):
+        project(futures, replace(opening, ceiling=1.05), Rule((replace(rule.stages[0], rows=rows),)), policy)

@@ -9,7 +9,7 @@ from pension_core.basis import Basis
 from pension_core.basis.world import World, build_futures
 from pension_core.fund.accumulation import Funding
 from pension_core.fund.plan import Forecast
-from pension_core.fund.projection import LiabilityPaths
+from pension_core.kernels.records import LiabilityPaths
 from pension_core.models.outlook import doubt
 from pension_core.models.outlook.funding import Balance, Fund
 from pension_core.strategies.engine import Opening, by_year

@@ -7,7 +7,8 @@ import numpy as np
 from pension_core.fund.accumulation import accumulate
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.plan import Plan
-from pension_core.fund.projection import LiabilityPaths, project_liabilities
+from pension_core.fund.projection import project_liabilities
+from pension_core.kernels.records import LiabilityPaths
 from pension_core.strategies.contributions import Amortisation, Instalments, Policy
 from pension_core.study.sections import funding as section
 from pension_core.support.arrays import Floats

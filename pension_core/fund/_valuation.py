@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from pension_core.fund._schedule import schedule
-from pension_core.fund.economy import FURTHEST, Economy, Factor, States
+from pension_core.fund.economy import FURTHEST, Economy, Factor
 from pension_core.fund.plan import Plan
+from pension_core.kernels.records import States, Worth
 from pension_core.support.arrays import Floats, Integers, padded, read_only
 from pension_core.support.memo import memo
 
@@ -17,22 +17,6 @@ _ERROR, _LEVEL_ALONE_ERROR = 5e-5, 2e-8  # of a table, as a share of the value
 _MOST_NODES, _MOST_AT_ONCE = 4097, 4_000_000  # on one axis, and in all the tables held
 _FLOOR_STEP = 0.004  # the floor bends the value more sharply than any factor does
 _LEAST_SPAN = 5  # standard deviations, so that nearly every view of the markets needs the same tables
-
-
-class Worth(NamedTuple):
-    """By year, of the fixed and the indexed payments, before past increases. A second stream adds the year's service.
-
-    Either it is `exact`, as (years, streams, 2, paths), or each has a table of `logs` by the level, the slope and (if
-    indexed) expected inflation. Tables begin at their `starts`, and -1 is none. `axes` gives each year's and each
-    factor's lowest node, its nodes to a unit, and their number. It has the years from `first` to before `end`.
-    """
-
-    exact: Floats
-    logs: Floats
-    starts: Integers
-    axes: Floats
-    first: int
-    end: int
 
 
 def worth(plan: Plan, economy: Economy, states: States) -> Iterator[Worth]:

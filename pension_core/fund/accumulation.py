@@ -6,8 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.paths import UNPAID, Paths, Payments, Table, plain_terms, stepped
+from pension_core.fund.paths import UNPAID, Table, plain_terms, stepped
 from pension_core.fund.wealth import Run
+from pension_core.kernels.records import Paths, Payments
 from pension_core.support.arrays import Flags, Floats
 
 AMOUNTS = ("assets", "net_assets", "payments", "top_ups")

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
-from pension_core.fund.economy import SHORT_TERM, Economy, States
-from pension_core.support.arrays import Flags, Floats, padded
+from pension_core.fund.economy import SHORT_TERM, Economy
+from pension_core.kernels.records import Sensitivities, States
+from pension_core.support.arrays import Floats, check_finite, in_lanes, padded
 from pension_core.support.cores import in_turns
 from pension_core.support.room import room
 
@@ -32,23 +32,6 @@ def implied_mean(economy: Economy, duration: float, linked: bool = False) -> flo
     return float(later / today * math.exp(rate_variance(economy, term, linked) / 2) - 1)
 
 
-class Sensitivities(NamedTuple):
-    """How the state multiplies each asset's own growth. All but the `bonds` take the one-year rate's since today.
-
-    For a bond, the log of that factor has a weight `on_carry`, and one `on_gain`: its first fall at the start of the
-    year less its second at the end. `falls` is (assets and then the one-year rate, 2, `Economy.fall_terms`). If
-    `linked` it also takes the year's surprise in prices, and has weights `on_breakeven` at those two dates.
-    """
-
-    bonds: Flags
-    linked: Flags
-    falls: Floats
-    on_gain: Floats
-    on_carry: Floats
-    on_breakeven: Floats
-    worst: float
-
-
 def sensitivities(
     economy: Economy, count: int, bonds: Iterable[tuple[int, float, bool]], paper: bool, worst: float
 ) -> Sensitivities:
@@ -65,7 +48,9 @@ def sensitivities(
     for place, duration, linked in bonds:
         flags[:, place], term = (True, linked), max(abs(duration), 1.0)
         if paper:
-            found.falls[place], weights[:, place] = (0, 0, max(duration - 1, 0), -np.inf), 1
+            on_level, on_slope, on_shift, floor = 0, 0, max(duration - 1, 0), -np.inf
+            found.falls[place] = on_level, on_slope, on_shift, floor
+            found.on_gain[place] = found.on_carry[place] = 1
             continue
         found.falls[place] = economy.fall_terms(term), economy.fall_terms(term - 1)
         weights[:, place], news = (1, 0) if duration > 0 else (-1, 2), exposures(economy, duration)[2]
@@ -75,13 +60,14 @@ def sensitivities(
 
 def add_rates(assets: Sensitivities, states: States, returns: Floats) -> Floats:
     """Turn own returns, as (years, assets, paths), into what is earned, and give the one-year rate's growth."""
-    from pension_core.fund import _revaluing
+    from pension_core.kernels import revaluing
 
     paths, by_asset = returns.shape[2], returns.swapaxes(0, 1)
     assert len(states.surprises) == len(returns) and states.paths in (1, paths) and len(by_asset) == assets.bonds.size
-    earned, laid_out = np.ascontiguousarray(padded(by_asset), float), states.in_lanes()
+    earned, laid_out = np.ascontiguousarray(padded(by_asset), float), States._make(map(in_lanes, states))
+    check_finite("returns", earned)
     carry = room(earned.shape[1:])
-    in_turns(lambda turns, _: _revaluing.add_rates(assets, laid_out, earned, carry, turns), carry.size)
+    in_turns(lambda turns, _: revaluing.add_rates(assets, laid_out, earned, carry, turns), carry.size)
     if not np.may_share_memory(earned, returns):
         by_asset[:] = earned[..., :paths]
     return carry[:, :paths]

@@ -6,13 +6,14 @@ reversion is priced in, and no rule can profit from it.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pension_core.fund.curve import Curve
-from pension_core.support.arrays import Floats, in_lanes, whole_lanes
+from pension_core.kernels.records import Blend, States
+from pension_core.support.arrays import Floats, check_finite, in_lanes, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.room import room
 
@@ -41,23 +42,6 @@ class Factor:
         return self.volatility**2 * Factor(persistence=self.persistence**2).reach(years)
 
 
-class Blend(NamedTuple):
-    """`constant` + `size` x `noise` + `weight` x `other`, which is added up only as it is used."""
-
-    noise: Floats
-    size: float = 1.0
-    other: Floats = np.zeros((1, 1))
-    weight: float = 0.0
-    constant: float = 0.0
-
-    @classmethod
-    def of(cls, news: "Floats | Blend") -> "Blend":
-        return news if isinstance(news, Blend) else cls(news)
-
-    def plus(self, amount: float) -> "Blend":
-        return self._replace(constant=self.constant + amount)
-
-
 _NO_NEWS = Blend(np.zeros((1, 1)))
 
 
@@ -75,28 +59,6 @@ class Shocks:
     breakeven: Floats | Blend = _NO_NEWS
     prices: Floats | Blend = _NO_NEWS
     lives: Floats | Blend = _NO_NEWS
-
-
-class States(NamedTuple):
-    """By year from today, and by path or with an axis of one.
-
-    `surprises` starts at year 1: it is each year's growth in prices, over the growth that is expected today.
-    """
-
-    level: Floats
-    slope: Floats
-    shift: Floats
-    breakeven: Floats
-    surprises: Floats
-    lives: Floats
-
-    @property
-    def paths(self) -> int:
-        return max(int(one.shape[1]) for one in self)
-
-    def in_lanes(self) -> "States":
-        """For compiled code."""
-        return States._make(map(in_lanes, self))
 
 
 @dataclass(frozen=True)
@@ -166,7 +128,7 @@ class Economy:
 
 def _follow(shocks: Floats | Blend, persistence: float, years: int, as_growth: bool = False) -> Floats:
     """A factor from zero today, as (years + 1, paths). `as_growth` gives its exponential."""
-    from pension_core.fund._unfolding import follow
+    from pension_core.kernels.unfolding import follow
 
     news, paths = _laid_out(shocks, years)
     path = room((years + 1, whole_lanes(paths)))
@@ -175,7 +137,7 @@ def _follow(shocks: Floats | Blend, persistence: float, years: int, as_growth: b
 
 
 def _surprises(prices: Floats | Blend, breakeven: Floats) -> Floats:
-    from pension_core.fund._unfolding import surprise
+    from pension_core.kernels.unfolding import surprise
 
     (news, paths), expected = _laid_out(prices, len(breakeven) - 1), in_lanes(breakeven)
     paths = max(paths, breakeven.shape[1])
@@ -187,6 +149,7 @@ def _surprises(prices: Floats | Blend, breakeven: Floats) -> Floats:
 def _laid_out(shocks: Floats | Blend, years: int) -> tuple[Blend, int]:
     """For compiled code, with the number of paths."""
     noise, size, other, weight, constant = Blend.of(shocks)
+    check_finite("shocks to rates, prices and lives", noise, size, other, weight, constant)
     paths = np.broadcast_shapes(noise.shape[1:], other.shape[1:])[0]
     noise, other = (in_lanes(one if len(one) == years else one.repeat(years, axis=0)) for one in (noise, other))
     assert len(noise) == len(other) == years

@@ -1,17 +1,17 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pension_core.fund._schedule import schedule
-from pension_core.fund._valuation import Worth, worth
-from pension_core.fund.economy import Economy, Factor, States
+from pension_core.fund._valuation import worth
+from pension_core.fund.economy import Economy, Factor
 from pension_core.fund.plan import Plan
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.support.arrays import Floats, Integers, read_only, whole_lanes
+from pension_core.kernels.records import LiabilityPaths, Promised, States, Worth
+from pension_core.support.arrays import Floats, Integers, in_lanes, read_only, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
 from pension_core.support.risk import share
@@ -19,40 +19,6 @@ from pension_core.support.room import room
 
 LARGEST_YEARLY_MOVE = 0.05
 MATERIAL = 0.25
-
-
-class LiabilityPaths(NamedTuple):
-    """Values are (years + 1, paths), after each year's flows. The others are (years, paths).
-
-    `returns` is what an asset must earn to match the market value, lifespans apart. The real amounts, in single
-    precision, are the pensions raised to keep their purchasing power so far.
-    """
-
-    values: Floats
-    market_values: Floats
-    benefits: Floats
-    returns: Floats
-    real_values: Floats
-    real_benefits: Floats
-
-    def only(self, paths: list[int] | slice) -> "LiabilityPaths":
-        return LiabilityPaths._make(amounts[:, paths] for amounts in self)
-
-
-class Promised(NamedTuple):
-    """By year, the fixed and the indexed benefits that are `due`, and what is still owed at any `assumed` fixed rate.
-
-    Prices are expected to grow by the factor `inflation`, and pensions follow between the `least` and the `most`.
-    With an actuary's `forecast`, today's payments are valued afresh.
-    """
-
-    due: Floats
-    assumed: Floats
-    inflation: float
-    least: float
-    most: float
-    lead: float
-    forecast: bool
 
 
 def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Floats | None = None) -> LiabilityPaths:
@@ -86,7 +52,7 @@ def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
 
 def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     """L_t = lives_t x the sum over s of payment_s P_t(s), with indexed payments at the path's increases."""
-    from pension_core.fund._revaluing import value_streams
+    from pension_core.kernels.revaluing import value_streams
 
     years, paths = len(states.surprises), whole_lanes(states.paths)
     values, carried = room((years + 1, paths)), np.ones((3, paths))
@@ -95,7 +61,7 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     into = LiabilityPaths(values, market, benefits, returns, _single_like(values), _single_like(benefits))
     values[0] = 1
     market[0] = carried[-1] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
-    promised, laid_out = _promised(plan, years), states.in_lanes()
+    promised, laid_out = _promised(plan, years), States._make(map(in_lanes, states))
 
     def fill(some_years: Worth, turns: Integers, _: bool) -> None:
         value_streams(promised, some_years, laid_out, into, carried, turns)

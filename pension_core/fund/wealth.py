@@ -20,20 +20,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from pension_core.fund.paths import (
-    SHEER,
-    UNPAID,
-    Paths,
-    Payments,
-    Records,
-    Steps,
-    Table,
-    Terms,
-    Work,
-    plain_terms,
-    stepped,
-)
-from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, padded
+from pension_core.fund.paths import SHEER, UNPAID, Table, plain_terms, stepped
+from pension_core.kernels.records import Paths, Payments, Records, Steps, Terms, Work
+from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, check_finite, padded
 from pension_core.support.cores import in_turns
 from pension_core.support.room import room
 
@@ -93,21 +82,21 @@ class Run:
     def __init__(
         self, table: Table, terms: Terms, steps: Steps, yearly: Collection[str] = (), totals: bool = False
     ) -> None:
-        from pension_core.fund import _kernel
+        from pension_core.kernels import recursion as kernel
 
         _check_shapes(table.paths, terms, steps)
         if table.paths.returns.dtype == np.float32:  # a ratio that is on a trigger must not be rounded to below it
             steps = steps._replace(starts=steps.starts - _SINGLE_ROUNDING * (steps.steepness == SHEER))
-        self._kernel, self.table, self._kind = _kernel, table, table.paths.returns.dtype
+        self._kernel, self.table, self._kind = kernel, table, table.paths.returns.dtype
         holdings, years, paths = table.paths.returns.shape
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
         self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, _unpaid(self._kind)
-        self._work, self._blocks = self._work_space(1, 1), -(-paths // _kernel.BLOCK)
+        self._work, self._blocks = self._work_space(1, 1), -(-paths // kernel.BLOCK)
         places = iter(range(len(yearly)))
         self._records = Records(
             final=np.empty((2, paths), self._kind),
-            totals=self._zeros(_kernel.CUT + 1, (paths + _kernel.BLOCK + LANES) * totals),
-            sums=self._zeros(self._blocks * totals, years, _kernel.MIX + holdings),
+            totals=self._zeros(kernel.CUT + 1, (paths + kernel.BLOCK + LANES) * totals),
+            sums=self._zeros(self._blocks * totals, years, kernel.MIX + holdings),
             real=self._zeros(paths * totals),
             yearly=room((len(yearly), years + 1, paths), self._kind),
             rows=np.array([next(places) if name in yearly else -1 for name in Yearly._fields], np.intp),
@@ -115,11 +104,15 @@ class Run:
         self._records.real[: table.count] = 1
 
     def whole(self, opening: float, payments: Payments | None = None) -> "Run":
-        """Through all the years. For the `final` amounts alone it may be run again, with other rows in its `steps`."""
+        """Through all the years. For the `final` amounts alone it may be run again, with other rows or payments."""
         paid = self._typed(payments) if payments else self._unpaid
         assert not paid.by_path.size and len(paid.scheduled) in (0, len(self.table.paths.flows))
         self._forward(opening, self.steps, paid, 0, len(self.table.paths.flows))
         return self
+
+    def set_rows(self, rows: Floats) -> None:
+        """Other numbers for its steps' rows, in their order."""
+        self.steps.rows[...] = rows.reshape(self.steps.rows.shape)
 
     def year(
         self, year: int, opening: float, early: Floats | float, later: Floats | float, rows: Floats | None
@@ -180,6 +173,7 @@ class Run:
 
     def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
         into, paths = self._records, self.table.paths
+        check_finite("mixes and payments", opening, steps.rows, steps.given, paid.scheduled, paid.by_path)
         if into.yearly.size and not first:
             into.yearly[:, 0] = opening
 

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.sobol import sobol_points
-from pension_core.support.arrays import LANES, Floats, padded, read_only, single, whole_lanes
+from pension_core.support.arrays import LANES, Floats, check_finite, padded, read_only, single, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
 from pension_core.support.room import room
@@ -45,12 +45,13 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
 
     Other `years` than the sampling's own cut the same paths short, or carry them on.
     """
-    from pension_core.markets._mixing import mix
+    from pension_core.kernels.mixing import mix
 
     years, series, paths = years or sampling.years, market.means.shape[1], sampling.paths
     means = np.array(market.means, float, order="C")
     factors = np.ascontiguousarray(market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations))
     bounds = np.cumsum(np.vstack([market.transition, first_year]), axis=1, dtype=float)
+    check_finite("means and volatilities", means, factors, bounds)
     returns = room((series, years, whole_lanes(paths)))
     regimes = room(returns.shape[1:], np.float32)
 

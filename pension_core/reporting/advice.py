@@ -74,7 +74,8 @@ def risk_in_words(basis: Basis) -> str:
 
 def offers(basis: Basis) -> str:
     """What swaps or a matching asset would do, where the study lacks them and they would help much."""
-    ours, loss, liabilities, said = decide(basis).advised.marks, loss_format(basis), basis.books.liabilities, []
+    ours, loss, liabilities = decide(basis).advised.marks, loss_format(basis), basis.books.liabilities
+    said: list[str] = []
     for tool, found in would_help(basis).items():
         if found is None or not found.much:
             continue

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from pension_core.fund.paths import Steps
 from pension_core.fund.wealth import Run
+from pension_core.kernels.records import Steps
 from pension_core.models.allocation.limits import Limits
 from pension_core.strategies.engine import Opening
 from pension_core.strategies.futures import Futures

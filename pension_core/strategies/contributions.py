@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.fund.accumulation import Amounts, Payer
-from pension_core.fund.paths import UNPAID, Payments
+from pension_core.fund.paths import UNPAID
+from pension_core.kernels.records import Payments
 from pension_core.models.corridor.problem import Problem
 from pension_core.models.corridor.solve import solve
 from pension_core.support.arrays import Flags, Floats, Integers

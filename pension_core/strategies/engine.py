@@ -13,8 +13,9 @@ from typing import Protocol
 import numpy as np
 
 from pension_core.fund.accumulation import Accumulation, Amounts, Funding, follow, pay_in
-from pension_core.fund.paths import Table, Terms, plain_terms
+from pension_core.fund.paths import Table, plain_terms
 from pension_core.fund.wealth import Means, Run, Totals, Yearly
+from pension_core.kernels.records import Terms
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Swaps
 from pension_core.strategies.investment import Rule, fixed

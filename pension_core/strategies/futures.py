@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pension_core.fund.paths import Paths, Table
-from pension_core.fund.projection import LiabilityPaths
+from pension_core.fund.paths import Table
+from pension_core.kernels.records import LiabilityPaths, Paths
 from pension_core.support.arrays import Floats, read_only
 from pension_core.support.room import room
 

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from pension_core.fund.paths import Steps, stepped
+from pension_core.fund.paths import stepped
+from pension_core.kernels.records import Steps
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import Keyed
 

@@ -6,9 +6,11 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from pension_core.errors import InputError
+from pension_core.kernels.records import Flags as Flags
+from pension_core.kernels.records import Floats as Floats
+from pension_core.kernels.records import Integers as Integers
+
 LANES = 32  # the most paths that compiled code takes at once
 _CACHE_LINE = 64
 
@@ -21,6 +23,15 @@ def single(values: NDArray[np.floating]) -> Floats:
 def finite_or_none(value: float) -> float | None:
     """For JSON, which has no NaN."""
     return float(value) if np.isfinite(value) else None
+
+
+def check_finite(what: str, *arrays: Floats | float) -> None:
+    """On the way into compiled code, whose comparisons would turn a NaN into an ordinary number."""
+    if not all(np.isfinite(values).all() for values in arrays):
+        raise InputError(
+            f"The simulation's {what} are not all finite numbers. Look for an extreme return, volatility or amount in "
+            "the study, and bring it nearer to the others."
+        )
 
 
 def aligned(shape: tuple[int, ...], kind: np.dtype[Any]) -> Floats:

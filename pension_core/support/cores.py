@@ -47,3 +47,13 @@ def _start(task: Callable[[], _R]) -> Future[_R] | None:
         return _helper.submit(task) if _CORES > 1 else None
     except RuntimeError:  # the program is ending, or may start no thread
         return None
+
+
+def _after_fork() -> None:
+    """The second thread is not copied, and what was queued for it would wait for ever."""
+    global _helper
+    _helper = ThreadPoolExecutor(1, "second-core")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

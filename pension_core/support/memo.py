@@ -9,6 +9,7 @@ import dataclasses
 import functools
 import hashlib
 import io
+import os
 import pickle
 import threading
 from collections import OrderedDict
@@ -29,6 +30,8 @@ _lock = threading.Lock()
 _entries: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
 _in_use: list[bytes] = []  # the keys of the last two results with `derived_bytes` to be asked for
 _held_bytes = 0
+if hasattr(os, "register_at_fork"):  # a child must not be born with the lock held by a thread that it does not have
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
 def memo(function: Callable[_P, _R]) -> Callable[_P, _R]:

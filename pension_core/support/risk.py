@@ -57,7 +57,7 @@ def ranked(samples: Floats, rank: int) -> float:
 
 
 def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
-    from pension_core.support._ranks import find_ranks
+    from pension_core.kernels.ranks import find_ranks
 
     values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
     found = np.empty((*ranks.shape, 2))

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.fund.paths import Steps, Table, Terms
+from pension_core.fund.paths import Table
 from pension_core.fund.wealth import Run
+from pension_core.kernels.records import Steps, Terms
 from pension_core.models.allocation.descent import Smooth
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import cvar, tail
@@ -76,7 +77,7 @@ class Measures:
         if point.tobytes() != self._point:
             run, costs = self._run, self._family.first_costs
             self._opening = self._assets if costs is None else self._assets * (1 - float(costs @ point))
-            run.steps.rows.ravel()[:] = self._to_rows @ point
+            run.set_rows(self._to_rows @ point)
             run.whole(self._opening)
             self._point, self._known, self._values = point.tobytes(), {"final": run.assets - run.debts}, {}
         return self._known["final"]

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pension_core.fund.paths import Paths, Table
+from pension_core.fund.paths import Table
+from pension_core.kernels.records import Paths
 from pension_core.models.allocation.limits import Limits
 from pension_core.support.arrays import Floats
 

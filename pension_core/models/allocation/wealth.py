@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.fund.paths import Steps, plain_terms, stepped
+from pension_core.fund.paths import plain_terms, stepped
 from pension_core.fund.wealth import Run
+from pension_core.kernels.records import Steps
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.measures import Family, Measures
 from pension_core.models.allocation.problem import Problem, Solution

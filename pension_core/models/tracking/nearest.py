@@ -82,7 +82,7 @@ class Nearest:
 
     def _by_best_set(self, risk: Floats, sets: Integers, gains: Floats, factors: Floats) -> Floats:
         """The mix, the set's place, and its lowest condition: the price of a binding limit, or the room in another."""
-        from pension_core.models.tracking._nearest import choose
+        from pension_core.kernels.nearest import choose
 
         size, count = gains.shape
         binding, systems = self._sums[sets], np.zeros((len(sets), 2 * size, 2 * size))

@@ -2,57 +2,24 @@
 
 Within a `compiled` function, `get` reads a run of paths as one value, its lanes. The usual operators work on it, a
 plain number stands for all lanes, and `put` writes it back. LLVM splits the lanes over whatever registers there are.
-
-Numba keeps the machine code on disk until a function's own file changes. So compiled functions that call one another
-share a file.
 """
 
 import math
 import operator
-import pickle
-import zlib
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from pension_core.kernels.compiler import builds_on_this_module, inlined
 
 BYTES = 128  # of one value
 DOUBLES = BYTES // 8  # in one value
 PATHS_A_TURN = 2048  # that a thread claims to build futures: they stay in its cache from one year to the next
 Lanes = Any
-_F = TypeVar("_F", bound=Callable[..., Any])
-# Nothing here allocates, so `_nrt` turns off the counting of references to arrays, which would triple the time.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_PART: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 _intrinsic: Any = intrinsic
-
-
-def compiled(function: _F) -> _F:
-    """Other threads run while it does. Its machine code is filed under a digest of what else it is built from."""
-    fields = [getattr(kind, "_fields", None) for kind in function.__annotations__.values()]
-    function.__qualname__ += f"_{zlib.crc32(Path(__file__).read_bytes() + repr(fields).encode()):08x}"
-    try:
-        machine_code = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder can be written to, so each run compiles it again
-        machine_code = numba.njit(nogil=True, **_OPTIONS)(function)
-
-    def call(*arguments: Any) -> Any:
-        try:
-            return machine_code(*arguments)
-        except (EOFError, pickle.UnpicklingError):  # the copy on disk was cut short
-            cast(Any, machine_code).recompile()
-            return machine_code(*arguments)
-
-    return cast(_F, call)
-
-
-def inlined(function: _F) -> _F:
-    """A part of a compiled function."""
-    return cast(_F, numba.njit(**_OPTIONS, **_PART)(function))
 
 
 class _Lanes(types.Type):
@@ -89,10 +56,14 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> An
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
-    """Of an array's element. The index is never checked, and cannot be negative."""
+    """Of an array's element. The index cannot be negative, and is checked only if Numba's own are."""
     (array, index), parts = kinds[:2], cgutils.unpack_tuple(builder, values[1])
     places = [context.cast(builder, part, kind, types.intp) for part, kind in zip(parts, index, strict=True)]
     held = context.make_array(array)(context, builder, values[0])
+    if context.enable_boundscheck:
+        sizes, last = cgutils.unpack_tuple(builder, held.shape), builder.add(places[-1], places[-1].type(width - 1))
+        for place, size in zip([*places, last], [*sizes, sizes[-1]], strict=True):
+            cgutils.do_boundscheck(context, builder, place, size)
     element = cgutils.get_item_pointer(context, builder, array, held, places)
     return builder.bitcast(element, ir.VectorType(context.get_value_type(array.dtype), width).as_pointer())
 
@@ -129,10 +100,15 @@ def _put(_: Any, array: Any, index: Any, value: Any) -> Any:
 def _pick(_: Any, array: Any, start: Any, places: Any) -> Any:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word, found = ir.IntType(32), values[2]
-        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        held = context.make_array(array)(context, builder, values[0])
+        first = builder.gep(held.data, [values[1]])
         offsets = builder.fptosi(found, ir.VectorType(word, places.width))
         for lane in map(word, range(places.width)):
-            read = builder.load(builder.gep(first, [builder.extract_element(offsets, lane)]))
+            offset = builder.extract_element(offsets, lane)
+            if context.enable_boundscheck:
+                place = builder.add(values[1], builder.sext(offset, values[1].type))
+                cgutils.do_boundscheck(context, builder, place, held.nitems)
+            read = builder.load(builder.gep(first, [offset]))
             found = builder.insert_element(found, read, lane)
         return found
 
@@ -212,7 +188,7 @@ def _binary(operation: Any, write: Callable[[Any, Any, Any], Any], compares: boo
 
 
 def larger(one: Lanes, other: Lanes) -> Lanes:
-    """Lane by lane. Like the rest, it is for compiled functions alone."""
+    """Lane by lane, and the `other` if either is NaN. Like the rest, it is for compiled functions alone."""
 
 
 def smaller(one: Lanes, other: Lanes) -> Lanes:
@@ -275,3 +251,6 @@ def exp(power: Lanes) -> Lanes:
 def get_or_fill(array: Any, year: int, at: int, like: Lanes) -> Lanes:
     """From (years, paths), where an axis of one stands for all paths."""
     return get(array, (year, at)) if array.shape[1] > 1 else filled(like, array[year, 0])
+
+
+builds_on_this_module()

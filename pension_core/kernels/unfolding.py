@@ -1,22 +1,20 @@
 """From each year's news to the economy's states, compiled. fund/economy.py states it, and is the way in."""
 
-from pension_core.fund.economy import Blend
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
+from pension_core.kernels.compiler import compiled, inlined
+from pension_core.kernels.lanes import (
     DOUBLES,
     PATHS_A_TURN,
     Lanes,
     claim,
-    compiled,
     exp,
     filled,
     get,
     get_or_fill,
-    inlined,
     larger,
     put,
     smaller,
 )
+from pension_core.kernels.records import Blend, Floats, Integers
 
 
 @inlined

@@ -2,23 +2,17 @@
 what is worked out, and are the ways in. `at` is a place among the paths, and every array holds a whole number of lanes.
 """
 
-from pension_core.fund._valuation import Worth
-from pension_core.fund.bonds import Sensitivities
-from pension_core.fund.economy import States
-from pension_core.fund.projection import LiabilityPaths, Promised
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
+from pension_core.kernels.compiler import compiled, inlined
+from pension_core.kernels.lanes import (
     DOUBLES,
     PATHS_A_TURN,
     Lanes,
     claim,
-    compiled,
     exp,
     filled,
     floor,
     get,
     get_or_fill,
-    inlined,
     larger,
     pick,
     put,
@@ -26,6 +20,7 @@ from pension_core.support.lanes import (
     smaller,
     where,
 )
+from pension_core.kernels.records import Floats, Integers, LiabilityPaths, Promised, Sensitivities, States, Worth
 
 _PENSIONS, _PRICES, _OPENING = range(3)  # what a path carries from year to year
 

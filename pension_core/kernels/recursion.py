@@ -2,26 +2,33 @@
 
 Paths go through all the years a block at a time, so that the work stays in the processor's cache. `at` is a place among
 all the paths, and `j` the same place within its block. Every array holds a whole number of lanes.
+
+The gradient goes back through the years. Write x* for the slope of the weighted outcome in x. A year, with no payments,
+is
+
+    left = capital + work earned + flow,   capital = invested (1 - cost),   work = capital + the flow's part of the year
+    earned = w'r + swapped s,   swapped = min(wanted, backing'w),   wanted = max(hedge owed / invested - cover'w, 0)
+    cost = costs'|w - drifted|,   next year's drifted = grown / sum(grown),   grown = w (1 + r)
+
+From left*, which is next year's invested*, or the final outcome's slope if the fund has run dry:
+
+    earned* = left* (capital + d/d(earned) of the flow's own earnings)      capital* = left* (1 + earned)
+    cost* = -capital* invested                                             swapped* = earned* s
+    backed* = swapped* where the collateral binds; wanted* = swapped* where it does not, and some are wanted
+    bought* = cost* costs sign(w - drifted)                                hedge* = wanted* owed / invested
+    w* = earned* r + backed* backing - wanted* cover + bought* + (grown* + total*) (1 + r)
+    last year's grown* = -bought* / total, and its total* = bought*'drifted / total
+    invested* = capital* (1 - cost) - hedge* hedge / invested + ratio* / liabilities + the ceiling's part
+
+A row is the first one plus each step times its ramp in the funding ratio. So a step's slope is w* times its ramp, and
+ratio* sums w*'step times the steepness over the ramps that are part climbed. With a ratchet, ratio* is handed back to
+the year that set the highest ratio. Under a ceiling the outcome is top - open x gap, where open is the product of each
+year's share that stays in. So each year adds -open x gap times the slope of the log of that share.
 """
 
-from pension_core.fund.paths import Paths, Payments, Records, Steps, Terms, Work
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
-    BYTES,
-    Lanes,
-    claim,
-    compiled,
-    filled,
-    get,
-    inlined,
-    larger,
-    put,
-    root,
-    size,
-    smaller,
-    summed,
-    where,
-)
+from pension_core.kernels.compiler import compiled, inlined
+from pension_core.kernels.lanes import BYTES, Lanes, claim, filled, get, larger, put, root, size, smaller, summed, where
+from pension_core.kernels.records import Floats, Integers, Paths, Payments, Records, Steps, Terms, Work
 
 BLOCK = 512
 _TINY, _ROUNDING, _A_REAL_CUT = 1e-9, 1e-6, 0.01
@@ -106,7 +113,8 @@ def _year(
         top = terms.ceiling * get(paths.market, (year, at))
         if not terms.ramp:
             gap = where(invested < top, top - invested, 0)
-            out = where(gap > larger(early, 0), out, 1)
+            reaches_ceiling = larger(early, 0) >= gap
+            out = where(reaches_ceiling, 1, out)
             early = where(gap > 0, smaller(early, gap), 0)
         elif year:
             staying = smaller(larger(0.5 + (1 - invested / larger(top, _ROUNDING)) * (0.5 / terms.ramp), 0), 1)

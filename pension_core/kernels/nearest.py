@@ -2,20 +2,9 @@
 
 import math
 
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
-    DOUBLES,
-    claim,
-    compiled,
-    filled,
-    get,
-    larger,
-    pick,
-    put,
-    smaller,
-    smallest,
-    where,
-)
+from pension_core.kernels.compiler import compiled
+from pension_core.kernels.lanes import DOUBLES, claim, filled, get, larger, pick, put, smaller, smallest, where
+from pension_core.kernels.records import Floats, Integers
 
 _BLOCK = 1024
 

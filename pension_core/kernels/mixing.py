@@ -1,18 +1,8 @@
 """From independent normals to each path's regimes and returns, compiled."""
 
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
-    DOUBLES,
-    PATHS_A_TURN,
-    claim,
-    compiled,
-    filled,
-    get,
-    get_doubles,
-    larger,
-    put,
-    where,
-)
+from pension_core.kernels.compiler import compiled
+from pension_core.kernels.lanes import DOUBLES, PATHS_A_TURN, claim, filled, get, get_doubles, larger, put, where
+from pension_core.kernels.records import Floats, Integers
 
 
 @compiled

@@ -2,21 +2,9 @@
 
 import math
 
-from pension_core.support.arrays import Floats, Integers
-from pension_core.support.lanes import (
-    BYTES,
-    claim,
-    compiled,
-    filled,
-    get,
-    inlined,
-    larger,
-    largest,
-    smaller,
-    smallest,
-    summed,
-    where,
-)
+from pension_core.kernels.compiler import compiled, inlined
+from pension_core.kernels.lanes import BYTES, claim, filled, get, larger, largest, smaller, smallest, summed, where
+from pension_core.kernels.records import Floats, Integers
 
 _HUGE = 1e30
 

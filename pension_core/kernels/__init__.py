@@ -1,0 +1,1 @@
+"""All the compiled code. Each kernel is stated, and called, by a module in a layer above."""

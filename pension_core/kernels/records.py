@@ -1,0 +1,196 @@
+"""What the kernels read and write, as plain arrays. Importing this does not load the compiler."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+class Paths(NamedTuple):
+    """`returns` is (holdings, years, paths). The liabilities, as `owed` and at `market` rates, start at year 0.
+
+    Unless it has no years, `kept` is the share of the fund that trading leaves, known in advance.
+    """
+
+    returns: Floats
+    flows: Floats
+    owed: Floats
+    market: Floats
+    swap: Floats
+    kept: Floats = np.zeros((0, 1))
+
+
+class Terms(NamedTuple):
+    """Without a mix `today` the first trade is free. `cover` and `backing` are by year, and the last holds on.
+
+    A `ceiling` of zero is none. With a `ramp` it is reached by degrees, from that far below it to that far above.
+    """
+
+    today: Floats
+    costs: Floats
+    cover: Floats
+    backing: Floats
+    collateral: Floats
+    swaps: bool
+    trades: bool
+    lead: float
+    ceiling: float
+    ramp: float
+
+
+class Steps(NamedTuple):
+    """By year, the last holding on: a first row, then what each step adds, along a ramp in the funding ratio.
+
+    With a `ratchet` that is the highest ratio so far. If any rows are `given`, by path, they are held instead.
+    """
+
+    rows: Floats
+    starts: Floats
+    steepness: Floats
+    ratchet: bool
+    given: Floats
+
+
+class Payments(NamedTuple):
+    """At the start of a year, and together with its flows. Either kind may be empty.
+
+    `by_path` is (2, paths), for one year. `scheduled` is (years, on holiday or not, owing or not, 2), with the "not"
+    first. A path is on holiday above a funding ratio, and owes until a year starts without a deficit.
+    """
+
+    by_path: Floats
+    scheduled: Floats
+    holiday_above: float
+
+
+class Records(NamedTuple):
+    """`final` has the assets and the debt, by path. The others may be empty, and the kernel names their rows.
+
+    `totals` are by path. `sums` are by block and year, over the `real` paths. `yearly` amounts are by year and path, in
+    the `rows` given for each, or -1 for none.
+    """
+
+    final: Floats
+    totals: Floats
+    sums: Floats
+    real: Floats
+    yearly: Floats
+    rows: Integers
+
+
+class Work(NamedTuple):
+    """One thread's room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths) and
+    (sums, lanes).
+    """
+
+    states: Floats
+    years: Floats
+    ramps: Floats
+    slopes: Floats
+    sums: Floats
+
+
+class Blend(NamedTuple):
+    """`constant` + `size` x `noise` + `weight` x `other`, which is added up only as it is used."""
+
+    noise: Floats
+    size: float = 1.0
+    other: Floats = np.zeros((1, 1))
+    weight: float = 0.0
+    constant: float = 0.0
+
+    @classmethod
+    def of(cls, news: "Floats | Blend") -> "Blend":
+        return news if isinstance(news, Blend) else cls(news)
+
+    def plus(self, amount: float) -> "Blend":
+        return self._replace(constant=self.constant + amount)
+
+
+class States(NamedTuple):
+    """By year from today, and by path or with an axis of one.
+
+    `surprises` starts at year 1: it is each year's growth in prices, over the growth that is expected today.
+    """
+
+    level: Floats
+    slope: Floats
+    shift: Floats
+    breakeven: Floats
+    surprises: Floats
+    lives: Floats
+
+    @property
+    def paths(self) -> int:
+        return max(int(one.shape[1]) for one in self)
+
+
+class Worth(NamedTuple):
+    """By year, of the fixed and the indexed payments, before past increases. A second stream adds the year's service.
+
+    Either it is `exact`, as (years, streams, 2, paths), or each has a table of `logs` by the level, the slope and (if
+    indexed) expected inflation. Tables begin at their `starts`, and -1 is none. `axes` gives each year's and each
+    factor's lowest node, its nodes to a unit, and their number. It has the years from `first` to before `end`.
+    """
+
+    exact: Floats
+    logs: Floats
+    starts: Integers
+    axes: Floats
+    first: int
+    end: int
+
+
+class LiabilityPaths(NamedTuple):
+    """Values are (years + 1, paths), after each year's flows. The others are (years, paths).
+
+    `returns` is what an asset must earn to match the market value, lifespans apart. The real amounts, in single
+    precision, are the pensions raised to keep their purchasing power so far.
+    """
+
+    values: Floats
+    market_values: Floats
+    benefits: Floats
+    returns: Floats
+    real_values: Floats
+    real_benefits: Floats
+
+    def only(self, paths: list[int] | slice) -> "LiabilityPaths":
+        return LiabilityPaths._make(amounts[:, paths] for amounts in self)
+
+
+class Promised(NamedTuple):
+    """By year, the fixed and the indexed benefits that are `due`, and what is still owed at any `assumed` fixed rate.
+
+    Prices are expected to grow by the factor `inflation`, and pensions follow between the `least` and the `most`.
+    With an actuary's `forecast`, today's payments are valued afresh.
+    """
+
+    due: Floats
+    assumed: Floats
+    inflation: float
+    least: float
+    most: float
+    lead: float
+    forecast: bool
+
+
+class Sensitivities(NamedTuple):
+    """How the state multiplies each asset's own growth. All but the `bonds` take the one-year rate's since today.
+
+    For a bond, the log of that factor has a weight `on_carry`, and one `on_gain`: its first fall at the start of the
+    year less its second at the end. `falls` is (assets and then the one-year rate, 2, `Economy.fall_terms`). If
+    `linked` it also takes the year's surprise in prices, and has weights `on_breakeven` at those two dates.
+    """
+
+    bonds: Flags
+    linked: Flags
+    falls: Floats
+    on_gain: Floats
+    on_carry: Floats
+    on_breakeven: Floats
+    worst: float
