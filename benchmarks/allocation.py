@@ -12,7 +12,7 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import change, load_study
-from pension_core.analyses.optimisers import optima, prepare, problem
+from pension_core.analyses.papers.optimisers import optima, prepare, problem
 from pension_core.basis import Basis
 from pension_core.models.allocation.solve import optimise
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
-from pension_core.analyses.regime_fit import fit_history
+from pension_core.analyses.fitting.regime_fit import fit_history
 from pension_core.importing.histories import investment, join
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import read_file

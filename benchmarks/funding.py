@@ -8,7 +8,7 @@ import time
 from measure import seconds
 
 from pension_core import load_study
-from pension_core.analyses import funding
+from pension_core.analyses.position import funding
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import project

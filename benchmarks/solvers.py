@@ -14,7 +14,7 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import DashboardError, SolverError
-from pension_core.analyses.optimisers import prepare, problem
+from pension_core.analyses.papers.optimisers import prepare, problem
 from pension_core.basis import Basis
 from pension_core.models.allocation import solve
 

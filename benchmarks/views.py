@@ -14,9 +14,9 @@ import pandas as pd
 from measure import use_one_thread
 
 from pension_core import InputError, change, load_study
-from pension_core.analyses import outlook
+from pension_core.analyses.fitting.regime_fit import Acceptance, accept_regimes, fit_history
+from pension_core.analyses.papers import outlook
 from pension_core.analyses.policy import funding_policy
-from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.importing.histories import History

@@ -8,7 +8,7 @@ from pages.parts.draw import halves
 from pages.parts.editors import asset_editor
 from pages.parts.layout import show_page
 from pages.parts.limits import group_limits
-from pension_core.reporting.topics.allocation import TOPIC
+from pension_core.reporting.topics.papers.allocation import TOPIC
 
 
 def _inputs() -> None:

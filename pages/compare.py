@@ -10,12 +10,12 @@ from pages.parts.draw import halves, plain
 from pages.parts.editors import list_editor, number_editor
 from pages.parts.layout import show_page
 from pension_core.analyses.advice.adoption import adopt
+from pension_core.analyses.advice.compare import as_pinned, inputs, pin
 from pension_core.analyses.advice.decision import ADVICE
-from pension_core.analyses.compare import as_pinned, inputs, pin
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.reporting.strategies import ALWAYS_SHOWN, strategy_name
-from pension_core.reporting.topics.compare import MEASURE_NAMES, PAYMENT_NAMES, showing
-from pension_core.reporting.topics.compare_charts import FRONTIER
+from pension_core.reporting.topics.advice.compare import MEASURE_NAMES, PAYMENT_NAMES, showing
+from pension_core.reporting.topics.advice.compare_charts import FRONTIER
 
 _ALSO = "compare:also"
 

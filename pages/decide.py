@@ -13,7 +13,7 @@ from pension_core.analyses.advice.decision import decide
 from pension_core.basis import Basis
 from pension_core.reporting.advice import RISK_NAMES, TOOL_NAMES
 from pension_core.reporting.formats import money, percent
-from pension_core.reporting.topics.decide import TOPIC
+from pension_core.reporting.topics.advice.decide import TOPIC
 
 _RISK, _BUDGET, _RUNG = "goal.risk", "goal.risk_budget", "decide:rung"
 

@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.parts.controls import model_inputs, reset_button
 from pages.parts.layout import show_page
-from pension_core.analyses.duration import inputs
-from pension_core.reporting.topics.duration import TOPIC
+from pension_core.analyses.papers.duration import inputs
+from pension_core.reporting.topics.papers.duration import TOPIC
 from pension_core.study.sections.duration import Duration
 
 

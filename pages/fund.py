@@ -10,7 +10,7 @@ from pages.parts.layout import show_headline, show_question
 from pages.parts.start import new_fund
 from pension_core.basis.editing import with_assets_worth
 from pension_core.reporting.policy import policy_sentence
-from pension_core.reporting.topics.fund import TOPIC
+from pension_core.reporting.topics.position.fund import TOPIC
 from pension_core.study.sections.fund import Forecast
 
 _NAMES = {

@@ -5,7 +5,7 @@ from pages.parts.assumptions import published_assumptions
 from pages.parts.draw import show_blocks, show_notes
 from pages.parts.economy import offer_todays_defaults, show_economy
 from pages.parts.layout import show_headline, show_question, show_tabs
-from pension_core.reporting.topics.markets import TOPIC
+from pension_core.reporting.topics.position.markets import TOPIC
 
 show_question(TOPIC.question)
 answer = TOPIC.answer(state.basis())

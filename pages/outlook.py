@@ -2,9 +2,9 @@
 
 from pages.parts.controls import controls, model_inputs, reset_button
 from pages.parts.layout import show_page
-from pension_core.analyses.outlook import inputs
-from pension_core.reporting.topics.outlook import TOPIC
-from pension_core.reporting.topics.outlook_charts import MODEL_NAMES
+from pension_core.analyses.papers.outlook import inputs
+from pension_core.reporting.topics.papers.outlook import TOPIC
+from pension_core.reporting.topics.papers.outlook_charts import MODEL_NAMES
 
 _NAMES = MODEL_NAMES | {
     "fund": "Our own",

@@ -10,8 +10,9 @@ from pages.parts.layout import explained, show_headline, show_question, show_vie
 from pages.parts.routes import DECIDE, OWN_FIGURES
 from pages.parts.welcome import show_welcome
 from pension_core.reporting.catalogue import topic
-from pension_core.reporting.topics import decide, stress
-from pension_core.reporting.topics.position import TOPIC
+from pension_core.reporting.topics.advice import decide
+from pension_core.reporting.topics.position import stress
+from pension_core.reporting.topics.position.position import TOPIC
 
 
 def _inputs() -> None:

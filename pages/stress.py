@@ -5,8 +5,8 @@ import streamlit as st
 from pages.parts import fitting, state
 from pages.parts.controls import control, model_inputs
 from pages.parts.layout import show_page
-from pension_core.analyses.stress import inputs
-from pension_core.reporting.topics.stress import TOPIC
+from pension_core.analyses.position.stress import inputs
+from pension_core.reporting.topics.position.stress import TOPIC
 from pension_core.strategies.shocks import SHOCK_NAMES
 
 

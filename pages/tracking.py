@@ -6,8 +6,8 @@ from pages.parts import state
 from pages.parts.controls import edit, model_inputs, reset_button
 from pages.parts.editors import list_editor
 from pages.parts.layout import show_page
-from pension_core.analyses.tracking_inputs import SHORTFALL_FIELDS, illustrative_table, inputs
-from pension_core.reporting.topics.tracking import RULE_NAMES, TOPIC
+from pension_core.analyses.papers.tracking_inputs import SHORTFALL_FIELDS, illustrative_table, inputs
+from pension_core.reporting.topics.papers.tracking import RULE_NAMES, TOPIC
 
 _TABLES = {"tracking.income_table": "Income", "tracking.expense_table": "Expense"}
 _NAMES = RULE_NAMES | {

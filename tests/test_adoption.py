@@ -6,16 +6,18 @@ from command import command
 from dashboard import checked, open_app, unescaped
 from funds import everywhere, study_of
 from pension_core import InputError, change, load_study, save_study
-from pension_core.analyses import compare, outlook, stress
+from pension_core.analyses.advice import compare
 from pension_core.analyses.advice.adoption import adopt, drop_policy, record_trades
 from pension_core.analyses.advice.decision import decide, held
+from pension_core.analyses.papers import outlook
+from pension_core.analyses.position import stress
 from pension_core.basis import Basis
 from pension_core.reporting.advice import headline
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.resolution import resolution
 from pension_core.reporting.story.order import tell
-from pension_core.reporting.topics.stress import main_risk
+from pension_core.reporting.topics.position.stress import main_risk
 
 
 @everywhere

@@ -7,14 +7,14 @@ from scipy.stats import norm
 
 from dashboard import charts, open_app, unescaped
 from pension_core import InfeasibleError, InputError, SolverError, change, load_study, run
-from pension_core.analyses import allocation, optimisers
+from pension_core.analyses.papers import allocation, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.models.allocation import solve
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
 from pension_core.models.allocation.wealth import grow, measures
-from pension_core.reporting.topics.allocation import TOPIC
+from pension_core.reporting.topics.papers.allocation import TOPIC
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
 from random_studies import random_study

@@ -9,7 +9,7 @@ import pytest
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InputError, change, load_study
-from pension_core.analyses.assumptions import Choice, accept, completed
+from pension_core.analyses.fitting.assumptions import Choice, accept, completed
 from pension_core.basis import Basis
 from pension_core.importing.assumptions import read_assumptions
 from pension_core.importing.questions import Dialogue

@@ -12,15 +12,15 @@ import browser
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import change, load_study, run, save_study
-from pension_core.analyses.compare import pin
+from pension_core.analyses.advice.compare import pin
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.charts import Chart
+from pension_core.reporting.drawing.tables import table_csv
 from pension_core.reporting.formats import percent
 from pension_core.reporting.pack import slides
 from pension_core.reporting.pack.contents import build_pack
 from pension_core.reporting.pack.formats import FORMATS, writer
-from pension_core.reporting.tables import table_csv
 from pension_core.study.file import example_names, fingerprint
 from pension_core.study.sections.report import APPENDIX, STEPS
 

@@ -9,7 +9,7 @@ import pension_core
 import surface
 from command import command
 from pension_core import change, load_study, run
-from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.catalogue import ANALYSES, home
 from pension_core.cli import _questions
 from pension_core.fund.curve import Compounding, CurveKind
 from pension_core.fund.timing import Timing
@@ -82,9 +82,12 @@ def test_an_allocation_loads_nothing_that_serves_other_commands(form):
     unused |= {f"scipy.{name}" for name in ("stats", "signal", "ndimage", "integrate", "interpolate")}
     unused |= {f"pension_core.{name}" for name in ("evidence", "importing.tables", "markets.fitting", "reporting.pack")}
     if form:
-        unused |= {"pension_core.reporting", *(f"pension_core.analyses.{n}" for n in ANALYSES if n != "allocation")}
+        unused |= {
+            "pension_core.reporting",
+            *(f"pension_core.analyses.{home(n)}" for n in ANALYSES if n != "allocation"),
+        }
     loaded = loaded_by(f"run allocation --set simulation.paths=512 {form}")
-    assert "pension_core.analyses.allocation" in loaded and not loaded & unused
+    assert "pension_core.analyses.papers.allocation" in loaded and not loaded & unused
 
 
 def test_the_options_offer_the_choices_that_the_core_has():

@@ -7,19 +7,19 @@ from scipy.linalg import expm
 
 from lattice import solve_on_lattice
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.corridor import analyse, joint
-from pension_core.analyses.corridor_inputs import prepare
-from pension_core.analyses.corridor_outcomes import _in_own_market
+from pension_core.analyses.papers.corridor import analyse, joint
+from pension_core.analyses.papers.corridor_inputs import prepare
+from pension_core.analyses.papers.corridor_outcomes import _in_own_market
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.markets.continuous import generator_for
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.models.corridor.jumps import best_jumps
-from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms, costs
+from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms, costs
 from pension_core.models.corridor.readings import call_chances, edges
 from pension_core.models.corridor.simulate import Start, simulate
 from pension_core.models.corridor.solve import solve
-from pension_core.reporting.topics.corridor import TOPIC
+from pension_core.reporting.topics.papers.corridor import TOPIC
 from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import fixed
 
@@ -39,7 +39,7 @@ def posed(
     clock = clock or Clock(3, 12)
     each = np.ones((clock.years, 1, 1))
     none = np.zeros(clock.years)
-    economy = Economy(each * drift, each * volatility, np.array(generator, dtype=float), none + growth, none, none)
+    economy = LogMarket(each * drift, each * volatility, np.array(generator, dtype=float), none + growth, none, none)
     usual = {"penalty": 50, "discount_rate": 0.1, "fixed_cost": 0.01, "proportional_cost": 0.1}
     return Problem(economy, Terms(**usual | terms), clock, 0.002)
 

@@ -5,9 +5,9 @@ import pytest
 
 from funds import FUNDS, STARTED, everywhere, study_of
 from pension_core import InfeasibleError, InputError, change, load_study, run
-from pension_core.analyses import optimisers
 from pension_core.analyses.advice.decision import decide, unchanged
 from pension_core.analyses.advice.goal import trial
+from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.reporting.advice import headline
 from pension_core.reporting.catalogue import topic

@@ -5,12 +5,12 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pension_core import InputError, change, load_study
-from pension_core.analyses import position
-from pension_core.analyses.duration import analyse, inputs, summary
+from pension_core.analyses.papers.duration import analyse, inputs, summary
+from pension_core.analyses.position import position
 from pension_core.basis import Basis
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.plotly import figure
-from pension_core.reporting.topics.duration import TOPIC
+from pension_core.reporting.drawing.plotly import figure
+from pension_core.reporting.topics.papers.duration import TOPIC
 from pension_core.study.file import example_names
 from pension_core.support.resources import app_root
 

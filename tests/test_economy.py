@@ -11,7 +11,7 @@ from scipy.stats import norm
 from command import command
 from dashboard import charts, checked, open_app, unescaped
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses.curve_fit import accept_curves, fit_curves
+from pension_core.analyses.fitting.curve_fit import accept_curves, fit_curves
 from pension_core.basis import Basis
 from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
@@ -95,7 +95,8 @@ def test_the_level_alone_gives_the_liabilities_their_volatility():
 
 
 def test_the_first_year_has_the_typed_means_volatilities_and_correlations():
-    basis = Basis(change(load_study("uk-closed-scheme"), {"assets.index_linked_gilts.inflation_linked": False}))
+    listed = {"assets.index_linked_gilts.inflation_linked": False, "assets.gilts.weight": 0.33, "matching": {}}
+    basis = Basis(change(load_study("uk-closed-scheme"), listed))
     drawn, typed = futures(basis.world, True, 1), np.array(basis.study.market.correlations)
     assert drawn.returns[0].mean(axis=1) == pytest.approx(basis.each("mean"), abs=0.001)
     assert drawn.returns[0].std(axis=1) == pytest.approx(basis.each("volatility"), rel=0.03)

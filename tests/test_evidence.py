@@ -7,7 +7,7 @@ import pytest
 from command import command
 from dashboard import checked, open_app, unescaped
 from pension_core import InputError
-from pension_core.analyses import outlook
+from pension_core.analyses.papers import outlook
 from pension_core.evidence import (
     _allocation,
     _corridor,
@@ -31,7 +31,7 @@ from pension_core.models.corridor import grid
 from pension_core.models.duration import optimum
 from pension_core.models.outlook.returns import Autoregressive
 from pension_core.models.tracking.problem import Problem as TrackingProblem
-from pension_core.reporting.topics import validation
+from pension_core.reporting.topics.papers import validation
 from pension_core.strategies import contributions
 from pension_core.support import memo
 from pension_core.support.resources import app_root

@@ -12,9 +12,9 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from command import command
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses import outlook
 from pension_core.analyses.catalogue import ANALYSES
-from pension_core.analyses.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
+from pension_core.analyses.fitting.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
+from pension_core.analyses.papers import outlook
 from pension_core.basis import Basis
 from pension_core.basis.editing import long_run_correlations, with_asset_classes, with_typed_market
 from pension_core.basis.starting import Basics, new_study

@@ -9,8 +9,8 @@ import pytest
 
 from dashboard import charts, checked, open_app, unescaped
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses import funding
 from pension_core.analyses.policy import funding_policy
+from pension_core.analyses.position import funding
 from pension_core.basis import Basis
 from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures

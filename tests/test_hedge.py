@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses import optimisers
+from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.strategies.engine import project

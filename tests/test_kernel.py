@@ -8,7 +8,7 @@ import pytest
 from pension_core import InputError
 from pension_core.kernels import lanes, recursion
 from pension_core.kernels.records import LiabilityPaths
-from pension_core.strategies.contributions import Instalments, Policy
+from pension_core.strategies.contributions import FundingPolicy, Instalments
 from pension_core.strategies.engine import Opening, final_ratios, outcome, project
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Cover, Swaps
@@ -38,7 +38,7 @@ def random_case(seed):
         for rows in random.integers(1, 6, 3)
         for hedges in [random.choice([0, 0.6, 1], rows)]
     ]
-    policy = Policy(
+    policy = FundingPolicy(
         base=regular + 0.01,
         regular=regular,
         members=np.full(YEARS, 0.005),
@@ -104,7 +104,7 @@ def test_those_cases_run_dry_buy_out_and_lose_their_hedge():
 def test_a_tabled_policy_pays_what_it_would_if_asked_each_year(seed, monkeypatch):
     case = random_case(seed)
     tabled = project(*case)
-    monkeypatch.setattr(Policy, "schedule", lambda *_: None)
+    monkeypatch.setattr(FundingPolicy, "schedule", lambda *_: None)
     asked = project(*case)
     assert tabled.assets == pytest.approx(asked.assets, abs=1e-12)
     assert tabled.payments == pytest.approx(asked.payments, abs=1e-12)
@@ -157,6 +157,6 @@ def test_what_is_not_finite_is_refused_and_never_becomes_a_buy_out(where):
     spoilt = {"returns": futures.returns.copy(), "swap": futures.swap.copy(), "mix": rows, "payment": amounts}
     spoilt[where].flat[0] = np.nan
     futures = replace(futures, returns=spoilt["returns"], swap=spoilt["swap"])
-    policy = Policy(*np.zeros((3, YEARS)), extra=Instalments(amounts))
+    policy = FundingPolicy(*np.zeros((3, YEARS)), extra=Instalments(amounts))
     with pytest.raises(InputError, match="not all finite"):
         project(futures, replace(opening, ceiling=1.05), Rule((replace(rule.stages[0], rows=rows),)), policy)

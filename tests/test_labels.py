@@ -5,11 +5,11 @@ import pytest
 
 from pension_core import load_study
 from pension_core.basis import Basis
-from pension_core.reporting import labels
 from pension_core.reporting.charts import Axis, Chart, Series
 from pension_core.reporting.common import mix_chart
+from pension_core.reporting.drawing import labels
+from pension_core.reporting.drawing.plotly import figure
 from pension_core.reporting.looks import series_look
-from pension_core.reporting.plotly import figure
 
 
 def lines(*ends, log=False):

@@ -2,7 +2,7 @@ import pytest
 
 import browser
 from pension_core import change, load_study
-from pension_core.analyses import compare
+from pension_core.analyses.advice import compare
 from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis

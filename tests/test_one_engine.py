@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from pension_core import change, load_study, run
-from pension_core.analyses import bad_year, stress, stress_paths
 from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.position import bad_year, stress, stress_paths
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.topics.compare import showing
+from pension_core.reporting.topics.advice.compare import showing
 from pension_core.strategies.shocks import shocked_rates
 
 PUBLIC = {

@@ -8,9 +8,10 @@ import pytest
 
 from funds import FUNDS, everywhere, study_of
 from pension_core import InfeasibleError, change, run
-from pension_core.analyses import compare, optimisers
+from pension_core.analyses.advice import compare
 from pension_core.analyses.advice.alternatives import candidates
 from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.papers import optimisers
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.basis.world import futures

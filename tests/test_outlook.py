@@ -6,7 +6,7 @@ from scipy.stats import norm
 from statsmodels.tsa.api import VAR
 
 from pension_core import change, load_study
-from pension_core.analyses.outlook import MODELS, analyse, band, prepare, sensitivity
+from pension_core.analyses.papers.outlook import MODELS, analyse, band, prepare, sensitivity
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.markets.autoregression import (
@@ -95,7 +95,7 @@ def test_our_own_market_agrees_with_the_projection_engine(name):
     study = load_study(name)
     mix = Basis(study).todays_mix
     engine = project(futures(Basis(study).world, True), Basis(study).opening, fixed(mix))
-    assert analyse(prepare(Basis(study)), "regimes").nominal.underfunding[5] == pytest.approx(
+    assert analyse(prepare(Basis(study)), "regimes").nominal.underfunding[study.objective.horizon] == pytest.approx(
         (engine.final_surplus < 0).mean(), abs=0.02
     )
 

@@ -7,15 +7,16 @@ from streamlit.testing.v1 import AppTest
 from dashboard import charts, checked, open_app, set_tab, unescaped
 from pages.parts.routes import COMPARE, OVERVIEW, REASONS
 from pension_core import change, load_study
-from pension_core.analyses import compare, tracking
+from pension_core.analyses.advice import compare
+from pension_core.analyses.papers import tracking
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS
+from pension_core.reporting.drawing.plotly import figure
+from pension_core.reporting.drawing.tables import table_csv
 from pension_core.reporting.formats import money
-from pension_core.reporting.plotly import figure
 from pension_core.reporting.start import EXAMPLES
-from pension_core.reporting.tables import table_csv
 from pension_core.study.file import example_names, study_text
 from pension_core.support.resources import app_root
 

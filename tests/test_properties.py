@@ -12,12 +12,13 @@ import pytest
 from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import ROUTES
 from pension_core import DashboardError, InfeasibleError, InputError, Study, change, load_study, run
+from pension_core.analyses.advice.compare import reachable
 from pension_core.analyses.catalogue import ANALYSES
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.plotly import figure
+from pension_core.reporting.drawing.plotly import figure
 from pension_core.reporting.story.order import tell
 from pension_core.study.fields import Section, bare_type, facts
 from pension_core.study.file import example_names
@@ -53,13 +54,17 @@ def assert_readable(blocks):
         assert not NOT_A_NUMBER.search(text), block
 
 
+def check_answer(study, name):
+    answer = topic(name).answer(Basis(study))
+    figures = [f"{one.format(one.value)} {one.detail}" for one in answer.figures]
+    assert_readable(
+        [answer.sentence, *figures, *answer.charts, *answer.notes, *topic(name).details[0].build(Basis(study))]
+    )
+
+
 def assert_answers(study, name):
     with answered_or_refused():
-        answer = topic(name).answer(Basis(study))
-        figures = [f"{one.format(one.value)} {one.detail}" for one in answer.figures]
-        assert_readable(
-            [answer.sentence, *figures, *answer.charts, *answer.notes, *topic(name).details[0].build(Basis(study))]
-        )
+        check_answer(study, name)
 
 
 def assert_within_limits(study, result):
@@ -73,18 +78,17 @@ def assert_within_limits(study, result):
 
 
 def check_random_study(seed):
-    study = change(random_study(seed), QUICK)
+    """The study is valid and its target is within reach, so a refusal is a fault."""
+    study = reachable(Basis(change(random_study(seed), QUICK))).study
     for name in ANALYSES:
-        assert_answers(study, name)
-        with answered_or_refused():
-            result = run(name, study)
-            json.dumps(result, allow_nan=False)
-            if name == "allocation":
-                assert_within_limits(study, result)
+        check_answer(study, name)
+        result = run(name, study)
+        json.dumps(result, allow_nan=False)
+        if name == "allocation":
+            assert_within_limits(study, result)
     for step in STEPS:
-        with answered_or_refused():
-            for page in tell(Basis(study), step):
-                assert_readable([page.finding, *page.blocks, *page.notes])
+        for page in tell(Basis(study), step):
+            assert_readable([page.finding, *page.blocks, *page.notes])
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -114,7 +118,7 @@ def controls(section=Study, path=""):
             inside = 1e-6 if found.kind is float else 0  # some ends are open
             yield key, (found.lowest, found.lowest + inside, found.highest - inside, found.highest)
         else:
-            assert found.kind in (str, tuple, datetime.date), f"{key} has no range"
+            assert found.kind in (str, tuple, dict, datetime.date), f"{key} has no range"
 
 
 CONTROLS = {key: values for key, values in controls() if key != "format" and not key.endswith("paths")}

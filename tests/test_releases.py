@@ -7,7 +7,7 @@ import pytest
 
 import surface
 from pension_core import Study, change, load_study, run
-from pension_core.analyses import outlook
+from pension_core.analyses.papers import outlook
 from pension_core.basis import Basis
 from saved import saved
 

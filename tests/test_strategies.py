@@ -5,10 +5,11 @@ import pytest
 
 from dashboard import charts, checked, open_app
 from pension_core import InputError, change, load_study, run
-from pension_core.analyses import compare, optimisers
+from pension_core.analyses.advice import compare
+from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.reporting.topics.compare import TOPIC, ranking_sentence
+from pension_core.reporting.topics.advice.compare import TOPIC, ranking_sentence
 from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import Rule, Stage
 from pension_core.strategies.scorecard import lead

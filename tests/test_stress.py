@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from pension_core import change, load_study, run
-from pension_core.analyses import stress, stress_paths
+from pension_core.analyses.position import stress, stress_paths
 from pension_core.basis import Basis
 from pension_core.support.risk import cvar, tail_parts, value_at_risk
 from saved import saved

@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.advice.decision import decide
-from pension_core.analyses.tracking import analyse, first_mix, rules, within_means
+from pension_core.analyses.papers.tracking import analyse, first_mix, rules, within_means
 from pension_core.basis import Basis
 from pension_core.models.tracking.nearest import Allowed, Nearest
 from pension_core.reporting.catalogue import topic
@@ -103,9 +103,9 @@ def test_the_json_has_the_pages_rule():
 
 
 def test_a_limit_that_holds_only_at_first_is_not_called_kept():
-    basis = Basis(study_with("uk-closed-scheme", {"limits.largest_turnover": 0.4}))
+    basis = Basis(study_with("uk-closed-scheme", {"limits.largest_turnover": 0.6}))
     assert topic("tracking").answer(basis).sentence.startswith("Without borrowing, we could")
-    assert "need not keep to turnover of at most 40%" in topic("tracking").caveat(basis)
+    assert "need not keep to turnover of at most 60%" in topic("tracking").caveat(basis)
 
 
 def test_two_riskless_assets_share_the_cash_within_their_bounds():
@@ -117,7 +117,8 @@ def test_two_riskless_assets_share_the_cash_within_their_bounds():
 @pytest.mark.parametrize("name", ["japan-corporate", "uk-closed-scheme"])
 def test_bounds_that_miss_the_whole_by_rounding_leave_todays_mix(name, end, excess):
     study = study_with(name, {"simulation.paths": 256, "tracking.horizon": 5})
-    bounds = {f"assets.{one.key}.{end}": one.weight + excess * (one is study.assets[0]) for one in study.assets}
+    key_of, holdings = Basis(study).key_of, Basis(study).holdings
+    bounds = {key_of(one, end): one.weight + excess * (one is holdings[0]) for one in holdings}
     basis = Basis(change(study, bounds))
     held = within_means(basis).outcome.holdings
     today = basis.todays_mix[within_means(basis).setup.risky]

@@ -5,10 +5,10 @@ import pytest
 
 from command import command
 from pension_core import InputError, change, load_study
-from pension_core.analyses.tracking import analyse, current, notes, summary
+from pension_core.analyses.papers.tracking import analyse, current, notes, summary
 from pension_core.basis import Basis
-from pension_core.reporting.plotly import figure
-from pension_core.reporting.topics.tracking import TOPIC
+from pension_core.reporting.drawing.plotly import figure
+from pension_core.reporting.topics.papers.tracking import TOPIC
 
 
 def fund(changes=None, example="japan-corporate"):

@@ -6,7 +6,7 @@ from pages.parts import state
 from pages.parts.controls import action_button, show_refusal
 from pages.parts.draw import cells, plain, show_blocks, show_notes
 from pages.parts.uploads import KINDS, asking, template_button
-from pension_core.analyses import assumptions as analysis
+from pension_core.analyses.fitting import assumptions as analysis
 from pension_core.importing.assumptions import Published, read_assumptions
 from pension_core.reporting.assumptions import BOTH_RETURNS, changes_table, classes_table
 from pension_core.reporting.fits import repair

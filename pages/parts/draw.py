@@ -12,8 +12,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pension_core.reporting.blocks import Block, Figure, Table
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.plotly import Spec, figure
-from pension_core.reporting.tables import table_csv, table_html
+from pension_core.reporting.drawing.plotly import Spec, figure
+from pension_core.reporting.drawing.tables import table_csv, table_html
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _WIDEST_HALF_TABLE = 5

@@ -8,12 +8,12 @@ from pages.parts.draw import cells, plain, show_blocks, show_notes
 from pages.parts.fund_forms import quoting
 from pages.parts.layout import explained
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.analyses.curve_fit import accept_curves, fit_curves
+from pension_core.analyses.fitting.curve_fit import accept_curves, fit_curves
 from pension_core.basis.editing import with_todays_economy
 from pension_core.importing.yield_curves import curve_history
 from pension_core.reporting.fits import curve_sentence, curve_table
-from pension_core.reporting.topics.economy import PAPER_CONVENTION, TOPIC, by_year
-from pension_core.study.sections.economy import Economy
+from pension_core.reporting.topics.position.economy import PAPER_CONVENTION, TOPIC, by_year
+from pension_core.study.sections.economy import EconomySettings
 
 
 def offer_todays_defaults() -> None:
@@ -33,7 +33,7 @@ def offer_todays_defaults() -> None:
 def show_economy() -> None:
     settings, fans = st.columns([2, 3], gap="medium")
     with settings:
-        convention, *others = (f"economy.{field}" for field in Economy.model_fields)
+        convention, *others = (f"economy.{field}" for field in EconomySettings.model_fields)
         controls([convention, "market.rate_volatility", *others], across=2)
         if state.study().market.liability_volatility is not None:
             st.caption("The liabilities' volatility is typed under Asset classes, and sets that of rates.")

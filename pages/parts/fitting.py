@@ -12,7 +12,7 @@ from pages.parts.draw import cells, halves, plain, show_blocks
 from pages.parts.fund_forms import quoting
 from pages.parts.uploads import KINDS, asking, shown_table, tables, template_button
 from pension_core import DashboardError
-from pension_core.analyses import long_run_fit, regime_fit
+from pension_core.analyses.fitting import long_run_fit, regime_fit
 from pension_core.evidence.calibration import calibrate
 from pension_core.importing import histories, yield_curves
 from pension_core.importing.dates import PERIODS_A_YEAR

@@ -5,9 +5,9 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.controls import action_button, control, controls, edit, show_refusal
 from pages.parts.draw import plain
-from pension_core.analyses.funding import inputs, keep_policy
+from pension_core.analyses.position.funding import inputs, keep_policy
 from pension_core.reporting.policy import policy_sentence
-from pension_core.study.sections.funding import Policy
+from pension_core.study.sections.funding import FundingSettings
 
 _RULE_NAMES = {
     "regular": "The regular contributions",
@@ -59,7 +59,7 @@ def _kept() -> None:
     for place, one in enumerate(kept):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(one.name))
-            back = {f"funding.{field}": getattr(one, field) for field in Policy.model_fields}
+            back = {f"funding.{field}": getattr(one, field) for field in FundingSettings.model_fields}
             st.button("Go back to it", key=f"policy:{place}", on_click=edit, args=("policies", back))
             others = {"funding.alternatives": [other for other in kept if other is not one]}
             st.button("Remove", key=f"drop-policy:{place}", on_click=edit, args=("policies", others))

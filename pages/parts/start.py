@@ -12,7 +12,7 @@ from pension_core.basis.starting import Basics, Kind, new_study
 from pension_core.errors import DashboardError
 from pension_core.reporting.policy import policy_sentence, steady_sentence
 from pension_core.reporting.start import assumptions, doubts
-from pension_core.reporting.topics.position import TOPIC
+from pension_core.reporting.topics.position.position import TOPIC
 from pension_core.study.record import Study
 
 _KINDS: dict[Kind, str] = {

@@ -21,15 +21,23 @@ ANALYSES = (
     "funding",
     "decide",
 )
-_HOMES = {"decide": "advice.decide"}
+_SUBJECTS = {
+    "advice": ("decide", "compare"),
+    "papers": ("allocation", "corridor", "duration", "outlook", "tracking", "validation"),
+}
 
 
 def run(analysis: str, study: "Study") -> dict[str, Any]:
     """The result as plain data: what `pension-dashboard run ANALYSIS --json` prints."""
     from pension_core.basis import Basis
 
-    module = importlib.import_module(f"pension_core.analyses.{_HOMES.get(known(analysis), analysis)}")
+    module = importlib.import_module(f"pension_core.analyses.{home(known(analysis))}")
     return dict(module.summary(Basis(study)))
+
+
+def home(name: str) -> str:
+    """Of an analysis, within this package, and of its topic within theirs."""
+    return f"{next((subject for subject, names in _SUBJECTS.items() if name in names), 'position')}.{name}"
 
 
 def known(analysis: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pension_core.basis.world import World, futures
 from pension_core.fund.projection import ratio_years
-from pension_core.strategies.contributions import Amortisation, Policy
+from pension_core.strategies.contributions import Amortisation, FundingPolicy
 from pension_core.strategies.engine import (
     Investment,
     Opening,
@@ -27,7 +27,7 @@ class Conditions:
 
     world: World
     opening: Opening
-    pay: Policy | None
+    pay: FundingPolicy | None
     confidence: float
     target: float
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from pension_core.analyses.corridor_inputs import prepare, without_deficit_payments
+from pension_core.analyses.papers.corridor_inputs import prepare, without_deficit_payments
 from pension_core.basis import Basis
 from pension_core.basis.funding import Steady, steady_path
 from pension_core.markets.continuous import pooled
 from pension_core.models.corridor.problem import Clock
-from pension_core.strategies.contributions import Corridor, Instalments, Policy, level_instalments
+from pension_core.strategies.contributions import Corridor, FundingPolicy, Instalments, level_instalments
 from pension_core.study.sections.compare import Payments
 
 _OVERRIDES = {"recovery": "a fixed recovery plan", "corridor": "the corridor"}
 
 
-def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | None:
+def funding_policy(basis: Basis, override: Payments = "regular") -> FundingPolicy | None:
     """With any adopted extra payments. None if the regular contributions are all that is ever paid.
 
     An `override` needs a basis that is `without_deficit_payments`.
@@ -26,12 +26,12 @@ def funding_policy(basis: Basis, override: Payments = "regular") -> Policy | Non
     return with_extra(policy or basis.policy, adopted.payment / basis.books.liabilities, adopted.payment_years)
 
 
-def with_extra(policy: Policy, amount: float, years: int) -> Policy:
+def with_extra(policy: FundingPolicy, amount: float, years: int) -> FundingPolicy:
     """In place of any other extra payment."""
     return replace(policy, extra=Instalments(np.full(years, amount)) if amount else None)
 
 
-def _without_extra(basis: Basis, override: Payments) -> Policy | None:
+def _without_extra(basis: Basis, override: Payments) -> FundingPolicy | None:
     if override == "recovery":
         setup = prepare(basis)
         amounts = level_instalments(
@@ -57,7 +57,7 @@ def as_compared(basis: Basis) -> Basis:
     return basis if basis.study.compare.contributions == "regular" else without_deficit_payments(basis)
 
 
-def compared_policy(basis: Basis) -> Policy | None:
+def compared_policy(basis: Basis) -> FundingPolicy | None:
     return funding_policy(as_compared(basis), basis.study.compare.contributions)
 
 

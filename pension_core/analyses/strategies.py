@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.analyses import optimisers, tracking_inputs
 from pension_core.analyses.advice.decision import ADVICE, decide
-from pension_core.analyses.optimisers import Setup
+from pension_core.analyses.papers import optimisers, tracking_inputs
+from pension_core.analyses.papers.optimisers import SearchSetup
 from pension_core.analyses.policy import as_compared
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError, InputError
@@ -28,17 +28,17 @@ class Strategy:
 
     name: str
     description: str
-    optimised: Callable[[Basis, Setup], Rule] | None = None
+    optimised: Callable[[Basis, SearchSetup], Rule] | None = None
     given: Callable[[Basis], Rule] | None = None
 
-    def rule(self, basis: Basis, setup: Setup | None) -> Rule:
+    def rule(self, basis: Basis, setup: SearchSetup | None) -> Rule:
         if self.given:
             return self.given(basis)
         assert self.optimised and setup
         return self.optimised(basis, setup)
 
 
-def investment_rules(basis: Basis, setup: Setup | None, keys: Collection[str] | None = None) -> dict[str, Rule]:
+def investment_rules(basis: Basis, setup: SearchSetup | None, keys: Collection[str] | None = None) -> dict[str, Rule]:
     """Those with the `keys`, or else all. Without a `setup`, the optimised ones are left out.
 
     The advice is Decide's, whatever overrides the funding policy here.
@@ -103,7 +103,7 @@ def _glide_path(basis: Basis) -> Rule:
     return Rule((Stage(np.array([0, *(settings.triggers or ())]), rows),), "current" if settings.re_risk else "highest")
 
 
-def _tracker(basis: Basis, setup: Setup) -> Rule:
+def _tracker(basis: Basis, setup: SearchSetup) -> Rule:
     return optimisers.tracker(setup, _aims(basis))
 
 
@@ -115,7 +115,7 @@ def _aims(basis: Basis) -> Floats:
     return -np.column_stack([aims[:, 1], aims[:, 2] / basis.course(basis.horizon).values[:-1]])
 
 
-def _on_terms(optimiser: Callable[[Setup], Rule]) -> Callable[[Basis, Setup], Rule]:
+def _on_terms(optimiser: Callable[[SearchSetup], Rule]) -> Callable[[Basis, SearchSetup], Rule]:
     return lambda _, setup: optimiser(setup)
 
 

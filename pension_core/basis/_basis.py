@@ -21,12 +21,12 @@ from pension_core.fund.first_year import first_year
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
-from pension_core.strategies.contributions import Instalments, Policy
+from pension_core.strategies.contributions import FundingPolicy, Instalments
 from pension_core.strategies.engine import Opening, first_call
 from pension_core.strategies.hedge import Cover, Swaps
 from pension_core.strategies.investment import Rule, fixed
 from pension_core.strategies.ladder import Anchor, Ladder
-from pension_core.strategies.layout import Layout
+from pension_core.strategies.layout import RowLayout
 from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
@@ -85,12 +85,12 @@ class Basis(Keyed):
         return steady_path(self.promises, self._policy, self.study.fund.funding_ratio, self.books.valuation.rate)
 
     @property
-    def policy(self) -> Policy:
+    def policy(self) -> FundingPolicy:
         """It pays the difference from the regular contributions. `analyses.policy` adds any calls of the corridor."""
         return replace(self._policy, regular=self.plan.regular_contributions(YEARS))
 
     @cached_property
-    def _policy(self) -> Policy:
+    def _policy(self) -> FundingPolicy:
         amount = float(self.books.share(self.study.funding.amount or 0.0))
         return describe_policy(self.study.funding, self.promises, amount, self.books.valuation.rate)
 
@@ -305,7 +305,7 @@ class Basis(Keyed):
     @cached_property
     def ladder(self) -> Ladder:
         ratio = self.study.fund.funding_ratio
-        layout = Layout(self.limits, self.opening.swaps, self.market_value / ratio)
+        layout = RowLayout(self.limits, self.opening.swaps, self.market_value / ratio)
         return Ladder(layout, yearly_surplus(self.world, ratio), self.anchor)
 
     @property

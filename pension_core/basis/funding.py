@@ -9,7 +9,7 @@ from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import project_liabilities
 from pension_core.kernels.records import LiabilityPaths
-from pension_core.strategies.contributions import Amortisation, Instalments, Policy
+from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments
 from pension_core.study.sections import funding as section
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -37,7 +37,7 @@ class Steady:
         return int(funded[0]) if funded.size else None
 
 
-def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: float) -> Policy:
+def describe_policy(settings: section.FundingSettings, plan: Plan, amount: float, rate: float) -> FundingPolicy:
     """Without the corridor's calls, which take a model to work out. `amount` is a share of the liabilities."""
     payrolls, service_costs = plan.payrolls(YEARS), plan.service_costs(YEARS)
     deficit: Instalments | Amortisation | None = None
@@ -50,7 +50,7 @@ def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: f
         rates = _steady_returns(plan, rate)[:, 0]
         years, closed = settings.amortisation_years, settings.layers == "closed"
         deficit = Amortisation(years, settings.payment_growth, closed, settings.smoothing_years, rates, plan.lead)
-    return Policy(
+    return FundingPolicy(
         base=plan.regular_contributions(YEARS) if settings.rule == "regular" else service_costs,
         regular=np.zeros(YEARS),
         members=settings.member_rate * payrolls,
@@ -61,7 +61,9 @@ def describe_policy(settings: section.Policy, plan: Plan, amount: float, rate: f
 
 
 @memo
-def steady_path(plan: Plan, policy: Policy, funding_ratio: float, rate: float, ceiling: float | None = None) -> Steady:
+def steady_path(
+    plan: Plan, policy: FundingPolicy, funding_ratio: float, rate: float, ceiling: float | None = None
+) -> Steady:
     """`rate` is the single discount rate, which an ageless plan earns."""
     owed = _without_news(plan, rate)
     returns = _steady_returns(plan, rate)

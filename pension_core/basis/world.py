@@ -56,6 +56,10 @@ class World(Keyed):
     excess_longevity: float = 0.0
 
     @cached_property
+    def contributions(self) -> Floats:
+        return self.pricing.plan.regular_contributions(self.years)
+
+    @cached_property
     def unfunded(self) -> "World":
         """Without contributions, which move nothing else in the futures."""
         return replace(self, pricing=replace(self.pricing, plan=self.pricing.plan.unfunded()))
@@ -103,7 +107,8 @@ def futures(world: World, fresh: bool, years: int | None = None) -> Futures:
     With other `years` than the world's own they are the same futures, cut short or carried on.
     """
     years = years or world.years
-    return _futures(world.unfunded, fresh, years).with_contributions(world.pricing.plan.regular_contributions(years))
+    paid = world.contributions if years == world.years else world.pricing.plan.regular_contributions(years)
+    return _futures(world.unfunded, fresh, years).with_contributions(paid)
 
 
 def build_futures(world: World, fresh: bool, years: int) -> Futures:

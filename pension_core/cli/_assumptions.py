@@ -40,11 +40,11 @@ def assumptions(
     as_json: AsJson = False,
 ) -> None:
     """Read a house's published returns, volatilities and correlations, and put them in a study."""
-    from pension_core.analyses import assumptions as analysis
+    from pension_core.analyses.fitting import assumptions as analysis
     from pension_core.cli._matches import match_classes
     from pension_core.importing.assumptions import read_assumption_files
     from pension_core.reporting.assumptions import changes_table, classes_table
-    from pension_core.reporting.text import table_text
+    from pension_core.reporting.drawing.text import table_text
     from pension_core.study.file import load_study, save_study
 
     if (into is None) != (output is None) or (matches and into is None):

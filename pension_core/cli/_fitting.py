@@ -82,11 +82,11 @@ def _regimes(
     as_json: AsJson = False,
 ) -> None:
     """Fit regimes to prices or returns."""
-    from pension_core.analyses import regime_fit
+    from pension_core.analyses.fitting import regime_fit
     from pension_core.cli._sources import Sources
     from pension_core.importing import histories
     from pension_core.reporting import fits as words
-    from pension_core.reporting.text import table_text
+    from pension_core.reporting.drawing.text import table_text
     from pension_core.study.file import load_study, save_study
 
     check_into(into, output)
@@ -131,7 +131,7 @@ def calibrate(
     from pension_core.evidence import calibration
     from pension_core.importing import histories
     from pension_core.reporting import calibration as words
-    from pension_core.reporting.text import table_text
+    from pension_core.reporting.drawing.text import table_text
 
     notes: list[str] = []
     with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
@@ -173,10 +173,10 @@ def _autoregression(
     as_json: AsJson = False,
 ) -> None:
     """Fit the outlook's three models, to a table of their six variables or to five raw series."""
-    from pension_core.analyses import long_run_fit
+    from pension_core.analyses.fitting import long_run_fit
     from pension_core.cli._sources import Sources
     from pension_core.reporting import fits as words
-    from pension_core.reporting.text import table_text
+    from pension_core.reporting.drawing.text import table_text
     from pension_core.study.file import load_study, save_study
 
     check_into(into, output)
@@ -227,11 +227,11 @@ def _economy(
     as_json: AsJson = False,
 ) -> None:
     """Estimate the volatility and the persistence of the curve's level and slope."""
-    from pension_core.analyses import curve_fit
+    from pension_core.analyses.fitting import curve_fit
     from pension_core.importing.tables import read_file
     from pension_core.importing.yield_curves import SOUGHT_SHEET, curve_history
     from pension_core.reporting import fits as words
-    from pension_core.reporting.text import table_text
+    from pension_core.reporting.drawing.text import table_text
     from pension_core.study.file import load_study, save_study
 
     check_into(into, output)

@@ -95,8 +95,8 @@ def value(
     from pension_core.importing import benefit_payments, yield_curves
     from pension_core.importing.tables import read_file
     from pension_core.reporting import fits as words
-    from pension_core.reporting.text import table_text
-    from pension_core.reporting.topics.fund import TOPIC
+    from pension_core.reporting.drawing.text import table_text
+    from pension_core.reporting.topics.position.fund import TOPIC
     from pension_core.study.file import load_study, save_study
     from pension_core.study.sections.fund import DiscountCurve
     from pension_core.study.validation import validate_section

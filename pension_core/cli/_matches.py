@@ -1,6 +1,6 @@
 """What `--match` and `--pick` say of a house's asset classes."""
 
-from pension_core.analyses import assumptions as analysis
+from pension_core.analyses.fitting import assumptions as analysis
 from pension_core.errors import InputError
 from pension_core.importing.assumptions import Published
 from pension_core.importing.questions import pick

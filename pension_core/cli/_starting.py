@@ -62,7 +62,7 @@ def start(
     from pension_core.basis.starting import Basics, new_study
     from pension_core.reporting.policy import policy_sentence
     from pension_core.reporting.start import assumptions, doubts
-    from pension_core.reporting.topics.position import TOPIC
+    from pension_core.reporting.topics.position.position import TOPIC
     from pension_core.study.changes import change, parse_changes
     from pension_core.study.file import save_study
 

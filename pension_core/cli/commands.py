@@ -88,7 +88,7 @@ def _run(
     from pension_core.basis import Basis
     from pension_core.reporting.blocks import Table
     from pension_core.reporting.catalogue import topic
-    from pension_core.reporting.text import answer_text, table_text
+    from pension_core.reporting.drawing.text import answer_text, table_text
 
     found = topic(known(analysis))
     answer = found.answer(Basis(opened))
@@ -142,7 +142,7 @@ def _report(
 def _validate(as_json: AsJson = False) -> None:
     """Compute the papers' figures again. A difference that has no stated reason exits with 1."""
     from pension_core.evidence import papers
-    from pension_core.reporting.topics import validation
+    from pension_core.reporting.topics.papers import validation
 
     if as_json:
         print_json(papers.summary())

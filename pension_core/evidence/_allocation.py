@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pension_core.analyses.allocation import Result, analyse
+from pension_core.analyses.papers.allocation import Result, analyse
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, Reason, finding, number, table
 from pension_core.markets.sponsors import SECTORS

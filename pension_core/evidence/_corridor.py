@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pension_core.analyses.corridor import Result, analyse
+from pension_core.analyses.papers.corridor import Result, analyse
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Check, Group, Paper, Reason, finding, number
-from pension_core.models.corridor.problem import Clock, Economy, Problem, Terms
+from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms
 from pension_core.models.corridor.readings import call_chances, edges
 from pension_core.study.file import example
 
@@ -41,7 +41,7 @@ def _closed_form() -> Group:
     """
     volatility, clock, terms = 0.1, Clock(3, 120), Terms(50, discount_rate=0, fixed_cost=0.002, proportional_cost=0)
     each, none = np.ones((clock.years, 1, 1)), np.zeros(clock.years)
-    problem = Problem(Economy(0 * each, volatility * each, np.zeros((1, 1)), none, none, none), terms, clock)
+    problem = Problem(LogMarket(0 * each, volatility * each, np.zeros((1, 1)), none, none, none), terms, clock)
     found, swing = edges(problem), volatility * (1 + 1 / terms.penalty)
     exact = (12 * terms.fixed_cost * swing**2 / terms.penalty) ** 0.25 - _OVERSHOOT * swing * clock.step**0.5
     check = number(

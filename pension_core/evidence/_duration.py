@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pension_core.analyses.duration import analyse
-from pension_core.analyses.duration_inputs import prepare
+from pension_core.analyses.papers.duration import analyse
+from pension_core.analyses.papers.duration_inputs import prepare
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Check, Group, Paper, finding, number, table
 from pension_core.models.duration.optimum import optimum

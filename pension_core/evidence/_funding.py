@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pension_core.analyses import funding
+from pension_core.analyses.position import funding
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, chance_tolerance, number
 from pension_core.study.file import example

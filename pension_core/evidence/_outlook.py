@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension_core.analyses import outlook
+from pension_core.analyses.papers import outlook
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, Reason, chance_tolerance, finding, number, table
 from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from pension_core.analyses import economy
+from pension_core.analyses.position import economy
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, number
 from pension_core.study.file import example

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension_core.analyses.tracking import solutions
+from pension_core.analyses.papers.tracking import solutions
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, Reason, finding, number
 from pension_core.study.file import example

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension_core.analyses import position
+from pension_core.analyses.position import position
 from pension_core.basis import Basis
 from pension_core.evidence.checks import Group, Paper, Reason, number
 from pension_core.study.file import example

@@ -1,6 +1,6 @@
 """A house's published assumptions, and what they change in the study."""
 
-from pension_core.analyses.assumptions import Accepted
+from pension_core.analyses.fitting.assumptions import Accepted
 from pension_core.importing.assumptions import Published
 from pension_core.markets.compounding import compound_return
 from pension_core.reporting.blocks import Cell, Column, Table

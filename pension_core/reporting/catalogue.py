@@ -2,6 +2,7 @@
 
 import importlib
 
+from pension_core.analyses.catalogue import home
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError, InfeasibleError
 from pension_core.reporting.blocks import Topic
@@ -9,7 +10,7 @@ from pension_core.reporting.formats import percent
 
 
 def topic(name: str) -> Topic:
-    found: Topic = importlib.import_module(f"pension_core.reporting.topics.{name}").TOPIC
+    found: Topic = importlib.import_module(f"pension_core.reporting.topics.{home(name)}").TOPIC
     return found
 
 

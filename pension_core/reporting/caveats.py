@@ -1,6 +1,6 @@
 """Why a model's own optimum is evidence for the recommendation, and not a second one."""
 
-from pension_core.analyses import duration, tracking
+from pension_core.analyses.papers import duration, tracking
 from pension_core.analyses.strategies import with_growth
 from pension_core.basis import Basis
 from pension_core.models.allocation.limits import share_range

@@ -5,9 +5,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from pension_core.analyses.curve_fit import CurveFit
-from pension_core.analyses.long_run_fit import LongRunFit
-from pension_core.analyses.regime_fit import Fitted
+from pension_core.analyses.fitting.curve_fit import CurveFit
+from pension_core.analyses.fitting.long_run_fit import LongRunFit
+from pension_core.analyses.fitting.regime_fit import Fitted
 from pension_core.fund.cash_flows import Valuation
 from pension_core.importing import tables
 from pension_core.importing.shapes import splitting_tag

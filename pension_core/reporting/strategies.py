@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from itertools import cycle
 
-from pension_core.analyses import compare
+from pension_core.analyses.advice import compare
 from pension_core.analyses.advice.decision import ADVICE, decide
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
@@ -17,10 +17,10 @@ ALWAYS_SHOWN = ("current", "static", "dynamic")
 _LOOKS = (
     GREY,
     Look("#8877CC", "dash", "/", "square"),
-    Look("#2E86C1", "solid", "", "circle"),
+    Look("#2E86C1", "longdashdot", "", "circle"),
     Look("#E69F00", "longdash", "\\", "triangle-up"),
     Look("#D55E00", "dashdotdot", "|", "triangle-left"),
-    Look("#999933", "longdashdot", "-", "diamond"),
+    Look("#999933", "solid", "-", "diamond"),
     Look("#CC79A7", "dashdot", "x", "cross"),
     Look("#56B4E9", "shortdash", "+", "pentagon"),
     looks.ADVICE,

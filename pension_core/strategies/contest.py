@@ -13,7 +13,7 @@ from pension_core.models.allocation.limits import Limits
 from pension_core.strategies.engine import Opening
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
-from pension_core.strategies.layout import Layout
+from pension_core.strategies.layout import RowLayout
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import recall
 from pension_core.support.risk import cvar
@@ -47,9 +47,9 @@ class Contest:
         return replace(self, futures=self.futures.sample)
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> RowLayout:
         owed = float(self.futures.liabilities.market_values[0, 0]) / self.opening.assets
-        return Layout(self.limits, self.opening.swaps, owed)
+        return RowLayout(self.limits, self.opening.swaps, owed)
 
     @cached_property
     def to_break_even(self) -> Floats:

@@ -124,7 +124,7 @@ class Corridor:
 
 
 @dataclass(frozen=True)
-class Policy:
+class FundingPolicy:
     """Amounts are by year, and the last holds from then on.
 
     The total is the `base` plus the `deficit` rule's payment, and at least zero. Members pay up to their part of it,

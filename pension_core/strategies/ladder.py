@@ -15,7 +15,7 @@ import numpy as np
 
 from pension_core.models.allocation.limits import share_range
 from pension_core.strategies.investment import Rule, holding
-from pension_core.strategies.layout import Layout
+from pension_core.strategies.layout import RowLayout
 from pension_core.strategies.mean_variance import Near, Programme, Surplus
 from pension_core.support.arrays import Flags, Floats, Integers
 from pension_core.support.memo import Keyed, memo
@@ -57,7 +57,7 @@ def weights_within(mix: Floats, members: Flags) -> Floats:
 class Ladder(Keyed):
     """A rung goes by its place among the `shares`, from the lowest."""
 
-    layout: Layout
+    layout: RowLayout
     surplus: Surplus
     anchor: Anchor
 
@@ -107,7 +107,7 @@ def _rung(ladder: Ladder, place: int) -> Rule:
     return holding(np.append(mix, round(hedge, 2) if worth_swaps else 0.0))
 
 
-def _in_parts(layout: Layout, growth: Flags, share: float, mix: Floats, parts: int) -> Floats | None:
+def _in_parts(layout: RowLayout, growth: Flags, share: float, mix: Floats, parts: int) -> Floats | None:
     """A near mix in so many parts, with that growth share and within the limits. None if none is found.
 
     A holding whose bounds allow no whole part stays as it is, and the largest of its side takes up the odd amount.

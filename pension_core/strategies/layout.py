@@ -11,7 +11,7 @@ from pension_core.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Layout:
+class RowLayout:
     """`owed` is today's market value of the liabilities, over the assets."""
 
     limits: Limits

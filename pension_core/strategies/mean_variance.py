@@ -13,7 +13,7 @@ from pension_core.errors import SolverError
 from pension_core.models.allocation.quadratic import least_quadratic
 from pension_core.strategies.contest import Contest, set_dial
 from pension_core.strategies.investment import Rule, Stage, holding
-from pension_core.strategies.layout import Layout
+from pension_core.strategies.layout import RowLayout
 from pension_core.support.arrays import Flags, Floats
 
 TOLERANCES = np.array([0, 0.02, 0.05, 0.1, 0.17, 0.27, 0.4, 0.6, 1, 2, 5, 50])
@@ -38,7 +38,7 @@ class Programme:
     Swaps are taken to be what the hedge ratio leaves after the bonds, and none are sold.
     """
 
-    def __init__(self, layout: Layout, surplus: Surplus) -> None:
+    def __init__(self, layout: RowLayout, surplus: Surplus) -> None:
         size, swaps, space = layout.limits.today.size, layout.swaps, layout.space()
         exposures = np.eye(size + 1)
         exposures[-1] = np.append(-swaps.cover.at(0), layout.owed) if swaps else 0
@@ -72,8 +72,8 @@ class Programme:
         if near:
             pull, weights = 2 * tolerance * near.pull, self._weights
             curvature, slope = curvature + pull * weights.T @ weights, slope - pull * near.mix @ weights
-            share = (1 + near.members) / (1 + near.share) @ weights  # one, if the members hold their share
-            space = replace(space, totals=np.vstack([space.totals, share])) if 0 < near.members.mean() < 1 else space
+            members = near.members @ weights
+            space = space.within(np.array([members, -members]), np.array([near.share, -near.share]) + 1e-8)
         cost, point = least_quadratic(curvature, slope, space)
         return cost + 1e-8 * bool(layout.swaps), layout.tidied(layout.rows(point))[0]
 

@@ -16,7 +16,7 @@ from pension_core.study.migrations import upgrade
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.study.sections.corridor import Corridor
 from pension_core.study.sections.duration import Duration
-from pension_core.study.sections.economy import Economy
+from pension_core.study.sections.economy import EconomySettings
 from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities, valuation_curve
 from pension_core.study.sections.funding import PAYROLL_FIELDS, Funding
 from pension_core.study.sections.goals import Allocation, Goal, Objective, Simulation, Sponsor
@@ -42,7 +42,7 @@ class Study(Section):
     assets: Annotated[tuple[Asset, ...], Field(min_length=1, max_length=20)]
     matching: Matching = Matching()
     market: Market
-    economy: Economy = Economy()
+    economy: EconomySettings = EconomySettings()
     funding: Funding = Funding()
     hedge: Hedge = Hedge()
     goal: Goal = Goal()

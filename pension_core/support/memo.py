@@ -65,6 +65,11 @@ class Keyed:
     def content(self) -> bytes:
         return digest(type(self), *(getattr(self, field.name) for field in dataclasses.fields(cast(Any, self))))
 
+    @functools.cached_property
+    def frozen_bytes(self) -> int:
+        """Likewise, since it is often part of a result."""
+        return _freeze(self, afresh=True)
+
 
 def forget() -> None:
     """Empty the cache, and the spare memory, so that a benchmark measures real work."""
@@ -121,11 +126,13 @@ def _make_room() -> None:
         _held_bytes -= _entries.pop(oldest)[1]
 
 
-def _freeze(value: object) -> int:
+def _freeze(value: object, afresh: bool = False) -> int:
     """Make every array within `value` read-only, and return roughly the bytes that it holds."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
         return _OVERHEAD_BYTES + max(value.nbytes, getattr(value.base, "nbytes", 0))
+    if isinstance(value, Keyed) and not afresh:
+        return value.frozen_bytes
     if dataclasses.is_dataclass(value):
         value = [getattr(value, field.name) for field in dataclasses.fields(value)]
     elif isinstance(value, dict):

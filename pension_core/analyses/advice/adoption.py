@@ -3,7 +3,7 @@
 from typing import Any
 
 from pension_core.analyses.advice.decision import ADVICE, Option, decide
-from pension_core.analyses.optimisers import LOWEST_TARGET, broken_limits, prepare, within_reach
+from pension_core.analyses.papers.optimisers import LOWEST_TARGET, broken_limits, prepare, within_reach
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.basis import Basis
 from pension_core.basis.policy import as_stored

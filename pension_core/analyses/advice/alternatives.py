@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from pension_core.analyses import optimisers
 from pension_core.analyses.advice import choice
 from pension_core.analyses.advice.decision import MUCH_SAFER, Decision, Option, decide
 from pension_core.analyses.advice.goal import rough_trial, trial, yearly_gain
 from pension_core.analyses.advice.survey import Survey
+from pension_core.analyses.papers import optimisers
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
@@ -25,7 +25,7 @@ _CANDIDATES = ("current", "static", "best_glide_path", "hedged", "dynamic", "tra
 
 
 @dataclass(frozen=True)
-class Curve:
+class Rungs:
     """Policies from safe to bold: the growth share with which each starts, and its marks."""
 
     shares: Floats
@@ -36,9 +36,9 @@ class Curve:
 class Sketch:
     """The ladder as it is drawn. It is exact at the advice, and comes from a few of the futures elsewhere."""
 
-    fixed: Curve
-    gliding: Curve | None
-    on_target: Curve | None
+    fixed: Rungs
+    gliding: Rungs | None
+    on_target: Rungs | None
 
 
 @memo
@@ -48,15 +48,11 @@ def sketch(basis: Basis) -> Sketch:
     survey.choose(lambda _: [decision.place])
     values, places = np.array(survey.marks), np.union1d(ladder.drawn, [decision.place])
 
-    def curve(at: list[int], columns: Floats) -> Curve:
-        return Curve(ladder.shares[at], Marks(*columns))
+    def curve(at: list[int], columns: Floats) -> Rungs:
+        return Rungs(ladder.shares[at], Marks(*columns))
 
-    on_target, meeting = None, choice.meets(survey.gains, basis.study.objective.surplus_target, basis.horizon)
-    if basis.study.goal.risk == "target":
-        meeting = (np.arange(meeting.size) == decision.place) & (decision.reason == "target")
-    if meeting.any() and not basis.above_ceiling:
-        place = int(np.where(meeting, survey.marks.risk, np.inf).argmin())
-        on_target = curve([place], values[:, [place]])
+    met = _roughly_on_target(basis, survey)
+    on_target = None if met is None else curve([met], values[:, [met]])
     glides = {place: values[:, place] + gap for place, gap in _glide_gaps(decision, survey).items()}
     if decision.chosen is not decision.rung:
         glides[decision.place] = np.array(decision.chosen.marks)
@@ -64,6 +60,21 @@ def sketch(basis: Basis) -> Sketch:
         curve(sorted(glides), np.array([glides[place] for place in sorted(glides)]).T) if len(glides) > 1 else None
     )
     return Sketch(curve(places.tolist(), values[:, places]), gliding, on_target)
+
+
+def _roughly_on_target(basis: Basis, survey: Survey) -> int | None:
+    """The place of the safest rung that meets the surplus target, from as few of them as it takes."""
+    decision, target, gains = decide(basis), basis.study.objective.surplus_target, {}
+    if basis.above_ceiling or basis.study.goal.risk == "target":
+        return decision.place if decision.reason == "target" else None
+    for place in survey.rough:
+        gains[place] = yearly_gain(decision.goal, basis.ladder.rule(place), True)
+        if choice.meets(gains[place], target, basis.horizon):
+            meeting = choice.meets(
+                np.interp(range(place + 1), list(gains), list(gains.values())), target, basis.horizon
+            )
+            return max(int(meeting.argmax()), int(survey.marks.risk.argmin()))
+    return None
 
 
 def _glide_gaps(decision: Decision, survey: Survey) -> dict[int, Floats]:

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from pension_core.analyses import optimisers
 from pension_core.analyses.advice import choice
 from pension_core.analyses.advice.choice import BUY_OUT_POINTS, TENTH, Needs
 from pension_core.analyses.advice.glide import Descent, descents
 from pension_core.analyses.advice.goal import Goal, least_payment, rough_trial, trial, yearly_gain
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.conditions import Conditions, scored
+from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
 from pension_core.strategies.engine import first_call
@@ -147,6 +147,7 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
     )
 
 
+@memo
 def held(basis: Basis) -> Option:
     """Today's policy: the one in force, but until its trades are made what the fund holds and pays."""
     decision = decide(basis)
@@ -162,6 +163,7 @@ def keeps_todays(basis: Basis) -> bool:
     return decide(basis).change_nothing and not basis.awaits_trades
 
 
+@memo
 def unchanged(basis: Basis) -> Option:
     """Today's mix and hedge, with the payment that they would need for the goal."""
     return Option.priced(decide(basis).goal, basis.held_rule)
@@ -238,7 +240,9 @@ class _Chooser:
             saves = level.cost - rough[way].cost >= _WORTH_A_TRIAL * abs(level.cost)
             if not saves or rough[way].buy_out < level.buy_out - 1.3 * BUY_OUT_POINTS:
                 continue
-            trial(self.goal, rules[way], max(rung.payment + rough[way].payment - level.payment, 0))
+            tried = trial(self.goal, rules[way], max(rung.payment + rough[way].payment - level.payment, 0))
+            if rung.marks.cost - tried.cost < TENTH * abs(rung.marks.cost) - choice.ROUNDING:
+                break  # the rest save less still
             glide = Option.priced(self.goal, rules[way])
             kept = (
                 glide.marks.buy_out >= rung.marks.buy_out - BUY_OUT_POINTS and glide.marks.missed <= rung.marks.missed

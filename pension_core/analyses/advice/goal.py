@@ -12,7 +12,7 @@ from pension_core.analyses.conditions import Conditions, scored
 from pension_core.analyses.policy import funding_policy, with_extra
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.strategies.contributions import Policy
+from pension_core.strategies.contributions import FundingPolicy
 from pension_core.strategies.engine import final_ratios, final_surplus, outcome
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
@@ -22,7 +22,7 @@ from pension_core.support.risk import ranked
 
 _ROUNDING = 2e-6  # of single precision
 _LEAST, _MOST = 1e-6, 4.0  # a year, as shares of the liabilities: only a cap or a holiday can leave the most short
-_NEAR_ENOUGH, _SECANT_STEPS = 0.02, 6
+_NEAR_ENOUGH, _SECANT_STEPS = (0.01, 0.08), 6  # how short a first, and a later, step ends a rough search
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Goal(Keyed):
     """The `conditions` have its funding ratio. Payments are in money, for some `years`, as the `liabilities` are."""
 
     conditions: Conditions
-    policy: Policy
+    policy: FundingPolicy
     chance: float | None
     years: int
     liabilities: float
@@ -145,7 +145,7 @@ def _root(short: Callable[[float], float], guess: float, least: float, most: flo
                 if high == math.inf
                 else (low + high) / 2 * (low >= 0)
             )
-        elif rough and abs(aim - payment) < _NEAR_ENOUGH * payment:
+        elif rough and abs(aim - payment) < _NEAR_ENOUGH[last is not None] * payment:
             return aim
         last, payment = (payment, gap), min(max(_rounded_up(aim) if aim > 0 else 0.0, above), most)
         if payment >= high:

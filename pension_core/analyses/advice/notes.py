@@ -1,7 +1,7 @@
 """What a reader of the recommendation must know."""
 
 from pension_core.analyses.advice.decision import decide, held, unchanged
-from pension_core.analyses.optimisers import broken_limits, terms_notes
+from pension_core.analyses.papers.optimisers import broken_limits, terms_notes
 from pension_core.basis import Basis
 
 _A_POINT = 0.0105  # what no more risk than is needed may give up, with its rounding

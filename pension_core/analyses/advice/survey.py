@@ -16,7 +16,7 @@ from pension_core.support.arrays import Floats, Integers
 from pension_core.support.cores import ahead, in_order
 
 
-class Estimates:
+class Interpolated:
     """`values` is (measures, rungs), up to the last of the `places` at which they are roughly known."""
 
     def __init__(self, places: Integers, rough: Floats, exactly: Callable[[int, Floats], Sequence[float]]) -> None:
@@ -55,7 +55,7 @@ class Survey:
             paid = [one.payment for one in self.rough.values()][-2:]
             self.rough[place] = rough_trial(goal, ladder.rule(place), max(2 * paid[-1] - paid[0], 0) if paid else None)
         rough = np.array(list(self.rough.values()))
-        self._trials = Estimates(
+        self._trials = Interpolated(
             self._places, rough, lambda place, near: trial(goal, ladder.rule(place), Marks(*near).payment)
         )
 
@@ -74,9 +74,9 @@ class Survey:
         return self._gains.settled(lambda values: self._within(choice(values[0, : self.top + 1])))
 
     @cached_property
-    def _gains(self) -> Estimates:
+    def _gains(self) -> Interpolated:
         rough = np.array([[yearly_gain(self.goal, self.ladder.rule(place), True)] for place in self._places])
-        return Estimates(self._places, rough, lambda place, _: [yearly_gain(self.goal, self.ladder.rule(place))])
+        return Interpolated(self._places, rough, lambda place, _: [yearly_gain(self.goal, self.ladder.rule(place))])
 
     def _as_marks(self, values: Floats) -> Marks:
         return Marks(*values[:, : self.top + 1])

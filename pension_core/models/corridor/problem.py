@@ -16,7 +16,7 @@ _FEWEST_STEPS_A_YEAR = 12
 
 
 @dataclass(frozen=True)
-class Economy:
+class LogMarket:
     """`drift` and `volatility` are those of the log of the assets, as (years, mixes, regimes).
 
     The liabilities grow at the continuous rate `growth`. The flows are net and yearly, and are spread over each year.
@@ -87,7 +87,7 @@ class Clock:
 class Problem:
     """`resolution` is the grid's step in the log of the funding ratio."""
 
-    economy: Economy
+    economy: LogMarket
     terms: Terms
     clock: Clock
     resolution: float = 0.001

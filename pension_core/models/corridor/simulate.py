@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.models.corridor.problem import Problem, costs
-from pension_core.models.corridor.solve import Policy
+from pension_core.models.corridor.solve import CallPlan
 from pension_core.support.arrays import Floats
 
 
@@ -33,7 +33,7 @@ class Paths:
     first_funded: Floats
 
 
-def simulate(problem: Problem, start: Start, rule: Policy | Floats) -> Paths:
+def simulate(problem: Problem, start: Start, rule: CallPlan | Floats) -> Paths:
     """`rule` is a policy, or the amount to pay on each decision date."""
     economy, terms, clock, count = problem.economy, problem.terms, problem.clock, start.paths
     markets, delays = np.random.default_rng([start.seed, 0]), np.random.default_rng([start.seed, 1])
@@ -55,7 +55,7 @@ def simulate(problem: Problem, start: Start, rule: Policy | Floats) -> Paths:
             ratios[year] = assets / owed
         if step % clock.stride == 0:
             date = step // clock.stride
-            if isinstance(rule, Policy):
+            if isinstance(rule, CallPlan):
                 called = ~awaited & (rule.calls[date, regimes, rule.nodes(assets / owed)] != 0)
                 arrives = (awaited | called) & (delays.random(count) < problem.arrival_chance)
                 awaited = (awaited | called) & ~arrives

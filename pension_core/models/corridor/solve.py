@@ -23,7 +23,7 @@ _ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
-class Policy:
+class CallPlan:
     """By decision date, regime and node. `value` is today's, by regime and node.
 
     `calls` is 1 for a payment, -1 for a refund and 0 for neither. `targets` is the node that the money aims for.
@@ -50,7 +50,7 @@ class Policy:
 
 
 @memo
-def solve(problem: Problem) -> Policy:
+def solve(problem: Problem) -> CallPlan:
     grid, clock, terms, charges = Grid(problem), problem.clock, problem.terms, costs(problem)
     ratios, arrives, menu = grid.ratios, problem.arrival_chance, problem.economy.drift.shape[1]
     shape = (clock.dates, problem.regimes, ratios.size)
@@ -92,4 +92,4 @@ def solve(problem: Problem) -> Policy:
                         nodes > max((idle[regime] - terms.cash_cost * assets).argmax(), floor)
                     )
                 calls[date, regime] *= 1 - 2 * refund.view(np.int8)
-    return Policy(problem, ratios, value, calls, targets, mixes)
+    return CallPlan(problem, ratios, value, calls, targets, mixes)

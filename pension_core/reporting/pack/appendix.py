@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from pension_core.analyses import compare as comparison
-from pension_core.analyses import stress as stresses
-from pension_core.analyses import stress_paths, tracking
+from pension_core.analyses.advice import compare as comparison
 from pension_core.analyses.catalogue import ANALYSES
+from pension_core.analyses.papers import tracking
+from pension_core.analyses.position import stress as stresses
+from pension_core.analyses.position import stress_paths
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError
 from pension_core.reporting.blocks import Block, Column, Table
@@ -17,19 +18,12 @@ from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
 from pension_core.reporting.story.page import Page
 from pension_core.reporting.story.today import SIMPLER, all_settings
 from pension_core.reporting.strategies import in_a_sentence, strategy_name
-from pension_core.reporting.topics import (
-    compare,
-    contributions,
-    corridor_plans,
-    duration_reach,
-    funding,
-    outlook_charts,
-    position,
-    stress,
-)
-from pension_core.reporting.topics.compare_rivals import rival_sentence
-from pension_core.reporting.topics.tracking import with_borrowing
-from pension_core.reporting.topics.tracking_charts import TIMES
+from pension_core.reporting.topics.advice import compare
+from pension_core.reporting.topics.advice.compare_rivals import rival_sentence
+from pension_core.reporting.topics.papers import corridor_plans, duration_reach, outlook_charts
+from pension_core.reporting.topics.papers.tracking import with_borrowing
+from pension_core.reporting.topics.papers.tracking_charts import TIMES
+from pension_core.reporting.topics.position import contributions, funding, position, stress
 
 TITLES = {
     "position": "Today's position",

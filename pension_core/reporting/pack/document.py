@@ -7,10 +7,10 @@ from plotly.offline import get_plotlyjs
 
 from pension_core.reporting.blocks import Block
 from pension_core.reporting.charts import Chart
+from pension_core.reporting.drawing.plotly import Spec, figure
+from pension_core.reporting.drawing.tables import table_html
 from pension_core.reporting.pack._model import Pack
-from pension_core.reporting.plotly import Spec, figure
 from pension_core.reporting.story.page import Page
-from pension_core.reporting.tables import table_html
 from pension_core.support.resources import app_root
 
 _WIDTH, _HEIGHT, _BAR = 680, 290, 24  # a thinner bar loses its label

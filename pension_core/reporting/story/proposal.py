@@ -3,10 +3,10 @@
 from dataclasses import replace
 from itertools import groupby
 
-from pension_core.analyses import funding
 from pension_core.analyses.advice.adoption import adopt
 from pension_core.analyses.advice.checks import steps
 from pension_core.analyses.advice.decision import decide, held, keeps_todays
+from pension_core.analyses.position import funding
 from pension_core.basis import Basis
 from pension_core.reporting import advice
 from pension_core.reporting import resolution as resolving
@@ -18,9 +18,9 @@ from pension_core.reporting.formats import Format, chance, counted, money, perce
 from pension_core.reporting.policy import payment_format, policy_sentence
 from pension_core.reporting.story.page import TITLES, Page
 from pension_core.reporting.strategies import TODAY, in_a_sentence
-from pension_core.reporting.topics import decide as decide_topic
-from pension_core.reporting.topics.decide_ladder import has_costs, ladder_chart, options_table, policies_table
-from pension_core.reporting.topics.decide_reasons import choice_sentence, gain_sentence, glide_sentence
+from pension_core.reporting.topics.advice import decide as decide_topic
+from pension_core.reporting.topics.advice.decide_ladder import has_costs, ladder_chart, options_table, policies_table
+from pension_core.reporting.topics.advice.decide_reasons import choice_sentence, gain_sentence, glide_sentence
 from pension_core.support.arrays import Floats
 
 _MOST_BILLS = 6

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pension_core.analyses import stress
 from pension_core.analyses.advice.checks import if_wrong
 from pension_core.analyses.advice.decision import decide, held, keeps_todays
+from pension_core.analyses.position import stress
 from pension_core.basis import Basis
 from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, span
 from pension_core.reporting.charts import Axis, Chart, Series
@@ -14,8 +14,8 @@ from pension_core.reporting.formats import Format, chance, money, percent, point
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.story.page import TITLES, Page
 from pension_core.reporting.strategies import ADVISED, TODAY, in_a_sentence
-from pension_core.reporting.topics.decide_reasons import WORLDS, safer_worlds
-from pension_core.reporting.topics.stress import shock_in_words
+from pension_core.reporting.topics.advice.decide_reasons import WORLDS, safer_worlds
+from pension_core.reporting.topics.position.stress import shock_in_words
 
 _WORST_SHOCKS = 3  # for each policy
 _ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown only if chosen

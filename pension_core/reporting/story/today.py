@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses.advice.decision import held
 from pension_core.analyses.conditions import ratio_fan
-from pension_core.analyses.optimisers import broken_limits
+from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
 from pension_core.reporting.advice import bad_future, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Column, Figure, Table
@@ -17,7 +17,7 @@ from pension_core.reporting.formats import chance, counted, money, percent, poin
 from pension_core.reporting.looks import ASSETS
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.story.page import TITLES, Page
-from pension_core.reporting.topics import position
+from pension_core.reporting.topics.position import position
 
 SIMPLER = "The models are simpler than the world, so real risks are larger than those shown."
 

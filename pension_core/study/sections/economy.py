@@ -9,7 +9,7 @@ from pension_core.study.fields import Section, about
 NO_FLOOR = -1.0
 
 
-class Economy(Section):
+class EconomySettings(Section):
     convention: Annotated[
         Literal["market", "paper"],
         about(

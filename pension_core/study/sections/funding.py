@@ -12,7 +12,7 @@ _OfPayroll = Annotated[float, Field(ge=0, le=3)]
 PAYROLL_FIELDS = ("contribution_rate", "member_rate", "employer_cap")
 
 
-class Policy(Section):
+class FundingSettings(Section):
     rule: Annotated[
         Rule,
         about(
@@ -64,11 +64,11 @@ class Policy(Section):
         return self
 
 
-class Alternative(Policy):
+class Alternative(FundingSettings):
     name: Annotated[str, about("Name", "What it is called on screen.", min_length=1, max_length=60)]
 
 
-class Funding(Policy):
+class Funding(FundingSettings):
     threshold: Annotated[
         float | None,
         about(

@@ -1,0 +1,200 @@
+"""Every strategy on the same fresh futures."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.advice.decision import ADVICE
+from pension_core.analyses.conditions import Conditions, ratio_fan, scored
+from pension_core.analyses.notes import stop_note
+from pension_core.analyses.papers import optimisers
+from pension_core.analyses.policy import as_compared, compared_policy, override_note
+from pension_core.analyses.strategies import compare_settings, investment_rules
+from pension_core.basis import Basis
+from pension_core.basis.world import futures
+from pension_core.strategies.engine import Investment, Projection, final_surplus, project
+from pension_core.strategies.investment import Rule, holding
+from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, expected_ratio_samples, lead
+from pension_core.study.changes import change, value_at
+from pension_core.study.record import Study
+from pension_core.study.sections.compare import Compare, Scenario
+from pension_core.support.arrays import Floats
+from pension_core.support.cores import ahead, in_order
+from pension_core.support.memo import memo
+from pension_core.support.risk import by_level, cvar, standard_error
+
+PINNED = {
+    "expansion_probability": "views.expansion_probability",
+    "equity_shift": "views.equity_shift",
+    "funding_ratio": "fund.funding_ratio",
+    "surplus_target": "objective.surplus_target",
+    "sector": "sponsor.sector",
+    "horizon": "objective.horizon",
+    "contributions": "compare.contributions",
+}
+FUTURES = {"bad": 0.05, "middling": 0.5, "good": 0.95}
+_TARGET_SLACK = 0.002
+
+
+@dataclass(frozen=True)
+class Result:
+    """`ranking` has the keys from best to worst. Among equals, the simpler strategy comes first.
+
+    `required` is the expected funding ratio that meets the surplus target, on the regular contributions.
+    """
+
+    conditions: Conditions
+    rules: dict[str, Rule]
+    cards: dict[str, Scorecard]
+    measure: str
+    required: float
+    notes: tuple[str, ...]
+
+    @property
+    def ranking(self) -> list[str]:
+        return sorted(
+            self.cards, key=lambda key: round(self.cards[key][self.measure], 9), reverse=MEASURES[self.measure]
+        )
+
+    @property
+    def leaders(self) -> list[str]:
+        """The best two. Advice that keeps the policy in force is not a second one."""
+        kept = ADVICE in self.rules and self.rules[ADVICE].content == self.rules["current"].content
+        return [key for key in self.ranking if not (kept and key == ADVICE)][:2]
+
+    @property
+    def lead(self) -> Lead:
+        first, second = self.leaders
+        return lead(self.cards[first], self.cards[second], self.measure)
+
+    @cached_property
+    def behind(self) -> list[str]:
+        """Those that clearly miss the surplus target."""
+        drawn, found = futures(self.conditions.world, True), []
+        for key, rule in self.rules.items():
+            ratios = expected_ratio_samples(final_surplus(drawn, self.conditions.opening, rule), drawn)
+            if self.required - ratios.mean() > max(_TARGET_SLACK, 2 * standard_error(ratios)):
+                found.append(key)
+        return found
+
+
+def inputs(basis: Basis) -> Compare:
+    return compare_settings(basis)
+
+
+def reachable(basis: Basis) -> Basis:
+    target = optimisers.reachable(as_compared(basis)).study.objective.surplus_target
+    return (
+        basis if target == basis.study.objective.surplus_target else basis.changed({"objective.surplus_target": target})
+    )
+
+
+def common_conditions(basis: Basis) -> Conditions:
+    target = compare_settings(basis).target_funding_ratio or 1.0
+    return Conditions(
+        as_compared(basis).world, basis.opening, compared_policy(basis), basis.study.objective.confidence, target
+    )
+
+
+@memo
+def analyse(basis: Basis, keys: tuple[str, ...] | None = None) -> Result:
+    """Of the strategies with these `keys`, or else of all."""
+    setup = optimisers.prepare(as_compared(basis))
+    conditions, rules = common_conditions(basis), investment_rules(basis, setup, keys)
+    cards = dict(
+        zip(rules, in_order([ahead(partial(scored, conditions, rule)) for rule in rules.values()]), strict=True)
+    )
+    notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis))
+    return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)
+
+
+def fans(result: Result) -> dict[str, Floats]:
+    """Of the funding ratio, by year, for as long as it says something."""
+    return {key: ratio_fan(result.conditions, rule) for key, rule in result.rules.items()}
+
+
+@memo
+def _risk_and_reward(conditions: Conditions, rule: Investment) -> Floats:
+    run = conditions.outcome(rule)
+    return np.array([cvar(run.losses, conditions.confidence), run.expected_funding_ratio])
+
+
+def frontier(basis: Basis) -> Floats:
+    """CVaR and expected funding ratio, as (2, points), of fixed mixes along the surplus frontier."""
+    conditions, rows = common_conditions(basis), optimisers.efficient_rows(optimisers.prepare(as_compared(basis)))
+    points = np.array([_risk_and_reward(conditions, holding(row)) for row in rows]).T
+    points = points[:, points[0].argmin() :]
+    return points[:, points[1] >= np.maximum.accumulate(points[1])]  # under a ceiling, more risk ends by earning less
+
+
+def under_each_view(basis: Basis, result: Result) -> dict[str, Floats]:
+    """The same two, as (2, views), for the rules as chosen under the study's own view."""
+    each_view = [
+        common_conditions(basis.changed({"views.expansion_probability": view})) for view in basis.market.seven_views
+    ]
+    found = np.array(
+        [[_risk_and_reward(conditions, rule) for rule in result.rules.values()] for conditions in each_view]
+    )
+    return dict(zip(result.rules, found.transpose(1, 2, 0), strict=True))
+
+
+def one_future(result: Result, level: float) -> dict[str, Projection]:
+    """Every strategy on the path at this quantile of the outcomes of the policy in force."""
+    conditions = result.conditions
+    order = np.argsort(-conditions.outcome(result.rules["current"]).losses)
+    path = futures(conditions.world, True).only([int(order[round(level * (order.size - 1))])])
+    return {key: project(path, conditions.opening, rule, conditions.pay) for key, rule in result.rules.items()}
+
+
+def pin(study: Study, name: str) -> Study:
+    settings = {field: value_at(study, key) for field, key in PINNED.items()}
+    return change(study, {"scenarios": [*study.scenarios, settings | {"name": name}]})
+
+
+def as_pinned(study: Study, scenario: Scenario) -> Study:
+    return change(study, {key: getattr(scenario, field) for field, key in PINNED.items()})
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    views, ratios = under_each_view(basis, result), fans(result)
+
+    def scores(card: Scorecard) -> dict[str, Any]:
+        scales = {measure: liabilities if measure == "expected_payments" else 1 for measure in MEASURES}
+        return {
+            **{measure: scale * card[measure] for measure, scale in scales.items()},
+            **{f"{measure}_error": scale * card.error(measure) for measure, scale in scales.items()},
+            "bad_year_payment": card.bad_year_payment * liabilities,
+            "turnover": card.turnover,
+            "costs": card.costs * liabilities,
+            "exhausted": card.exhausted,
+            "hedge_cut": card.hedge_cut,
+            "at_ceiling": card.marks.buy_out,
+        }
+
+    return {
+        "strategies": {
+            key: scores(card)
+            | {
+                "funding_ratio": by_level(ratios[key]),
+                "underfunding_by_year": card.underfunding.tolist(),
+                "mixes": [basis.by_asset(mix) for mix in card.mixes],
+                "overlay": basis.overlay(result.rules[key].today(basis.first_ratio)),
+                "hedge_ratio": basis.hedge_ratio(result.rules[key].today(basis.first_ratio)),
+                "broken_limits": optimisers.broken_limits(basis, result.rules[key]),
+                "meets_target": key not in result.behind,
+                "cvar_by_view": views[key][0].tolist(),
+            }
+            for key, card in result.cards.items()
+        },
+        "ranking": result.ranking,
+        "lead": {"size": result.lead.size, "error": result.lead.error, "clear": result.lead.clear},
+        "scenarios": {
+            one.name: {key: scores(card) for key, card in analyse(Basis(as_pinned(basis.study, one))).cards.items()}
+            for one in basis.study.scenarios
+        },
+        "inputs": compare_settings(basis).model_dump(mode="json"),
+        "notes": [*result.notes, *stop_note(basis.plan, ratios["current"], basis.horizon)],
+    }

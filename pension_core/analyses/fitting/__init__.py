@@ -1,0 +1,1 @@
+"""From history, or a house's table, to the study's assumptions."""

@@ -1,0 +1,89 @@
+"""The short-term view is the chance of the first regime, so that one must be the good one for this fund.
+
+A regime is judged by all that follows from starting in it, under the policy in force. Its own year is not enough: it
+may lead to worse regimes, or gain on bonds through a fall in rates that lowers every later return.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from pension_core.analyses.papers.outlook import LONGEST
+from pension_core.analyses.policy import funding_policy
+from pension_core.basis import Basis
+from pension_core.basis.world import World, assemble, build_futures
+from pension_core.fund.projection import ratio_years
+from pension_core.strategies.engine import Projection, funding_ratio, project
+from pension_core.strategies.futures import Futures
+from pension_core.support.arrays import Flags, Floats
+from pension_core.support.risk import cvar, standard_error
+
+_PATHS = 4096
+_ERRORS = 3  # over so many years, a smaller rise in some bad case would often be chance
+_UNSEEN = 5e-4  # of the liabilities: less than any page shows
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """By regime: the CVaR of a start in it, and whether making it likelier `helps`, or at least does no harm."""
+
+    cvar: Floats
+    helps: Flags
+
+    @property
+    def best(self) -> int:
+        """The safest of those that help, or else of all."""
+        return int(np.lexsort((self.cvar, ~self.helps))[0])
+
+
+def judge_regimes(basis: Basis) -> Verdict:
+    world, confidence = basis.world_for(LONGEST, _PATHS, sponsor=True), basis.study.objective.confidence
+    starts = np.eye(len(world.market.means))
+    others = world.market.long_run * (1 - starts)  # as the view shares out what it does not give to the first
+    others /= others.sum(axis=1, keepdims=True)
+    worlds = [replace(world, first_year=start) for start in starts]
+    losses = np.array([_follow(basis, build_futures(one, True, basis.horizon)).losses for one in worlds])
+
+    expected = _follow(basis, _as_expected(world, np.vstack([starts, others])))
+    years = ratio_years(expected.futures.liabilities.values, basis.plan.ageless)
+    ratios, surpluses = _ratios_and_surpluses(expected, years)
+    own, theirs = np.split(np.vstack([ratios, surpluses[: basis.horizon]]), 2, axis=1)
+    helps = np.asarray((own > theirs - _UNSEEN).all(axis=0))
+
+    runs = (_follow(basis, build_futures(one, True, max(years, 1))) for one in worlds)
+    shortfalls = -np.stack([np.vstack(_ratios_and_surpluses(run, years)) for run in runs], axis=1)
+    for regime in np.flatnonzero(helps).tolist():
+        slopes = partial(_cvar_slopes, regime=regime, others=others[regime], confidence=confidence)
+        later = (by_path.mean() - _ERRORS * standard_error(by_path) for by_path in map(slopes, shortfalls))
+        helps[regime] = max([slopes(losses).mean(), *later]) < _UNSEEN
+    return Verdict(np.array([cvar(row, confidence) for row in losses]), helps)
+
+
+def _as_expected(world: World, first_years: Floats) -> Futures:
+    """One future for each row of chances, in which every year earns what is expected of it."""
+    market = world.market
+    series = np.stack([market.probabilities(first, LONGEST) @ market.means for first in first_years], axis=-1)
+    shocks = world.pricing.shocks(series[:, 0])
+    world.pricing.remove_rates(series)
+    return assemble(world, series, shocks)
+
+
+def _ratios_and_surpluses(run: Projection, years: int) -> tuple[Floats, Floats]:
+    """From year 1, as (years, paths)."""
+    assets, owed = run.net_assets[1 : years + 1], run.futures.liabilities.values[1 : years + 1]
+    return funding_ratio(np.maximum(assets, 0), owed), assets - owed
+
+
+def _cvar_slopes(losses: Floats, regime: int, others: Floats, confidence: float) -> Floats:
+    """By path, from losses as (regimes, paths). Their mean is the CVaR's slope against the view, at a view of zero.
+
+    CVaR is concave in the view, so if it does not rise there it rises nowhere.
+    """
+    weights = np.repeat(others, losses.shape[1])
+    excess = np.maximum(losses - np.quantile(losses.ravel(), confidence, weights=weights, method="inverted_cdf"), 0)
+    return np.asarray((excess[regime] - others @ excess) / (1 - confidence))
+
+
+def _follow(basis: Basis, futures: Futures) -> Projection:
+    return project(futures, basis.opening, basis.rule, funding_policy(basis))

@@ -1,0 +1,170 @@
+"""The study as a problem of contributions."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.errors import InputError
+from pension_core.markets.continuous import LogReturns, generator_for, match_yearly, relative_log_returns
+from pension_core.markets.regimes import long_run_probabilities
+from pension_core.markets.views import first_year_probabilities
+from pension_core.models.corridor.grid import funding_ratios
+from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms, costs
+from pension_core.models.corridor.simulate import Start
+from pension_core.study.fields import filled
+from pension_core.study.sections.corridor import Corridor
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import memo
+
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "fund": {"decisions_per_year": 4, "call_horizon": 1.0, "fixed_cost": 0.001, "cash_cost": 10.0}
+    | {"refunds": False, "flat_utility": True, "pays_benefits": True},
+    "paper": {"decisions_per_year": 60, "call_horizon": 0.25, "fixed_cost": 0.01, "cash_cost": 0.0}
+    | {"refunds": True, "flat_utility": False, "pays_benefits": False},
+}
+_HORIZONS = {"fund": 15, "paper": 5}
+_RECOVERY_YEARS = 10
+_AFFORDABLE = 0.04
+_MOST_CELLS = 60_000_000
+_MOST_PATHS = 8192
+
+
+@dataclass(frozen=True)
+class CorridorSetup:
+    """`settings` is the study's section with its fields filled in; a `yearly_cap` still None means no cap."""
+
+    settings: Corridor
+    problem: Problem
+    start: Start
+    names: tuple[str, ...]
+    call_horizon: float
+    recovery_years: int
+    notes: tuple[str, ...]
+
+
+@memo
+def prepare(basis: Basis) -> CorridorSetup:
+    basis = without_deficit_payments(basis)
+    section, market, liabilities = basis.study.corridor, basis.market, basis.books.liabilities
+    yearly = {"decisions_per_year": 1} if basis.on_market else {}  # as its futures are
+    settings = filled(section, **_DEFAULTS[section.defaults] | yearly)
+    longest = basis.with_views(expansion_probability=None).course(_HORIZONS[section.defaults]).ratio_years
+    years = section.horizon or (max(longest, 1) if settings.pays_benefits else _HORIZONS[section.defaults])
+    solved_for = basis.anchor.mix if basis.study.policy.steps else basis.chosen_mix  # adopting keeps the corridor
+    economy = _with_overrides(market_economy(basis, solved_for[None], years), section)
+    settings = filled(
+        settings,
+        horizon=years,
+        recovery_years=min(_RECOVERY_YEARS, years),
+        yearly_cap=_AFFORDABLE * liabilities if section.defaults == "fund" else None,
+        liability_growth=float(economy.growth[0]),
+        drift=tuple(economy.drift[0, 0].tolist()),
+        volatility=tuple(economy.volatility[0, 0].tolist()),
+        generator=tuple(map(tuple, economy.generator.tolist())),
+    )
+    values = settings.model_dump()
+    copied = ("penalty", "discount_rate", "fixed_cost", "proportional_cost", "cash_cost", "refunds", "floor")
+    terms = Terms(
+        **{key: values[key] for key in (*copied, "price_impact", "mean_delay")},
+        flat=values["flat_utility"],
+        yearly_cap=math.inf if settings.yearly_cap is None else settings.yearly_cap / liabilities,
+        published=section.frictions == "published",
+    )
+    problem = Problem(economy, terms, Clock(years, values["decisions_per_year"]), section.resolution)
+    _check(problem)
+
+    chances, names = market.first_year, market.names
+    if section.generator is not None:
+        chances = long_run_probabilities(problem.transition())
+        if basis.study.views.expansion_probability is not None and chances[1:].sum() > 0:
+            chances = first_year_probabilities(chances, basis.study.views.expansion_probability)
+    if problem.regimes != len(names):
+        names = tuple(f"Regime {number + 1}" for number in range(problem.regimes))
+    start = Start(
+        basis.study.fund.funding_ratio,
+        chances,
+        min(basis.study.simulation.paths, _MOST_PATHS),
+        basis.study.simulation.seed,
+    )
+    notes = market.notes if section.drift is None or section.volatility is None else ()
+    return CorridorSetup(
+        settings, problem, start, names, min(values["call_horizon"], years), values["recovery_years"], notes
+    )
+
+
+def without_deficit_payments(basis: Basis) -> Basis:
+    """What the corridor, or a recovery plan, comes on top of: the regular contributions, or else the service cost."""
+    return basis.with_funding(rule="corridor") if basis.study.funding.rule in ("fixed", "amortisation") else basis
+
+
+def market_economy(basis: Basis, mixes: Floats, years: int) -> LogMarket:
+    """Each mix's return relative to the liabilities, whose own expected growth is then added back."""
+    section, regimes = basis.study.corridor, basis.market.regimes
+    neutral = without_deficit_payments(basis).with_views(expansion_probability=None)
+    moments, path = (
+        [neutral.yearly_moments(years, regime) for regime in range(len(regimes.means))],
+        neutral.course(years),
+    )
+    generator = generator_for(regimes.transition)
+    logs = [[relative_log_returns(each, mix) for each in moments] for mix in mixes]
+    drift, volatility = (
+        np.array([[getattr(each, field) for each in row] for row in logs]).transpose(2, 0, 1)
+        for field in ("drift", "volatility")
+    )
+    matched = match_yearly(LogReturns(drift, volatility), regimes.long_run, generator)
+    growth = np.log1p(path.returns) if section.liability_growth is None else np.full(years, section.liability_growth)
+    flowing = _DEFAULTS[section.defaults]["pays_benefits"] if section.pays_benefits is None else section.pays_benefits
+    return LogMarket(
+        drift=matched.drift + growth[:, None, None],
+        volatility=matched.volatility,
+        generator=generator,
+        growth=growth,
+        asset_flows=(path.contributions - path.benefits) * flowing,
+        liability_flows=(path.service_costs - path.benefits) * flowing,
+    )
+
+
+def _with_overrides(economy: LogMarket, section: Corridor) -> LogMarket:
+    generator = economy.generator if section.generator is None else _checked_generator(section.generator)
+    years, regimes = economy.growth.size, len(generator)
+    found = {}
+    for field in ("drift", "volatility"):
+        values = getattr(section, field)
+        found[field] = getattr(economy, field) if values is None else np.tile(values, (years, 1, 1))
+        if (count := found[field].shape[-1]) != regimes:
+            raise InputError(
+                f"corridor.{field} covers {count} regimes and corridor.generator {regimes}. "
+                "Set corridor.drift, corridor.volatility and corridor.generator together, for the same regimes."
+            )
+    return replace(economy, generator=generator, **found)
+
+
+def _checked_generator(rows: tuple[tuple[float, ...], ...]) -> Floats:
+    if any(len(row) != len(rows) for row in rows):
+        raise InputError(f"corridor.generator has {len(rows)} rows. Give each of them {len(rows)} rates.")
+    for number, row in enumerate(rows):
+        if any(rate < 0 for place, rate in enumerate(row) if place != number) or abs(sum(row)) > 1e-6:
+            raise InputError(
+                f"Row {number + 1} of corridor.generator cannot be {list(row)}. Make the rates of switching zero or "
+                "more, and the row's own entry minus their sum."
+            )
+    return np.array(rows)
+
+
+def _check(problem: Problem) -> None:
+    clock, owed = problem.clock, problem.liabilities() > 1e-3
+    if not owed.all():
+        most = (owed.argmin() - 1) // clock.steps_a_year
+        raise InputError(
+            f"corridor.horizon = {clock.years} reaches past the last benefit payments. "
+            + (f"Choose {most} or less." if most else "This model needs payments beyond one year.")
+        )
+    if clock.steps * problem.regimes * funding_ratios(problem.resolution).size > _MOST_CELLS:
+        raise InputError(
+            f"corridor.resolution = {problem.resolution:g} is too fine for corridor.horizon = {clock.years} and "
+            f"corridor.decisions_per_year = {clock.decisions_per_year}. Raise the first, or lower the others."
+        )
+    costs(problem)

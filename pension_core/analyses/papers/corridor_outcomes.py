@@ -1,0 +1,112 @@
+"""What following the corridor, or a fixed recovery plan, would come to.
+
+On the market convention each rule is run on the study's futures. On the paper's, it is run in the model's own market.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pension_core.analyses.papers.corridor_inputs import prepare, without_deficit_payments
+from pension_core.analyses.policy import funding_policy
+from pension_core.basis import Basis
+from pension_core.basis.world import World, futures
+from pension_core.models.corridor.problem import Problem
+from pension_core.models.corridor.readings import call_chances
+from pension_core.models.corridor.simulate import Start, simulate
+from pension_core.models.corridor.solve import solve
+from pension_core.strategies.contributions import FundingPolicy, level_instalments
+from pension_core.strategies.engine import Opening, project
+from pension_core.strategies.investment import Rule
+from pension_core.study.sections.compare import Payments
+from pension_core.support.arrays import Floats, finite_or_none
+from pension_core.support.memo import memo
+from pension_core.support.risk import fan, share, standard_error
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """What a way of paying comes to, as shares of today's liabilities. `underfunding` is by year from 0.
+
+    `bad_year_payment` is exceeded, in some year, on one path in twenty. `years_to_full_funding` is the median.
+    """
+
+    expected_total: float
+    total_error: float
+    bad_year_payment: float
+    years_to_full_funding: float | None
+    finally_funded: float
+    exhausted: float
+    yearly: Floats
+    ratios: Floats
+    underfunding: Floats
+
+
+def schedules(basis: Basis) -> dict[str, Schedule]:
+    """The corridor, and instalments that would clear today's deficit if the assets kept pace with the liabilities."""
+    setup = prepare(basis)
+    if not basis.on_market:
+        return _in_own_market(setup.problem, setup.start, setup.recovery_years)
+    return {
+        "corridor": _schedule_on_futures(*_run(basis, "corridor")),
+        "fixed": _schedule_on_futures(*_run(basis, "recovery")),
+    }
+
+
+def chance_of_a_call(basis: Basis, years: float, payments_only: bool = False) -> float:
+    """Within some years, counting today. A refund counts too, unless `payments_only`."""
+    setup = prepare(basis)
+    if basis.on_market:
+        dates = min(int(years) + 1, setup.problem.clock.years)
+        return _called_on_futures(*_run(basis, "corridor", dates), payments_only)
+    chances = call_chances(setup.problem, years, payments_only and setup.problem.terms.refunds)
+    return float(
+        setup.start.regime_chances @ chances[:, solve(setup.problem).nodes(np.array(setup.start.funding_ratio))]
+    )
+
+
+def _run(
+    basis: Basis, kind: Payments, years: int | None = None
+) -> tuple[World, int, Opening, Rule, FundingPolicy | None]:
+    basis = without_deficit_payments(basis)
+    longest = prepare(basis).problem.clock.years
+    return basis.world_for(longest), years or longest, basis.opening, basis.chosen_rule, funding_policy(basis, kind)
+
+
+@memo
+def _called_on_futures(
+    world: World, years: int, opening: Opening, rule: Rule, pay: FundingPolicy | None, payments_only: bool
+) -> float:
+    payments = project(futures(world, True, years), opening, rule, pay).payments
+    return float(np.mean((payments > 0 if payments_only else payments != 0).any(axis=0)))
+
+
+@memo
+def _schedule_on_futures(world: World, years: int, opening: Opening, rule: Rule, pay: FundingPolicy | None) -> Schedule:
+    run = project(futures(world, True, years), opening, rule, pay)
+    first_funded = np.where(run.short.all(axis=0), np.inf, run.short.argmin(axis=0))
+    return _schedule(np.maximum(run.payments, 0) + run.top_ups, run.ratios, first_funded)
+
+
+@memo
+def _in_own_market(problem: Problem, start: Start, recovery_years: int) -> dict[str, Schedule]:
+    often = problem.clock.decisions_per_year
+    growth = np.repeat(problem.economy.growth, often) / often
+    instalments = level_instalments(1 - start.funding_ratio, growth, recovery_years * often)
+    runs = {"corridor": simulate(problem, start, solve(problem)), "fixed": simulate(problem, start, instalments)}
+    return {name: _schedule(run.payments, run.ratios, run.first_funded) for name, run in runs.items()}
+
+
+def _schedule(payments: Floats, ratios: Floats, first_funded: Floats) -> Schedule:
+    totals, underfunding = payments.sum(axis=0), share(ratios < 1 - 1e-9)
+    return Schedule(
+        expected_total=float(totals.mean()),
+        total_error=standard_error(totals),
+        bad_year_payment=float(np.quantile(payments.max(axis=0), 0.95)),
+        years_to_full_funding=finite_or_none(float(np.quantile(first_funded, 0.5, method="higher"))),
+        finally_funded=float(1 - underfunding[-1]),
+        exhausted=float((ratios == 0).any(axis=0).mean()),
+        yearly=payments.mean(axis=1),
+        ratios=fan(ratios),
+        underfunding=underfunding,
+    )

@@ -1,0 +1,198 @@
+"""The study's assets and liabilities, reduced to stocks, bonds and one interest-rate factor."""
+
+import math
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.errors import InputError
+from pension_core.fund.first_year import first_year
+from pension_core.markets.regimes import Moments
+from pension_core.models.allocation.limits import share_range
+from pension_core.models.duration.foreign import Abroad
+from pension_core.models.duration.optimum import Limits
+from pension_core.models.duration.problem import Problem
+from pension_core.strategies.ladder import weights_within
+from pension_core.study.fields import filled
+from pension_core.study.sections.duration import Duration
+from pension_core.support.arrays import Flags
+
+_LONGEST_BONDS = 20.0  # a little under the 21 years of a 30-year government bond in the paper's Table 2
+_STAND_IN_VOLATILITY = 0.2
+_STAND_IN_CORRELATION = 0.7
+_LEAST_VOLATILITY = 0.01
+_CREDIBLE_RATE_VOLATILITY = (0.001, 0.05)
+
+
+@dataclass(frozen=True)
+class DurationSetup:
+    """`settings` is the study's section with every field filled in. `limits` is None when they are not applied."""
+
+    settings: Duration
+    problem: Problem
+    limits: Limits | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Several assets as one: in today's proportions, or in equal parts when none is held."""
+
+    share: float
+    mean: float
+    volatility: float
+    duration: float
+
+
+def prepare(basis: Basis) -> DurationSetup:
+    settings, notes = _derive(basis)
+    values = settings.model_dump() | {"funding_ratio": basis.study.fund.funding_ratio}
+    fund, fixed_rate = basis.books, basis.plan.fixed_rate
+    values |= {"market_exposure": None, "liability_premium": fund.spread if basis.on_market else 0.0}
+    if fixed_rate is not None and basis.study.duration.liability_duration is None:
+        values["market_exposure"] = max(fund.at_market.duration, 1) * fund.at_market.present_value / fund.liabilities
+        values["liability_premium"] = fixed_rate - values["cash_rate"]
+    problem = Problem(**{field.name: values[field.name] for field in fields(Problem)})
+    if not settings.apply_limits:
+        return DurationSetup(settings, problem, None, notes)
+    shares, durations = (
+        ("minimum_equity_share", "maximum_equity_share"),
+        ("shortest_bond_duration", "longest_bond_duration"),
+    )
+    for lower, upper in (shares, durations):
+        if values[lower] > values[upper]:
+            raise InputError(
+                f"duration.{lower} = {values[lower]:g} is above duration.{upper} = {values[upper]:g}. "
+                "Lower the one or raise the other."
+            )
+    limits = Limits(*(values[key] for key in (*shares, *durations, "leverage")))
+    return DurationSetup(
+        settings, problem, replace(limits, lowest_share=limits.lowest_share or 0.0 - settings.short_sales), notes
+    )
+
+
+def home_and_abroad(setup: DurationSetup) -> tuple[Problem, Abroad]:
+    values = setup.settings.model_dump()
+    home = replace(
+        setup.problem,
+        equity_premium=values["domestic_equity_premium"],
+        equity_volatility=values["domestic_equity_volatility"],
+    )
+    return home, Abroad(**{field.name: values[field.name] for field in fields(Abroad)})
+
+
+def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
+    """Derived values come from the rest of the study and never from an override, so one override moves one input."""
+    assets, fund, market = basis.holdings, basis.books, basis.market
+    long_run, notes = market.long_run, [*market.notes, *basis.adoption_note]
+    growth = basis.growth_assets
+    stocks, bonds = _group(basis, long_run, growth), _group(basis, long_run, ~growth)
+    cash = _group(basis, long_run, (basis.each("kind") == "cash"))
+    cash_rate = cash.mean if cash else float(fund.curve.rate(1.0))
+    if stocks is None:
+        stocks = _Group(0.0, cash_rate, _STAND_IN_VOLATILITY, 0.0)
+        notes.append("The study has no stocks or other growth assets, so their figures here are stand-ins.")
+    if bonds is None:
+        bonds = _Group(0.0, cash_rate, 0.0, 0.0)
+    if others := [asset.name for asset in assets if asset.kind == "other"]:
+        notes.append(f"Counted with the stocks here: {', '.join(others)}.")
+
+    # The liabilities are a long bond, so their risk and reward give the factor's. Near-term ones say too little.
+    exposure, liability_volatility = fund.at_market.duration - 1, float(basis.listed_market.long_run.volatility[0])
+    liability_mean = (
+        first_year(basis.plan, basis.economy).mean - basis.books.spread if basis.on_market else basis.pricing.mean
+    )
+    lowest, highest = _CREDIBLE_RATE_VOLATILITY
+    if exposure >= 1 and lowest <= liability_volatility / exposure <= highest:
+        rate_volatility, rate_premium = (
+            liability_volatility / exposure,
+            (liability_mean - cash_rate) / exposure,
+        )
+    else:
+        rate_volatility, rate_premium = basis.study.market.rate_volatility, 0.0
+        if basis.study.duration.rate_volatility is None or basis.study.duration.rate_premium is None:
+            notes.append(
+                "The liabilities are too short, or their volatility too unlike a bond's, to show how rates behave. "
+                "Unless overridden, rates take the market's stated volatility and duration earns no reward."
+            )
+
+    durations = [asset.duration for asset, grows in zip(assets, growth, strict=True) if not grows]
+    fixed = basis.plan.fixed_rate is not None
+    unexplained = 0.0 if fixed else _unexplained(liability_volatility, exposure * rate_volatility)
+    least_stocks, most_stocks = growth_range(basis)
+    settings = filled(
+        basis.study.duration,
+        liability_duration=1.0 if fixed else max(fund.valuation.duration, 1.0),
+        rate_volatility=rate_volatility,
+        rate_premium=rate_premium,
+        equity_premium=stocks.mean - cash_rate,
+        equity_volatility=stocks.volatility,
+        equity_duration=stocks.duration,
+        cash_rate=cash_rate,
+        current_equity_share=stocks.share,
+        current_bond_duration=bonds.duration + basis.chosen_swap_duration / max(bonds.share, 0.01),
+        bond_specific_premium=round(bonds.mean - cash_rate - (bonds.duration - 1) * rate_premium, 8),
+        bond_specific_volatility=_unexplained(bonds.volatility, (bonds.duration - 1) * rate_volatility),
+        liability_specific_volatility=math.hypot(unexplained, basis.economy.longevity_volatility),
+        shortest_bond_duration=min([0.0, *durations]),
+        longest_bond_duration=max([_LONGEST_BONDS, *durations]),
+        minimum_equity_share=least_stocks,
+        maximum_equity_share=most_stocks,
+        wage_linked_share=basis.plan.indexed_value,
+        foreign_rate_premium=rate_premium,
+        foreign_rate_volatility=max(rate_volatility, lowest),
+        **_stocks_by_place(basis, long_run, growth, stocks, cash_rate),
+    )
+    return settings, tuple(notes)
+
+
+def growth_range(basis: Basis) -> tuple[float, float]:
+    """The least and the most in growth assets that the limits on assets and on groups allow."""
+    groups = basis.study.limits.model_copy(update={"largest_change": None, "largest_turnover": None})
+    return share_range(Basis(basis.study.model_copy(update={"limits": groups})).limits, basis.growth_assets)
+
+
+def _stocks_by_place(
+    basis: Basis, long_run: Moments, growth: Flags, together: _Group, cash_rate: float
+) -> dict[str, float]:
+    """Stocks that the study lacks are taken to be like those that it has. Its foreign ones include currency risk."""
+    foreign = basis.each("foreign")
+    home, abroad = _group(basis, long_run, growth & ~foreign), _group(basis, long_run, growth & foreign)
+    home_volatility = max((home or together).volatility, _LEAST_VOLATILITY)
+    hedged, correlation, premium = home_volatility, _STAND_IN_CORRELATION, (abroad or together).mean - cash_rate
+    if abroad:
+        hedged = _unexplained(abroad.volatility, basis.study.duration.currency_volatility)
+        hedged = max(hedged, abroad.volatility / 2, _LEAST_VOLATILITY)
+        premium -= basis.study.duration.currency_premium
+    if home and abroad:
+        covariance = (
+            weights_within(basis.chosen_mix, growth & ~foreign)
+            @ long_run.covariance[1:, 1:]
+            @ weights_within(basis.chosen_mix, growth & foreign)
+        )
+        correlation = float(np.clip(covariance / home_volatility / hedged, -0.95, 0.95))
+    return {
+        "domestic_equity_premium": (home or together).mean - cash_rate,
+        "domestic_equity_volatility": home_volatility,
+        "foreign_equity_premium": premium,
+        "foreign_equity_volatility": hedged,
+        "foreign_equity_correlation": correlation,
+    }
+
+
+def _group(basis: Basis, long_run: Moments, members: Flags) -> _Group | None:
+    if not members.any():
+        return None
+    weights = weights_within(basis.chosen_mix, members)
+    return _Group(
+        share=float(basis.chosen_mix @ members),
+        mean=float(weights @ long_run.mean[1:]),
+        volatility=math.sqrt(max(float(weights @ long_run.covariance[1:, 1:] @ weights), 0.0)),
+        duration=float(weights @ basis.each("duration")),
+    )
+
+
+def _unexplained(volatility: float, explained: float) -> float:
+    variance = volatility**2 - explained**2
+    return math.sqrt(variance) if variance > 1e-14 else 0.0

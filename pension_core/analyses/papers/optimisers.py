@@ -1,0 +1,228 @@
+"""The optimised rules, all on the same terms. Each is cached on those terms alone."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.world import World, futures
+from pension_core.errors import InfeasibleError, InputError
+from pension_core.models.allocation.limits import Limits
+from pension_core.models.allocation.problem import Problem
+from pension_core.models.allocation.solve import Optima, Solver, optimise, out_of_reach
+from pension_core.strategies import glide, mean_variance, search
+from pension_core.strategies.contest import Contest
+from pension_core.strategies.engine import Opening
+from pension_core.strategies.investment import Rule, fixed, holding
+from pension_core.strategies.shapes import DYNAMIC, STATIC
+from pension_core.support.arrays import Floats
+from pension_core.support.memo import Keyed, digest, memo
+
+_NOTHING_OWED = 1e-3
+NO_TARGET, LOWEST_TARGET = -1.0, -0.25
+
+
+@dataclass(frozen=True)
+class SearchSetup(Keyed):
+    """All that the optimisation depends on."""
+
+    world: World
+    opening: Opening
+    confidence: float
+    target: float
+    limits: Limits
+    traits: glide.Traits
+    solver: Solver
+
+    @property
+    def as_in_the_paper(self) -> bool:
+        """Without swaps or a ceiling, the paper's own solvers apply."""
+        return self.opening.swaps is None and self.opening.ceiling is None
+
+    @property
+    def required(self) -> float:
+        """The expected funding ratio that meets the target."""
+        return self.opening.assets + self.target * self.world.years
+
+    def gain(self, rule: Rule) -> float:
+        """A year, on the futures that rules are fitted to."""
+        return (contest(self).score(rule).expected - self.opening.assets) / self.world.years
+
+
+def check_horizon(basis: Basis) -> None:
+    horizon = basis.horizon
+    owed = basis.course(horizon).values > _NOTHING_OWED
+    if not owed[-1]:
+        raise InputError(
+            f"objective.horizon = {horizon} reaches past the last benefit payments, when there is no funding ratio. "
+            + (f"Choose {owed.argmin() - 1} or less." if owed[1] else "This model needs payments beyond one year.")
+        )
+
+
+def broken_limits(basis: Basis, rule: Rule) -> list[str]:
+    rows, highest = rule.rows, basis.study.hedge.highest_ratio
+    broken = basis.limits.broken_by(rows[:, :-1])
+    if rows[:, -1].max() > highest + 1e-6:
+        broken.append(f"a hedge ratio of at most {100 * highest:g}%")
+    return broken
+
+
+def prepare(basis: Basis) -> SearchSetup:
+    check_horizon(basis)
+    return SearchSetup(
+        world=basis.world,
+        opening=basis.opening,
+        confidence=basis.study.objective.confidence,
+        target=NO_TARGET if basis.above_ceiling else basis.study.objective.surplus_target,
+        limits=basis.limits,
+        traits=glide.Traits(basis.growth_assets, basis.cover),
+        solver=basis.study.allocation.solver,
+    )
+
+
+def contest(setup: SearchSetup) -> Contest:
+    name = digest(setup.world, setup.opening, setup.confidence)
+    return Contest(name, futures(setup.world, False), setup.opening, setup.limits, setup.confidence, setup.required)
+
+
+def problem(setup: SearchSetup) -> Problem:
+    fitted = futures(setup.world, False)
+    return Problem(
+        returns=fitted.returns,
+        flows=fitted.net_flows,
+        opening_assets=setup.opening.assets,
+        liabilities=fitted.liabilities.values,
+        sponsor_gain=fitted.sponsor_gain,
+        confidence=setup.confidence,
+        target=setup.target,
+        limits=setup.limits,
+        costs=setup.opening.costs,
+        lead=fitted.lead,
+    )
+
+
+@memo
+def optima(setup: SearchSetup) -> Optima:
+    return optimise(problem(setup), setup.solver)
+
+
+@memo
+def static(setup: SearchSetup) -> Rule:
+    """A target that no fixed mix can meet raises an `InfeasibleError`."""
+    if setup.as_in_the_paper:
+        return fixed(optima(setup).static.later)
+    terms, start = contest(setup), hedged(setup)
+    if not terms.meets(terms.score(start)):
+        boldest = _boldest(replace(setup, target=0.0))
+        if not terms.meets(terms.score(boldest)):
+            raise out_of_reach(setup.target, best_target(setup), best_target(setup))
+        # At the boldest mix itself the mean has no slope to trade against the risk.
+        start = terms.best(boldest, mean_variance.omori_rule(terms, np.array([start.rows[0], boldest.rows[0]])))
+    return search.least_risk(terms, STATIC, start.rows)
+
+
+@memo
+def dynamic(setup: SearchSetup) -> Rule:
+    if setup.as_in_the_paper:
+        return fixed(optima(setup).dynamic.first_year, optima(setup).dynamic.later)
+    if setup.world.years == 1:
+        return static(setup)
+    return search.least_risk(contest(setup), DYNAMIC, static(setup).rows[[0, 0]])
+
+
+@memo
+def responsive(setup: SearchSetup) -> Rule:
+    return search.responsive(contest(setup), dynamic(setup))
+
+
+@memo
+def best_glide_path(setup: SearchSetup) -> Rule:
+    return glide.best_glide_path(contest(setup), setup.traits, static(setup))
+
+
+@memo
+def hedged(setup: SearchSetup) -> Rule:
+    return mean_variance.omori_rule(contest(setup), efficient_rows(setup))
+
+
+@memo
+def tracker(setup: SearchSetup, aims: Floats) -> Rule:
+    return mean_variance.ieda_rule(contest(setup), efficient_rows(setup), aims, setup.traits.growth)
+
+
+def efficient_rows(setup: SearchSetup) -> Floats:
+    return _efficient_rows(replace(setup, target=0.0))
+
+
+@memo
+def _efficient_rows(setup: SearchSetup) -> Floats:
+    return mean_variance.efficient_rows(contest(setup), setup.world.pricing.plan.fixed_rate is None)
+
+
+def best_target(setup: SearchSetup) -> float:
+    """The highest that a fixed mix can meet."""
+    if not setup.as_in_the_paper:
+        return setup.gain(_boldest(replace(setup, target=0.0)))
+    try:
+        return optima(setup).best_target
+    except InfeasibleError as error:
+        if error.best_target is None:
+            raise
+        return error.best_target
+
+
+@memo
+def _boldest(setup: SearchSetup) -> Rule:
+    terms = contest(setup)
+    return search.highest_gain(
+        terms, max(efficient_rows(setup), key=lambda row: terms.sample.score(holding(row)).expected)
+    )
+
+
+def safest(setup: SearchSetup) -> Rule:
+    return static(replace(setup, target=min(NO_TARGET, best_target(setup) - 1)))
+
+
+@memo
+def within_reach(setup: SearchSetup, today: Rule) -> SearchSetup:
+    """A target out of reach gives way to the highest with no more risk than `today`, or else the safest mix's."""
+    try:
+        static(setup)
+    except InfeasibleError:
+        terms, found = contest(setup), safest(setup)
+        rules, swaps = [today], setup.opening.swaps
+        if swaps:  # the risk that a hedge would remove is no budget for stocks
+            rules.append(fixed(today.today(setup.opening.assets)[:-1], hedge=swaps.highest_ratio))
+        risk = min(terms.score(rule).cvar for rule in rules)
+        if terms.score(found).cvar < risk:
+            found = search.highest_gain(terms, found.rows[0], risk)
+        return replace(setup, target=math.floor(1e4 * min(setup.gain(found), best_target(setup)) + 1e-6) / 1e4)
+    return setup
+
+
+def reachable(basis: Basis) -> Basis:
+    """With the target that Decide falls back on, if its own is out of reach."""
+    stated = prepare(basis)
+    target = within_reach(stated, basis.rule).target
+    return basis if target == stated.target else basis.changed({"objective.surplus_target": max(target, LOWEST_TARGET)})
+
+
+def terms_notes(basis: Basis) -> list[str]:
+    """What the ceiling means for any figure at the horizon."""
+    ceiling, notes = basis.study.goal.ceiling, []
+    if basis.above_ceiling:
+        notes.append(
+            f"The fund is above its ceiling of {ceiling:.0%}, and could buy out today. More surplus is of no use, "
+            "so the surplus target plays no part."
+        )
+    elif ceiling:
+        notes.append(f"At {ceiling:.0%} funded on market rates the plan buys out. Its risk ends there.")
+    if basis.study.allocation.solver == "programme" and (basis.opening.swaps or basis.opening.ceiling):
+        notes.append("The paper's programme knows neither swaps nor a ceiling, so the direct solver is used.")
+    return notes
+
+
+def never_adds_risk(rule: Rule, setup: SearchSetup) -> bool:
+    """Whether its growth share never rises with the funding ratio."""
+    return all((np.diff(stage.rows[:, :-1] @ setup.traits.growth) < 1e-6).all() for stage in rule.stages)

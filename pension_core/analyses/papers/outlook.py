@@ -1,0 +1,192 @@
+"""How likely underfunding is, under each of four return models."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from pension_core.analyses.notes import stop_note
+from pension_core.analyses.own_market import OwnMarket, own_band, without_flows
+from pension_core.analyses.policy import funding_policy
+from pension_core.basis import Basis
+from pension_core.fund.first_year import first_year
+from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Form, volatility_by_horizon
+from pension_core.markets.scenarios import Sampling
+from pension_core.markets.us_estimates import PRINTED, REFIT
+from pension_core.models.outlook import doubt
+from pension_core.models.outlook.funding import Fans, Fund, Outlook, Prospect, Source, fans, outlook, underfunding
+from pension_core.models.outlook.returns import Autoregressive, Rebasing
+from pension_core.strategies.investment import fixed
+from pension_core.strategies.ladder import weights_within
+from pension_core.study.fields import filled
+from pension_core.study.sections import outlook as section
+from pension_core.support.arrays import Floats
+from pension_core.support.risk import by_level
+
+MODELS: tuple[section.Model, ...] = get_args(section.Model)
+LONGEST = 50
+_MOST_PATHS = 100_000
+
+
+@dataclass(frozen=True)
+class OutlookSetup:
+    """`mean_error` is the standard error of the mix's mean return against the liabilities', in our own market."""
+
+    settings: section.Outlook
+    estimates: Estimates
+    own: OwnMarket
+    mean_error: float
+    autoregressions: Mapping[Form, Autoregressive]
+    fund: Fund
+    notes: tuple[str, ...]
+    model_notes: tuple[str, ...]  # on the three models of US history
+
+    def source(self, model: section.Model | None = None) -> Source:
+        model = model or self.settings.model
+        return self.own if model == "regimes" else self.autoregressions[model]
+
+
+def inputs(basis: Basis) -> section.Outlook:
+    return prepare(basis).settings
+
+
+def prepare(basis: Basis) -> OutlookSetup:
+    study, mix, growth, typed = basis.study, basis.chosen_mix, basis.growth_assets, basis.study.outlook
+    others = ~growth & ~basis.matching
+    stocks, bonds = (weights_within(mix, group if group.any() else growth | others) for group in (growth, others))
+    plan = basis.plan if typed.basis == "fund" else None
+    settings = filled(
+        typed,
+        horizon=min(LONGEST, (plan and plan.last_year) or LONGEST),
+        equity_share=min(float(mix @ growth), 1.0),
+        bond_duration=float(bonds @ basis.each("duration"))
+        + basis.chosen_swap_duration / max(float(mix @ others), 0.01),
+        paths=min(study.simulation.paths // 2, _MOST_PATHS),
+    )
+    values = settings.model_dump()
+    fund = Fund(
+        funding_ratio=study.fund.funding_ratio,
+        stock_share=values["equity_share"],
+        stock_shift=study.views.equity_shift * basis.stock_share(stocks),
+        plan=plan,
+        matching_share=min(float(mix @ basis.matching), 1 - values["equity_share"]),
+        matching_spread=study.matching.spread,
+        basis_risk=study.matching.basis_risk,
+        funding=funding_policy(basis) if plan else None,
+        ceiling=basis.opening.ceiling,
+    )
+    rule = basis.chosen_rule if plan else fixed(mix)
+    if typed.equity_share is not None:
+        rest = 1 - fund.stock_share - fund.matching_share
+        mix = fund.stock_share * stocks + rest * bonds + fund.matching_share * basis.matching
+        rule = fixed(mix, hedge=float(rule.today(study.fund.funding_ratio)[-1]))
+    world = basis.world_for(values["horizon"], typed.paths if basis.on_market else values["paths"])
+    own = OwnMarket.of(basis, world if plan else without_flows(world), values["horizon"], rule)
+
+    estimates = PRINTED if typed.estimates == "printed" else REFIT
+    if typed.estimates == "own" and typed.fitted:
+        estimates = typed.fitted.estimates()
+    mean = first_year(basis.promises, basis.economy).mean if basis.on_market else round(basis.pricing.mean, 12)
+    rebasing = Rebasing(mean, basis.books.at_market.duration, values["bond_duration"], study.liabilities.inflation)
+    sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], study.simulation.seed, True)
+    autoregressions = {
+        model: Autoregressive(estimates.process(model), rebasing if plan else None, sampling)
+        for model in MODELS
+        if model != "regimes"
+    }
+    notes = [*basis.market.notes, *basis.adoption_note]
+    if plan and fund.ceiling:
+        notes.append(
+            f"At {fund.ceiling:.0%} funded on market rates the plan buys out, unless pensions are to be raised."
+        )
+    model_notes = []
+    if own.steering:
+        model_notes.append("The models of history hold this year's mix throughout, with any swaps as longer bonds.")
+    if study.fund.currency != "USD" and typed.estimates != "own":
+        model_notes.append("The models of history are US estimates, for 1952 to 2004, and not of this fund's market.")
+    if study.economy.long_run_rate is not None:
+        model_notes.append("The models of history have rates of their own, and leave that view out.")
+    if typed.estimates == "printed":
+        model_notes.append(
+            "The paper's printed tables are rounded too hard: they give stocks far too low a long-run return."
+        )
+    gap = np.append(-1, mix)
+    error = (max(float(gap @ basis.market.long_run.covariance @ gap), 0) / typed.history_years) ** 0.5
+    return OutlookSetup(settings, estimates, own, error, autoregressions, fund, tuple(notes), tuple(model_notes))
+
+
+def analyse(setup: OutlookSetup, model: section.Model | None = None) -> Outlook:
+    return outlook(setup.source(model), setup.fund)
+
+
+def quantiles(setup: OutlookSetup, model: section.Model | None = None) -> dict[str, Fans]:
+    """By kind."""
+    return fans(setup.source(model), setup.fund)
+
+
+def chances(setup: OutlookSetup, model: section.Model | None = None) -> dict[str, Floats]:
+    """Of a deficit at each date, by kind."""
+    nominal, real = underfunding(setup.source(model), setup.fund)[..., 0]
+    return {"nominal": nominal, "real": real}
+
+
+def band(setup: OutlookSetup, model: section.Model) -> doubt.Band:
+    if model == "regimes":
+        return own_band(setup.own, setup.fund, setup.mean_error)
+    return doubt.autoregressive_band(setup.autoregressions[model], setup.fund, setup.estimates, model)
+
+
+def sensitivity(setup: OutlookSetup) -> dict[str, dict[str, doubt.Remedy]]:
+    shift = setup.settings.constant_shift
+    return {
+        name: doubt.sensitivity(setup.autoregressions["vector"], setup.fund, size)
+        for name, size in (("higher", shift), ("lower", -shift))
+    }
+
+
+def risk_by_horizon(setup: OutlookSetup, model: section.Model) -> Floats:
+    assert model != "regimes"
+    return volatility_by_horizon(setup.estimates.process(model), LONGEST)
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    setup, liabilities = prepare(basis), basis.books.liabilities
+
+    def described(found: Prospect, spread: Fans, ends: Floats) -> dict[str, Any]:
+        return {
+            "underfunding": found.underfunding.tolist(),
+            "ever_underfunded": found.ever.tolist(),
+            "band": {"low": ends[0].tolist(), "high": ends[1].tolist()},
+            "funding_ratio": by_level(spread.ratios),
+            "surplus": by_level(spread.surplus * liabilities),
+        }
+
+    models = {}
+    for model in MODELS:
+        found, spreads, ends = analyse(setup, model), quantiles(setup, model), band(setup, model)
+        models[model] = {
+            "nominal": described(found.nominal, spreads["nominal"], ends.nominal),
+            "real": described(found.real, spreads["real"], ends.real),
+            "exhausted": found.exhausted.tolist(),
+            "explosive_draws": ends.explosive,
+        }
+    risk = risk_by_horizon(setup, "vector")[[0, *range(QUARTERS - 1, QUARTERS * LONGEST, QUARTERS)]]
+    return {
+        **models[setup.settings.model],
+        "models": models,
+        "volatility_by_horizon": dict(zip(VARIABLES[:4], risk.T.tolist(), strict=False)),
+        "sensitivity": {
+            name: {
+                kind: {"equity_share": one.stock_share, "gap": one.gap, "underfunding": one.shifted.tolist()}
+                for kind, one in remedies.items()
+            }
+            for name, remedies in sensitivity(setup).items()
+        },
+        "inputs": setup.settings.model_dump(mode="json"),
+        "notes": [
+            *setup.notes,
+            *setup.model_notes,
+            *stop_note(setup.fund.plan, analyse(setup).ratios, setup.own.years),
+        ],
+    }

@@ -1,0 +1,241 @@
+"""How closely the assets can follow the liabilities."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.papers._tracking_run import run_on_futures, run_policy
+from pension_core.analyses.papers.tracking_inputs import TrackingSetup, build_problem, prepare
+from pension_core.basis import Basis
+from pension_core.models.tracking.limited import LimitedRule, ShortfallRule
+from pension_core.models.tracking.nearest import Allowed
+from pension_core.models.tracking.outcome import Outcome, measure
+from pension_core.models.tracking.problem import Problem
+from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
+from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
+from pension_core.strategies.engine import Investment
+from pension_core.support.arrays import Floats, Integers
+from pension_core.support.memo import memo
+from pension_core.support.risk import by_level
+
+EXTRA_YEARS = 20  # the paper solves to year 50 for a horizon of 30
+
+
+@dataclass(frozen=True)
+class Result:
+    """Money is a share of the opening benchmark, which is `setup.scale`.
+
+    A rule that does not borrow may also keep to what is `allowed` by the study's limits, but for those `left_out`.
+    """
+
+    setup: TrackingSetup
+    problem: Problem
+    wealth: float
+    rule: LinearRule
+    name: str
+    allowed: Allowed | None = None
+    left_out: tuple[str, ...] = ()
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return _followed(self.problem, self._followed_rule(), self.wealth, self.setup)
+
+    def _followed_rule(self) -> Rule:
+        if self.name != "long_only":
+            return self.rule if self.name == "free" else ShortfallRule(self.rule)
+        size, steps = self.problem.assets, self.setup.sampling.steps_per_year
+        return LimitedRule(
+            self.rule, self.problem.covariance[:, :size, :size], steps, self.allowed or Allowed.long_only(size)
+        )
+
+    @property
+    def leverage_today(self) -> float:
+        return float(self.outcome.leverage[2, 0])
+
+    @property
+    def mix_today(self) -> Floats:
+        """Shares of the fund: the risky assets, and then cash."""
+        return np.asarray(self.outcome.holdings[0] / self.wealth)
+
+    @property
+    def above_aim(self) -> bool:
+        """Whether the fund has more than the rule wants, so that it sells the growth mix short."""
+        return bool(self.rule.first_row[0] @ self.problem.opening_state(self.wealth) > 1e-9)
+
+
+def analyse(basis: Basis) -> Result:
+    return _with_rule(basis, basis.study.tracking.rule)
+
+
+@memo
+def within_means(basis: Basis) -> Result:
+    """What a fund could do: the study's rule, but in place of the free one the nearest within the study's limits."""
+    chosen = basis.study.tracking
+    if (chosen.rule, chosen.benchmark) != ("free", "liabilities"):
+        return analyse(basis)
+    return within_limits(basis)
+
+
+def within_limits(basis: Basis) -> Result:
+    """The riskless assets count as one. Limits that tell them apart are left out, and so is one on turnover."""
+    result, limits = _with_rule(basis, "long_only"), basis.limits
+    risky, riskless = result.setup.risky, _riskless(basis, result)
+    left_out = tuple(
+        one.label for one in limits.shared if one.changes.any() or np.unique(one.weights[riskless]).size > 1
+    )
+    kept = [one for one in limits.shared if one.label not in left_out]
+    sums = np.array([[*one.weights[risky], one.weights[riskless[:1]].sum()] for one in kept])
+    lower, upper = (np.append(ends[risky], ends[riskless].sum()) for ends in (limits.lower, limits.upper))
+    allowed = Allowed.within(lower, upper, sums.reshape(-1, risky.size + 1), np.array([one.most for one in kept]))
+    return replace(result, allowed=allowed, left_out=left_out)
+
+
+def first_mix(basis: Basis, result: Result) -> Floats:
+    """By holding. The cash is spread over the riskless ones within their bounds, as far as it can be."""
+    mix, riskless, cash = np.zeros(len(basis.holdings)), _riskless(basis, result), result.mix_today[-1]
+    lower, upper = basis.limits.lower[riskless], basis.limits.upper[riskless]
+    mix[result.setup.risky] = result.mix_today[:-1]
+    mix[riskless] = lower + np.diff(np.minimum(np.cumsum(upper - lower), max(cash - lower.sum(), 0)), prepend=0)
+    if result.setup.cash is not None:
+        mix[result.setup.cash] += cash - mix[riskless].sum()
+    return mix
+
+
+def _riskless(basis: Basis, result: Result) -> Integers:
+    return np.setdiff1d(np.arange(len(basis.holdings)), result.setup.risky)
+
+
+def unlimited(basis: Basis) -> Result:
+    return _with_rule(basis, "free")
+
+
+def rules(basis: Basis) -> dict[str, Result]:
+    """The free rule and the two limited ones, on the same paths."""
+    return {name: _with_rule(basis, name) for name in ("free", "long_only", "shortfall_only")}
+
+
+def _with_rule(basis: Basis, name: str) -> Result:
+    setup = prepare(basis)
+    return _solved(basis, setup, setup.solve_horizon, setup.settings.terminal_condition == "published", name)
+
+
+def solutions(basis: Basis) -> dict[str, Result]:
+    """The corrected rule, the printed one and the paper's remedy, on the same paths."""
+    setup = prepare(basis)
+    years = setup.sampling.years
+    remedy = setup.solve_horizon if setup.solve_horizon > years else years + EXTRA_YEARS
+    return {
+        "corrected": _solved(basis, setup, years, False),
+        "published": _solved(basis, setup, years, True),
+        "long_horizon": _solved(basis, setup, remedy, True),
+    }
+
+
+def current(basis: Basis, result: Result) -> Outcome:
+    """Today's mix, on the same paths."""
+    setup, rule = result.setup, basis.chosen_rule
+    if setup.shared and (rule.changes or rule.uses_swaps):
+        return _under_policy(setup, rule)
+    return _followed(result.problem, FixedMix(basis.chosen_mix[setup.risky]), result.wealth, setup)
+
+
+def _solved(basis: Basis, setup: TrackingSetup, years: int, published: bool, name: str = "free") -> Result:
+    problem = build_problem(basis, setup, years)
+    rule = _rule(problem, setup.sampling.steps_per_year, published)
+    return Result(setup, problem, basis.study.fund.funding_ratio, rule, name)
+
+
+_rule = memo(solve)
+
+
+def _paths(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> Paths:
+    if setup.shared:
+        return run_on_futures(setup.shared, rule)
+    return simulate(problem, rule, wealth, setup.sampling, setup.real_fund)
+
+
+@memo
+def _followed(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> Outcome:
+    return measure(_paths(problem, rule, wealth, setup), setup.sampling, problem.terminal_weight)
+
+
+@memo
+def _under_policy(setup: TrackingSetup, rule: Investment) -> Outcome:
+    assert setup.shared
+    return measure(run_policy(setup.shared, rule), setup.sampling, setup.settings.terminal_weight)
+
+
+def notes(result: Result) -> list[str]:
+    setup, found = result.setup, []
+    if result.leverage_today > 1.05:
+        found.append(
+            f"The rule borrows or sells short to hold {result.leverage_today:.1f} times the fund's assets today, free "
+            f"of {'' if setup.shared else 'trading costs and of '}the study's limits. Read it as a yardstick: "
+            "few funds may invest this way."
+        )
+    if result.name != "free":
+        found.append("This rule is a heuristic, adapted from the best one that may borrow. A better one may exist.")
+    if result.above_aim and result.problem.assets and result.name != "shortfall_only":
+        found.append(
+            "The fund has more than the rule needs. The rule dislikes a surplus as much as a deficit, so it gives up "
+            "return on purpose to shed it. No trustee should copy that part."
+        )
+    if (depleted := result.outcome.depleted[-1]) > 0:
+        share = "under 0.1%" if depleted < 0.001 else f"{depleted:.1%}"
+        after = "They stay at zero, and the sponsor pays the benefits." if setup.real_fund else "The rule borrows on."
+        found.append(f"The assets run out by year {setup.sampling.years} in {share} of futures. {after}")
+    if result.rule.restrained:
+        found.append(
+            "In some years the market rewards risk so well that the rule would overshoot between trades. Its growth "
+            "holdings are scaled down in those years, so it is not exactly optimal. More trades a year lessen this."
+        )
+    if setup.settings.terminal_condition == "published":
+        found.append("This is the solution as printed, which aims at twice the benchmark on its last day.")
+    return [*found, *setup.notes]
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    result = analyse(basis)
+    setup, outcome, state = result.setup, result.outcome, result.problem.opening_state(result.wealth)
+    keys, limited = [basis.holdings[place].key for place in setup.risky], within_limits(basis)
+
+    def yearly(values: Floats, scale: float = 1.0) -> Any:
+        return (scale * values[..., :: setup.sampling.steps_per_year]).tolist()
+
+    def levels(values: Floats, scale: float = 1.0) -> dict[str, Any]:
+        return by_level(scale * values[:, :: setup.sampling.steps_per_year])
+
+    def errors(one: Outcome) -> dict[str, Any]:
+        return {
+            "error": yearly(one.error, setup.scale),
+            "relative_error": yearly(one.relative_error),
+            "shortfall": yearly(one.shortfall, setup.scale),
+            "final_standard_error": one.headline.standard_error,
+            "underfunding": yearly(one.underfunding),
+            "depleted": yearly(one.depleted),
+            "cost": one.cost,
+            "cost_standard_error": one.cost_standard_error,
+        }
+
+    return {
+        **errors(outcome),
+        "error_band": levels(outcome.error_fan, setup.scale),
+        "wealth": levels(outcome.wealth, setup.scale),
+        "benchmark": {"mean": yearly(outcome.mean_benchmark, setup.scale), **levels(outcome.benchmark, setup.scale)},
+        "gap": levels(outcome.gap, setup.scale),
+        "holdings": dict(zip(keys, yearly(outcome.holdings.T[:-1], setup.scale), strict=True)),
+        "cash": yearly(outcome.holdings[:, -1], setup.scale),
+        "leverage": levels(outcome.leverage),
+        "squared_sharpe_ratio": result.problem.squared_sharpe[: setup.sampling.years].tolist(),
+        "least_cost": max(float(state @ value_matrix(result.problem) @ state), 0.0),
+        "restrained": result.rule.restrained,
+        "current": errors(current(basis, result)),
+        "solutions": {name: errors(one.outcome) for name, one in solutions(basis).items()},
+        "rules": {name: errors(one.outcome) | {"optimal": name == "free"} for name, one in rules(basis).items()},
+        "within_limits": errors(limited.outcome)
+        | {"mix_today": dict(zip(keys, limited.mix_today[:-1].tolist(), strict=True))},
+        "inputs": setup.settings.model_dump(mode="json"),
+        "notes": notes(result),
+    }

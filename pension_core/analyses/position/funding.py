@@ -1,0 +1,203 @@
+"""What the sponsor will pay under a funding policy, and what becomes of the fund."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.notes import stop_note
+from pension_core.analyses.own_market import OwnMarket, hold
+from pension_core.analyses.policy import funding_policy, steady_under_policy
+from pension_core.basis import Basis
+from pension_core.errors import DashboardError
+from pension_core.fund.projection import ratio_years
+from pension_core.models.outlook.funding import Fund, run_fund
+from pension_core.study.changes import change
+from pension_core.study.fields import filled
+from pension_core.study.record import Study
+from pension_core.study.sections.funding import Funding, FundingSettings
+from pension_core.support.arrays import Floats, single
+from pension_core.support.memo import memo
+from pension_core.support.risk import by_level, ever, fan, in_deficit, share, standard_error
+
+OURS = "Our policy"
+NEAR_YEARS, RISE_YEARS = 10, 5
+RISE_OF_PAYROLL, RISE_OF_LIABILITIES = 0.1, 0.02
+_YEARS = 30
+_FIXED_RATE_THRESHOLD = 0.4
+_AMORTISED = {"rule": "amortisation", "smoothing_years": 1, "payment_growth": 0.0}
+_NO_LIMITS = {"employer_cap": None, "holiday_above": None}
+_KEYS_USED = {
+    "regular": set(),
+    "fixed": {"amount", "contribution_rate", "years", "until_funded", "payment_growth"},
+    "amortisation": {"amortisation_years", "layers", "payment_growth", "smoothing_years"},
+    "corridor": set(),
+}
+_USUAL_POLICIES: dict[str, dict[str, Any]] = {
+    "Service cost only": {"rule": "fixed", "amount": None, "contribution_rate": None},
+    "Pay off in 10 years": _AMORTISED | {"layers": "closed", "amortisation_years": 10},
+    "Pay off in 20 years": _AMORTISED | {"layers": "closed", "amortisation_years": 20},
+    "The corridor": {"rule": "corridor"},
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """Money is a share of today's liabilities. Lists are by year from 0, and a payment is for the year then starting.
+
+    `employer` is a fan of what the sponsor pays, with any benefits for an empty fund, and `rates` the same over any
+    payroll. `ratios` and `ever_below` stop when little is owed. `bad_year` is exceeded within `NEAR_YEARS` in one
+    future of twenty: it is a rate if there are `rates`. `cost` is the payments' mean value today.
+    """
+
+    employer: Floats
+    rates: Floats | None
+    ratios: Floats
+    underfunding: Floats
+    ever_below: Floats
+    first_year: float
+    members: float
+    bad_year: float
+    sharp_rise: float
+    exhausted: float
+    cost: float
+    cost_error: float
+
+    @property
+    def years(self) -> int:
+        """For which payments are shown."""
+        return int(self.employer.shape[1])
+
+
+def inputs(basis: Basis) -> Funding:
+    ratio = min(basis.study.fund.funding_ratio, 1)
+    usual = (
+        round(0.8 * ratio, 2) if basis.plan.fixed_rate is None else min(_FIXED_RATE_THRESHOLD, round(0.8 * ratio, 2))
+    )
+    return filled(basis.study.funding, threshold=usual)
+
+
+def analyse(basis: Basis) -> Result:
+    """Years 0 to 30, or as far as the actuary's table or the benefits go."""
+    plan, study = basis.plan, basis.study
+    years = min(_YEARS + 1, max(len(study.liabilities.forecast.payroll) or plan.last_year or _YEARS + 1, 2))
+    source = OwnMarket.of(basis, basis.world_for(years), years, basis.chosen_rule)
+    fund = Fund(study.fund.funding_ratio, 0.0, 0.0, plan, funding=funding_policy(basis), ceiling=basis.opening.ceiling)
+    return _analyse(source, fund, study.funding.member_rate, inputs(basis).threshold or 0.0)
+
+
+@memo
+def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float) -> Result:
+    held, plan, years = hold(source), fund.plan, source.years
+    assert plan is not None
+    run, owed = (
+        run_fund(fund, held.returns, held.values[0], held.benefits[0], held.kept, held.market_values),
+        held.values[0][:-1],
+    )
+    payrolls, regular = plan.payrolls(years)[:, None], plan.regular_contributions(years)[:, None]
+    members = np.minimum(member_rate * payrolls, np.maximum(regular + run.payments, 0))
+    employer = (regular + run.payments - members + run.top_ups) * ~run.at_ceiling[:-1]
+    of_payroll = plan.status == "open" and plan.payroll is not None
+    measured, rise = (employer / payrolls, RISE_OF_PAYROLL) if of_payroll else (employer, RISE_OF_LIABILITIES)
+    shown = slice(ratio_years(owed, plan.ageless) + 1)
+    ratios, amounts = run.assets[:-1][shown] / np.maximum(owed[shown], 1e-9), fan(employer)
+    values = plan.discount(np.arange(1.0, years + 1) - plan.lead) @ employer
+    return Result(
+        employer=amounts,
+        rates=amounts / payrolls.T if of_payroll else None,
+        ratios=fan(single(ratios)),
+        underfunding=share(in_deficit(run.net_assets[:-1], owed)),
+        ever_below=share(ever(ratios <= threshold)),
+        first_year=float(amounts[2, 0]),
+        members=float(members[0, 0]),
+        bad_year=float(fan(measured[:NEAR_YEARS].max(axis=0))[-1]),
+        sharp_rise=float(share(_largest_rise(measured) > rise)),
+        exhausted=float(np.mean(run.top_ups.sum(axis=0) > 1e-9)),
+        cost=float(values.mean()),
+        cost_error=standard_error(values),
+    )
+
+
+def _largest_rise(payments: Floats) -> Floats:
+    """On each path, from any year to one at most `RISE_YEARS` later."""
+    payments = single(payments)
+    gaps = range(1, min(RISE_YEARS + 1, len(payments)))
+    return np.asarray(np.max([(payments[gap:] - payments[:-gap]).max(axis=0) for gap in gaps], axis=0))
+
+
+def alternatives(basis: Basis) -> dict[str, tuple[Basis, Result]]:
+    """Ours and the study's others, or else some usual ones, on the same futures. One that cannot apply is left out."""
+    kept = {one.name: one.model_dump(exclude={"name"}) for one in basis.study.funding.alternatives}
+    found = {OURS: (basis, analyse(basis))}
+    for name, settings in (kept or _USUAL_POLICIES).items():
+        other = basis.with_funding(**_NO_LIMITS | settings)
+        try:
+            if kept or other.study != basis.study:
+                found[f"{name} (kept)" if name == OURS else name] = (other, analyse(other))
+        except DashboardError:
+            if kept:
+                raise
+    return found
+
+
+def keep_policy(study: Study, name: str) -> Study:
+    """Set today's policy aside, to be compared with later ones."""
+    policy = study.funding.model_dump(include=set(FundingSettings.model_fields))
+    return change(study, {"funding.alternatives": [*study.funding.alternatives, policy | {"name": name}]})
+
+
+def notes(basis: Basis) -> list[str]:
+    study, funding, found = basis.study, basis.study.funding, [*basis.market.notes, *basis.adoption_note]
+    if study.funding.rule != "regular" and study.fund.contributions:
+        role = (
+            "set only the service cost"
+            if study.liabilities.service_cost is None and basis.books.service_cost
+            else "play no part"
+        )
+        found.append(f"Under this rule the regular contributions typed for the fund {role}.")
+    used = _KEYS_USED[funding.rule] - (
+        {"payment_growth"} if funding.rule == "fixed" and funding.contribution_rate else set()
+    )
+    idle = funding.model_dump(include=set().union(*_KEYS_USED.values()) - used, exclude_defaults=True)
+    if idle:
+        found.append(f"These are set, but play no part under funding.rule = {funding.rule}: {', '.join(idle)}.")
+    if funding.rule == "fixed" and basis.first_contributions < 0.999 * basis.books.service_cost:
+        found.append("The coming year's contributions do not even cover the cost of new benefits.")
+    return found
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    result, steady, liabilities = analyse(basis), steady_under_policy(basis), basis.books.liabilities
+    years, shown = result.years, result.ratios.shape[1]
+
+    def headline(one: Result) -> dict[str, Any]:
+        return {
+            "first_year_payment": one.first_year * liabilities,
+            "bad_year_payment" if one.rates is None else "bad_year_rate": one.bad_year
+            * (liabilities if one.rates is None else 1),
+            "exhausted": one.exhausted,
+            "sharp_rise": one.sharp_rise,
+            "expected_cost": one.cost * liabilities,
+            "expected_cost_error": one.cost_error * liabilities,
+            "ever_below": one.ever_below.tolist(),
+        }
+
+    return {
+        **headline(result),
+        "member_payment": result.members * liabilities,
+        "employer_payment": by_level(result.employer * liabilities),
+        "employer_rate": None if result.rates is None else by_level(result.rates),
+        "funding_ratio": by_level(result.ratios),
+        "underfunding": result.underfunding.tolist(),
+        "steady": {
+            "funding_ratio": (
+                np.maximum(steady.assets[:shown], 0) / np.maximum(steady.liabilities[:shown], 1e-9)
+            ).tolist(),
+            "deficit": (steady.deficits[:years] * liabilities).tolist(),
+            "contributions": (steady.contributions[:years] * liabilities).tolist(),
+            "years_to_full_funding": steady.years_to_full_funding,
+        },
+        "policies": {name: headline(one) for name, (_, one) in alternatives(basis).items()},
+        "inputs": inputs(basis).model_dump(mode="json"),
+        "notes": [*notes(basis), *stop_note(basis.plan, result.ratios, years - 1)],
+    }

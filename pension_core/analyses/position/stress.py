@@ -1,0 +1,146 @@
+"""What shocks, a bad year and bad decades would do, to today's mix and to each candidate."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pension_core.analyses.policy import override_note
+from pension_core.analyses.position.bad_year import PARTS, RISKS, parts, sources
+from pension_core.analyses.position.exposure import exposure, shocks
+from pension_core.analyses.position.stress_paths import PATHS, path, replay
+from pension_core.analyses.strategies import rules_within_reach
+from pension_core.basis import Basis
+from pension_core.strategies.engine import Projection
+from pension_core.strategies.shocks import (
+    SOURCES,
+    CollateralCall,
+    Exposure,
+    Shock,
+    breaking_point,
+    collateral_call,
+    prices,
+    waterfall,
+)
+from pension_core.study.fields import filled
+from pension_core.study.sections.stress import Stress
+from pension_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A strategy as it would stand today."""
+
+    mix: Floats
+    overlay: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """Money is a share of today's liabilities."""
+
+    exposure: Exposure
+    assets: float
+    candidates: dict[str, Candidate]
+    shocks: dict[str, Shock]
+    breaking_ratio: float
+    notes: tuple[str, ...]
+
+    def waterfall(self, shock: str, key: str = "current") -> Floats:
+        one = self.candidates[key]
+        return waterfall(self.exposure, self.shocks[shock], self.assets, one.mix, one.overlay)
+
+    def ratio_after(self, shock: str, key: str = "current") -> float:
+        after, one = prices(self.exposure, self.shocks[shock]), self.candidates[key]
+        return self.assets * after.worth(one.mix, one.overlay) / after.liabilities
+
+    def breaking_point(self, source: str, key: str = "current") -> float | None:
+        one = self.candidates[key]
+        return breaking_point(self.exposure, source, self.assets, one.mix, one.overlay, self.breaking_ratio)
+
+
+def inputs(basis: Basis) -> Stress:
+    return filled(basis.study.stress, breaking_ratio=round(0.9 * basis.study.fund.funding_ratio, 2))
+
+
+def analyse(basis: Basis, everyone: bool = True) -> Result:
+    """Today's mix alone needs no optimisation, and so answers at once."""
+    section, start = inputs(basis), basis.opening
+    rules, notes = rules_within_reach(basis) if everyone else ({"current": basis.rule}, ())
+    rows = {key: rule.today(basis.first_ratio) for key, rule in rules.items()}
+    candidates = {key: Candidate(row[:-1], basis.overlay(row)) for key, row in rows.items()}
+    return Result(exposure(basis), start.assets, candidates, shocks(basis), section.breaking_ratio or 0.0, notes)
+
+
+def notes(basis: Basis) -> list[str]:
+    return [*basis.market.notes, *override_note(basis)]
+
+
+def collateral_calls(basis: Basis, candidate: Candidate) -> dict[str, CollateralCall]:
+    """In money, under the rise that the collateral must survive and under each shock."""
+    rise = Shock("", rates=basis.study.hedge.rate_rise)
+    held = candidate.mix * basis.books.assets, candidate.overlay * basis.books.assets, basis.collateral
+    exposed = exposure(basis)
+    return {
+        name: collateral_call(exposed, shock, rise, *held) for name, shock in ({"buffer": rise} | shocks(basis)).items()
+    }
+
+
+def summary(basis: Basis) -> dict[str, Any]:
+    result, history, liabilities = analyse(basis), replay(basis), basis.books.liabilities
+
+    def shocked(shock: str, key: str) -> dict[str, Any]:
+        steps = result.waterfall(shock, key) * liabilities
+        return {
+            "funding_ratio": result.ratio_after(shock, key),
+            "surplus": (result.assets - 1) * liabilities + float(steps.sum()),
+            "waterfall": dict(zip(SOURCES, steps.tolist(), strict=True)),
+        }
+
+    def risks(candidate: Candidate) -> dict[str, Any]:
+        by_holding, by_risk = (
+            split(basis, candidate.mix, candidate.overlay) * liabilities for split in (parts, sources)
+        )
+        return {
+            name: {
+                "total": sum(row),
+                "sources": dict(zip(RISKS, risks, strict=True)),
+                "parts": dict(zip(PARTS, row, strict=True)),
+            }
+            for name, row, risks in zip(("value_at_risk", "cvar"), by_holding.tolist(), by_risk.tolist(), strict=True)
+        }
+
+    def followed(runs: dict[str, Projection]) -> dict[str, Any]:
+        return {
+            key: {
+                "funding_ratio": run.ratios[:, 0].tolist(),
+                "payments": ((run.payments + run.top_ups)[:, 0] * liabilities).tolist(),
+            }
+            for key, run in runs.items()
+        }
+
+    return {
+        "shocks": {
+            name: {
+                "name": shock.name,
+                "source": shock.source,
+                "strategies": {key: shocked(name, key) for key in result.candidates},
+            }
+            for name, shock in result.shocks.items()
+        },
+        "one_year": {key: risks(candidate) for key, candidate in result.candidates.items()},
+        "reverse": {
+            key: {source: result.breaking_point(source, key) for source in ("equities", "rates")}
+            for key in result.candidates
+        },
+        "collateral": {
+            key: {
+                name: asdict(call) | {"sales": basis.by_asset(call.sales)}
+                for name, call in collateral_calls(basis, one).items()
+            }
+            for key, one in result.candidates.items()
+            if basis.opening.swaps
+        },
+        "paths": {name: followed(path(basis, name)) for name in PATHS},
+        "replay": followed(history) if history else None,
+        "inputs": inputs(basis).model_dump(mode="json"),
+        "notes": [*notes(basis), *result.notes],
+    }

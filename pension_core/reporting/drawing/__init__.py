@@ -1,0 +1,1 @@
+"""Charts and tables as Plotly, HTML, CSV or plain text."""

@@ -1,0 +1,1 @@
+"""The recommendation, and the strategies that it is compared with."""

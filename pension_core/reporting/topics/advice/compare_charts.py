@@ -1,0 +1,159 @@
+"""The strategies, drawn side by side. `also` holds the keys of those to add to the few that are always drawn."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.advice import compare
+from pension_core.analyses.advice.compare import FUTURES, Result, analyse
+from pension_core.analyses.notes import stop_note
+from pension_core.basis import Basis
+from pension_core.markets.views import VIEW_NAMES
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Kind, Numbers, Series, steady_range
+from pension_core.reporting.common import bad_case, fan_series, ratio_axis
+from pension_core.reporting.formats import Format, counted, money, percent
+from pension_core.reporting.looks import GREY, asset_look
+from pension_core.reporting.strategies import advised_key, in_a_sentence, in_front, strategy_looks, strategy_name
+from pension_core.strategies.engine import Projection
+
+FUTURE_NAMES = {"bad": "A bad future (1 in 20)", "middling": "A middling future", "good": "A good future (1 in 20)"}
+FRONTIER = "Best fixed mixes"
+_YEARS = Axis("Years from now", whole=True)
+
+
+def _named(basis: Basis, key: str, x: Numbers | Sequence[str], y: Numbers, kind: Kind = "line") -> Series:
+    """The policy in force and the advice stand out."""
+    advised = key == advised_key(basis)
+    look = strategy_looks(mix.name for mix in basis.study.compare.mixes)[key]
+    leads = advised or key == "current"
+    name = strategy_name(basis, key) + (" (recommended)" if advised and key == "current" else "")
+    return Series(name, x, y, look, kind, muted=not leads)
+
+
+def _lines(basis: Basis, values: Mapping[str, np.ndarray], start: int = 0) -> list[Series]:
+    return [
+        _named(basis, key, start + np.arange(float(len(line))), line, "line" if len(line) > 1 else "points")
+        for key, line in values.items()
+    ]
+
+
+def risk_and_reward(basis: Basis, result: Result, also: Collection[str] = ()) -> Chart:
+    liabilities, cards = basis.books.liabilities, result.cards
+    spots = np.array([[card["cvar"], card["expected_funding_ratio"]] for card in cards.values()])
+    series = [
+        _named(basis, key, [risk * liabilities], [reward], "points")
+        for key, (risk, reward) in zip(cards, spots, strict=True)
+    ]
+    if FRONTIER in also:
+        risks, rewards = compare.frontier(basis)
+        series.append(Series(FRONTIER, risks * liabilities, rewards, replace(GREY, dash="solid"), muted=True))
+    low, high = steady_range(spots[:, 0].min() - 0.02, spots[:, 0].max() + 0.02, 0.1)
+    return Chart(
+        f"Risk and reward over {counted(basis.horizon, 'year')}: up and left is better",
+        Axis("Bad-case loss", money(basis), (low * liabilities, high * liabilities)),
+        Axis(
+            "Expected funding ratio", percent(1), steady_range(spots[:, 1].min() - 0.01, spots[:, 1].max() + 0.01, 0.05)
+        ),
+        series,
+    )
+
+
+def underfunding(basis: Basis, result: Result) -> Chart:
+    series = _lines(basis, {key: card.underfunding for key, card in result.cards.items()})
+    return Chart("The chance of a deficit", _YEARS, Axis("Chance", percent(), (-0.03, 1.03)), series)
+
+
+def fans(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    result = in_front(basis, also)
+    cards, ratios = result.cards, compare.fans(result)
+    looks, ends = strategy_looks(mix.name for mix in basis.study.compare.mixes), np.array(list(ratios.values()))
+    axis = ratio_axis(ends)
+    times, amount, liabilities = np.arange(float(ends.shape[2])), money(basis), basis.books.liabilities
+    charts = [
+        Chart(
+            strategy_name(basis, key),
+            _YEARS,
+            axis,
+            fan_series(times, ratios[key], replace(looks[key], dash="solid")),
+            [Guide("y", 1)],
+            caption=f"With {amount(card.marks.paid * liabilities)} expected to be paid in.",
+        )
+        for key, card in cards.items()
+    ]
+    return [*stop_note(basis.plan, ends[0], basis.horizon), *charts]
+
+
+def responses(basis: Basis) -> Chart:
+    """The rules that answer to the funding ratio, in their second year."""
+    rules, today = analyse(basis).rules, basis.opening.assets
+    keys = ("responsive", "glide_path", "tracking", "best_glide_path")
+    knots = np.array([today, *rules["responsive"].stages[-1].ratios, *rules["glide_path"].stages[0].ratios[1:]])
+    span = steady_range(max(knots.min() - 0.05, 0), knots.max() + 0.05, 0.1)
+    ratios, looks = np.linspace(*span, 200), strategy_looks(rules)
+    shares = {key: np.broadcast_to(basis.growth_assets @ rules[key].at(1, ratios)[:-1], ratios.shape) for key in keys}
+    rising = shares["responsive"][-1] > shares["responsive"][0] + 0.01
+    return Chart(
+        "How the rules answer to next year's funding ratio",
+        Axis("Funding ratio", percent(), span),
+        Axis("Growth assets", percent(), (0, 1.02)),
+        [Series(strategy_name(basis, key), ratios, values, looks[key]) for key, values in shares.items()],
+        caption="Responsive takes its risk where there is a cushion." if rising else "",
+    )
+
+
+def mixes(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    result, blocks = in_front(basis, also), list[Block]()
+    for key, card in result.cards.items():
+        held = np.repeat(card.mixes, 2, axis=0)  # each holds for its whole year
+        times = np.repeat(np.arange(len(card.mixes) + 1.0), 2)[1:-1]
+        series = [
+            Series(asset.name, times, held[:, place], asset_look(place), "area")
+            for place, asset in enumerate(basis.holdings)
+        ]
+        row = result.rules[key].today(basis.first_ratio)
+        swap = f"Swaps make today's hedge up to {percent()(basis.hedge_ratio(row))}."
+        title, up = f"{strategy_name(basis, key)}: the average mix", Axis("Share", percent(), (0, 1))
+        blocks.append(Chart(title, _YEARS, up, series, caption=swap if basis.overlay(row) else ""))
+    return blocks
+
+
+def along_one_path(basis: Basis, runs: Mapping[str, Projection], title: str, first_year: int = 0) -> list[Block]:
+    across = Axis("Year" if first_year else "Years from now", Format(grouped=False), whole=True)
+    growth, liabilities = basis.growth_assets, basis.books.liabilities
+    paid = {key: np.cumsum([0, *(run.payments + run.top_ups)[:, 0]]) * liabilities for key, run in runs.items()}
+    ratios = _lines(basis, {key: run.ratios[:, 0] for key, run in runs.items()}, first_year)
+    shares = _lines(basis, {key: run.mixes @ growth for key, run in runs.items()}, first_year)
+    paying = any(amounts.any() for amounts in paid.values())
+    caption = "" if paying else "The sponsor pays nothing extra."
+    charts: list[Block] = [
+        Chart(title, across, Axis("Funding ratio", percent()), ratios, [Guide("y", 1)], caption=caption),
+        Chart("What each held in growth assets", across, Axis("Share", percent(), (-0.03, 1.03)), shares),
+    ]
+    if paying:
+        so_far = _lines(basis, paid, first_year)
+        up = Axis("More, or less, than planned", money(basis))
+        charts.append(Chart("The sponsor's payments so far, against the plan", across, up, so_far, [Guide("y", 0)]))
+    return charts
+
+
+def one_future(basis: Basis, which: str = "bad", also: Collection[str] = ()) -> list[Block]:
+    runs = compare.one_future(in_front(basis, also), FUTURES[which])
+    return along_one_path(basis, runs, f"{FUTURE_NAMES[which]}, for {in_a_sentence(strategy_name(basis, 'current'))}")
+
+
+def wrong_view(basis: Basis, also: Collection[str] = ()) -> list[Block]:
+    found, liabilities = compare.under_each_view(basis, in_front(basis, also)), basis.books.liabilities
+    across = Axis("The view that proves right, gloomiest first")
+
+    def chart(title: str, axis: Axis, row: int, scale: float) -> Chart:
+        series = [_named(basis, key, VIEW_NAMES, values[row] * scale, "marked line") for key, values in found.items()]
+        return Chart(title, across, axis, series)
+
+    return [
+        "Each strategy is chosen under our short-term view, and then judged under all seven. The loss is the "
+        f"{bad_case(basis)}.",
+        chart("Bad-case loss, if our view is wrong", Axis("Loss", money(basis)), 0, liabilities),
+        chart("Expected funding ratio, if our view is wrong", Axis("Funding ratio", percent(1)), 1, 1),
+    ]

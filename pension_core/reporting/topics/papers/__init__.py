@@ -1,0 +1,1 @@
+"""The five papers' models, and the checks against them."""

@@ -1,0 +1,179 @@
+"""What the fund should hold."""
+
+from pension_core.analyses.advice.decision import MARGIN_OF_LIABILITIES
+from pension_core.analyses.papers.allocation import Outcome, Result, analyse
+from pension_core.analyses.papers.optimisers import reachable
+from pension_core.basis import Basis
+from pension_core.reporting import caveats
+from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.common import bad_case, mix_chart
+from pension_core.reporting.controls import CONTROLS
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent, points
+from pension_core.reporting.strategies import LOOKS, in_a_sentence, strategy_name
+from pension_core.reporting.topics.papers import allocation_sweeps as sweeps
+from pension_core.support.arrays import Floats
+
+
+def _finding(basis: Basis) -> str:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    first, later, fixed = (
+        percent()(float(mix @ basis.growth_assets))
+        for mix in (result.dynamic.first_year, result.dynamic.later, result.static.later)
+    )
+    if not result.dynamic_is_better:
+        return (
+            f"A fixed mix with {fixed} in growth assets meets the target with the least risk: "
+            "changing it after the first year brings no clear gain."
+        )
+    plan = f"hold {first} in growth assets this year and {later} after it"
+    if first == later:
+        plan = f"hold {first} in growth assets, and change the rest of the mix after this year"
+    saving = money(basis, result.saving * liabilities).within(result.saving_error * liabilities)
+    gain = ("only " if result.saving < MARGIN_OF_LIABILITIES else "") + saving(result.saving * liabilities)
+    return (
+        f"To meet the target with the least risk, {plan}: "
+        f"in a bad case that leaves us {gain} better off than the best fixed mix."
+    )
+
+
+def _mixes(basis: Basis, result: Result) -> dict[str, Floats]:
+    return {
+        strategy_name(basis, "current"): result.current.first_year,
+        "Static, every year": result.static.later,
+        "Dynamic, this year": result.dynamic.first_year,
+        "Dynamic, later years": result.dynamic.later,
+    }
+
+
+def _what_to_hold(basis: Basis) -> Chart:
+    result = analyse(basis)
+    hedges = (result.static.later_hedge_ratio, result.dynamic.first_hedge_ratio, result.dynamic.later_hedge_ratio)
+    names = ("for Static", "for Dynamic this year", "for Dynamic later")
+    sizes = [f"{percent()(hedge)} {name}" for hedge, name in zip(hedges, names, strict=True) if hedge]
+    swaps = f"Swaps make the hedge up to {listed(sizes)}." if sizes else ""
+    return mix_chart(basis, "What to hold", _mixes(basis, result), swaps)
+
+
+def _answer(basis: Basis) -> Answer:
+    result = analyse(basis)
+    figures = [_risk_figure(basis, key, outcome) for key, outcome in result.outcomes.items()]
+    figures.append(
+        Figure(
+            "Expected funding ratio",
+            result.dynamic.expected_funding_ratio,
+            percent(1),
+            f"After {counted(basis.horizon, 'year')}; "
+            f"{percent(1)(result.current.expected_funding_ratio)} with "
+            f"{in_a_sentence(strategy_name(basis, 'current'))}",
+            "Expected assets over expected liabilities, under the dynamic strategy.",
+        )
+    )
+    notes = list(result.notes)
+    if result.dynamic.exhausted:
+        notes.append(
+            f"Under the dynamic strategy the assets run out in {chance(result.dynamic.exhausted)} of futures. "
+            "The sponsor then pays the benefits, and those payments count as losses."
+        )
+    return Answer(_finding(basis), figures, [_what_to_hold(basis), _surplus_chart(basis, result)], notes)
+
+
+def _risk_format(basis: Basis, outcome: Outcome) -> Format:
+    return money(basis).within(outcome.cvar_error * basis.books.liabilities)
+
+
+def _risk_figure(basis: Basis, key: str, outcome: Outcome) -> Figure:
+    liabilities, amount = basis.books.liabilities, _risk_format(basis, outcome)
+    whose = (
+        "the surplus" if basis.study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"
+    )
+    return Figure(
+        f"{strategy_name(basis, key)}: bad-case {'gain' if outcome.cvar < 0 else 'loss'}",
+        abs(outcome.cvar) * liabilities,
+        amount,
+        f"±{amount(outcome.cvar_error * liabilities)}; {bad_case(basis)}",
+        f"CVaR at {100 * basis.study.objective.confidence:g}%: the mean change in {whose} in the worst futures, "
+        f"here {percent(1)(abs(outcome.cvar))} of today's liabilities. The ± is one standard error of the simulation.",
+    )
+
+
+def _surplus_chart(basis: Basis, result: Result) -> Chart:
+    liabilities, amount, outcomes = basis.books.liabilities, money(basis), result.outcomes
+    series = [
+        Series(strategy_name(basis, key), outcome.surplus_levels * liabilities, outcome.surplus_chances, LOOKS[key])
+        for key, outcome in outcomes.items()
+    ]
+    likely = [
+        level for o in outcomes.values() for level in o.surplus_levels[o.surplus_chances > o.surplus_chances.max() / 40]
+    ]
+    span = steady_range(min(likely) * liabilities, max(likely) * liabilities, 4 * result.surplus_band * liabilities)
+    highest = max(outcome.surplus_chances.max() for outcome in outcomes.values())
+    return Chart(
+        f"Where the surplus could be after {counted(basis.horizon, 'year')}",
+        Axis("Surplus or deficit", amount, span),
+        Axis(
+            f"Chance, per {amount(result.surplus_band * liabilities)} step", percent(1), steady_range(0, highest, 0.1)
+        ),
+        series,
+        [Guide("x", 0)],
+        caption="Futures that end in a buy-out gather just above zero." if basis.opening.ceiling else "",
+    )
+
+
+def _tables(basis: Basis) -> list[Block]:
+    result, liabilities = analyse(basis), basis.books.liabilities
+    outcomes, amount = list(result.outcomes.values()), _risk_format(basis, result.static)
+    mixes = _mixes(basis, result)
+    rows = [
+        ("Bad-case loss (CVaR)", amount, [o.cvar * liabilities for o in outcomes]),
+        ("The same, as a share of the liabilities", percent(1), [o.cvar for o in outcomes]),
+        ("Its sampling error", points(1), [o.cvar_error for o in outcomes]),
+        ("Smallest bad-case loss (VaR)", amount, [o.value_at_risk * liabilities for o in outcomes]),
+        ("Expected yearly gain in funding ratio", points(2), [o.yearly_gain for o in outcomes]),
+        ("Chance of ending in deficit", percent(), [o.underfunding for o in outcomes]),
+        ("Chance that the assets run out", percent(1), [o.exhausted for o in outcomes]),
+    ]
+    return [
+        Table(
+            "The mixes",
+            [Column("Asset"), *(Column(name, percent()) for name in mixes)],
+            [[asset.name, *(mix[place] for mix in mixes.values())] for place, asset in enumerate(basis.holdings)],
+        ),
+        measures_table(
+            "Risk and reward",
+            [strategy_name(basis, key) for key in result.outcomes],
+            rows,
+            f"A bad case is the {bad_case(basis)}; a negative loss is a gain. Measured on "
+            f"{basis.study.simulation.paths:,} futures that the strategies were not fitted to.",
+        ),
+    ]
+
+
+TOPIC = Topic(
+    title="Allocation",
+    question="What should we hold this year, and after it?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Figures", _tables),
+        Detail("By view", sweeps.by_view),
+        Detail("By target", sweeps.by_target),
+        Detail("By funding ratio", sweeps.by_funding_ratio, specialist=True),
+        Detail("By sponsor", sweeps.by_sector, specialist=True),
+        Detail("How firm is the mix?", sweeps.by_seed, specialist=True),
+    ],
+    controls=CONTROLS,
+    reachable=reachable,
+    caveat=caveats.of_allocation,
+    method=[
+        "Markets move between good and bad years, called regimes. The long-term view sets each asset's average across "
+        "them. The short-term view sets the chance that the coming year is a good one.",
+        "We look for the mix with the smallest bad-case loss among those expected to meet the surplus target. A static "
+        "strategy holds one mix throughout. A dynamic one holds one mix this year and another after it. Neither is "
+        "told which regime has come. With a sponsor, the change in its net assets is added to the fund's.",
+        "The model is that of Kawaguchi and Hibiki, Multi-Period Investment Policy for Corporate Pension Fund with "
+        "Sponsoring Company (2014). We correct its misprinted long-run probability and the direction of its target, "
+        "and forbid borrowing in later years too. The paper does not say how benefits change the liabilities: we pay "
+        "them from both sides. That gives fewer stocks under a hopeful view than the paper reports.",
+    ],
+)

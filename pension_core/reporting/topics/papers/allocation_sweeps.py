@@ -1,0 +1,108 @@
+"""The allocation, solved again as one input changes."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pension_core.analyses.papers.allocation import Result, sweep
+from pension_core.analyses.papers.optimisers import best_target, prepare
+from pension_core.basis import Basis
+from pension_core.markets.views import VIEW_NAMES
+from pension_core.reporting.blocks import Block, Column, Table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series
+from pension_core.reporting.common import SECTOR_NAMES, bad_case, mix_chart
+from pension_core.reporting.controls import FUNDING_RATIO, SHORT_TERM_VIEW, SPONSOR_SECTOR, SURPLUS_TARGET
+from pension_core.reporting.formats import money, percent
+from pension_core.reporting.strategies import LOOKS, strategy_name
+
+_FUNDING_RATIOS = (0.5, 0.6678, 0.8, 1.0, 1.2, 1.5)  # the paper's three, and three more
+_SEEDS = 8
+
+
+def by_view(basis: Basis) -> list[Block]:
+    views = zip(VIEW_NAMES, basis.market.seven_views, strict=True)
+    results = {f"{name} ({view:.0%})": sweep(basis, SHORT_TERM_VIEW, view) for name, view in views}
+    axis = Axis("View, gloomiest first, with its chance of a good year")
+    static = {name: result.static.later if result else None for name, result in results.items()}
+    later = {name: result.dynamic.later if result else None for name, result in results.items()}
+    return [
+        _risk_chart(basis, "Risk under each of the seven views", axis, list(results), list(results.values())),
+        mix_chart(basis, "Static mix, by view", static),
+        _first_year_chart(basis, "view", results),
+        mix_chart(basis, "Dynamic mix in later years, by view", later),
+    ]
+
+
+def by_target(basis: Basis) -> list[Block]:
+    best = best_target(prepare(basis))
+    highest = min(np.floor(best * 200) / 200, 0.25)
+    lowest = max(min(-0.01, highest - 0.03), -0.25)
+    targets = np.round(lowest + (highest - lowest) * np.linspace(0, 1, 8) ** 1.5, 3).tolist()
+    results = [sweep(basis, SURPLUS_TARGET, target) for target in targets]
+    axis, ours = (
+        Axis("Surplus target, a year", percent(1)),
+        Guide("x", basis.study.objective.surplus_target, "Our target"),
+    )
+    return [
+        _risk_chart(basis, "The price of a higher target", axis, targets, results, [ours]),
+        _first_year_chart(basis, "target", dict(zip(map(percent(1), targets), results, strict=True))),
+    ]
+
+
+def by_funding_ratio(basis: Basis) -> list[Block]:
+    results = {f"{ratio:.0%} funded": sweep(basis, FUNDING_RATIO, ratio) for ratio in _FUNDING_RATIOS}
+    return [_first_year_chart(basis, "funding ratio", results)]
+
+
+def by_sector(basis: Basis) -> list[Block]:
+    sectors = [sector for sector in SECTOR_NAMES if sector != "custom" or basis.study.sponsor.sector == "custom"]
+    results = {SECTOR_NAMES[sector]: sweep(basis, SPONSOR_SECTOR, sector) for sector in sectors}
+    return [_first_year_chart(basis, "the sponsor's sector", results)]
+
+
+def by_seed(basis: Basis) -> list[Block]:
+    seeds = [(basis.study.simulation.seed + step) % 2**32 for step in range(_SEEDS)]
+    results = list(filter(None, (sweep(basis, "simulation.seed", seed) for seed in seeds)))
+    if not results:
+        return ["The target is out of reach, so there is no mix to test."]
+    mixes = np.array([[r.static.later, r.dynamic.first_year, r.dynamic.later] for r in results])
+    ends = np.stack([mixes.min(axis=0), mixes.max(axis=0)], axis=1).reshape(6, -1)
+    titles = [f"{name}, {end}" for name in ("Static", "This year", "Later") for end in ("lowest", "highest")]
+    return [
+        Table(
+            f"The mixes over {len(results)} different sets of simulated futures",
+            [Column("Asset"), *(Column(title, percent()) for title in titles)],
+            [[asset.name, *row] for asset, row in zip(basis.holdings, ends.T.tolist(), strict=True)],
+            caption="A wide range means that many mixes are almost equally good, which is usual with a sponsor. "
+            "Any mix within it is a fair reading of the model.",
+        )
+    ]
+
+
+def _first_year_chart(basis: Basis, what: str, results: Mapping[str, Result | None]) -> Chart:
+    mixes = {name: result.dynamic.first_year if result else None for name, result in results.items()}
+    caption = "" if all(results.values()) else "Where there is no bar, the target is out of reach."
+    return mix_chart(basis, f"Dynamic mix this year, by {what}", mixes, caption)
+
+
+def _risk_chart(
+    basis: Basis,
+    title: str,
+    axis: Axis,
+    places: Sequence[str] | Sequence[float],
+    results: Sequence[Result | None],
+    guides: Sequence[Guide] = (),
+) -> Chart:
+    liabilities = basis.books.liabilities
+    series = [
+        Series(
+            strategy_name(basis, key),
+            places,
+            [r.outcomes[key].cvar * liabilities if r else None for r in results],
+            LOOKS[key],
+            "marked line",
+        )
+        for key in ("static", "dynamic")
+    ]
+    caption = f"The {bad_case(basis)}. A negative loss is a gain."
+    return Chart(title, axis, Axis("Bad-case loss", money(basis)), series, guides, caption=caption)

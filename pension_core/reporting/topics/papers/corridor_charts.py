@@ -1,0 +1,85 @@
+"""The corridor and the chance of a call, drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.papers.corridor import Result, analyse, chances_by_horizon
+from pension_core.basis import Basis
+from pension_core.models.corridor.readings import call_chances
+from pension_core.reporting.blocks import Block
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.formats import Format, percent, period
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, series_look
+
+_REFUND = Look("#009E73")
+
+
+def own_market(basis: Basis) -> str:
+    return "These chances are the model's own, with each year's regime known in advance." if basis.on_market else ""
+
+
+def funding_span(result: Result) -> tuple[float, float]:
+    """Takes in today's funding ratio and all but the corridor's last flare, before the horizon."""
+    edges, ratio = result.edges, result.setup.start.funding_ratio
+    early = np.concatenate([levels[: (len(levels) * 4 + 4) // 5].ravel() for levels in (edges.lower, edges.upper)])
+    levels = np.append(early[~np.isnan(early)], [ratio, 0.85, 1.15])
+    return steady_range(levels.min() - 0.02, levels.max() + 0.02, 0.1)
+
+
+def corridor(result: Result, regime: int) -> Chart:
+    edges, span, times = result.edges, funding_span(result), result.edges.times
+    if times.size == 1:  # a single decision holds for its year
+        times = np.array([0.0, 1.0])
+    lower, arrival, return_to, upper = (
+        np.resize(levels[:, regime], times.size)
+        for levels in (edges.lower, edges.lower_arrival, edges.upper_arrival, edges.upper)
+    )
+    series = [
+        Series("Do nothing", times, np.nan_to_num(upper, nan=span[1]), ASSETS, "band", np.nan_to_num(lower), 0.14),
+        Series("Pay below", times, lower, Look(LIABILITIES.colour)),
+        Series("Pay towards", times, arrival, LIABILITIES),
+    ]
+    if result.setup.problem.terms.refunds:
+        series += [
+            Series("Refund above", times, upper, _REFUND),
+            Series("Refund down to", times, return_to, replace(_REFUND, dash="dot")),
+        ]
+    series.append(Series("Today", [0], [result.setup.start.funding_ratio], GREY, "points"))
+    across = Axis("Years from now", range=(-0.03 * times[-1], float(times[-1])))
+    return Chart(f"The corridor: {result.setup.names[regime]}", across, Axis("Funding ratio", percent(), span), series)
+
+
+def calls_by_funding_ratio(basis: Basis, result: Result) -> Chart:
+    setup, ratios, span = result.setup, result.policy.ratios, funding_span(result)
+    span = (span[0], span[1] if setup.problem.terms.refunds else span[1] + 0.1)
+    inside = np.flatnonzero((ratios >= span[0]) & (ratios <= span[1]))
+    shown = inside[:: max(inside.size // 200, 1)]
+    chances = call_chances(setup.problem, setup.call_horizon, False)
+    return Chart(
+        f"The chance of {'a payment or refund' if setup.problem.terms.refunds else 'a call'} within "
+        f"{period(setup.call_horizon)}",
+        Axis("Funding ratio today", percent(), span),
+        Axis("Chance", percent(), (0, 1.1)),
+        [
+            Series(name, ratios[shown], chances[place, shown], series_look(place))
+            for place, name in enumerate(setup.names)
+        ],
+        [Guide("x", setup.start.funding_ratio, "Today")],
+        caption=own_market(basis),
+    )
+
+
+def every_regime(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    names, (horizons, chances) = result.setup.names, chances_by_horizon(result)
+    by_horizon = Chart(
+        "The chance of a call, by how far we look ahead",
+        Axis("Years from now", Format(2)),
+        Axis("Chance, from today's funding ratio", percent(), (0, 1.05)),
+        [
+            Series(name, horizons, chances[:, place], series_look(place), "marked line")
+            for place, name in enumerate(names)
+        ],
+    )
+    return [*(corridor(result, regime) for regime in range(len(names))), by_horizon]

@@ -1,0 +1,169 @@
+"""The corridor beside its alternatives: a fixed recovery plan, no frictions, and a mix that moves with it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.papers.corridor import Joint, Result, analyse, analyse_setup, frictionless, joint
+from pension_core.analyses.papers.corridor_outcomes import schedules
+from pension_core.basis import Basis
+from pension_core.models.corridor.readings import edges
+from pension_core.reporting.blocks import Block, Cell, measures_table
+from pension_core.reporting.charts import Axis, Chart, Series
+from pension_core.reporting.common import mix_chart
+from pension_core.reporting.formats import Format, chance, counted, money, number, percent, years
+from pension_core.reporting.looks import GREY, LIABILITIES, Look, series_look
+from pension_core.reporting.policy import payment_format
+from pension_core.reporting.topics.papers.corridor_charts import funding_span
+
+_EDGE_NAMES = {
+    "lower": "Pay below",
+    "lower_arrival": "Pay towards",
+    "upper": "Refund above",
+    "upper_arrival": "Refund down to",
+}
+_SHADES = ("#2E86C1", "#8FC7E8", "#E8DFA8", "#E69F00", "#D55E00")
+_MAP = (0.5, 1.5)
+
+
+def edge_rows(columns: Sequence[tuple[Result, int]]) -> list[tuple[str, Format, Sequence[Cell]]]:
+    """Today's edges, for each result and regime."""
+    rows: list[tuple[str, Format, Sequence[Cell]]] = []
+    for field, name in list(_EDGE_NAMES.items())[: 4 if columns[0][0].setup.problem.terms.refunds else 2]:
+        levels = [float(getattr(result.edges, field)[0, regime]) for result, regime in columns]
+        rows.append((name, percent(1), ["Never" if np.isnan(level) else level for level in levels]))
+    return rows
+
+
+def against_fixed_plan(basis: Basis) -> list[Block]:
+    setup, liabilities = analyse(basis).setup, basis.books.liabilities
+    found, horizon = schedules(basis), setup.problem.clock.years
+    plans = {"Corridor": found["corridor"], f"Fixed {setup.recovery_years}-year plan": found["fixed"]}
+    ours, fixed = plans.values()
+    total, yearly = money(basis).within(ours.total_error * liabilities), payment_format(basis)
+    times, looks = np.arange(horizon + 1.0), (series_look(0), series_look(1))
+    waits = [
+        f"Over {horizon} years" if plan.years_to_full_funding is None else plan.years_to_full_funding
+        for plan in plans.values()
+    ]
+    rows: list[tuple[str, Format, Sequence[Cell]]] = [
+        (
+            f"Expected total over {counted(horizon, 'year')}",
+            total,
+            [p.expected_total * liabilities for p in plans.values()],
+        ),
+        ("Bad-year payment", yearly, [plan.bad_year_payment * liabilities for plan in plans.values()]),
+        ("Time to full funding, in the middle future", years(), waits),
+        ("Chance of a deficit after a year", percent(), [plan.underfunding[1] for plan in plans.values()]),
+        ("Chance of being fully funded at the end", percent(), [plan.finally_funded for plan in plans.values()]),
+        ("Funding ratio at the end, in a bad future (1 in 20)", percent(), [p.ratios[0, -1] for p in plans.values()]),
+        ("Chance that the assets run out", percent(1), [plan.exhausted for plan in plans.values()]),
+    ]
+    funding = [
+        Series(f"{name}: {label}", times, plan.ratios[level], replace(look, dash=dash))
+        for (name, plan), look in zip(plans.items(), looks, strict=True)
+        for level, label, dash in ((2, "middle", look.dash), (0, "bad future", "dashdot" if plan is fixed else "dot"))
+    ]
+    return [
+        f"Following the corridor, the sponsor can expect to pay {total(ours.expected_total * liabilities)} over "
+        f"{counted(horizon, 'year')}, and {chance(ours.finally_funded)} of futures end fully funded. A fixed plan "
+        f"pays {total(fixed.expected_total * liabilities)}, and {chance(fixed.finally_funded)} do.",
+        Chart(
+            "Expected payments",
+            Axis("Year"),
+            Axis("", yearly),
+            [
+                Series(name, times[1:], plan.yearly * liabilities, look, "bar")
+                for (name, plan), look in zip(plans.items(), looks, strict=True)
+            ],
+        ),
+        Chart("The funding ratio that they lead to", Axis("Years from now"), Axis("Funding ratio", percent()), funding),
+        measures_table(
+            "The two schedules",
+            list(plans),
+            rows,
+            "Both are on top of the regular contributions or the service cost, before any refunds, and are not "
+            "discounted. The fixed plan spreads today's deficit, with interest, and never changes. The bad-year "
+            "payment is exceeded, in some year, in 1 future in 20.",
+        ),
+    ]
+
+
+def frictions(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    terms, regime = result.setup.problem.terms, result.likeliest
+    if not (terms.price_impact or terms.mean_delay):
+        return ["This study has no illiquidity and no delay. Set either under Inputs to see how it moves the corridor."]
+    free = analyse_setup(frictionless(result.setup))
+    series = [
+        Series(
+            f"{_EDGE_NAMES[field]}{label}",
+            each.edges.times,
+            getattr(each.edges, field)[:, regime],
+            replace(look, dash=dash),
+        )
+        for field, look in (("lower", LIABILITIES), ("lower_arrival", series_look(0)), ("upper", series_look(2)))
+        for each, label, dash in ((result, "", series_look(0).dash), (free, ", without", GREY.dash))
+        if field != "upper" or terms.refunds
+    ]
+    rows = [
+        *edge_rows([(result, regime), (free, regime)]),
+        ("Chance of a call", percent(), [result.call_probability[regime], free.call_probability[regime]]),
+        ("Value (higher is better)", number(3), [result.value[regime], free.value[regime]]),
+    ]
+    title = f"The corridor with and without the frictions: {result.setup.names[regime]}"
+    return [
+        Chart(title, Axis("Years from now"), Axis("Funding ratio", percent(), funding_span(result)), series),
+        measures_table("Today", ["With frictions", "Without"], rows, "Value is the expected utility less costs."),
+    ]
+
+
+def joint_choice(basis: Basis) -> list[Block]:
+    found, liabilities = joint(basis), basis.books.liabilities
+    names = [f"Mix {place + 1} ({basis.stock_share(mix):.0%} stocks)" for place, mix in enumerate(found.mixes[:-1])]
+    names.append("Our mix")
+    terms, best = found.policy.problem.terms, int(found.fixed_values.argmax())
+    cash = (
+        money(basis)(found.gain / (terms.cash_cost + terms.proportional_cost) * liabilities) if terms.cash_cost else ""
+    )
+    rows: list[tuple[str, Format, Sequence[Cell]]] = [
+        *(
+            (f"{name}, held throughout", number(3), [value])
+            for name, value in zip(names, found.fixed_values, strict=True)
+        ),
+        ("Chosen with the payments", number(3), [found.value]),
+    ]
+    return [
+        f"Choosing the mix with the payments raises the value by {number(3)(found.gain)} over the best fixed mix, "
+        f"{names[best]}"
+        + (f": as much as sparing the sponsor {cash}." if cash else ".")
+        + " That assumes that the regime is known and that changing the mix is free, "
+        "so it is the most that could be gained.",
+        *(_map(found, names, regime, name) for regime, name in enumerate(basis.market.names)),
+        mix_chart(basis, "The menu, from safest to boldest", dict(zip(names, found.mixes, strict=True))),
+        measures_table("What each choice is worth", ["Value"], rows, "Value is the expected utility less costs."),
+    ]
+
+
+def _map(found: Joint, names: list[str], regime: int, regime_name: str) -> Chart:
+    """Each date's column of the map is a stack of floating bars, one for each run of nodes with the same mix."""
+    policy, clock = found.policy, found.policy.problem.clock
+    levels = np.linspace(*_MAP, 101)
+    dates = np.arange(0, clock.dates, max(clock.dates // 60, 1))
+    chosen = policy.mixes[0, dates, regime][:, policy.nodes((levels[1:] + levels[:-1]) / 2)]
+    looks = [Look(shade, hatch=hatch) for shade, hatch in zip(_SHADES, ("", ".", "-", "/", "x"), strict=True)]
+    series = []
+    for place, name in enumerate(names):
+        steps = np.diff(np.pad(chosen == place, ((0, 0), (1, 1))).astype(int))
+        (columns, bottoms), tops = np.nonzero(steps > 0), np.nonzero(steps < 0)[1]
+        if columns.size:
+            look = GREY if place == len(names) - 1 else looks[place]
+            series.append(
+                Series(name, dates[columns] / clock.decisions_per_year, levels[tops], look, "tiles", levels[bottoms])
+            )
+    corridor = edges(policy.problem)
+    series.append(Series("Pay below", corridor.times, corridor.lower[:, regime], Look("#444444")))
+    return Chart(
+        f"Which mix to hold: {regime_name}", Axis("Years from now"), Axis("Funding ratio", percent(), _MAP), series
+    )

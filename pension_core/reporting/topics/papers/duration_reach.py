@@ -1,0 +1,89 @@
+"""Further views of the hedge: what borrowing would add and risk, and what foreign assets would."""
+
+from pension_core.analyses.papers.duration import Result, abroad, analyse
+from pension_core.basis import Basis
+from pension_core.models.duration.problem import Portfolio
+from pension_core.reporting.blocks import Block, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.formats import money, percent, points, years
+from pension_core.reporting.looks import Look, series_look
+from pension_core.reporting.strategies import LOOKS
+from pension_core.reporting.topics.papers.duration_charts import BEST
+
+
+def call_sentence(basis: Basis, result: Result, portfolio: Portfolio) -> str:
+    """For a portfolio that borrows."""
+    needs, amount, liabilities = result.financing(portfolio), money(basis), basis.books.liabilities
+    cover = "out of" if needs.collateral <= needs.bonds_after else "which is more than the"
+    return (
+        f"That takes {amount(needs.borrowed * liabilities)} of swaps or borrowing. A rise in rates of "
+        f"{points()(result.setup.settings.rate_rise)} would call for {amount(needs.collateral * liabilities)} of "
+        f"collateral, {cover} {amount(needs.bonds_after * liabilities)} of bonds that would be left."
+    )
+
+
+def borrowing(basis: Basis) -> list[Block]:
+    result, amount, liabilities = analyse(basis), money(basis), basis.books.liabilities
+    named = {BEST: result.best, "Full hedge": result.full_hedge, "Without limits": result.unlimited}
+    needs = [result.financing(one) for one in named.values()]
+    hedges = [one.hedge_ratio for one in named.values()]
+    borrowed = [result.borrowed_hedge(one) for one in named.values()]
+    owned = [hedge - part for hedge, part in zip(hedges, borrowed, strict=True)]
+    rise = points()(result.setup.settings.rate_rise)
+    sentence = "With this share of stocks, bonds alone can hedge all of the interest-rate risk."
+    if borrowed[1] > 0:
+        sentence = (
+            f"With this share of stocks, bonds alone can hedge {percent()(owned[1])} of the interest-rate risk, so "
+            f"{percent()(borrowed[1])} is out of their reach. {call_sentence(basis, result, result.full_hedge)}"
+        )
+    if result.fixed:
+        sentence = f"Hedging the market value would add risk at our fixed discount rate. {sentence}"
+    series = [
+        Series("With our own bonds", list(named), owned, LOOKS["hedged"], "bar"),
+        Series("With swaps or borrowing", list(named), borrowed, Look(series_look(4).colour), "bar"),
+    ]
+    axis = Axis("Rate risk hedged", percent(), steady_range(min(0, *owned), max(1.25, *hedges), 0.25))
+    rows = [
+        ("Rate risk hedged", percent(), hedges),
+        ("Swaps or borrowing", amount, [need.borrowed * liabilities for need in needs]),
+        (f"Collateral called if rates rise {rise}", amount, [need.collateral * liabilities for need in needs]),
+        ("Bonds left to meet it", amount, [need.bonds_after * liabilities for need in needs]),
+        ("Typical yearly swing in surplus", amount, [one.risk * liabilities for one in named.values()]),
+    ]
+    caption = "The liabilities fall as rates rise, so a call is no loss of surplus. But it must be met within days."
+    return [
+        sentence,
+        Chart("Where the hedge comes from", Axis(), axis, series, [Guide("y", 1)], stacked=True, sideways=True),
+        measures_table("What a rise in rates would call for", list(named), rows, caption),
+    ]
+
+
+def foreign_assets(basis: Basis) -> list[Block]:
+    liabilities, portfolios = basis.books.liabilities, abroad(basis)
+    best, shown = portfolios["best"], list(portfolios.values())
+    rows = [
+        ("Domestic stocks", percent(), [one.domestic_stocks for one in shown]),
+        ("Foreign stocks", percent(), [one.foreign_stocks for one in shown]),
+        ("Foreign bonds", percent(), [one.foreign_bonds for one in shown]),
+        ("Currency left unhedged", percent(), [one.currency for one in shown]),
+        ("Domestic duration of the whole fund", years(), [one.domestic_duration for one in shown]),
+        ("Rate risk hedged at home", percent(), [one.hedge_ratio for one in shown]),
+        (
+            "Expected yearly gain in surplus",
+            money(basis, liabilities / 10),
+            [o.expected_gain * liabilities for o in shown],
+        ),
+        ("Typical yearly swing in surplus", money(basis), [one.risk * liabilities for one in shown]),
+    ]
+    return [
+        f"Choosing at home and abroad separately, the best balance holds {percent()(best.domestic_stocks)} in domestic "
+        f"stocks, {percent()(best.foreign_stocks)} in foreign stocks and {percent()(best.foreign_bonds)} in foreign "
+        f"bonds, and leaves {percent()(best.currency)} of the fund exposed to currencies.",
+        measures_table(
+            "At home and abroad",
+            [BEST, "Without limits"],
+            rows,
+            "The study does not say how much of a foreign asset's risk is currency or foreign rates. "
+            "Check those assumptions under Inputs.",
+        ),
+    ]

@@ -1,0 +1,246 @@
+"""How closely the assets can follow the liabilities."""
+
+from collections.abc import Mapping
+
+from pension_core.analyses.papers.tracking import (
+    Result,
+    current,
+    notes,
+    rules,
+    solutions,
+    unlimited,
+    within_limits,
+    within_means,
+)
+from pension_core.basis import Basis
+from pension_core.models.tracking.outcome import Headline, Outcome
+from pension_core.reporting import caveats
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
+from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
+from pension_core.reporting.looks import Look, series_look
+from pension_core.reporting.strategies import LOOKS, in_a_sentence, modelled_name, strategy_name
+from pension_core.reporting.topics.papers import tracking_charts as charts
+from pension_core.reporting.topics.papers.tracking_charts import TIMES, target
+
+RULE_NAMES = {"free": "Free", "long_only": "No borrowing or short sales", "shortfall_only": "Minds only a deficit"}
+
+
+def _final_error(headline: Headline) -> str:
+    return percent(1).within(headline.standard_error)(headline.error)
+
+
+def _largest_holdings(basis: Basis, result: Result) -> str:
+    held = sorted(zip(result.mix_today, charts.positions(basis, result), strict=True), key=lambda one: -one[0])
+    return listed([f"{percent()(share)} in {name}" for share, (name, _) in held[:2] if share >= 0.005])
+
+
+def _sentence(basis: Basis, result: Result) -> str:
+    outcome, years = result.outcome, counted(result.setup.sampling.years, "year")
+    headline = outcome.headline
+    today, later = headline.leverage[2, 0], headline.leverage[2].max()
+    if result.name == "long_only":
+        side = "deficit" if outcome.shortfall[-1] > outcome.error[-1] / 2 else "surplus"
+        within = "Within our limits" if result.allowed and not result.left_out else "Without borrowing"
+        if caveats.broken_by_tracking(basis):
+            within = "Without borrowing, but with wider limits"
+        return (
+            f"{within}, we could follow the {target(result)} by starting with "
+            f"{_largest_holdings(basis, result)}. After {years} the average gap would be {_final_error(headline)}, "
+            f"mostly as a {side}."
+        )
+    if today >= 1.05:
+        means = f"but only by borrowing to invest {today:.1f} times the fund today"
+    else:
+        means = "with little or no borrowing" + (" today, but more later" if later >= 1.05 else "")
+    return (
+        f"After {years} the tracking rule leaves the assets "
+        f"{_final_error(headline)} from the {target(result)} on average, {means}."
+    )
+
+
+def _answer(basis: Basis) -> Answer:
+    result = within_means(basis)
+    outcome, scale, years = result.outcome, result.setup.scale, result.setup.sampling.years
+    amount = money(basis, scale / 10).within(outcome.headline.standard_error * outcome.mean_benchmark[-1] * scale)
+    behind = float(-outcome.gap[0, -1] * scale)
+    figures = [
+        Figure(
+            f"Average gap in year {years}",
+            outcome.headline.error,
+            percent(1).within(outcome.headline.standard_error),
+            f"{amount(outcome.error[-1] * scale)}, above or below",
+            f"The mean absolute hedging error, as a share of the expected {target(result)}.",
+        ),
+        Figure(
+            f"{'Behind' if behind >= 0 else 'Ahead'} in a bad future",
+            abs(behind),
+            money(basis, scale),
+            f"In year {years}; 1 future in 20 is worse",
+            f"The 5th percentile of the assets less the {target(result)}.",
+        ),
+        Figure(
+            f"Chance of a deficit in year {years}",
+            chance(float(outcome.underfunding[-1])).capitalize(),
+            percent(),
+            "Of any size, however small",
+        ),
+        Figure(
+            "Chance the assets run out",
+            chance(float(outcome.depleted[-1])).capitalize(),
+            percent(),
+            f"Within {counted(years, 'year')}; {round(outcome.depleted[-1] * result.setup.sampling.paths):,} of "
+            f"{result.setup.sampling.paths:,} futures",
+            "The share of simulated futures in which the assets reach zero.",
+        ),
+    ]
+    drawn = [charts.wealth(basis, result), charts.error(basis, result, in_money=False)]
+    return Answer(_sentence(basis, result), figures, drawn, notes(result))
+
+
+def with_borrowing(basis: Basis) -> list[Block]:
+    """The paper's own rule, as a yardstick."""
+    result = unlimited(basis)
+    return [
+        _sentence(basis, result),
+        charts.error(basis, result, in_money=False),
+        charts.leverage(result),
+        charts.wealth(basis, result),
+        charts.mean_holdings(basis, result),
+        *notes(result),
+    ]
+
+
+def _figures(basis: Basis) -> list[Block]:
+    result = within_means(basis)
+    outcome, scale, sampling = result.outcome, result.setup.scale, result.setup.sampling
+    amount, small = money(basis, scale), money(basis, scale / 10)
+    rows: list[list[Cell]] = []
+    for year in sorted({0, 1, *range(5, sampling.years, 5), sampling.years}):
+        date = year * sampling.steps_per_year
+        values = scale * outcome.benchmark[2, date], scale * outcome.wealth[2, date], scale * outcome.error[date]
+        leverage = outcome.leverage[2, date] if year < sampling.years else None
+        rows.append([str(year), *values, outcome.relative_error[date], leverage or None])
+    columns = [
+        Column("Year"),
+        Column(target(result).capitalize(), amount),
+        Column("Assets", amount),
+        Column("Average gap", small),
+        Column("As a share", percent(1)),
+        Column("Leverage", TIMES),
+    ]
+    now = basis.chosen_mix[result.setup.risky]
+    held: list[list[Cell]] = [
+        [name, share * result.wealth * scale, share, today]
+        for (name, _), share, today in zip(
+            charts.positions(basis, result), result.mix_today, [*now, 1 - now.sum()], strict=True
+        )
+    ]
+    return [
+        Table("Year by year", columns, rows, caption="Values and leverage are those of the middle future."),
+        Table(
+            "What the rule would hold today",
+            [
+                Column("Asset"),
+                Column("Amount", amount),
+                Column("Share", percent()),
+                Column(modelled_name(basis), percent()),
+            ],
+            held,
+            caption="A negative amount is borrowed, or sold short." if result.mix_today.min() < -0.005 else "",
+        ),
+        charts.mean_holdings(basis, result),
+    ]
+
+
+def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> list[Block]:
+    shown, years = [outcome for outcome, _ in named.values()], result.setup.sampling.years
+    rows: list[tuple[str, Format, list[Cell]]] = [
+        (f"Average gap in year {years}", percent(1), [_final_error(one.headline) for one in shown]),
+        ("Average gap over all years", percent(1), [one.relative_error.mean() for one in shown]),
+        (f"Average deficit in year {years}", percent(1), [one.shortfall[-1] / one.mean_benchmark[-1] for one in shown]),
+        ("Highest leverage in the middle future", TIMES, [one.leverage[2].max() for one in shown]),
+        ("Chance the assets run out", percent(1), [chance(one.depleted[-1]) for one in shown]),
+    ]
+    return [charts.rivals(result, title, named), measures_table("On the same futures", list(named), rows)]
+
+
+def _against_today(basis: Basis) -> list[Block]:
+    result = within_means(basis)
+    today = current(basis, result)
+    named = {
+        strategy_name(basis, "tracking"): (result.outcome, LOOKS["tracking"]),
+        modelled_name(basis): (today, LOOKS["current"]),
+    }
+    ahead = today.gap[2, -1] * result.setup.scale
+    return [
+        "A gap counts whether it is a deficit or a surplus. In the middle future, "
+        f"{in_a_sentence(modelled_name(basis))} ends "
+        f"{money(basis, result.setup.scale)(abs(ahead))} {'ahead of' if ahead >= 0 else 'behind'} the "
+        f"{target(result)}.",
+        *_comparison(result, f"The tracking rule against {in_a_sentence(modelled_name(basis))}", named),
+    ]
+
+
+def _rules(basis: Basis) -> list[Block]:
+    found = rules(basis)
+    looks = (charts.RULE, series_look(1), series_look(2))
+    named = {RULE_NAMES[name]: (one.outcome, look) for (name, one), look in zip(found.items(), looks, strict=True)}
+    limited = within_limits(basis)
+    named["Within most limits" if limited.left_out else "Within our limits"] = limited.outcome, series_look(3)
+    return [
+        "The free rule is optimal for the squared gap, given continuous trading. The others are heuristics, and "
+        "better ones may exist. One holds the nearest mix that neither borrows nor sells short, and one the nearest "
+        "within our limits. Another minds only "
+        "a deficit: it follows the free rule when behind, and keeps just the hedge when ahead.",
+        *_comparison(found["free"], "The four rules", named),
+    ]
+
+
+def _solutions(basis: Basis) -> list[Block]:
+    found = solutions(basis)
+    remedy = f"As printed, planned to year {found['long_horizon'].problem.years}"
+    named = {
+        "Corrected": (found["corrected"].outcome, charts.RULE),
+        "As printed": (found["published"].outcome, series_look(1)),
+        remedy: (found["long_horizon"].outcome, series_look(0)),
+    }
+    return [
+        "As printed in the paper, the rule aims at twice its target on the last day, and so strays near the end. "
+        "The paper's remedy is to plan for a later day than the real one. The corrected rule needs no remedy.",
+        *_comparison(found["corrected"], "The three solutions", named),
+    ]
+
+
+TOPIC = Topic(
+    title="Tracking",
+    question="How closely can the assets follow the liabilities?",
+    answer=_answer,
+    finding=lambda basis: _sentence(basis, within_means(basis)),
+    details=[
+        Detail("Figures", _figures),
+        Detail("Against our policy", _against_today),
+        Detail("With borrowing", with_borrowing),
+        Detail("The four rules", _rules, specialist=True),
+        Detail("The gap in money", lambda basis: [charts.error(basis, within_means(basis), True)], specialist=True),
+        Detail("The paper's solutions", _solutions, specialist=True),
+    ],
+    controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
+    caveat=caveats.of_tracking,
+    method=[
+        "The tracking rule resets the holdings at each trading date, to keep the assets as close as it can to the "
+        "value of the liabilities while benefits are paid. It minimises the squared gap over all the years, so a "
+        "surplus counts against it as much as a deficit.",
+        "It holds two things. A hedge copies the liabilities' moves as well as the assets on offer allow: where the "
+        "bonds are shorter than the liabilities, that takes borrowing. A growth mix is bought in proportion to how far "
+        "the fund is behind, and sold short when it is ahead. So the rule takes most risk after losses.",
+        "The free rule borrows at the cash rate and sells short without limit, and it trusts the expected returns "
+        "fully. It is a yardstick, so the page leads with the nearest rule that does neither and keeps our "
+        "limits on each asset and group. It is solved for normal returns, "
+        "with each year's mean and risk from the study's views. On the market convention it is then run once a year "
+        "on the same futures as the Compare page, with trading costs.",
+        "The model is that of Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of "
+        "Pension Funds (2013). We correct its final condition and a term for random liabilities. Its wealth follows a "
+        "year's shortfall of income and never pays it; that version can be chosen under Inputs.",
+    ],
+)

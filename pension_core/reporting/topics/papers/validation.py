@@ -1,0 +1,180 @@
+"""The evidence that the models are built rightly. It is the same for every study."""
+
+from pension_core.basis import Basis
+from pension_core.evidence.checks import Check, Group, Kind, Paper, Verdict
+from pension_core.evidence.papers import counts, main_results, papers, placed, unexplained
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic
+from pension_core.reporting.charts import Axis, Chart, Guide, Series
+from pension_core.reporting.drawing.text import answer_text, table_text
+from pension_core.reporting.formats import Format, counted, number
+from pension_core.reporting.looks import ASSETS, LIABILITIES, asset_look
+
+_FROM_PAPERS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking")
+_FROM_PRACTICE = ("Funding policy", "A real valuation", "Interest rates")
+_VERDICTS: dict[Verdict, str] = {"agrees": "Agrees", "explained": "Differs as expected", "unexplained": "Unexplained"}
+_LOOKS = {"agrees": ASSETS, "explained": asset_look(0), "unexplained": LIABILITIES}
+_KINDS: dict[Kind, tuple[str, str]] = {
+    "recomputed": ("Further numbers from the models", "As good as the main results, but many are near repeats."),
+    "words": ("Findings given in words", "A direction or an order. A model could be some way out and still pass."),
+    "arithmetic": ("Arithmetic on a paper's own inputs", "That we read them rightly. Nothing is simulated or chosen."),
+    "stored": ("Stored estimates beside printed ones", "That our data resemble the paper's. No model is run."),
+    "fitted": ("Figures that an example was fitted to", "Only that the fit worked."),
+}
+_LONGEST_BAR = 5.0
+
+
+def _finding(_: Basis | None = None) -> str:
+    main, faults = counts()["main"], len(unexplained())
+    opening = f"Of {sum(main.values())} main results, computed afresh, {main['agrees']} agree with their source"
+    if faults:
+        return (
+            f"{opening}. Among all the checks, {counted(faults, 'difference')} cannot be explained: please report this."
+        )
+    return f"{opening}, and {main['explained']} differ by about as much as we expect."
+
+
+def answer(_: Basis | None = None) -> Answer:
+    main = counts()["main"]
+    figures = [
+        Figure("Main results", sum(main.values()), Format(), "From five papers, two plans and history"),
+        Figure("Agree", main["agrees"], Format(), "Within rounding or sampling error"),
+        Figure("Differ as expected", main["explained"], Format(), "Each has a likely cause and a known size"),
+        Figure("Unexplained", len(unexplained()), Format(), "In these or any lesser check: a fault"),
+    ]
+    charts = [
+        _gaps("How far we are from the five papers", _FROM_PAPERS),
+        _gaps("From two plans and from history", _FROM_PRACTICE),
+    ]
+    return Answer(_finding(), figures, charts)
+
+
+def _gap(check: Check) -> float:
+    """In tolerances. One that is not a number gets the longest bar."""
+    return min(_LONGEST_BAR, abs(check.difference or 0) / (check.tolerance or 1e-12))
+
+
+def _gaps(title: str, models: tuple[str, ...]) -> Chart:
+    checks = [check for paper, _, check in main_results() if paper.model in models]
+    names = [check.headline for check in checks]
+    series = [
+        Series(words, names, [_gap(one) if one.verdict == verdict else None for one in checks], _LOOKS[verdict], "bar")
+        for verdict, words in _VERDICTS.items()
+        if any(one.verdict == verdict for one in checks)
+    ]
+    return Chart(
+        title,
+        Axis(),
+        Axis("The gap, in multiples of the gap allowed", number(1), (0, _LONGEST_BAR)),
+        series,
+        [Guide("y", 1, "Allowed")],
+        stacked=True,
+        sideways=True,
+    )
+
+
+def main_table() -> Table:
+    found = main_results()
+    columns = [Column(title) for title in ("Result", "Source", "Theirs", "Ours", "Gap allowed", "Verdict")]
+    rows: list[list[Cell]] = [
+        [check.figure, paper.credit, check.published, check.ours, check.tolerance, _VERDICTS[check.verdict]]
+        for paper, _, check in found
+    ]
+    reasons = [f"{paper.credit}: {check.why}" for paper, _, check in found if check.why]
+    formula = "Hainaut and Ieda give no number that we can check, so those models are held to a formula."
+    formats = [number(group.decimals) for _, group, _ in found]
+    return Table("The main results", columns, rows, formats, " ".join([*reasons, formula]))
+
+
+def lesser_table() -> Table:
+    columns = [Column(title) for title in ("Kind", "Checks", "Agree", "Differ as expected", "Unexplained")]
+    found = counts()
+    rows: list[list[Cell]] = [
+        [name, sum(found[kind].values()), *found[kind].values(), shows] for kind, (name, shows) in _KINDS.items()
+    ]
+    return Table("The other checks, counted apart", [*columns, Column("What they show")], rows)
+
+
+def _expected(group: Group, check: Check) -> str | None:
+    if check.expected is None:
+        return None
+    decimals = group.decimals + (check.expected.within < 10**-group.decimals)
+    return f"{Format(decimals, signed=True)(check.expected.size)} ± {number(decimals)(check.expected.within)}"
+
+
+def differences(_: Basis | None = None) -> list[Table]:
+    columns = [Column(title) for title in ("Figure", "Theirs", "Ours", "Size found", "Size expected", "Likely cause")]
+    tables = []
+    for paper in papers():
+        found = [(group, check) for source, group, check in placed() if source is paper and not check.agrees]
+        rows: list[list[Cell]] = [
+            [
+                f"{group.title}. {check.figure}",
+                check.published,
+                check.ours,
+                check.expected.found if check.expected else check.difference,
+                _expected(group, check),
+                check.why or _VERDICTS["unexplained"],
+            ]
+            for group, check in found
+        ]
+        if rows:
+            formats = [number(group.decimals) for group, _ in found]
+            tables.append(Table(f"{paper.model}: where we differ", columns, rows, formats))
+    return tables
+
+
+def unchecked(_: Basis | None = None) -> list[Table]:
+    rows = [[paper.model, *item] for paper in papers() for item in paper.unchecked]
+    return [Table("What could not be checked", [Column("Model"), Column("Figure"), Column("Why")], rows)]
+
+
+def group_table(paper: Paper, group: Group) -> Table:
+    numbers = [Column(title, number(group.decimals)) for title in ("Theirs", "Ours", "Gap", "Gap allowed")]
+    rows: list[list[Cell]] = [
+        [check.figure, check.published, check.ours, check.difference, check.tolerance, _VERDICTS[check.verdict]]
+        for check in group.checks
+    ]
+    reasons = dict.fromkeys([group.basis, *(check.why for check in group.checks)])
+    return Table(
+        f"{paper.model}: {group.title}",
+        [Column("Figure"), *numbers, Column("Verdict")],
+        rows,
+        caption=" ".join(filter(None, reasons)),
+    )
+
+
+def _in_full(_: Basis, model: str) -> list[Block]:
+    paper = next(paper for paper in papers() if paper.model == model)
+    return [f"{paper.source}.", *(group_table(paper, group) for group in paper.groups)]
+
+
+def as_text() -> str:
+    """For a terminal: the answer and the main results first, and then every check."""
+    in_full = [group_table(paper, group) for paper in papers() for group in paper.groups]
+    return "\n\n".join(
+        [answer_text(answer()), *map(table_text, [main_table(), lesser_table(), *in_full, *unchecked()])]
+    )
+
+
+TOPIC = Topic(
+    title="Validation",
+    question="Do the models give the results that they should?",
+    answer=answer,
+    finding=_finding,
+    details=[
+        Detail("Main results", lambda _: [main_table(), lesser_table()]),
+        Detail("Where we differ", differences),
+        Detail("Not checked", unchecked),
+        Detail("Every check", _in_full, [(model, model) for model in (*_FROM_PAPERS, *_FROM_PRACTICE)]),
+    ],
+    controls=(),
+    method=[
+        "The sources' figures are stored. Our main results are computed on this machine when the page is first opened, "
+        "from the sources' own examples and by the code that serves the other pages.",
+        "The gap allowed is two standard errors of a simulation or a history, or the rounding of a printed figure or a "
+        "grid. A larger gap is expected only if we have recorded its likely cause and its size. At any other size it "
+        "is unexplained.",
+        "Agreement shows that the models are built as their authors meant. It does not show that they describe the "
+        "future. For that, test the forecasts on a history of your own, under Calibration.",
+    ],
+)

@@ -1,0 +1,76 @@
+"""Where rates and inflation may go."""
+
+import numpy as np
+
+from pension_core.analyses.position.economy import YEARS, analyse, notes
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic
+from pension_core.reporting.charts import Axis, Chart, steady_range
+from pension_core.reporting.common import fan_series
+from pension_core.reporting.controls import SHORT_TERM_VIEW
+from pension_core.reporting.formats import chance, percent
+from pension_core.reporting.looks import ASSETS, LIABILITIES, Look
+
+_NAMES = {
+    "long_rate": "The ten-year rate",
+    "short_rate": "The one-year rate",
+    "breakeven": "Inflation expected over 15 years",
+    "inflation": "Each year's inflation",
+}
+_SHOWN = 10
+PAPER_CONVENTION = (
+    "This study keeps the papers' economy, as studies saved by the first release do: bonds and liabilities each earn "
+    "their own drawn return, rather than being priced from one curve."
+)
+_EVIDENCE = (
+    "History supports little reversion. At a persistence of 0.98, the band for 9 futures in 10 held 91%, 96%, 100% and "
+    "84% of the 1-, 5-, 10- and 20-year changes in the US ten-year rate since 1986, but only half of the 30-year ones, "
+    "in a long fall. At 0.92 it held 39% of the 20-year changes."
+)
+
+
+def _finding(basis: Basis) -> str:
+    low, _, middle, _, high = analyse(basis).fans["long_rate"]
+    rate = percent(1)
+    return (
+        f"The ten-year rate is {rate(middle[0])} today. In {_SHOWN} years it is {rate(middle[_SHOWN])} in the middle "
+        f"future, and between {rate(low[_SHOWN])} and {rate(high[_SHOWN])} in 9 futures of 10."
+    )
+
+
+def _answer(basis: Basis) -> Answer:
+    result, rate, charts, figures = analyse(basis), percent(1), [], []
+    for keys, look in ((("long_rate", "short_rate"), ASSETS), (("breakeven", "inflation"), Look(LIABILITIES.colour))):
+        both = np.array([result.fans[key] for key in keys])
+        up = Axis("A year", percent(), steady_range(both.min() - 1e-4, both.max() + 1e-4, 0.02))
+        for key, fan in zip(keys, both, strict=True):
+            series = fan_series(np.arange(YEARS + 1.0), fan, look)
+            charts.append(Chart(_NAMES[key], Axis("Years from now"), up, series))
+            band = f"Today; {rate(fan[0, _SHOWN])} to {rate(fan[4, _SHOWN])} in year {_SHOWN}, 9 times in 10"
+            figures.append(Figure(_NAMES[key], float(fan[2, 0]), rate, band))
+    return Answer(_finding(basis), figures, charts, notes(basis))
+
+
+def by_year(basis: Basis) -> list[Block]:
+    result, rate = analyse(basis), percent(1)
+    rows = [
+        [
+            str(year),
+            *(f"{rate(fan[2, year])} ({rate(fan[0, year])} to {rate(fan[4, year])})" for fan in result.fans.values()),
+            "No floor" if basis.economy.floor is None else chance(result.at_floor[year]),
+        ]
+        for year in (1, 5, 10, 20, 30)
+    ]
+    columns = [Column(title) for title in ("Year", *_NAMES.values(), "Futures at the floor")]
+    return [Table("The middle future, and 9 futures in 10", columns, rows, caption=_EVIDENCE)]
+
+
+TOPIC = Topic(
+    "Economy",
+    "Where may rates and inflation go?",
+    _answer,
+    _finding,
+    [Detail("By year", by_year)],
+    {SHORT_TERM_VIEW},
+    [],
+)

@@ -1,0 +1,58 @@
+"""The fund's own figures."""
+
+from pension_core.analyses.position.position import actuary_rate, analyse, notes
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Figure, Topic
+from pension_core.reporting.controls import FUNDING_RATIO
+from pension_core.reporting.formats import money, percent, years
+from pension_core.reporting.topics.position.position import balance_sheet, discounting, payments
+
+
+def _finding(basis: Basis) -> str:
+    position, amount, theirs = analyse(basis), money(basis), basis.study.liabilities.actuary_value
+    ours = f"The benefits earned so far are worth {amount(position.liabilities)}"
+    if theirs is None:
+        return f"{ours}, against assets of {amount(position.assets)}."
+    gap, rate = position.liabilities / theirs - 1, actuary_rate(basis)
+    if abs(gap) < 0.0005:
+        return f"{ours}, which agrees with the actuary's figure."
+    cause = (
+        "check that both are in the same unit"
+        if rate is None
+        else (
+            f"they would agree at a flat rate of {percent(2)(rate)}, where ours is {percent(2)(position.discount_rate)}"
+        )
+    )
+    return f"{ours}, {percent(1)(abs(gap))} {'above' if gap > 0 else 'below'} the actuary's {amount(theirs)}: {cause}."
+
+
+def _answer(basis: Basis) -> Answer:
+    position, fixed = analyse(basis), basis.plan.fixed_rate is not None
+    figures = [
+        Figure("Assets", position.assets, money(basis), f"{percent(1)(position.funding_ratio)} of the liabilities"),
+        Figure(
+            "Liabilities",
+            position.liabilities,
+            money(basis),
+            discounting(basis) + (f"; {money(basis)(position.market_liabilities)} at market rates" if fixed else ""),
+        ),
+        Figure(
+            "Their duration",
+            position.liability_duration,
+            years(),
+            "The average wait for a payment",
+            "Macaulay duration.",
+        ),
+        Figure(
+            "Their rate risk",
+            position.liability_pv01,
+            money(basis, position.liability_pv01),
+            "The rise if their rate falls 0.01 points",
+            "PV01.",
+        ),
+    ]
+    flows, *others = payments(basis)
+    return Answer(_finding(basis), figures, [flows, balance_sheet(basis), *others], notes(basis))
+
+
+TOPIC = Topic("Fund", "What do we hold, and what have we promised?", _answer, _finding, [], {FUNDING_RATIO}, [])

@@ -1,0 +1,209 @@
+"""What the sponsor will pay."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.notes import stop_note
+from pension_core.analyses.policy import steady_under_policy
+from pension_core.analyses.position import funding
+from pension_core.analyses.position.funding import (
+    NEAR_YEARS,
+    RISE_OF_LIABILITIES,
+    RISE_OF_PAYROLL,
+    RISE_YEARS,
+    Result,
+    analyse,
+)
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
+from pension_core.reporting.common import fan_series, ratio_axis
+from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
+from pension_core.reporting.formats import Format, chance, counted, money, percent
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, series_look
+from pension_core.reporting.policy import payment_format, policy_sentence, steady_sentence
+
+_STEADY = "If all goes as assumed"
+
+
+def _first_bill(basis: Basis, result: Result) -> str:
+    bill = payment_format(basis)(result.first_year * basis.books.liabilities)
+    return bill if result.rates is None else f"{bill} ({percent(1)(result.rates[2, 0])} of payroll)"
+
+
+def _bad_year(basis: Basis, result: Result) -> tuple[float, Format]:
+    if result.rates is None:
+        return result.bad_year * basis.books.liabilities, payment_format(basis)
+    return result.bad_year, percent(1)
+
+
+def _rise(basis: Basis, result: Result) -> str:
+    size = f"{100 * RISE_OF_PAYROLL:g} points of payroll"
+    if result.rates is None:
+        size = f"{money(basis)(RISE_OF_LIABILITIES * basis.books.liabilities)} a year"
+    return f"{size} in any {RISE_YEARS} years"
+
+
+def _finding(basis: Basis) -> str:
+    result, threshold = analyse(basis), funding.inputs(basis).threshold
+    worst, form = _bad_year(basis, result)
+    first = result.first_year * basis.books.liabilities if result.rates is None else result.rates[2, 0]
+    rises = worst > 1.02 * first and form(worst) != form(first)
+    later = f", and in a bad case up to {form(worst)} in a later one" if rises else ""
+    return (
+        f"Under our policy the sponsor pays {_first_bill(basis, result)} in the coming year{later}; the chance of "
+        f"falling to {percent()(threshold)} funded within {counted(result.ever_below.size - 1, 'year')} is "
+        f"{chance(result.ever_below[-1])}."
+    )
+
+
+def _answer(basis: Basis) -> Answer:
+    result, liabilities, threshold = analyse(basis), basis.books.liabilities, funding.inputs(basis).threshold or 0.0
+    members = f"; members pay {payment_format(basis)(result.members * liabilities)}" if result.members else ""
+    share = "" if result.rates is None else f", {percent(1)(result.rates[2, 0])} of payroll"
+    near = min(NEAR_YEARS, result.years)
+    figures = [
+        Figure(
+            "The sponsor's bill",
+            result.first_year * liabilities,
+            payment_format(basis),
+            f"For the coming year{share}{members}",
+        ),
+        Figure(
+            "A bad year's bill",
+            *_bad_year(basis, result),
+            f"{'For' if result.rates is None else 'Of payroll, for'} one of the next {near} years",
+            "The highest year's payment is above this in 1 future in 20.",
+        ),
+        Figure(
+            "Chance of a sharp rise",
+            chance(result.sharp_rise).capitalize(),
+            percent(),
+            _rise(basis, result).capitalize(),
+            f"At any time in {result.years} years. Benefits that the sponsor pays for an empty fund count.",
+        ),
+        Figure(
+            f"Chance of falling to {percent()(threshold)}",
+            chance(result.ever_below[-1]).capitalize(),
+            percent(),
+            f"At any year's end, within {counted(result.ever_below.size - 1, 'year')}",
+            "Of the funding ratio, on the market value of the assets.",
+        ),
+    ]
+    notes = [f"{policy_sentence(basis)} {steady_sentence(basis)}", *funding.notes(basis)]
+    return Answer(_finding(basis), figures, [_payments(basis, result), _ratios(basis, result, threshold)], notes)
+
+
+def _payments(basis: Basis, result: Result) -> Chart:
+    years, plan, path = np.arange(float(result.years)), basis.plan, steady_under_policy(basis)
+    steady = (np.maximum(path.contributions - basis.policy.members, 0) + path.top_ups)[: result.years]
+    if result.rates is None:
+        scale = basis.books.liabilities
+        fan, steady, up = result.employer * scale, steady * scale, Axis("A year", payment_format(basis))
+    else:
+        scale = 5.0
+        fan, steady, up = result.rates, steady / plan.payrolls(result.years), Axis("Share of payroll", percent(1))
+    span = steady_range(min(fan.min(), 0), 1.02 * max(fan.max(), steady.max()), 0.02 * scale)
+    series = fan_series(years, fan, replace(LIABILITIES, dash="solid"))
+    series.append(Series(_STEADY, years, steady, GREY))
+    caption = ""
+    if result.exhausted >= 0.005:
+        caption = f"In {chance(result.exhausted)} of futures the assets run out, and the sponsor must pay the benefits."
+    return Chart(
+        "What the sponsor pays in each year", Axis("Years from now"), replace(up, range=span), series, caption=caption
+    )
+
+
+def _ratios(basis: Basis, result: Result, threshold: float) -> Chart:
+    years, steady = np.arange(float(result.ratios.shape[1])), steady_under_policy(basis)
+    ratios = np.maximum(steady.assets[: years.size], 0) / np.maximum(steady.liabilities[: years.size], 1e-9)
+    series = fan_series(years, result.ratios, ASSETS)
+    series.append(Series(_STEADY, years, ratios, GREY))
+    return Chart(
+        "The funding ratio that follows",
+        Axis("Years from now"),
+        ratio_axis(np.concatenate([result.ratios.ravel(), ratios, [threshold, 1]])),
+        series,
+        [Guide("y", 1), Guide("y", threshold)],
+        caption="".join(stop_note(basis.plan, result.ratios, result.years - 1)),
+    )
+
+
+def _by_year(basis: Basis) -> list[Block]:
+    result, steady, liabilities = analyse(basis), steady_under_policy(basis), basis.books.liabilities
+    paid, form = (
+        (result.employer * liabilities, payment_format(basis)) if result.rates is None else (result.rates, percent(1))
+    )
+    rows: list[list[Cell]] = []
+    for year in (year for year in (0, 1, 2, 5, 10, 15, 20, 25, 30) if year < result.years):
+        ratios = result.ratios[[2, 0], year].tolist() if year < result.ratios.shape[1] else [None, None]
+        rows.append([str(year), paid[2, year], paid[4, year], *ratios, steady.deficits[year] * liabilities])
+    columns = [
+        Column("Years from now"),
+        *(Column(f"Sponsor pays: {case}", form) for case in ("middle", "bad case")),
+        *(Column(f"Funded: {case}", percent()) for case in ("middle", "bad case")),
+        Column("Deficit, if all goes as assumed", money(basis)),
+    ]
+    caption = (
+        "Each payment is for the year that then starts. A bad case is 1 future in 20, and a negative deficit is a "
+        "surplus."
+    )
+    return [Table("Year by year", columns, rows, caption=caption)]
+
+
+def other_policies(basis: Basis) -> list[Block]:
+    found, liabilities, amount = funding.alternatives(basis), basis.books.liabilities, money(basis)
+    results = [result for _, result in found.values()]
+    ours, falling = results[0], f"Chance of falling to {percent()(funding.inputs(basis).threshold)}"
+    last = ours.ratios.shape[1] - 1
+    spots = [
+        Series(name, [one.cost * liabilities], [one.ever_below[-1]], series_look(place), "points")
+        for place, (name, one) in enumerate(zip(found, results, strict=True))
+    ]
+    rows: list[tuple[str, Format, list[Cell]]] = [
+        ("The coming year's bill", payment_format(basis), [one.first_year * liabilities for one in results]),
+        (
+            f"A bad year's bill{'' if ours.rates is None else ' over payroll'}, within {NEAR_YEARS} years",
+            _bad_year(basis, ours)[1],
+            [_bad_year(basis, one)[0] for one in results],
+        ),
+        (f"Expected cost of {ours.years} years, valued today", amount, [one.cost * liabilities for one in results]),
+        (f"Chance of a rise of {_rise(basis, ours)}", percent(), [one.sharp_rise for one in results]),
+        (falling, percent(), [one.ever_below[-1] for one in results]),
+        (f"Funded in year {last}: middle", percent(), [one.ratios[2, last] for one in results]),
+        (f"Funded in year {last}: bad case", percent(), [one.ratios[0, last] for one in results]),
+    ]
+    highest = max(max(one.cost for one in results) * 1.05, 0.01) * liabilities
+    rules = [[name, policy_sentence(other)] for name, (other, _) in found.items()]
+    return [
+        Chart(
+            "Cost against risk: down and left is better",
+            Axis(f"Expected cost of {ours.years} years, valued today", amount, (-0.03 * highest, highest)),
+            Axis(
+                falling, percent(), (-0.02, steady_range(0, max(one.ever_below[-1] for one in results) + 0.02, 0.1)[1])
+            ),
+            spots,
+        ),
+        measures_table(
+            "On the same futures", list(found), rows, "A policy that pays less leaves more of the deficit for later."
+        ),
+        Table("The policies", [Column("Policy"), Column("Its rule")], rules),
+    ]
+
+
+TOPIC = Topic(
+    title="Funding policy",
+    question="What will the sponsor pay?",
+    answer=_answer,
+    finding=_finding,
+    details=[Detail("Year by year", _by_year), Detail("Other policies", other_policies)],
+    controls={FUNDING_RATIO, SHORT_TERM_VIEW, LONG_TERM_VIEW},
+    method=[
+        "The funding policy has three parts: the cost of the benefits earned each year, a rule for a deficit, and a "
+        "rule for a surplus. Deficit payments buy no new benefits. We hold the chosen mix and follow the policy "
+        "through the same futures as every other page, deciding each payment from what is known at its year's start.",
+        "If all goes as assumed, the assets earn exactly the discount rate. An actuary's schedule shows that path. The "
+        "middle future differs from it because the assets are expected to earn more, or less.",
+    ],
+)

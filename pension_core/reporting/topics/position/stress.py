@@ -1,0 +1,339 @@
+"""What if it goes wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.position import stress_paths
+from pension_core.analyses.position.bad_year import sources
+from pension_core.analyses.position.stress import Candidate, Result, analyse, collateral_calls, notes
+from pension_core.analyses.position.stress_paths import HAWAII, PATHS
+from pension_core.basis import Basis
+from pension_core.fund.economy import LONG_TERM, SHORT_TERM
+from pension_core.reporting.advice import advice_name
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
+from pension_core.reporting.controls import CONTROLS
+from pension_core.reporting.formats import Format, listed, money, percent, points, years
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
+from pension_core.reporting.strategies import in_a_sentence, shown, strategy_name
+from pension_core.reporting.topics.advice.compare_charts import along_one_path
+from pension_core.strategies.engine import Projection
+from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
+from pension_core.support.arrays import Floats
+
+_RISK_NAMES = ("Interest rates", "Inflation", "Longevity", "Growth assets", "Credit and other", "Expected change")
+_RISK_WORDS = (
+    "a move in interest rates",
+    "a move in inflation",
+    "members living longer",
+    "a fall in growth assets",
+    "a loss on credit and other holdings",
+)
+_PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in PATHS[1:]}
+_STEPS = (("Surplus or deficit", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
+_HAWAII = (
+    "Every asset loses 20% in the first year, and then earns two points less than expected for twenty years, as in "
+    "Hawaii Revised Statutes 88-105.5 (2017)."
+)
+
+
+def shock_in_words(shock: Shock) -> str:
+    def moved(what: str, size: float, form: Format) -> list[str]:
+        return [f"{what} {'fell' if size < 0 else 'rose'} {form(abs(size))}"] if size else []
+
+    scaled = shock.rate_factors[-1] - 1
+    parts = [
+        *moved("stocks", shock.equities, percent()),
+        *moved("foreign currencies", shock.currency, percent()),
+        *moved("long interest rates", scaled, Format(0, 100, "by ", "% of their level")),
+        *moved("interest rates", shock.rates, points()),
+        *moved("long interest rates", shock.level, points()),
+        *moved("expected inflation", shock.inflation, points()),
+        *moved("prices", shock.prices or 0.0, percent()),
+        *moved("life expectancy", shock.longevity, years()),
+    ]
+    return listed(parts) or "nothing moved"
+
+
+def _today(basis: Basis) -> Result:
+    """For what is held, whatever has been adopted."""
+    return analyse(basis.as_held, everyone=False)
+
+
+def _finding(basis: Basis) -> str:
+    result, shock = _today(basis), basis.study.stress.shock
+    change = float(result.waterfall(shock).sum()) * basis.books.liabilities
+    return (
+        f"If {shock_in_words(result.shocks[shock])}{_as_in(shock)}, today's policy would go from "
+        f"{percent()(result.assets)} to {percent()(result.ratio_after(shock))} funded, a "
+        f"{'gain' if change > 0 else 'loss'} of {money(basis)(abs(change))}."
+    )
+
+
+def _as_in(shock: str) -> str:
+    return f", as in {shock.removeprefix('year_')}" if shock.startswith("year_") else ""
+
+
+def _todays_risks(basis: Basis) -> Floats:
+    """In money: the VaR and the CVaR of the coming year, by source."""
+    held = _today(basis).candidates["current"]
+    return sources(basis.as_held, held.mix, held.overlay) * basis.books.liabilities
+
+
+def main_risk(basis: Basis) -> str:
+    parts, amount = _todays_risks(basis)[0], money(basis)
+    largest, total = int(parts[: len(_RISK_WORDS)].argmax()), float(parts.sum())
+    if total <= 0 or not _matters(basis, [total]):
+        return "Even a bad year, 1 in 20, would leave the fund no worse off."
+    return f"Our main risk is {_RISK_WORDS[largest]}. From all causes, 1 year in 20 loses us {amount(total)} or more."
+
+
+def risk_chart(basis: Basis) -> Chart:
+    parts, amount = _todays_risks(basis)[0], money(basis)
+    if sum(amount(abs(part)) != amount(0) for part in parts) < 2:  # a lone bar would compare with nothing
+        amount = money(basis, basis.books.liabilities / 10)
+    shown = [place for place in np.argsort(-parts) if amount(abs(parts[place])) != amount(0)] or [0]
+    bars = Series("1 year in 20", [_RISK_NAMES[place] for place in shown], parts[shown], LIABILITIES, "bar")
+    title = "Where a bad year's loss comes from"
+    return Chart(title, Axis(), Axis("Loss in 1 year of 20", amount), [bars], sideways=True)
+
+
+def _fall(result: Result, source: str, key: str = "current") -> Cell:
+    fall = result.breaking_point(source, key)
+    return "None" if fall is None else fall or "Already there"
+
+
+def _matters(basis: Basis, amounts: Numbers) -> bool:
+    return bool(np.abs(np.array(amounts)).max() > 1e-9 * basis.books.liabilities)
+
+
+def _answer(basis: Basis) -> Answer:
+    result, amount = _today(basis), money(basis)
+    at_risk, tail = _todays_risks(basis).sum(axis=1).tolist()
+    reverse = "A reverse stress test, with nothing else moving."
+    reached = f"would take us to {percent()(result.breaking_ratio)} funded"
+    figures = [
+        Figure(
+            "A bad year's loss",
+            at_risk,
+            amount,
+            "1 year in 20 is worse",
+            "The fall in the surplus: one-year VaR at 95%. A negative one is a gain.",
+        ),
+        Figure("In those worse years", tail, amount, "The mean of the worst 5%, over 1 year", "One-year CVaR at 95%."),
+    ]
+    for label, source, form in (("stocks", "equities", percent()), ("long rates", "rates", points())):
+        fall = _fall(result, source)
+        detail = f"{'No fall' if fall == 'None' else 'That'} {reached}"
+        figures.append(Figure(f"The fall in {label}", fall, form, detail, reverse))
+    charts = [waterfall(basis.as_held, result, "current"), risk_chart(basis)]
+    return Answer(_finding(basis), figures, charts, [*_once_adopted(basis), *notes(basis)])
+
+
+def _once_adopted(basis: Basis) -> list[str]:
+    if not basis.awaits_trades:
+        return []
+    after = percent()(analyse(basis, everyone=False).ratio_after(basis.study.stress.shock))
+    return [f"The adopted policy is not yet in place. With it, this shock would leave us {after} funded."]
+
+
+def waterfall(basis: Basis, result: Result, key: str) -> Chart:
+    liabilities, shock = basis.books.liabilities, basis.study.stress.shock
+    steps = result.waterfall(shock, key) * liabilities
+    moved = np.flatnonzero(np.abs(steps) > 1e-9 * liabilities)
+    levels = (result.assets - 1) * liabilities + np.cumsum([0, *steps[moved]])
+    names = ["Today", *(SOURCES[place].capitalize() for place in moved), "After"]
+    low, high = np.array([0, *levels[:-1], 0]), np.array([*levels, levels[-1]])
+    kinds = np.array([0, *np.sign(steps[moved]), 0])
+    series = [
+        Series(name, names, high + blank, look, "bar", low + blank, in_legend=False)
+        for name, sign, look in _STEPS
+        for blank in [np.where(kinds == sign, 0, np.nan)]
+        if (kinds == sign).any()
+    ]
+    title = f"{strategy_name(basis, key)}: the surplus or deficit, before and after the shock"
+    return Chart(
+        title,
+        Axis(),
+        Axis("Surplus or deficit", money(basis)),
+        series,
+        [Guide("y", 0)],
+        caption=result.shocks[shock].source,
+    )
+
+
+def every_shock(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    columns = [Column("Shock"), *(Column(strategy_name(basis, key), percent()) for key in result.candidates)]
+    rows: list[list[Cell]] = [
+        [shock.name, *(result.ratio_after(name, key) for key in result.candidates)]
+        for name, shock in result.shocks.items()
+    ]
+    caption = f"From {percent()(result.assets)} today, with each strategy's mix for this year."
+    return [*result.notes, Table("The funding ratio after each shock", columns, rows, caption=caption)]
+
+
+def _shocks(basis: Basis) -> list[Block]:
+    result, terms = _today(basis), np.array([SHORT_TERM, LONG_TERM])
+    columns = [
+        Column("Shock"),
+        Column("Funded after it", percent()),
+        *(Column(name, percent()) for name in ("Equities", "Emerging", "Currency")),
+        *(Column(name, Format(1, 100, signed=True)) for name in ("1-year rate", "10-year rate", "Expected inflation")),
+        Column("Prices", percent(1, True)),
+        Column("Years of life", Format(1)),
+    ]
+    rows: list[list[Cell]] = []
+    for key, one in result.shocks.items():
+        rates = (shocked_rates(basis.economy, one, terms) - basis.economy.curve.rate(terms)).tolist()
+        moves = [one.equities, one.emerging, one.currency, *rates, one.inflation, one.prices, one.longevity]
+        rows.append([one.name, result.ratio_after(key), *(move or None for move in moves)])
+    caption = (
+        f"For today's policy, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
+    )
+    return [Table("The shocks", columns, rows, caption=caption)]
+
+
+def collateral(basis: Basis) -> list[Block]:
+    candidates = _today(basis).candidates
+    if basis.opening.swaps and not candidates["current"].overlay:
+        advised = decide(basis).advised.row
+        whose, held = (
+            f"{in_a_sentence(advice_name(basis)).capitalize()}'s",
+            Candidate(advised[:-1], basis.overlay(advised)),
+        )
+    else:
+        whose, held = "Our", candidates["current"]
+    if not held.overlay:
+        return [
+            "We hold no swaps, so there is no call for collateral. They can be allowed on the Decide page, under "
+            "Settings."
+        ]
+    calls, amount, rise = collateral_calls(basis, held), money(basis), points()(basis.study.hedge.rate_rise)
+    names = {"buffer": f"Rates up {rise}"} | SHOCK_NAMES
+    columns = [Column("Shock"), *(Column(title, amount) for title in ("Call", "Collateral then", "To be sold"))]
+    rows: list[list[Cell]] = [
+        [names[name], one.call, one.collateral, float(one.sales.sum()), one.hedge_cut]
+        for name, one in calls.items()
+        if one.call > 1e-3 * basis.books.liabilities
+    ]
+    worst = max(calls, key=lambda name: calls[name].sales.sum())
+    sold = [
+        f"{amount(sale)} of {asset.name}"
+        for asset, sale in zip(basis.holdings, calls[worst].sales, strict=True)
+        if sale
+    ]
+    selling = (
+        f"After “{names[worst]}” we would sell {listed(sold)}."
+        if sold
+        else "The collateral covers every shock below, with nothing else sold."
+    )
+    words = (
+        f"{whose} swaps of {amount(held.overlay * basis.books.assets)} would call for "
+        f"{amount(calls['buffer'].call)} if rates rose {rise}."
+    )
+    caption = f"Other holdings are sold, in proportion, until the collateral would again survive a rise of {rise}."
+    title = "The shocks that call for collateral"
+    return [f"{words} {selling}", Table(title, [*columns, Column("Swaps given up", percent())], rows, caption=caption)]
+
+
+def _waterfalls(basis: Basis) -> list[Block]:
+    result = analyse(basis)
+    return [waterfall(basis, result, key) for key in result.candidates if key != "current" or basis.awaits_trades]
+
+
+def bad_year(basis: Basis) -> list[Block]:
+    result, amount = analyse(basis), money(basis)
+    keys = list(result.candidates)
+    parts = (
+        np.array([sources(basis, one.mix, one.overlay) for one in result.candidates.values()]) * basis.books.liabilities
+    )
+    reverse: list[tuple[str, Format, Sequence[Cell]]] = [
+        (f"Fall in {source}", form, [_fall(result, source, key) for key in keys])
+        for source, form in (("equities", percent()), ("rates", points()))
+    ]
+    headings = [strategy_name(basis, key) for key in keys]
+    tables = [
+        measures_table(
+            title,
+            headings,
+            [
+                *(
+                    (name, amount, row)
+                    for name, row in zip(_RISK_NAMES, values.tolist(), strict=True)
+                    if _matters(basis, row)
+                ),
+                ("In all", amount, values.sum(axis=0).tolist()),
+            ],
+        )
+        for title, values in zip(
+            ("The loss in 1 year of 20 (VaR)", "Its mean in the worst 5% of years (CVaR)"),
+            parts.transpose(1, 2, 0),
+            strict=True,
+        )
+    ]
+    return [
+        *tables,
+        measures_table(f"What would take us to {percent()(result.breaking_ratio)} funded", headings, reverse),
+    ]
+
+
+def _in_front(basis: Basis, runs: dict[str, Projection]) -> dict[str, Projection]:
+    keys = shown(basis)
+    return {key: run for key, run in runs.items() if key in keys}
+
+
+def bad_decades(basis: Basis, name: str = HAWAII) -> list[Block]:
+    words = (
+        _HAWAII if name == HAWAII else "The shock to markets comes in the first year, and later years go as expected."
+    )
+    return [words, *along_one_path(basis, _in_front(basis, stress_paths.path(basis, name)), _PATH_NAMES[name])]
+
+
+def replay(basis: Basis) -> list[Block]:
+    runs = stress_paths.replay(basis)
+    if not runs:
+        return ["The study holds no history yet. Upload one under Inputs, or accept a fit on the Markets page."]
+    first_year = basis.study.market.history_start or 0
+    missing = [asset.name for asset in basis.study.assets if not asset.history]
+    if not basis.study.market.liability_history:
+        missing.insert(0, "the liabilities")
+    words = (
+        "Today's fund goes through the past years' returns, and each decision uses only earlier years. If our "
+        "assumptions were fitted to this history, they have still seen it."
+    )
+    if missing:
+        words += f" Without a history of their own, these follow the others as expected: {', '.join(missing)}."
+    return [words, *along_one_path(basis, _in_front(basis, runs), "History, replayed", first_year)]
+
+
+TOPIC = Topic(
+    title="Stress",
+    question="What if it goes wrong?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("The shocks", _shocks),
+        Detail("Each strategy", every_shock, specialist=True),
+        Detail("Collateral", collateral),
+        Detail("Waterfalls", _waterfalls, specialist=True),
+        Detail("A bad year", bad_year, specialist=True),
+        Detail("Bad decades", bad_decades, tuple(_PATH_NAMES.items())),
+        Detail("Replay", replay, specialist=True),
+    ],
+    controls=CONTROLS,
+    method=[
+        "A shock strikes at once, and moves the assets and the liabilities together. The liabilities are valued "
+        "again, payment by payment. Each asset moves by its duration and its currency, and credit, property and the "
+        "like fall with equities as far as our correlations say. The waterfall applies the parts in the order shown.",
+        "At a fixed discount rate, rates do not move the liabilities. A rise in expected inflation is then taken to "
+        "change the actuary's assumption too, which a simulated year never does.",
+        "The Dutch test is the FTK standard model of 2015, and a point on the whole curve is that of the US standards "
+        "GASB 67 and 68. Each past year has the stock return, the moves in rates and the inflation of the United "
+        "States in that year.",
+        "A bad year comes from the simulated futures instead. Each risk is counted on both sides of the balance sheet, "
+        "so a hedge shrinks it. The parts add up to the whole, and a negative part is a help.",
+    ],
+)
