@@ -78,7 +78,7 @@ def test_the_story_has_the_figures_of_the_commands():
         {round(one["growth_share"], 9): one for one in decided["ladder"]},
     )
     rows = {row[0]: row[1:] for row in table.rows}
-    safer, bolder = (rungs[round(share, 9)] for share in rows["Growth assets now"][1::2])
+    safer, bolder = (rungs[round(share, 9)] for share in rows["Growth assets"][1::2])
     shown = [decided["unchanged"], safer, decided, bolder]
     assert [column.title for column in table.columns[1:]] == [
         "Unchanged",
@@ -87,8 +87,8 @@ def test_the_story_has_the_figures_of_the_commands():
         "A bolder rung",
     ]
     assert rows["Bad-case loss"] == pytest.approx([one["fund_cvar"] * liabilities for one in shown])
-    assert rows["Deficit in a bad case"] == pytest.approx([one["bad_case_deficit"] for one in shown])
-    assert rows["Extra payment a year"] == pytest.approx([one["first_year_payment"] for one in shown])
+    assert rows["Bad-case deficit"] == pytest.approx([one["bad_case_deficit"] for one in shown])
+    assert rows["Extra a year"] == pytest.approx([one["first_year_payment"] for one in shown])
 
     bill = run("funding", study)["first_year_payment"]
     assert page_of(study, "payments").blocks[0].rows[0][1:3] == pytest.approx(

@@ -4,7 +4,7 @@ from pension_core.analyses.advice.decision import decide, held, unchanged
 from pension_core.analyses.papers.optimisers import broken_limits, terms_notes
 from pension_core.basis import Basis
 
-_A_POINT = 0.0105  # what no more risk than is needed may give up, with its rounding
+_A_POINT = 0.01001  # what no more risk than is needed may give up, with its rounding
 
 
 def notes(basis: Basis) -> list[str]:

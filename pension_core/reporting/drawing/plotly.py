@@ -276,6 +276,8 @@ def _traces(chart: Chart, series: Series, letters: int) -> list[Spec]:
     width, spot = (1.5, 10) if series.muted else (2.5, 13)
     trace["line"] = {"color": look.colour, "dash": _OWN_DASHES.get(look.dash, look.dash), "width": width}
     trace["marker"] = {"color": look.colour, "symbol": look.marker, "size": spot if series.kind == "points" else 8}
+    if series.kind == "points":
+        trace["cliponaxis"] = False
     if series.tags:
         trace |= {"mode": f"{trace['mode']}+text", "text": list(map(_plain, series.tags)), "cliponaxis": False}
         trace |= {"textposition": f"top {labels.tags_side(series)}", "textfont": {"color": look.colour}}

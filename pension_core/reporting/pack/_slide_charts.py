@@ -44,6 +44,7 @@ _MARKERS = {
     "triangle-up": "TRIANGLE",
     "cross": "PLUS",
     "x": "X",
+    "star": "DIAMOND",  # a slide's own star is an asterisk, too faint for the advice
 }
 _PAD = 2 * "\N{NO-BREAK SPACE}"  # LibreOffice thins labels only when they would overlap
 _RULE = Look(GREY.colour)
@@ -219,7 +220,8 @@ def _style_line(ours: Series, theirs: Any) -> None:
             run.text, run.font.size = tag, Pt(10)
     marker.style = XL_MARKER_STYLE["NONE" if ours.kind == "line" else _MARKERS.get(ours.look.marker, "STAR")]
     if ours.kind != "line":
-        marker.size, marker.format.line.color.rgb = 11 if ours.kind == "points" else 6, _colour(ours.look)
+        spot = 16 if ours.look.marker == "star" else 11
+        marker.size, marker.format.line.color.rgb = spot if ours.kind == "points" else 6, _colour(ours.look)
         if marker.style in (XL_MARKER_STYLE.PLUS, XL_MARKER_STYLE.X, XL_MARKER_STYLE.STAR):
             marker.format.fill.background()
         else:

@@ -17,7 +17,7 @@ GLOSSARY = {
     "Funding ratio": "Assets over liabilities. Below 100% the fund has a deficit, and above it a surplus.",
     "Surplus target": "The least that the funding ratio should be expected to gain in a year, in points.",
     "Bad-case loss (CVaR)": "The fall in the surplus, plus any extra payments, averaged over the worst futures.",
-    "Deficit in a bad case": "What is left to pay after the worst futures, today's deficit included.",
+    "Bad-case deficit": "What is left to pay after the worst futures, today's deficit included.",
     "Rung": "A fixed mix and hedge, on a ladder from safe to bold. A glide path steps down it as funding rises.",
     "Unchanged": "Today's mix and hedge, with the payment that they would need for the goal.",
     "VaR": "The mildest of those bad cases: a loss that is exceeded only in them.",

@@ -34,14 +34,16 @@ def recommendation(basis: Basis) -> Page:
 
 
 def options(basis: Basis) -> Page:
+    table, risk = options_table(basis, brief=True), advice.risk_in_words(basis)
     cost = " Its cost is what the sponsor is expected to pay for the deficit, beyond any agreed schedule."
     notes = [
         f"Each rung is a mix near to ours, with a hedge.{cost * has_costs(basis)} How much risk to take is the "
-        f"committee's choice. Ours: {advice.risk_in_words(basis).lower()[0]}{advice.risk_in_words(basis)[1:]}.",
+        f"committee's choice. Ours: {risk[0].lower()}{risk[1:]}.",
+        table.caption,
         *filter(None, [glide_sentence(basis), advice.offers(basis)]),
     ]
     return Page(
-        TITLES["options"], choice_sentence(basis), [ladder_chart(basis), options_table(basis, brief=True)], notes=notes
+        TITLES["options"], choice_sentence(basis), [ladder_chart(basis), replace(table, caption="")], notes=notes
     )
 
 

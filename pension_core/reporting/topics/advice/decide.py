@@ -57,7 +57,7 @@ def figures(basis: Basis) -> list[Figure]:
             f"CVaR, the {bad_case(basis)}, of {loss_in_words()}. A negative loss is a gain.",
         ),
         Figure(
-            "Deficit in a bad case",
+            "Bad-case deficit",
             deficit or "None",
             loss,
             beside(loss(todays_deficit) if todays_deficit else "none", f"left after {counted(basis.horizon, 'year')}"),
@@ -90,9 +90,7 @@ def in_short(basis: Basis) -> tuple[str, str]:
     odds = [chance(one.marks.chance) for one in both]
     deficits = [loss(max(one.card.bad_case_deficit, 0) * liabilities) for one in both]
     goal, bad = (f"is {old}" if old == new else f"goes from {old} to {new}" for old, new in (odds, deficits))
-    effect = (
-        f"The chance of being {goal_in_words(basis)} {goal}, and the deficit in a bad case ({bad_case(basis)}) {bad}."
-    )
+    effect = f"The chance of being {goal_in_words(basis)} {goal}, and the bad-case deficit ({bad_case(basis)}) {bad}."
     return advice.headline(basis), effect
 
 

@@ -54,9 +54,9 @@ def ladder_chart(basis: Basis) -> Chart:
 
 
 def _tags(curve: Rungs) -> list[str]:
-    """About five, on round shares."""
+    """Up to six, on round shares."""
     points = np.round(100 * curve.shares)
-    step = next(step for step in (1, 5, 10, 20) if np.ptp(points) <= 7 * step)
+    step = next(step for step in (1, 5, 10, 20) if np.ptp(points) <= 5 * step)
     return [f"{point:.0f}%" if point % step == 0 else "" for point in points]
 
 
@@ -65,8 +65,8 @@ def _coarse(reach: float) -> float:
 
 
 def _steady(values: np.ndarray, step: float) -> tuple[float, float]:
-    low, high = steady_range(values.min(), values.max() + 0.2 * step, step)
-    return low - 0.04 * (high - low), high
+    """With room above for a rung's tag."""
+    return steady_range(values.min(), values.max() + 0.2 * step, step)
 
 
 def options_table(basis: Basis, brief: bool = False) -> Table:
@@ -79,27 +79,27 @@ def options_table(basis: Basis, brief: bool = False) -> Table:
     table = policies_table(basis, {name: option for name, option in columns if option}, brief)
     meaning = " Unchanged is today's mix and hedge, with the payment that they would need for the goal."
     caption = f"The bad case is the {bad_case(basis)}. Its loss is {loss_in_words()}." + meaning * (UNCHANGED in named)
-    return replace(table, caption=caption)
+    return replace(table, caption=f"{caption} The total paid in is the expected one, with the regular contributions.")
 
 
 def policies_table(basis: Basis, named: Mapping[str, Option], brief: bool = False) -> Table:
     liabilities, loss, amount = basis.books.liabilities, loss_format(basis), money(basis)
     payment = amount_format(basis, decide(basis).advised.payment or max(one.payment for one in named.values()))
     rows: list[_Row] = [
-        ("Growth assets now", percent(), lambda one: basis.growth_share(one.row)),
+        ("Growth assets", percent(), lambda one: basis.growth_share(one.row)),
         ("Rate risk hedged", percent(), lambda one: basis.hedge_ratio(one.row)),
-        (f"Chance of {goal_in_words(basis)}", percent(), lambda one: one.marks.chance),
-        ("Extra payment a year", payment, lambda one: one.payment or "None"),
-        ("Expected to be paid in all", amount, lambda one: one.marks.paid * liabilities),
+        ("Goal's chance", percent(), lambda one: one.marks.chance),
+        ("Extra a year", payment, lambda one: one.payment or "None"),
+        ("Total paid in", amount, lambda one: one.marks.paid * liabilities),
         ("Bad-case loss", loss, lambda one: one.marks.risk * liabilities),
-        ("Deficit in a bad case", loss, lambda one: max(one.card.bad_case_deficit, 0) * liabilities or "None"),
+        ("Bad-case deficit", loss, lambda one: max(one.card.bad_case_deficit, 0) * liabilities or "None"),
     ]
     if any(abs(one.marks.cost) > 1e-6 for one in named.values()):
-        rows.insert(4, ("Expected cost of the deficit", amount, lambda one: one.marks.cost * liabilities))
+        rows.insert(4, ("Expected cost", amount, lambda one: one.marks.cost * liabilities))
     if basis.study.sponsor.sector != "none":
         rows.append(("The loss, counting the sponsor's profits", loss, lambda one: one.card["cvar"] * liabilities))
     if basis.opening.ceiling:
-        rows.append(("Chance of a buy-out", percent(), lambda one: one.marks.buy_out))
+        rows.append(("Buy-out chance", percent(), lambda one: one.marks.buy_out))
     further: list[_Row] = [
         ("Expected funding ratio", percent(), lambda one: one.marks.expected),
         ("Share of the fund to be traded", percent(), lambda one: basis.traded(one.row)),
@@ -109,4 +109,4 @@ def policies_table(basis: Basis, named: Mapping[str, Option], brief: bool = Fals
     cells: list[tuple[str, Format, Sequence[Cell]]] = [
         (name, form, [value(one) for one in named.values()]) for name, form, value in rows + further * (not brief)
     ]
-    return measures_table(f"Over {counted(basis.horizon, 'year')}", list(named), cells)
+    return measures_table(f"Towards {goal_in_words(basis)}", list(named), cells)
