@@ -78,9 +78,9 @@ def _roughly_on_target(basis: Basis, survey: Survey) -> int | None:
 
 
 def _glide_gaps(decision: Decision, survey: Survey) -> dict[int, Floats]:
-    """What stepping down changes, at every other rung that is drawn."""
+    """What stepping down changes, at every third rung that is drawn, from the boldest."""
     ladder, gaps, saved = survey.ladder, {}, 0.0
-    for place, level in list(survey.rough.items())[::2] if decision.descent else ():
+    for place, level in list(survey.rough.items())[::-3] if decision.descent else ():
         assert decision.descent
         if (rule := decision.descent.rule(ladder, place)).changes:
             glide = rough_trial(decision.goal, rule, max(level.payment - saved, 0))

@@ -134,9 +134,9 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
     """The goal's futures may be those of another world."""
     policy = basis.study.policy
     goal.futures(rough=True)  # before the second core asks for them too
-    waiting = ahead(partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years))
     chooser = _Chooser(basis, goal)
     place, reason = chooser.pick()
+    waiting = ahead(partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years))
     rung = Option.priced(goal, basis.ladder.rule(place))
     descent, glide = chooser.glide_path(place, rung)
     chosen, current = glide or rung, waiting()
@@ -205,8 +205,10 @@ class _Chooser:
         place, standard = choice.as_needed(self.survey, self.needs), self.standard
         if place is None:
             return self.survey.top, "none passes"
+        if self.adopted or not self.basis.on_market:
+            return place, "needed"
         rung = Option.priced(self.goal, self.ladder.rule(place))
-        if self.adopted or rung.safer_than(standard) or rung.cheaper_than(standard) or not self.basis.on_market:
+        if rung.safer_than(standard) or rung.cheaper_than(standard):
             return place, "needed"
         todays = standard.risk_valued_today
         if rung.risk_valued_today < min(MUCH_SAFER * todays, todays - MARGIN_OF_LIABILITIES):

@@ -200,7 +200,9 @@ def _clear_of(taken: list[_Box], label: Label, width: float, height: float, size
     gaps = (_MARKER + 1 + 1.3 * size * rings) / np.linalg.norm(ways.round(), axis=1)
     offsets = ways * (half + np.maximum(gaps, _MARKER)[:, None])
     lows, highs = point + offsets - half, point + offsets + half
-    lefts, bottoms, rights, tops = np.array(taken).T[..., None]
+    near = np.array(taken)
+    near = near[((near[:, 2:] > lows.min(axis=0)) & (near[:, :2] < highs.max(axis=0))).all(axis=1)]
+    lefts, bottoms, rights, tops = near.T[..., None]
     across = np.minimum(highs[:, 0], rights) - np.maximum(lows[:, 0], lefts)
     shared = (across.clip(0) * (np.minimum(highs[:, 1], tops) - np.maximum(lows[:, 1], bottoms)).clip(0)).sum(axis=0)
     inside = (np.minimum(highs, [width + size, height + size / 2]) - np.maximum(lows, 0)).clip(0).prod(axis=1)
