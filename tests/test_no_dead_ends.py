@@ -1,11 +1,12 @@
 """Both ends of every control, on every page, for every example. And no figure depends on what came before it."""
 
+import re
+
 import pytest
 
 from dashboard import charts, checked, open_app, unescaped
 from pages.parts.routes import COMPARE, DECIDE, OVERVIEW, REASONS, ROUTES
 from pension_core import change, load_study, run
-from pension_core.reporting.common import SECTOR_NAMES
 from pension_core.reporting.controls import CONTROLS, SPONSOR_SECTOR
 from pension_core.study.file import example_names
 from pension_core.support.memo import forget
@@ -17,7 +18,7 @@ def moves(app):
     """Each puts one control at one end."""
     for key in CONTROLS:
         if key == SPONSOR_SECTOR:
-            for sector in ("none", [name for name in SECTOR_NAMES if name != "custom"][-1]):
+            for sector in ("high-tech", "real-estate", "custom"):
                 yield lambda app, sector=sector: app.selectbox(key=SPONSOR_SECTOR).set_value(sector)
         elif not (slider := app.slider(key=key)).disabled:
             for end in (slider.min, slider.max):
@@ -37,6 +38,7 @@ def test_no_end_of_a_control_leaves_a_page_without_its_answer(example):
             where = (route.name, changed.views, changed.fund.funding_ratio, changed.objective.surplus_target)
             assert app.session_state.study == changed and not app.error, (where, unescaped(app.error))
             assert route not in CHARTED or (charts(app) and app.metric), where
+            assert not re.search(r"\b(nan|inf)\b", unescaped([*app.markdown, *app.metric, *app.caption]), re.I), where
 
 
 @pytest.mark.parametrize("analysis", ["decide", "funding"])

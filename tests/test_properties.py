@@ -9,8 +9,6 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from dashboard import charts, checked, open_app, unescaped
-from pages.parts.routes import ROUTES
 from pension_core import DashboardError, InfeasibleError, InputError, Study, change, load_study, run
 from pension_core.analyses.advice.compare import reachable
 from pension_core.analyses.catalogue import ANALYSES
@@ -21,7 +19,6 @@ from pension_core.reporting.charts import Chart
 from pension_core.reporting.drawing.plotly import figure
 from pension_core.reporting.story.order import tell
 from pension_core.study.fields import Section, bare_type, facts
-from pension_core.study.file import example_names
 from pension_core.study.sections.report import STEPS
 from random_studies import random_study
 
@@ -142,21 +139,6 @@ def check_control(key, example, seed=0):
 @pytest.mark.parametrize("key", CONTROLS)
 def test_the_whole_range_of_a_control(key):
     check_control(key, "japan-corporate")
-
-
-@pytest.mark.parametrize("example", example_names())
-def test_both_ends_of_every_slider_on_every_page(example):
-    app = open_app(study=example, changes=QUICK)
-    start = app.session_state.study
-    sliders = [slider for slider in app.sidebar.slider if not slider.disabled]
-    ends = [(slider.key, end / 100) for slider in sliders for end in (slider.min, slider.max)]
-    for key, value in [*ends, ("sponsor.sector", "high-tech"), ("sponsor.sector", "custom")]:
-        app.session_state.study = change(start, {key: value})
-        for route in ROUTES:
-            if key in topic(route.topic).controls:
-                app = checked(app.switch_page(route.script))
-                assert charts(app) or "out of reach" in unescaped(app.error), (key, value, route.name)
-                assert not NOT_A_NUMBER.search(unescaped([*app.markdown, *app.metric, *app.caption]))
 
 
 @pytest.mark.parametrize("name", ANALYSES)

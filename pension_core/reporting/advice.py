@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pension_core.analyses.advice.alternatives import would_help
-from pension_core.analyses.advice.decision import Option, decide, held, unchanged
+from pension_core.analyses.advice.decision import decide, held, unchanged
 from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget, target_out_of_reach
+from pension_core.analyses.advice.option import Option
 from pension_core.basis import Basis
 from pension_core.reporting.formats import Format, counted, listed, money, percent
 from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED

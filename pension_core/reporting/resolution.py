@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pension_core.analyses.advice.decision import Option, decide
+from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.advice.notes import target_out_of_reach
+from pension_core.analyses.advice.option import Option
 from pension_core.basis import RANGE, Basis
 from pension_core.reporting.advice import (
     goal_in_words,

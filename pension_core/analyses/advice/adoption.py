@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pension_core.analyses.advice.decision import ADVICE, Option, decide
+from pension_core.analyses.advice.decision import ADVICE, decide
+from pension_core.analyses.advice.option import Option
 from pension_core.analyses.papers.optimisers import LOWEST_TARGET, broken_limits, prepare, within_reach
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.basis import Basis
@@ -36,9 +37,8 @@ def adopt(study: Study, key: str | None = None) -> Study:
     policy |= as_stored(option.rule, basis.each("key").tolist())
     policy |= {"payment": option.payment, "payment_years": option.years}
     paid, years = study.policy.paid_today
-    if paid or "traded_from" in policy:
-        policy |= {"earlier_payment": None if paid == option.payment and "traded_from" in policy else paid}
-        policy |= {"earlier_payment_years": years} if policy["earlier_payment"] else {}
+    implied = paid == (option.payment if "traded_from" in policy else 0)
+    policy |= {"earlier_payment": None if implied else paid, "earlier_payment_years": 1 if implied else years}
     return change(drop_policy(study), {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET)})
 
 

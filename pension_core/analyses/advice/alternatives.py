@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from pension_core.analyses.advice import choice
-from pension_core.analyses.advice.decision import MUCH_SAFER, Decision, Option, decide
+from pension_core.analyses.advice.decision import Decision, decide
 from pension_core.analyses.advice.goal import rough_trial, trial, yearly_gain
+from pension_core.analyses.advice.option import MUCH_SAFER, Option
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.papers import optimisers
 from pension_core.analyses.strategies import STRATEGIES

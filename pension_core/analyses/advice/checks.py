@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.analyses.advice.decision import Decision, Option, decide, decide_for
+from pension_core.analyses.advice.decision import Decision, decide, decide_for
+from pension_core.analyses.advice.option import Option
 from pension_core.analyses.conditions import scored
 from pension_core.basis import Basis
 from pension_core.basis.world import World

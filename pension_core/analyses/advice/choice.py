@@ -127,12 +127,14 @@ def on_target(survey: Survey, target: float) -> int | None:
     lowest, years = _lowest_to_meet(survey, target), survey.goal.conditions.world.years
     if lowest is None:
         return None
-    while True:
-        meeting = meets(survey.gains, target, years) & (np.arange(survey.top + 1) >= lowest)
-        place = survey.choose(lambda marks: [_safest(marks, meeting)])  # noqa: B023
-        survey.choose_by_gain(lambda _: [place])  # noqa: B023
-        if meets(survey.gains[place], target, years):
-            return place
+
+    def choice(marks: Marks) -> list[int]:
+        return [_safest(marks, meets(survey.gains, target, years) & (np.arange(survey.top + 1) >= lowest))]
+
+    place = survey.choose(choice)
+    while not meets(survey.gain_in_full(place), target, years):  # its estimate did, but it does not
+        place = survey.choose(choice)
+    return place
 
 
 def reachable_target(survey: Survey, most_risk: float) -> float:
@@ -144,9 +146,7 @@ def reachable_target(survey: Survey, most_risk: float) -> float:
             int(np.where(within, survey.gains, -np.inf).argmax()) if within.any() else _safest(marks)
         )
 
-    place = survey.choose(choice)
-    survey.choose_by_gain(lambda _: [place])
-    return math.floor(1e4 * float(survey.gains[place])) / 1e4
+    return math.floor(1e4 * survey.gain_in_full(survey.choose(choice))) / 1e4
 
 
 def _with_neighbours(place: int) -> list[int]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from pension_core.analyses.advice.alternatives import candidates, met_target, rung_on_target, rungs, would_help
 from pension_core.analyses.advice.checks import if_wrong, steps
-from pension_core.analyses.advice.decision import ADVICE, Option, decide, unchanged
+from pension_core.analyses.advice.decision import ADVICE, decide, unchanged
 from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget
+from pension_core.analyses.advice.option import Option
 from pension_core.basis import Basis
 from pension_core.basis.policy import as_stored
 from pension_core.strategies.scorecard import Scorecard

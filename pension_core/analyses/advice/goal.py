@@ -138,19 +138,20 @@ def _root(short: Callable[[float], float], guess: float, least: float, most: flo
         slope = (last[1] - gap) / (payment - last[0]) if last else 1.0
         aim = payment + gap / slope if slope > 1e-3 and tries < _SECANT_STEPS else math.nan
         if not (low < aim <= high or (low < 0 and aim < high)):
-            aim = (
-                most
-                if high == math.inf and slope <= 1e-3
-                else 4 * low
-                if high == math.inf
-                else (low + high) / 2 * (low >= 0)
-            )
+            aim = _blind_step(low, high, most if slope <= 1e-3 else 4 * low)
         elif rough and abs(aim - payment) < _NEAR_ENOUGH[last is not None] * payment:
             return aim
         last, payment = (payment, gap), min(max(_rounded_up(aim) if aim > 0 else 0.0, above), most)
         if payment >= high:
             payment = max(_just_under(high), above)
     raise AssertionError
+
+
+def _blind_step(low: float, high: float, further: float) -> float:
+    """Where the secant is no guide: `further` until a payment is enough, then none at all, and then halfway."""
+    if high == math.inf:
+        return further
+    return 0.0 if low < 0 else (low + high) / 2
 
 
 def _rounded_up(amount: float) -> float:

@@ -17,8 +17,8 @@ def notes(basis: Basis) -> list[str]:
 
 
 def over_budget(basis: Basis) -> bool:
-    goal = basis.study.goal
-    return goal.risk == "budget" and bool(decide(basis).advised.marks.risk > (goal.risk_budget or 0.0))
+    decision, budget = decide(basis), basis.study.goal.risk_budget or 0.0
+    return decision.reason == "over budget" and bool(decision.advised.marks.risk > budget)
 
 
 def target_out_of_reach(basis: Basis) -> bool:

@@ -73,6 +73,10 @@ class Survey:
     def choose_by_gain(self, choice: Callable[[Floats], Sequence[int]]) -> int:
         return self._gains.settled(lambda values: self._within(choice(values[0, : self.top + 1])))
 
+    def gain_in_full(self, place: int) -> float:
+        self.choose_by_gain(lambda _: [place])
+        return float(self.gains[place])
+
     @cached_property
     def _gains(self) -> Interpolated:
         rough = np.array([[yearly_gain(self.goal, self.ladder.rule(place), True)] for place in self._places])

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from pension_core.analyses.advice.compare import Result, analyse, as_pinned, reachable
-from pension_core.analyses.advice.decision import margin
+from pension_core.analyses.advice.option import margin
 from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
 from pension_core.errors import InfeasibleError

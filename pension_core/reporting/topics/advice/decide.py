@@ -160,7 +160,7 @@ TOPIC = Topic(
         "mix in round numbers, near to ours, with a hedge. It leaves our proportions only for a gain that would "
         "survive an error in the expected returns, and makes no bet on this year's markets or on interest rates.",
         "For each we find the least level payment that reaches the goal. Its cost is what the sponsor is expected to "
-        "pay for the deficit, beyond any schedule that is already agreed. The chart is exact at the marked policies, "
+        "pay for the deficit, beyond any schedule that is already agreed. The chart is exact at the named policies, "
         "and is drawn from fewer futures elsewhere.",
         "No more risk than we need means the safest rung that holds no more growth assets than today, and that costs "
         "no more than our mix would, or within a tenth of the cheapest. Without a goal, it keeps today's chance and "

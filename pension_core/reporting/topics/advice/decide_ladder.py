@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.advice.alternatives import Rungs, either_side, sketch
-from pension_core.analyses.advice.decision import Option, decide
+from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.advice.option import Option
 from pension_core.basis import Basis
 from pension_core.reporting.advice import amount_format, goal_in_words, loss_format, named_policies
 from pension_core.reporting.blocks import Cell, Table, measures_table

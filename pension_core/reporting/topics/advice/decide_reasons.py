@@ -3,7 +3,9 @@
 from itertools import pairwise
 
 from pension_core.analyses.advice.checks import HIGHER_INFLATION, LOWER_RETURNS, if_wrong, steps
-from pension_core.analyses.advice.decision import Option, Reason, decide, held, keeps_todays
+from pension_core.analyses.advice.chooser import Reason
+from pension_core.analyses.advice.decision import decide, held, keeps_todays
+from pension_core.analyses.advice.option import Option
 from pension_core.basis import Basis
 from pension_core.reporting.advice import advice_name, amount_format, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Block, Cell, Column, Table

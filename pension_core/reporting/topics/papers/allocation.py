@@ -1,6 +1,6 @@
 """What the fund should hold."""
 
-from pension_core.analyses.advice.decision import MARGIN_OF_LIABILITIES
+from pension_core.analyses.advice.option import MARGIN_OF_LIABILITIES
 from pension_core.analyses.papers.allocation import Outcome, Result, analyse
 from pension_core.analyses.papers.optimisers import reachable
 from pension_core.basis import Basis

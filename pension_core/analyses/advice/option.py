@@ -1,0 +1,74 @@
+"""A policy as it is weighed, and what makes one clearly better than another."""
+
+from dataclasses import dataclass, replace
+
+from pension_core.analyses.advice.choice import TENTH
+from pension_core.analyses.advice.goal import Goal, least_payment
+from pension_core.analyses.conditions import Conditions, scored
+from pension_core.strategies.engine import first_call
+from pension_core.strategies.investment import Rule
+from pension_core.strategies.scorecard import Marks, Scorecard, lead
+from pension_core.support.arrays import Floats
+from pension_core.support.risk import cvar
+
+MARGIN_OF_RISK, MARGIN_OF_LIABILITIES = 0.05, 0.005
+MUCH_SAFER = 0.8
+_LEAST_SAVING = 0.001
+
+
+def margin(risk: float) -> float:
+    """By how much a CVaR must fall to be worth a change."""
+    return max(MARGIN_OF_RISK * abs(risk), MARGIN_OF_LIABILITIES)
+
+
+@dataclass(frozen=True)
+class Option:
+    """A rule with its yearly extra `payment`, in money, under the `conditions` that have it.
+
+    It makes its first trades at the funding `ratio` that the `first_payment` brings.
+    """
+
+    rule: Rule
+    payment: float
+    years: int
+    conditions: Conditions
+    card: Scorecard
+    marks: Marks
+    first_payment: float
+    ratio: float
+
+    @classmethod
+    def of(cls, goal: Goal, rule: Rule, payment: float, years: int | None = None) -> "Option":
+        years = years if years and payment else goal.years
+        conditions = replace(goal, years=years).paying(payment)
+        start, market = conditions.opening, goal.futures(False).liabilities.market_values
+        first, card = first_call(start, conditions.pay, float(market[0, 0])), scored(conditions, rule)
+        marks = card.marks._replace(payment=payment, missed=goal.missed_by(card.marks.chance))
+        amount = float(f"{first * goal.liabilities:.12g}")
+        return cls(rule, payment, years, conditions, card, marks, amount, start.assets + first)
+
+    @classmethod
+    def priced(cls, goal: Goal, rule: Rule) -> "Option":
+        """With the payment that it needs for the goal."""
+        return cls.of(goal, rule, least_payment(goal, rule))
+
+    @property
+    def row(self) -> Floats:
+        return self.rule.today(self.ratio)
+
+    @property
+    def risk_valued_today(self) -> float:
+        """With each future's loss discounted at its own interest rates."""
+        run = self.conditions.outcome(self.rule)
+        return cvar(run.fund_losses / (1 + run.futures.short_rates).prod(axis=0), self.conditions.confidence)
+
+    def safer_than(self, other: "Option") -> bool:
+        """By more than the sampling error, and by enough to be worth a change."""
+        gain = lead(self.card, other.card, "fund_cvar")
+        return gain.clear and gain.size > margin(other.marks.risk)
+
+    def riskier_than(self, other: "Option") -> bool:
+        return lead(other.card, self.card, "fund_cvar").clear
+
+    def cheaper_than(self, other: "Option") -> bool:
+        return bool(other.marks.cost - self.marks.cost >= max(TENTH * abs(other.marks.cost), _LEAST_SAVING))
