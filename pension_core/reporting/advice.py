@@ -90,20 +90,17 @@ def offers(basis: Basis) -> str:
 def all_notes(basis: Basis) -> list[str]:
     """With those that give amounts."""
     decision, found, amount, liabilities = decide(basis), [], money(basis), basis.books.liabilities
-    if not decision.stands and not basis.study.policy.steps:
-        both = decision.advised.marks, decision.standard.marks
-        costs, risks = (
-            [amount(one.cost * liabilities) for one in both],
-            [loss_format(basis)(one.risk * liabilities) for one in both],
+    advised, standard, loss = decision.advised, decision.standard, loss_format(basis)
+    afresh = not decision.stands and not basis.study.policy.steps
+    if afresh and standard.cheaper_than(advised) and advised.safer_than(standard):
+        costs = [amount(one.marks.cost * liabilities) for one in (advised, standard)]
+        risks = [loss(one.marks.risk * liabilities) for one in (advised, standard)]
+        found.append(
+            f"Less risk has its price: the sponsor can expect to pay {costs[0]} for the deficit, against {costs[1]} "
+            f"Unchanged, for a bad-case loss of {risks[0]} against {risks[1]}."
         )
-        if decision.standard.cheaper_than(decision.advised) and decision.advised.safer_than(decision.standard):
-            found.append(
-                f"Less risk has its price: the sponsor can expect to pay {costs[0]} for the deficit, against "
-                f"{costs[1]} "
-                f"Unchanged, for a bad-case loss of {risks[0]} against {risks[1]}."
-            )
     if decision.reason == "rate risk" and not decision.stands:
-        ours, theirs = (amount(one.risk_valued_today * liabilities) for one in (decision.advised, decision.standard))
+        ours, theirs = (amount(one.risk_valued_today * liabilities) for one in (advised, standard))
         found.append(
             f"A loss in year {basis.horizon} understates what the hedge saves, since a hedged fund's bad futures have "
             f"high interest rates. Valued today, the bad-case loss is {ours}, against {theirs} Unchanged."
