@@ -202,7 +202,9 @@ def ignore_correlations_in_tracking(patch):
 
 
 def amortise_too_slowly(patch):
-    wrap(patch, contributions.Amortisation, "factor", lambda right, *arguments: 1.2 * right(*arguments))
+    right = contributions.Amortisation.payments.func
+    slower = property(lambda rule: right(rule)._replace(prices=1.2 * right(rule).prices))
+    patch.setattr(contributions.Amortisation, "payments", slower)
 
 
 def pay_at_the_years_end(patch):

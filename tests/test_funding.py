@@ -14,6 +14,7 @@ from pension_core.analyses.position import funding
 from pension_core.basis import Basis
 from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
+from pension_core.fund.liabilities import OWN
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.start import doubts
 from pension_core.strategies.contributions import Amortisation
@@ -51,7 +52,8 @@ def test_floridas_62_factors(data_dir):
     # The opening layers were set at the year before's rate.
     published = [*((0.068, *row[[0, 2]]) for row in table), *((0.067, *row[[4, 6]]) for row in table)]
     assert len(published) == 62
-    ours = [Amortisation(int(years), 0.0325, True, 1, np.array([rate]), 0.5).factor() for rate, years, _ in published]
+    tables = [Amortisation(int(years), 0.0325, True, 1, np.array([rate]), 0.5).payments for rate, years, _ in published]
+    ours = [table.grown @ table.prices[0] for table in tables]
     assert ours == pytest.approx([factor for *_, factor in published], abs=6e-5)
 
 
@@ -95,7 +97,12 @@ def test_on_every_path_the_assets_reconcile_and_no_payment_looks_ahead(policy):
     assert paid.min() > -1e-12 and one.costs[1].min() > 0
     returns, values = seen.returns.copy(), seen.liabilities.values.copy()
     returns[6:], values[7:] = -returns[6:], 1.3 * values[7:]
-    other = followed(basis, replace(seen, returns=returns, liabilities=seen.liabilities._replace(values=values)))
+    other = followed(
+        basis,
+        replace(
+            seen, returns=returns, liabilities=replace(seen.liabilities, bases=seen.liabilities.bases | {OWN: values})
+        ),
+    )
     assert np.array_equal(one.payments[:7], other.payments[:7])
     assert not policy or not np.array_equal(one.payments[7], other.payments[7])
 

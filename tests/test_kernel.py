@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pension_core import InputError
+from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.kernels import lanes, recursion
-from pension_core.kernels.records import LiabilityPaths
-from pension_core.strategies.contributions import FundingPolicy, Instalments
+from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments, Law
 from pension_core.strategies.engine import Opening, final_ratios, outcome, project
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Cover, Swaps
@@ -25,7 +25,9 @@ def random_case(seed):
     count, size = int(random.choice([1, 31, 33, 300])), int(random.integers(1, 22))
     owed = np.vstack([np.ones(count), random.uniform(0.4, 1.1, (YEARS, count))])
     benefits, swap = random.uniform(0, 0.35, (YEARS, count)), random.normal(0, 0.15, (YEARS, count))
-    liabilities = LiabilityPaths(owed, 1.1 * owed, benefits, swap, owed, benefits)
+    bases = {OWN: owed, MARKET: 1.1 * owed, "insured": 1.02 * owed}
+    minimum = random.uniform([[[0.7]], [[0]], *[[[0.9]]] * 3], [[[1.1]], [[0.05]], *[[[1]]] * 3], (5, YEARS, count))
+    liabilities = LiabilityPaths(bases, benefits, swap, owed, benefits, "insured" if seed % 4 else MARKET, minimum)
     returns = random.uniform(-0.3, 0.4, (YEARS, size, count))
     regular, lead = random.uniform(0, 0.1, YEARS), random.choice([0, 0.5, 1])
     futures = Futures(returns, swap, swap, liabilities, regular, lead, np.zeros(count))
@@ -38,25 +40,87 @@ def random_case(seed):
         for rows in random.integers(1, 6, 3)
         for hedges in [random.choice([0, 0.6, 1], rows)]
     ]
+    terms = int(random.choice([1, 4, 25])), 0.03, seed % 8 != 1, int(random.integers(1, 5))
+    layers = Amortisation(*terms, random.uniform(0, 0.08, YEARS), lead, np.array([0.02, 0.02, -0.01]), 0.05)
+    legal = replace(layers, growth=0.0, closed=True, law=Law(0.004, 1.03))
+    deficits = [Instalments(np.full(4, 0.03), until_funded=True), layers, legal, layers]
     policy = FundingPolicy(
         base=regular + 0.01,
         regular=regular,
         members=np.full(YEARS, 0.005),
         caps=np.full(YEARS, 0.12) if seed % 4 else None,
         holiday_above=1.0 if seed % 7 < 4 else None,
-        deficit=Instalments(np.full(4, 0.03), until_funded=True),
+        deficit=deficits[seed // 2 % 4],
         extra=Instalments(np.full(5, 0.04)),
     )
     return futures, opening, Rule(tuple(stages), random.choice(["highest", "current", "smoothly"])), policy
 
 
+class Payer:
+    """A funding policy on one path, with every instalment that is still to come written out by its year."""
+
+    def __init__(self, policy, futures, path):
+        self.policy, self.rule, self.minimum = policy, policy.deficit, futures.liabilities.minimum[..., path]
+        self.owing, self.gains, self.expected = True, [], None
+        self.to_come = np.zeros(YEARS + 30)
+        if isinstance(self.rule, Amortisation):
+            self.to_come[: self.rule.owed.size] = self.rule.owed
+
+    def total(self, year, assets, owed, bought_out):
+        rule, policy = self.rule, self.policy
+        if isinstance(rule, Instalments):
+            self.owing &= assets < owed
+            return policy.base[year] + (rule.amounts[year] if self.owing and year < rule.amounts.size else 0)
+        span, ahead = rule.smoothing_years, np.arange(self.to_come.size - year)
+        if year:
+            self.gains.insert(0, assets - self.expected)
+        smoothed = assets - sum(max(1 - (age + 1) / span, 0) * gain for age, gain in enumerate(self.gains))
+        smoothed += rule.deferred * max(1 - year / (span - 1), 0) if span > 1 else 0
+        if not rule.law:
+            growth = 1 + rule.rates[np.minimum(year + ahead, YEARS - 1)]
+            return policy.base[year] + self.instalments(year, owed - smoothed, growth**rule.lead / growth.cumprod())
+        target, normal, *discounts = self.minimum[:, year]
+        shortfall = target * owed - np.clip(smoothed, 0.9 * assets, 1.1 * assets)
+        running = normal - policy.members[year] + rule.law.expenses
+        if shortfall > 0:
+            prices = np.select([ahead < 5, ahead < 20, True], discounts) ** ahead
+            required = max(running, 0) + max(self.instalments(year, shortfall, prices), 0)
+        else:
+            self.to_come[:], required = 0, max(running + shortfall, 0)
+        return policy.members[year] + rule.law.carry * required * (not bought_out)
+
+    def instalments(self, year, deficit, prices):
+        shape = (1 + self.rule.growth) ** np.arange(self.rule.years)
+        new = (deficit - self.to_come[year:] @ prices) / (shape @ prices[: shape.size])
+        due = self.to_come[year] + new
+        self.to_come[year : year + shape.size] += new * shape * self.rule.closed
+        return due
+
+    def pay(self, year, assets, owed, bought_out, flows):
+        """At the start of the year, and with its flows."""
+        policy, law = self.policy, getattr(self.rule, "law", None)
+        most = np.inf if policy.caps is None else policy.caps[year]
+        most = policy.members[year] + (0 if assets > (policy.holiday_above or np.inf) * owed else most)
+        total = np.clip(self.total(year, assets, owed, bought_out), 0, most)
+        early = min(policy.extra.amounts[year] if year < policy.extra.amounts.size else 0, most - total)
+        later = total - policy.regular[year] - (law.carry * law.expenses if law else 0)
+        self.growth = 1 + getattr(self.rule, "rates", np.zeros(YEARS))[year]
+        self.expected = (assets + early) * self.growth
+        self.expect(flows + later)
+        return early, later
+
+    def expect(self, flow):
+        self.expected += flow * self.growth ** getattr(self.rule, "lead", 0)
+
+
 def by_hand(futures, opening, rule, policy, path):
     """Each year's closing assets, and the totals of the top-ups, payments, costs and cuts of the hedge."""
     owed, market = futures.liabilities.values[:, path], futures.liabilities.market_values[:, path]
-    tops = market * (opening.ceiling or np.inf)
-    assets, held, highest, pay, totals = [opening.assets], opening.mix, 0.0, policy.begin(), np.zeros(4)
+    tops = futures.liabilities.buy_out_values[:, path] * (opening.ceiling or np.inf)
+    assets, held, highest, totals = [opening.assets], opening.mix, 0.0, np.zeros(4)
+    payer = Payer(policy, futures, path)
     for year, returns in enumerate(futures.returns[..., path]):
-        early, later = (float(np.sum(one)) for one in pay(year, np.array([assets[-1]]), owed[[year]], 0.0))
+        early, later = payer.pay(year, assets[-1], owed[year], assets[-1] >= tops[year], futures.net_flows[year, path])
         gap = max(tops[year] - assets[-1], 0)
         early, bought_out = min(early, gap), early >= gap
         invested, flow = assets[-1] + early, futures.net_flows[year, path] + later
@@ -77,6 +141,7 @@ def by_hand(futures, opening, rule, policy, path):
         left = invested - cost + max(invested - cost + share * flow, 0) * earned + flow
         left = tops[year + 1] if bought_out else min(left, tops[year + 1])
         assets.append(max(left, 0))
+        payer.expect(max(-left, 0))
         totals += max(-left, 0), early + later, cost, cut and not bought_out
     return assets, totals
 
@@ -104,7 +169,7 @@ def test_those_cases_run_dry_buy_out_and_lose_their_hedge():
 def test_a_tabled_policy_pays_what_it_would_if_asked_each_year(seed, monkeypatch):
     case = random_case(seed)
     tabled = project(*case)
-    monkeypatch.setattr(FundingPolicy, "schedule", lambda *_: None)
+    monkeypatch.setattr(FundingPolicy, "calls", lambda _, past: 0 * past.assets)
     asked = project(*case)
     assert tabled.assets == pytest.approx(asked.assets, abs=1e-12)
     assert tabled.payments == pytest.approx(asked.payments, abs=1e-12)
@@ -124,7 +189,7 @@ def test_the_totals_are_those_of_the_amounts_by_year(seed):
     assert card.marks.paid == pytest.approx(in_all.sum(axis=0).mean())
     assert card.marks.buy_out == run.at_ceiling[-1].mean() and card.mixes.sum(axis=1) == pytest.approx(1)
     opening, rule, funding = rest
-    again = final_ratios(futures, opening, rule)
+    again = final_ratios(futures, opening, rule, OWN)
     first = again(funding)
     again(None)
     assert np.array_equal(again(funding), first) and np.median(np.abs(first - run.ratios[-1])) < 1e-4
@@ -147,7 +212,7 @@ def test_a_fund_exactly_on_a_trigger_takes_its_step_in_either_precision(ratio):
     rows = np.eye(opening.mix.size + 1)[[0, 1]]
     case = futures, replace(opening, assets=ratio), Rule((Stage(np.array([0, ratio]), rows),)), None
     assert project(*case).mixes[0, 1] == 1
-    assert final_ratios(*case[:3])(None) == pytest.approx(project(*case).ratios[-1], abs=1e-4)
+    assert final_ratios(*case[:3], OWN)(None) == pytest.approx(project(*case).ratios[-1], abs=1e-4)
 
 
 @pytest.mark.parametrize("where", ["returns", "swap", "mix", "payment"])

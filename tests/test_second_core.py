@@ -12,6 +12,7 @@ from pension_core import change, load_study, run
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
 from pension_core.fund import wealth
+from pension_core.strategies.contributions import FundingPolicy
 from pension_core.strategies.engine import project
 from pension_core.support import cores
 from pension_core.support.memo import forget
@@ -69,4 +70,5 @@ def test_either_thread_can_carry_on_from_the_others_year(monkeypatch, paths):
     case = futures(basis.world, True).only(slice(paths)), basis.opening, basis.rule, basis.policy
     alone, turn = project(*case), itertools.cycle([True, False])
     monkeypatch.setattr(wealth, "in_turns", lambda work, _: work(np.zeros(1, np.intp), next(turn)))
-    assert basis.policy.schedule(2) is None and np.array_equal(project(*case).assets, alone.assets)
+    monkeypatch.setattr(FundingPolicy, "calls", lambda _, past: 0 * past.assets)  # so that it is asked each year
+    assert np.array_equal(project(*case).assets, alone.assets)

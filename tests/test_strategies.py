@@ -9,6 +9,7 @@ from pension_core.analyses.advice import compare
 from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
+from pension_core.fund.liabilities import OWN
 from pension_core.reporting.topics.advice.compare import TOPIC, ranking_sentence
 from pension_core.strategies.engine import Opening, project
 from pension_core.strategies.investment import Rule, Stage
@@ -47,7 +48,9 @@ def test_changing_the_future_changes_no_earlier_decision(plan):
     conditions, seen = result.conditions, futures(result.conditions.world, True)
     returns, values = seen.returns.copy(), seen.liabilities.values.copy()
     returns[2:], values[3:] = -returns[2:], 1.3 * values[3:]
-    other = replace(seen, returns=returns, liabilities=seen.liabilities._replace(values=values))
+    other = replace(
+        seen, returns=returns, liabilities=replace(seen.liabilities, bases=seen.liabilities.bases | {OWN: values})
+    )
     for rule in result.rules.values():
         first, second = (project(each, conditions.opening, rule, conditions.pay) for each in (seen, other))
         for field in ("mixes", "payments", "costs", "assets"):
@@ -86,7 +89,7 @@ def test_a_glide_path_adds_risk_back_only_if_asked():
     stages = (Stage(np.array([0, 0.96, 1.0]), np.array([[0.4, 0.6, 0], [0.3, 0.7, 0], [0.1, 0.9, 0]])),)
     owed = np.array([[1.0], [0.9], [0.94], [1.2]]) * np.ones(2)  # with no returns, funding is 0.91, 1.01, 0.97 and 0.76
     drawn = futures(Basis(study_with()).world, True, 3).only([0, 1])
-    liabilities = drawn.liabilities._replace(values=owed, benefits=np.zeros((3, 2)))
+    liabilities = replace(drawn.liabilities, bases=drawn.liabilities.bases | {OWN: owed}, benefits=np.zeros((3, 2)))
     flat = replace(drawn, returns=np.zeros((3, 2, 2)), liabilities=liabilities, contributions=np.zeros(3))
     opening = Opening(0.91, np.array([0.4, 0.6]), np.zeros(2))
     assert project(flat, opening, Rule(stages, "highest")).mixes[:, 0] == pytest.approx([0.4, 0.1, 0.1])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pension_core.basis.world import World, futures
-from pension_core.fund.projection import ratio_years
+from pension_core.fund.liabilities import OWN
 from pension_core.strategies.contributions import Amortisation, FundingPolicy
 from pension_core.strategies.engine import (
     Investment,
@@ -23,13 +23,14 @@ from pension_core.support.risk import fan
 
 @dataclass(frozen=True)
 class Conditions:
-    """`target` is the funding ratio whose chance is counted."""
+    """`target` is the funding ratio whose chance is counted, on the liabilities' `basis`."""
 
     world: World
     opening: Opening
     pay: FundingPolicy | None
     confidence: float
     target: float
+    basis: str = OWN
 
     @property
     def agreed(self) -> Floats | None:
@@ -46,13 +47,15 @@ class Conditions:
 
 @memo
 def scored(conditions: Conditions, rule: Investment) -> Scorecard:
-    return score(conditions.outcome(rule), conditions.confidence, conditions.target, conditions.agreed)
+    return score(
+        conditions.outcome(rule), conditions.confidence, conditions.target, conditions.agreed, conditions.basis
+    )
 
 
 @memo
 def ratio_fan(conditions: Conditions, rule: Investment) -> Floats:
     """By year, for as long as a funding ratio says something."""
     drawn = futures(conditions.world, True)
-    shown = slice(ratio_years(drawn.liabilities.values, conditions.world.pricing.plan.ageless) + 1)
+    shown = slice(conditions.world.pricing.plan.ratio_years(drawn.liabilities.values) + 1)
     assets = by_year(drawn, conditions.opening, rule, conditions.pay, "assets").assets
-    return fan(funding_ratio(assets[shown], drawn.liabilities.values[shown]))
+    return fan(funding_ratio(assets[shown], drawn.liabilities.bases[conditions.basis][shown]))

@@ -8,10 +8,10 @@ from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import World, build_futures
 from pension_core.fund.accumulation import Funding
+from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Forecast
-from pension_core.kernels.records import LiabilityPaths
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Balance, Fund
+from pension_core.models.outlook.funding import Balance, Fund, balances
 from pension_core.strategies.engine import Opening, by_year
 from pension_core.strategies.investment import Rule, fixed
 from pension_core.support.arrays import Floats
@@ -52,42 +52,27 @@ class OwnMarket:
         return self.world.paths
 
     def project(self, fund: Fund) -> tuple[Balance, Balance]:
-        return hold(self).balances(fund)
+        held = hold(self)
+        return balances(fund, held.returns, held.owed, held.kept)
 
 
 @dataclass(frozen=True)
 class Held:
-    """All that decades of futures mean to one mix, in a quarter of their memory. `kept` is what trading leaves.
-
-    `values` and `benefits` are in money and then in purchasing power. The rule trades as it does in money.
-    """
+    """All that decades of futures mean to one mix, in a third of their memory. `kept` is what trading leaves."""
 
     returns: Floats
     kept: Floats | None
-    values: tuple[Floats, Floats]
-    benefits: tuple[Floats, Floats]
-    market_values: Floats
-
-    def balances(self, fund: Fund) -> tuple[Balance, Balance]:
-        nominal, real = (
-            Balance.of(fund, self.returns, values, benefits, self.kept, market)
-            for benefits, values, market in zip(self.benefits, self.values, (self.market_values, None), strict=True)
-        )
-        return nominal, real
+    owed: LiabilityPaths
 
 
 @memo
 def hold(source: OwnMarket) -> Held:
     drawn, steering = build_futures(source.world, True, source.years), source.steering
     if steering is None and not source.costs.any():
-        return _held(np.einsum("a,yap->yp", source.mix, drawn.returns), None, drawn.liabilities)
+        return Held(np.einsum("a,yap->yp", source.mix, drawn.returns), None, drawn.liabilities)
     steering = steering or Steering(fixed(source.mix), Opening(1.0, source.today, source.costs), None)
     run = by_year(drawn, steering.opening, steering.rule, steering.funding, "returns", "kept")
-    return _held(run.returns, run.kept, drawn.liabilities)
-
-
-def _held(returns: Floats, kept: Floats | None, owed: LiabilityPaths) -> Held:
-    return Held(returns, kept, (owed.values, owed.real_values), (owed.benefits, owed.real_benefits), owed.market_values)
+    return Held(run.returns, run.kept, drawn.liabilities)
 
 
 @dataclass(frozen=True)
@@ -103,12 +88,11 @@ class _Misjudged:
 
     def project(self, fund: Fund) -> tuple[Balance, Balance]:
         def repeated(amounts: Floats) -> Floats:
-            return np.tile(amounts[:, : self.paths], self.errors.size)
+            return np.tile(amounts[..., : self.paths], self.errors.size)
 
         held = hold(self.source)
-        values, benefits = ((repeated(nominal), repeated(real)) for nominal, real in (held.values, held.benefits))
         returns = repeated(held.returns) + np.repeat(self.errors, self.paths)
-        return Held(returns, None, values, benefits, repeated(held.market_values)).balances(fund)
+        return balances(fund, returns, held.owed.each(repeated))
 
 
 @memo
@@ -121,7 +105,5 @@ def own_band(source: OwnMarket, fund: Fund, standard_error: float) -> doubt.Band
 def without_flows(world: World) -> World:
     """As in the paper: the liabilities earn their drawn return, and nothing is paid in or out."""
     plan, none = world.pricing.plan, Forecast(np.ones(1), np.zeros(1), np.zeros(1))
-    plan = replace(
-        plan, status="open", ageless=True, forecast=none, contributions=0.0, indexed=0 * plan.indexed, fixed_rate=None
-    )
+    plan = replace(plan.bare(), status="open", ageless=True, forecast=none, indexed=0 * plan.indexed, fixed_rate=None)
     return replace(world, pricing=replace(world.pricing, plan=plan, paper=True))

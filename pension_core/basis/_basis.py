@@ -10,7 +10,7 @@ import numpy as np
 from pension_core.basis._limits import gather_limits, usual_most_cash, with_most_cash
 from pension_core.basis._linear import first_year_market, yearly_surplus
 from pension_core.basis.books import Books, describe_plan, value_books
-from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path
+from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path, without_news
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
 from pension_core.basis.policy import as_stored, stored_rule
 from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
@@ -18,6 +18,7 @@ from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.first_year import first_year
+from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
@@ -72,13 +73,19 @@ class Basis(Keyed):
         funding = self.study.funding
         if funding.rule == "regular" and funding.employer_cap is None and funding.holiday_above is None:
             return self.promises
-        return replace(self.promises, planned=self.steady.contributions)
+        return replace(self.promises, contributions=self.steady.contributions)
 
     @property
     def first_contributions(self) -> float:
         """The coming year's regular ones, in money."""
-        planned = self.plan.planned
-        return self.study.fund.contributions if planned is None else float(planned[0]) * self.books.liabilities
+        if self.plan is self.promises:
+            return self.study.fund.contributions
+        return float(self.plan.contributions[0]) * self.books.liabilities
+
+    @cached_property
+    def owed(self) -> LiabilityPaths:
+        """If there is no news. Its start is that of every future."""
+        return without_news(self.promises, self.books.valuation.rate)
 
     @cached_property
     def steady(self) -> Steady:
@@ -195,7 +202,7 @@ class Basis(Keyed):
         if not payment:
             return self.study.fund.funding_ratio
         policy = replace(self.policy, extra=Instalments(np.array([payment])))
-        return self.opening.assets + first_call(self.opening, policy, self.market_value)
+        return self.opening.assets + first_call(self.opening, self.owed, policy)
 
     @property
     def chosen_mix(self) -> Floats:
@@ -313,6 +320,26 @@ class Basis(Keyed):
         """Whether bonds and liabilities are priced from one curve, rather than as the papers have them."""
         return self.study.economy.convention == "market"
 
+    @property
+    def liability_mean(self) -> float:
+        """The first year's expected return on their market value, without any view of this year or of rates."""
+        return first_year(self.promises.bare(), self.economy).mean if self.on_market else round(self.pricing.mean, 12)
+
+    @property
+    def liability_spread(self) -> float:
+        """The part of that return which is no reward for duration. The papers know of none."""
+        return self.books.spread if self.on_market else 0.0
+
+    @property
+    def priced_by_curve(self) -> list[Asset]:
+        """The bonds and cash whose returns should be near to what the curve implies."""
+        return [asset for asset in self.study.assets if self.on_market and asset.kind in ("bond", "cash")]
+
+    @property
+    def first_year_world(self) -> World:
+        """The paper convention keeps its own one-year sample of the futures, and with it its figures."""
+        return self.world if self.on_market else replace(self.world, years=1)
+
     @cached_property
     def listed_market(self) -> ViewedMarket:
         """The source of each year's draws. Series 0 moves the level of rates, and there is no matching asset."""
@@ -321,7 +348,9 @@ class Basis(Keyed):
     @cached_property
     def economy(self) -> Economy:
         volatility = liability_view(self.study, self.books.at_market)[1]
-        return describe_economy(self.study, self.books.curve, self.promises, volatility, self.listed_market.rate_shape)
+        return describe_economy(
+            self.study, self.books.curve, self.promises.bare(), volatility, self.listed_market.rate_shape
+        )
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -355,7 +384,7 @@ class Basis(Keyed):
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
         drawn = self.listed_market.by_year(years).mean[:, :1]
         shocks = replace(self.pricing.shocks(drawn), prices=self.plan.increases.neutral_surprises(years))
-        return expected_course(self.plan.unfunded(), self.economy, shocks, drawn).paid_for_by(self.plan)
+        return expected_course(self.plan.bare(), self.economy, shocks, drawn).paid_for_by(self.plan)
 
     def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
         """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""
@@ -365,7 +394,7 @@ class Basis(Keyed):
             moments = replace(moments, mean=(1 + moments.mean) * self._under_the_view(years) - 1)
         if self.plan.fixed_rate is not None:
             return moments
-        liabilities, follows = first_year(self.promises, self.economy), np.append(True, self.matching)
+        liabilities, follows = first_year(self.promises.bare(), self.economy), np.append(True, self.matching)
         convexity = liabilities.mean - liabilities.calm if self.on_market else 0.0
         return aged(moments, overall.mean[:, 0], self.course(years), follows, convexity)
 

@@ -24,7 +24,7 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, followers: tuple[Ma
 
     Each is written as a row of loadings: on the drawn series' surprises, and then on the streams of noise.
     """
-    plan, economy, count = pricing.plan, pricing.economy, drawn.means.shape[1]
+    plan, economy, count = pricing.plan.bare(), pricing.economy, drawn.means.shape[1]
     if pricing.paper and plan.fixed_rate is None:
         return reduce(lambda market, one: with_follower(market, 0, one.spread, one.basis_risk), followers, drawn)
     long_run = drawn.long_run @ drawn.means
@@ -52,7 +52,7 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, followers: tuple[Ma
     rows[0] += lives
     on_series, on_noise = rows[:, :count], rows[:, count:]
     covariances = on_series @ drawn.covariances @ on_series.T + on_noise @ on_noise.T
-    for bond in () if pricing.paper else pricing.bonds:
+    for bond in pricing.revalued:
         # What first order leaves out. Without it, bonds with no risk of their own would offer a riskless profit.
         covariances[:, bond.place + 1, bond.place + 1] += max(2 * bond.convexity**2, _LEAST_RESIDUAL**2)
     return RegimeMarket.of(means + (drawn.means - long_run) @ on_series.T, covariances, drawn.transition)

@@ -1,6 +1,6 @@
 """The balance sheet in the fund's own money, and the plan as shares of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 _LIABILITIES_TO_NET_ASSETS = 0.328
+_LONGEST = 300  # in years, beyond any projection
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def describe_plan(study: Study, fund: Books) -> Plan:
     fixed = liabilities.discounting == "fixed"
     payroll = table.payroll[0] if table.payroll else liabilities.payroll
     columns = (fund.share(np.array(column)) for column in (table.payroll, table.service_cost, table.benefits))
-    return Plan(
+    plan = Plan(
         status=liabilities.status,
         ageless=liabilities.status == "open" and study.economy.convention == "paper",
         cash_flows=fund.share(fund.cash_flows),
@@ -87,10 +88,10 @@ def describe_plan(study: Study, fund: Books) -> Plan:
         accrual_years=liabilities.accrual_years,
         payroll_growth=liabilities.payroll_growth,
         forecast=Forecast(*columns) if table.payroll else None,
-        contributions=float(fund.share(study.fund.contributions)),
-        contribution_years=study.fund.contribution_years,
         payroll=float(fund.share(payroll)) if payroll and liabilities.status != "closed" else None,
     )
+    typed = fund.share(study.fund.contributions) * plan.with_pay(_LONGEST)
+    return replace(plan, contributions=typed * plan.paying(_LONGEST, study.fund.contribution_years))
 
 
 def _increases(study: Study) -> Increases:

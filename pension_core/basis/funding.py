@@ -6,9 +6,9 @@ import numpy as np
 
 from pension_core.fund.accumulation import accumulate
 from pension_core.fund.economy import Economy, Shocks
+from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import project_liabilities
-from pension_core.kernels.records import LiabilityPaths
 from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments
 from pension_core.study.sections import funding as section
 from pension_core.support.arrays import Floats
@@ -65,28 +65,20 @@ def steady_path(
     plan: Plan, policy: FundingPolicy, funding_ratio: float, rate: float, ceiling: float | None = None
 ) -> Steady:
     """`rate` is the single discount rate, which an ageless plan earns."""
-    owed = _without_news(plan, rate)
-    returns = _steady_returns(plan, rate)
-    run = accumulate(
-        funding_ratio,
-        returns,
-        -owed.benefits,
-        plan.lead,
-        owed.values,
-        replace(policy, regular=np.zeros(YEARS)),
-        ceilings=None if ceiling is None else ceiling * owed.market_values,
-    )
+    owed, paying = without_news(plan, rate), replace(policy, regular=np.zeros(YEARS))
+    run = accumulate(funding_ratio, _steady_returns(plan, rate), owed, -owed.benefits, plan.lead, paying, None, ceiling)
     return Steady(
         run.net_assets[:, 0], owed.values[:, 0], (run.payments * ~run.at_ceiling[:-1])[:, 0], run.top_ups[:, 0]
     )
 
 
 def _steady_returns(plan: Plan, rate: float) -> Floats:
-    return _without_news(plan, rate).returns if plan.fixed_rate is None else np.full((YEARS, 1), plan.fixed_rate)
+    return without_news(plan, rate).returns if plan.fixed_rate is None else np.full((YEARS, 1), plan.fixed_rate)
 
 
 @memo
-def _without_news(plan: Plan, rate: float) -> LiabilityPaths:
+def without_news(plan: Plan, rate: float) -> LiabilityPaths:
+    """The one path on which rates stay as they are, and prices and lives go as expected."""
     economy = Economy(plan.market_curve)
     states = economy.states(Shocks(np.zeros((YEARS, 1)), prices=plan.increases.neutral_surprises(YEARS)))
     return project_liabilities(plan, economy, states, np.full((YEARS, 1), rate))

@@ -52,6 +52,11 @@ class Pricing:
     volatility: float
     bonds: tuple[Bond, ...]
 
+    @property
+    def revalued(self) -> tuple[Bond, ...]:
+        """The bonds that earn what the curve does to them. In the papers none does."""
+        return () if self.paper else self.bonds
+
     def shocks(self, drawn: Floats, noise: Noise | None = None) -> Shocks:
         """From the liabilities' series, as (years, paths). Without `noise`, nothing else happens."""
         economy, increases = self.economy, self.plan.increases
@@ -82,7 +87,7 @@ class Pricing:
 
     def remove_rates(self, series: Floats) -> None:
         """Turn the bonds' drawn returns, in (years, series, paths), into their own."""
-        for bond in () if self.paper else self.bonds:
+        for bond in self.revalued:
             kept = math.exp(-bond.convexity)
             level = (1 + bond.mean - bond.scale * (bond.mean - bond.beta * self.mean)) * kept - 1
             for liabilities, own in zip(series[:, 0], series[:, bond.place + 1], strict=True):

@@ -17,12 +17,13 @@ class Schedule:
     """Each stream is (years + 1, fixed and indexed, terms), and its first term is the next year's payment.
 
     `carried` is what was already owed a year before, and `owed` adds what has been earned since. Indexed payments are
-    in today's prices.
+    in today's prices. `bought` is what each year's service has added, in money, as (years + 1, terms).
     """
 
     terms: Floats
     carried: Floats
     owed: Floats
+    bought: Floats
 
 
 @memo
@@ -34,12 +35,15 @@ def schedule(plan: Plan, years: int) -> Schedule:
     earned = plan.cash_flows * np.array([1 - plan.indexed, plan.indexed])
     payments = np.pad(earned, ((0, 0), (0, years)))
     carried, owed = np.empty((2, years + 1, 2, size))
+    added = np.zeros((years + 1, size))
     for year in range(years + 1):
         remaining = payments[:, year : year + size]
         carried[year] = remaining
         if year and service_costs[year - 1]:
             bought = _bought(plan, earned, year)
-            remaining += bought * service_costs[year - 1] * by_year_end / (bought.sum(axis=0) @ prices)
+            bought *= service_costs[year - 1] * by_year_end / (bought.sum(axis=0) @ prices)
+            remaining += bought
+            added[year] = bought.sum(axis=0)
         if plan.forecast and year < plan.forecast.benefits.size:
             _pay_first(remaining, plan, year, prices)
             if year == plan.forecast.benefits.size - 1:
@@ -48,7 +52,7 @@ def schedule(plan: Plan, years: int) -> Schedule:
     growth = np.lib.stride_tricks.sliding_window_view(plan.increases.expected(times), size)
     carried[:, 1] /= growth
     owed[:, 1] /= growth
-    return Schedule(times[:size], carried, owed)
+    return Schedule(times[:size], carried, owed, added)
 
 
 def _bought(plan: Plan, earned: Floats, year: int) -> Floats:

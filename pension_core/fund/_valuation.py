@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pension_core.fund._schedule import schedule
+from pension_core.fund.curve import Curve
 from pension_core.fund.economy import FURTHEST, Economy, Factor
 from pension_core.fund.plan import Plan
 from pension_core.kernels.records import States, Worth
@@ -19,17 +20,17 @@ _FLOOR_STEP = 0.004  # the floor bends the value more sharply than any factor do
 _LEAST_SPAN = 5  # standard deviations, so that nearly every view of the markets needs the same tables
 
 
-def worth(plan: Plan, economy: Economy, states: States) -> Iterator[Worth]:
+def worth(plan: Plan, curve: Curve, economy: Economy, states: States) -> Iterator[Worth]:
     """All the years at once, unless rates swing so widely that their tables would fill the memory."""
     years, first = len(states.surprises), 0
     if states.paths > _FEW_PATHS:
         factors = zip(_factors(economy), (states.level, states.slope, states.breakeven), strict=True)
         spans = np.stack([_spans(factor, moves) for factor, moves in factors], axis=1)
         while first <= years:
-            yield (found := _tables(plan, economy, spans, states.shift[:, 0], first))
+            yield (found := _tables(plan, curve, economy, spans, states.shift[:, 0], first))
             first = found.end
         return
-    terms, streams = _discounted(plan, years)
+    terms, streams = _discounted(plan, curve, years)
     prices = np.exp(-economy.fall(terms, states.level[..., None], states.slope[..., None], states.shift[..., None]))
     exact = np.zeros((*streams.shape[:3], states.paths))
     exact[:, :, 0] = streams[:, :, 0] @ prices.swapaxes(1, 2)
@@ -47,11 +48,11 @@ def _factors(economy: Economy) -> tuple[Factor, Factor, Factor]:
     return economy.level, economy.slope, economy.breakeven
 
 
-def _discounted(plan: Plan, years: int) -> tuple[Floats, Floats]:
+def _discounted(plan: Plan, curve: Curve, years: int) -> tuple[Floats, Floats]:
     """The terms, and today's value of each payment, as (years + 1, streams, fixed and indexed, terms)."""
     owed = schedule(plan, years)
     streams = [owed.owed] if np.array_equal(owed.carried, owed.owed) else [owed.carried, owed.owed]
-    return owed.terms, np.stack(streams, axis=1) * plan.market_curve.discount(owed.terms)
+    return owed.terms, np.stack(streams, axis=1) * curve.discount(owed.terms)
 
 
 def _spans(factor: Factor, moves: Floats) -> Floats:
@@ -64,8 +65,8 @@ def _spans(factor: Factor, moves: Floats) -> Floats:
 
 
 @memo
-def _tables(plan: Plan, economy: Economy, spans: Floats, shifts: Floats, first: int) -> Worth:
-    terms, streams = _discounted(plan, len(spans) - 1)
+def _tables(plan: Plan, curve: Curve, economy: Economy, spans: Floats, shifts: Floats, first: int) -> Worth:
+    terms, streams = _discounted(plan, curve, len(spans) - 1)
     logs, size, end = [np.zeros(0)], 0, len(spans)
     starts, axes = np.full(streams.shape[:3], -1, np.intp), np.zeros((len(spans), 3, 3))
     for year in (year for year in range(first, end) if streams[year].any()):

@@ -6,31 +6,42 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.paths import UNPAID, Table, plain_terms, stepped
+from pension_core.fund.liabilities import LiabilityPaths
+from pension_core.fund.paths import Table, plain_terms, stepped
 from pension_core.fund.wealth import Run
-from pension_core.kernels.records import Paths, Payments
+from pension_core.kernels.records import Payments
 from pension_core.support.arrays import Flags, Floats
 
 AMOUNTS = ("assets", "net_assets", "payments", "top_ups")
-Amounts = Floats | float
-# From the year, the assets and what is asked for at its start: the mix and the hedge ratio, by path.
-Choice = Callable[[int, Floats, Amounts], Floats]
 
 
-class Payer(Protocol):
-    def __call__(self, year: int, assets: Floats, liabilities: Floats, last_flows: Amounts) -> tuple[Amounts, Amounts]:
-        """What is paid beyond the regular contributions: at the start of the year, and together with them.
+@dataclass(frozen=True)
+class Past:
+    """All that a rule may know at the start of a `year`, by path. The assets are before what is then `paid_in`."""
 
-        It is called for each year in turn, with the values at its start and the net flows of the year before.
-        """
+    year: int
+    assets: Floats
+    liabilities: LiabilityPaths
+    paid_in: Floats | float = 0.0
+
+    def owed(self, basis: str) -> Floats:
+        return np.asarray(self.liabilities.bases[basis][self.year])
+
+
+Answer = Callable[[Past], Floats]
 
 
 class Funding(Protocol):
-    def begin(self) -> Payer:
-        """For one run from today."""
+    @property
+    def payments(self) -> Payments:
+        """All that the recursion can work out by itself."""
 
-    def schedule(self, years: int) -> Payments | None:
-        """All that it would pay, unless that depends on more than a schedule can say."""
+    @property
+    def calls(self) -> Answer | None:
+        """Any more, which must be asked for at the start of each year."""
+
+    @property
+    def pays_early(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -49,41 +60,57 @@ class Accumulation:
         return self.assets >= (np.inf if self.ceilings is None else self.ceilings)
 
 
-def pay_in(assets: Floats, ceilings: Floats | None, early: Amounts) -> Amounts:
-    """A payment at the start of a year, up to any ceiling, as the recursion takes it."""
-    return early if ceilings is None else np.where(assets < ceilings, np.minimum(early, ceilings - assets), 0.0)
-
-
-def follow(run: Run, opening: float, funding: Funding | None, choose: Choice | None = None) -> Run:
-    """All the years at once if the rules can be tabled, and otherwise asking them each year."""
-    count, paths = run.table.count, run.table.paths
-    payments = funding.schedule(len(paths.flows)) if funding else UNPAID
-    if payments and not choose:
-        return run.whole(opening, payments)
-    pay = funding.begin() if funding else None
-    assets, debts, last_flows = np.full(count, opening), np.zeros(1), np.zeros(1)
-    for year, flows in enumerate(paths.flows[:, :count]):
-        early, later = pay(year, assets, paths.owed[year, :count], last_flows) if pay else (0.0, 0.0)
-        run.year(year, opening, early, later, choose(year, assets, early) if choose else None)
-        last_flows = flows + later + (run.debts - debts)
-        assets, debts = run.assets.copy(), run.debts.copy()
+def follow(run: Run, opening: float, owed: LiabilityPaths, funding: Funding | None, rows: Answer | None = None) -> Run:
+    """All the years at once, unless the calls or the `rows` to hold must be asked for each year."""
+    payments, calls = funding.payments if funding else Payments(), funding and funding.calls
+    if not calls and not rows:
+        return run.whole(opening, payments if funding else None)
+    for year in range(len(owed.benefits)):
+        past = Past(year, run.assets.copy() if year else np.full(run.table.count, opening), owed)
+        due = payments._replace(calls=calls(past)) if calls else payments
+        if rows and funding and funding.pays_early:
+            past = Past(year, past.assets, owed, run.paid_in(year, opening, due))
+        run.year(year, opening, due, rows(past) if rows else None)
     return run
 
 
 def accumulate(
     opening: float,
     returns: Floats,
+    owed: LiabilityPaths,
     flows: Floats,
     lead: float,
-    liabilities: Floats,
     funding: Funding | None = None,
     kept: Floats | None = None,
-    ceilings: Floats | None = None,
+    ceiling: float | None = None,
     amounts: Collection[str] = AMOUNTS,
 ) -> Accumulation:
     """When the mix's `returns`, and the share `kept` after trading, are known in advance. It has only the `amounts`."""
-    paths = Paths(returns[None], flows, liabilities, liabilities if ceilings is None else ceilings, returns)
-    table, whole = Table.of(paths if kept is None else paths._replace(kept=kept)), np.ones(1)
-    terms = plain_terms(whole, 0 * whole, lead)._replace(ceiling=float(ceilings is not None))
-    yearly = follow(Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), amounts), opening, funding).yearly
+    yearly = follow(_run(returns, owed, flows, lead, kept, ceiling, amounts), opening, owed, funding).yearly
+    ceilings = None if ceiling is None else ceiling * owed.buy_out_values.astype(float, copy=False)
     return Accumulation(yearly.assets, yearly.net_assets, yearly.payments, yearly.top_ups, ceilings)
+
+
+def todays_payments(
+    assets: float, owed: LiabilityPaths, funding: Funding, ceiling: float | None
+) -> tuple[float, Floats]:
+    """What is paid in today, before the first trades, and the funding rule's ledger."""
+    owed, none = owed.first_year(), np.zeros((1, 1))
+    run = follow(_run(none, owed, none, 0.0, None, ceiling, (), totals=True), assets, owed, funding)
+    return float(run.totals.calls[0]), run.ledger
+
+
+def _run(
+    returns: Floats,
+    owed: LiabilityPaths,
+    flows: Floats,
+    lead: float,
+    kept: Floats | None,
+    ceiling: float | None,
+    amounts: Collection[str],
+    totals: bool = False,
+) -> Run:
+    paths, whole = owed.paths(returns[None], flows), np.ones(1)
+    table = Table.of(paths if kept is None else paths._replace(kept=kept))
+    terms = plain_terms(whole, 0 * whole, lead)._replace(ceiling=float(ceiling or 0))
+    return Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), amounts, totals)

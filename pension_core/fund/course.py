@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.plan import Plan
-from pension_core.fund.projection import project_liabilities, ratio_years
+from pension_core.fund.projection import project_liabilities
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
@@ -28,10 +28,7 @@ class Course:
     benefits: Floats
     service_costs: Floats
     contributions: Floats
-
-    @property
-    def ratio_years(self) -> int:
-        return ratio_years(self.values[:, None], ageless=False)
+    ratio_years: int
 
     def paid_for_by(self, plan: Plan) -> "Course":
         """With that plan's contributions, which change none of the rest."""
@@ -66,4 +63,5 @@ def expected_course(plan: Plan, economy: Economy, shocks: Shocks, drawn: Floats)
         benefits=benefits * growth,
         service_costs=plan.service_costs(years) * growth,
         contributions=np.zeros(years),
+        ratio_years=plan.ratio_years(path.values),
     )

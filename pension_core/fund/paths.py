@@ -1,20 +1,16 @@
 """Paths, rules and terms, laid out for the wealth recursion."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pension_core.kernels.records import Paths, Payments, Steps, Terms
+from pension_core.kernels.records import Paths, Steps, Terms
 from pension_core.support.arrays import LANES, Floats, Integers, check_finite, padded, read_only, whole_lanes
 from pension_core.support.room import room
 
 SHEER = 1e30
-
-
-UNPAID = Payments(np.zeros((0, 0)), np.zeros((0, 0, 0, 0)), math.inf)
 
 
 @dataclass(frozen=True)
@@ -26,13 +22,15 @@ class Table:
 
     @classmethod
     def of(cls, paths: Paths) -> "Table":
-        check_finite("returns and liabilities", *paths)
+        check_finite("returns and liabilities", *{id(values): values for values in paths}.values())
         return cls._laid_out(paths, np.float64)
 
     @classmethod
     def _laid_out(cls, paths: Paths, kind: type[np.floating]) -> "Table":
-        count = paths.returns.shape[-1]
-        return cls(Paths(*(_laid_out(values, count, kind) for values in paths)), count)
+        """One basis often serves several uses, and is then copied once."""
+        count, distinct = paths.returns.shape[-1], {id(values): values for values in paths}
+        copies = {key: _laid_out(values, count, kind) for key, values in distinct.items()}
+        return cls(Paths(*(copies[id(values)] for values in paths)), count)
 
     @cached_property
     def single(self) -> "Table":

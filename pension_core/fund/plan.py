@@ -1,16 +1,20 @@
 """How a plan's promises develop: who still earns benefits, which of them follow prices, and how they are valued."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from pension_core.fund.curve import Curve
 from pension_core.fund.increases import Increases
+from pension_core.fund.liabilities import MARKET
+from pension_core.fund.segments import Segments
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
+from pension_core.support.risk import share
 
 Status = Literal["open", "maturing", "closed"]
+_MATERIAL = 0.25
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,8 @@ class Plan(Keyed):
     that follows prices. `market_curve` includes any spread, and values them unless there is a `fixed_rate`. An
     `ageless` plan is the papers' open one, which has a value and yearly flows but no stream of payments.
 
-    `planned` is what a funding policy would bring in each year if all went as assumed. It takes the place of the typed
-    `contributions`.
+    `contributions` are the regular ones by year, the last holding on. The payments are also valued on the curve of each
+    of the further `bases`, and at any `segments` of the US minimum.
     """
 
     status: Status
@@ -47,10 +51,11 @@ class Plan(Keyed):
     accrual_years: int
     payroll_growth: float | None
     forecast: Forecast | None
-    contributions: float
-    contribution_years: int | None
     payroll: float | None
-    planned: Floats | None = None
+    contributions: Floats = field(default_factory=lambda: np.zeros(1))
+    bases: tuple[tuple[str, Curve], ...] = ()
+    ceiling_basis: str = MARKET
+    segments: Segments | None = None
 
     @property
     def last_year(self) -> int | None:
@@ -81,7 +86,20 @@ class Plan(Keyed):
 
     def unfunded(self) -> "Plan":
         """For a cache's key, where contributions play no part."""
-        return replace(self, contributions=0.0, planned=None)
+        return replace(self, contributions=np.zeros(1))
+
+    def bare(self) -> "Plan":
+        """Nor do the further bases."""
+        return replace(self, contributions=np.zeros(1), bases=(), ceiling_basis=MARKET, segments=None)
+
+    def ratio_years(self, values: Floats) -> int:
+        """For how long a funding ratio says something: until the middle future owes under a quarter of today's value.
+
+        Later, any surplus is a huge multiple of the little that is owed. An ageless plan's value can also wither by
+        chance while its benefits go on, so there one future in a hundred is enough.
+        """
+        small = share(values < _MATERIAL)
+        return max(int(np.cumprod(small < 0.01 if self.ageless else small <= 0.5).sum()) - 1, 0)
 
     def payrolls(self, years: int) -> Floats:
         return (self.payroll or 0.0) * self._activity(years)
@@ -91,11 +109,12 @@ class Plan(Keyed):
         return np.arange(1, years + 1) <= min(most or years, years if self.last_year is None else self.last_year - 1)
 
     def regular_contributions(self, years: int) -> Floats:
-        """The same in every future. Typed ones follow the active members' pay, and a closed plan's are level."""
-        if self.planned is not None:
-            return _continued(self.planned, np.ones(years))
-        level = 1.0 if self.status == "closed" else self._activity(years)
-        return np.where(self.paying(years, self.contribution_years), self.contributions * level, 0.0)
+        """The same in every future."""
+        return _continued(self.contributions, np.ones(years))
+
+    def with_pay(self, years: int) -> Floats:
+        """How an amount grows that follows the active members' pay. In a closed plan it is level."""
+        return np.ones(years) if self.status == "closed" else self._activity(years)
 
     def _indexation(self, years: int) -> Floats:
         """The growth of pensions since the first year, from their expected increases."""

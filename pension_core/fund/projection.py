@@ -1,5 +1,6 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,36 +8,77 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pension_core.fund._schedule import schedule
 from pension_core.fund._valuation import worth
-from pension_core.fund.economy import Economy, Factor
+from pension_core.fund.curve import Curve
+from pension_core.fund.economy import Economy, Factor, Shocks
+from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.kernels.records import LiabilityPaths, Promised, States, Worth
-from pension_core.support.arrays import Floats, Integers, in_lanes, read_only, whole_lanes
+from pension_core.kernels.records import DISCOUNTS, NORMAL, TARGET, Promised, Revalued, States, Worth
+from pension_core.support.arrays import Floats, Integers, in_lanes, read_only, single, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
-from pension_core.support.risk import share
 from pension_core.support.room import room
 
 LARGEST_YEARLY_MOVE = 0.05
-MATERIAL = 0.25
 
 
 def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Floats | None = None) -> LiabilityPaths:
     """An ageless plan earns the `drawn` returns. Any other is valued again each year, in that year's state."""
+    bare = plan.bare()
     if plan.ageless:
         assert drawn is not None
-        return _ageless(plan, states, drawn)
-    return _streams(plan, economy, states)
+        found = _ageless(bare, states, drawn)
+        further = {key: found.values * (plan.cash_flows @ curve.discount(plan.times)) for key, curve in plan.bases}
+    else:
+        found = _streams(bare, plan.market_curve, economy, states)
+        further = {key: _streams(bare, curve, economy, states).market_values for key, curve in plan.bases}
+    bases = {OWN: found.values, MARKET: found.market_values, **further}
+    paths = LiabilityPaths(
+        bases, found.benefits, found.returns, found.real_values, found.real_benefits, plan.ceiling_basis
+    )
+    return replace(paths, minimum=_minimum(plan, economy, states, found.values)) if plan.segments else paths
 
 
-def ratio_years(values: Floats, ageless: bool) -> int:
-    """For how long a funding ratio says something: until the middle future owes under a quarter of today's liabilities.
+def _minimum(plan: Plan, economy: Economy, states: States, values: Floats) -> Floats:
+    """Its table, as kernels/records.py lays it out. An ageless plan's target keeps its expected proportion."""
+    assert plan.segments
+    years, segments, owed = len(values) - 1, plan.segments, schedule(plan.bare(), len(values) - 1)
+    payments, moves = _as_assumed(plan, years)[:-1], segments.moves(economy, states)
+    if plan.ageless:
+        expected = payments[:, 0] + payments[:, 1] * plan.increases.expected(np.arange(float(years)))[:, None]
+        target, values = segments.worth(expected, owed.terms, moves), (expected @ plan.discount(owed.terms))[:, None]
+    else:
+        target = segments.worth(payments[:, 0], owed.terms, moves)
+        if plan.indexed_share:
+            pensions = np.cumprod(plan.increases.granted(states.surprises[:-1]), axis=0)
+            target += segments.worth(payments[:, 1], owed.terms, moves) * np.insert(pensions, 0, 1.0, axis=0)
+        target *= states.lives[:-1]
+    table = room((DISCOUNTS + len(segments.rates), *np.broadcast_shapes(target.shape, values[:years].shape)))
+    table[TARGET] = target / np.maximum(values[:years], 1e-12)
+    table[NORMAL] = segments.worth(owed.bought[1:], owed.terms + 1, moves) if owed.bought.any() else 0
+    table[DISCOUNTS:] = 1 / (1 + segments.today[:, None, None] + moves.swapaxes(0, 1))
+    return table
 
-    Later, any surplus is a huge multiple of the little that is owed. An ageless plan's value can also wither by chance
-    while its benefits go on, so there one future in a hundred is enough.
+
+def _as_assumed(plan: Plan, years: int) -> Floats:
+    """Each year's fixed and indexed payments. The second have the increases to come as they are assumed today."""
+    owed, increases = schedule(plan.bare(), years), plan.increases
+    payments, size = owed.owed.copy(), owed.terms.size
+    growth = sliding_window_view(increases.expected(np.arange(1.0, years + size + 1) - plan.lead), size)
+    payments[:, 1] *= growth / increases.expected(np.arange(years + 1.0))[:, None]
+    return payments
+
+
+def follow_returns(plan: Plan, returns: Floats, inflation: Floats) -> tuple[LiabilityPaths, Floats | None]:
+    """Each return stands for the lasting, parallel move in rates that would cause it, unless the plan is ageless.
+
+    The second result is what those moves multiply every asset's growth by.
     """
-    small = share(values < MATERIAL)
-    return max(int(np.cumprod(small < 0.01 if ageless else small <= 0.5).sum()) - 1, 0)
+    economy = Economy(plan.market_curve)
+    level = np.zeros((len(returns), 1)) if plan.ageless else level_for(plan, economy.level, returns)
+    states = economy.states(Shocks(level, prices=(1 + inflation) / (1 + plan.increases.inflation) - 1))
+    carry = None if plan.ageless else single(np.exp(states.level[:-1]))
+    return project_liabilities(plan, economy, states, returns), carry
 
 
 def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
@@ -50,7 +92,7 @@ def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
     return np.asarray(np.interp(returns, matching_return(opening, plan.cash_flows[0], closing, plan.lead), moves))
 
 
-def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
+def _streams(plan: Plan, curve: Curve, economy: Economy, states: States) -> Revalued:
     """L_t = lives_t x the sum over s of payment_s P_t(s), with indexed payments at the path's increases."""
     from pension_core.kernels.revaluing import value_streams
 
@@ -58,27 +100,25 @@ def _streams(plan: Plan, economy: Economy, states: States) -> LiabilityPaths:
     values, carried = room((years + 1, paths)), np.ones((3, paths))
     market = values if plan.fixed_rate is None else room(values.shape)
     benefits, returns = room((years, paths)), room((years, paths))
-    into = LiabilityPaths(values, market, benefits, returns, _single_like(values), _single_like(benefits))
+    into = Revalued(values, market, benefits, returns, _single_like(values), _single_like(benefits))
     values[0] = 1
-    market[0] = carried[-1] = 1 if plan.fixed_rate is None else plan.cash_flows @ plan.market_curve.discount(plan.times)
+    is_own = plan.fixed_rate is None and curve is plan.market_curve
+    market[0] = carried[-1] = 1 if is_own else plan.cash_flows @ curve.discount(plan.times)
     promised, laid_out = _promised(plan, years), States._make(map(in_lanes, states))
 
     def fill(some_years: Worth, turns: Integers, _: bool) -> None:
         value_streams(promised, some_years, laid_out, into, carried, turns)
 
-    for some_years in worth(plan, economy, states):
+    for some_years in worth(plan, curve, economy, states):
         in_turns(partial(fill, some_years), values.size)
-    return into.only(slice(states.paths))
+    return into if paths == states.paths else Revalued._make(amounts[:, : states.paths] for amounts in into)
 
 
 @memo
 def _promised(plan: Plan, years: int) -> Promised:
     owed, increases, assumed = schedule(plan, years), plan.increases, np.zeros((0, 2))
     if plan.fixed_rate is not None:
-        size, discounted = owed.terms.size, owed.owed * plan.discount(owed.terms)
-        growth = sliding_window_view(increases.expected(np.arange(1.0, years + size + 1) - plan.lead), size)
-        discounted[:, 1] *= growth / increases.expected(np.arange(years + 1.0))[:, None]  # to come, as assumed today
-        assumed = discounted.sum(axis=2)
+        assumed = _as_assumed(plan, years) @ plan.discount(owed.terms)
     least = -np.inf if increases.floor is None else 1.0 + increases.floor
     most = np.inf if increases.cap is None else 1.0 + increases.cap
     due, inflation = read_only(owed.owed[:, :, 0].copy()), 1.0 + increases.inflation
@@ -92,7 +132,7 @@ def _single_like(amounts: Floats) -> Floats:
     return rounded
 
 
-def _ageless(plan: Plan, states: States, drawn: Floats) -> LiabilityPaths:
+def _ageless(plan: Plan, states: States, drawn: Floats) -> Revalued:
     """L' = L (1 + return) + service cost - benefits, paying no more than is owed."""
     (years, paths), increases, linked = drawn.shape, plan.increases, plan.indexed_value
     expected = increases.expected(np.arange(years + 1.0))
@@ -118,4 +158,4 @@ def _ageless(plan: Plan, states: States, drawn: Floats) -> LiabilityPaths:
         real_values[year + 1] = values[year + 1] * (linked + (1 - linked) * prices)
         real_benefits[year] = benefits[year] * (plan.indexed[0] + (1 - plan.indexed[0]) * prices)
     market = values * float(plan.cash_flows @ plan.market_curve.discount(plan.times)) if plan.fixed_rate else values
-    return LiabilityPaths(values, market, benefits, returns, real_values, real_benefits)
+    return Revalued(values, market, benefits, returns, real_values, real_benefits)

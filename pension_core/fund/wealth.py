@@ -14,13 +14,12 @@ The compiled kernel is imported on first use: loading it takes longer than the a
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from pension_core.fund.paths import SHEER, UNPAID, Table, plain_terms, stepped
+from pension_core.fund.paths import SHEER, Table, plain_terms, stepped
 from pension_core.kernels.records import Paths, Payments, Records, Steps, Terms, Work
 from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, check_finite, padded
 from pension_core.support.cores import in_turns
@@ -90,11 +89,11 @@ class Run:
         self._kernel, self.table, self._kind = kernel, table, table.paths.returns.dtype
         holdings, years, paths = table.paths.returns.shape
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
-        self._lanes, self._unpaid = LANES * 4 // self._kind.itemsize, _unpaid(self._kind)
+        self._lanes = LANES * 4 // self._kind.itemsize
         self._work, self._blocks = self._work_space(1, 1), -(-paths // kernel.BLOCK)
         places = iter(range(len(yearly)))
         self._records = Records(
-            final=np.empty((2, paths), self._kind),
+            final=np.empty((3, paths), self._kind),
             totals=self._zeros(kernel.CUT + 1, (paths + kernel.BLOCK + LANES) * totals),
             sums=self._zeros(self._blocks * totals, years, kernel.MIX + holdings),
             real=self._zeros(paths * totals),
@@ -105,29 +104,38 @@ class Run:
 
     def whole(self, opening: float, payments: Payments | None = None) -> "Run":
         """Through all the years. For the `final` amounts alone it may be run again, with other rows or payments."""
-        paid = self._typed(payments) if payments else self._unpaid
-        assert not paid.by_path.size and len(paid.scheduled) in (0, len(self.table.paths.flows))
-        self._forward(opening, self.steps, paid, 0, len(self.table.paths.flows))
+        paid = self._typed(payments) if payments else _UNPAID[self._kind]
+        if _entries(paid) > self._work.ledger.shape[1]:
+            self._work = self._work_space(1, 1, _entries(paid))
+        self._forward(opening, self.steps, paid, self._records, 0, len(self.table.paths.flows))
         return self
 
     def set_rows(self, rows: Floats) -> None:
         """Other numbers for its steps' rows, in their order."""
         self.steps.rows[...] = rows.reshape(self.steps.rows.shape)
 
-    def year(
-        self, year: int, opening: float, early: Floats | float, later: Floats | float, rows: Floats | None
-    ) -> None:
-        """The next year, with what is paid at its start and with its flows. Any `rows`, by path, replace the rule."""
-        count, paths, steps = self.table.count, self._records.final.shape[1], self.steps
-        if not year:
-            self._work = self._work_space(self._blocks, 1)
-        paid = self._unpaid._replace(by_path=self._zeros(2, paths))
-        paid.by_path[0, :count], paid.by_path[1, :count] = early, later
+    def year(self, year: int, opening: float, payments: Payments, rows: Floats | None = None) -> None:
+        """The next year. Any `rows`, by path, replace the rule."""
+        count, steps = self.table.count, self.steps
         if rows is not None:
             assert len(rows) == steps.rows.shape[2] and rows.shape[1] in (1, count)
             given = rows if rows.shape[1] == count else rows.repeat(count, axis=1)
             steps = steps._replace(given=np.require(padded(given), self._kind, ["C", "W"]))
-        self._forward(opening, steps, paid, year, year + 1)
+        self._forward(opening, steps, self._for_one_year(year, payments), self._records, year, year + 1)
+
+    def paid_in(self, year: int, opening: float, payments: Payments) -> Floats:
+        """At the start of the next year, by path. That year is run to find out, and then taken back."""
+        paid, records = self._for_one_year(year, payments), self._records
+        states, ledger = self._work.states.copy(), self._work.ledger.copy()
+        blank = records._replace(final=records.final.copy(), totals=records.totals[:0], yearly=records.yearly[:0])
+        self._forward(opening, self.steps, paid, blank, year, year + 1)
+        self._work.states[:], self._work.ledger[:] = states, ledger
+        return blank.final[2, : self.table.count]
+
+    @property
+    def ledger(self) -> Floats:
+        """Of the first path, after a `year`. kernels/paying.py names its entries."""
+        return self._work.ledger[0, :, 0]
 
     @property
     def assets(self) -> Floats:
@@ -166,26 +174,30 @@ class Run:
             self._work = self._work_space(1, slots)
         by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
         by_opening[: weights.size] = weights
-        self._kernel.backward(
-            float(opening), paths, self._terms, self.steps, self._unpaid, self._work, by_opening, by_rows
-        )
+        self._kernel.backward(float(opening), paths, self._terms, self.steps, self._work, by_opening, by_rows)
         return by_rows.astype(float) @ np.ones(self._lanes), float(by_opening.sum())
 
-    def _forward(self, opening: float, steps: Steps, paid: Payments, first: int, last: int) -> None:
-        into, paths = self._records, self.table.paths
-        check_finite("mixes and payments", opening, steps.rows, steps.given, paid.scheduled, paid.by_path)
+    def _for_one_year(self, year: int, payments: Payments) -> Payments:
+        if not year:
+            self._work = self._work_space(self._blocks, 1, _entries(payments))
+        return self._typed(payments._replace(calls=padded(payments.calls)))
+
+    def _forward(self, opening: float, steps: Steps, paid: Payments, into: Records, first: int, last: int) -> None:
+        paths = self.table.paths
+        _check_payments(paths, paid, last)
+        check_finite("mixes and payments", opening, steps.rows, steps.given, paid.by_year, paid.calls)
         if into.yearly.size and not first:
             into.yearly[:, 0] = opening
 
         def run(turns: Integers, second: bool) -> None:
-            work = self._work_space(1, 1) if second else self._work
+            work = self._work_space(1, 1, _entries(paid)) if second else self._work
             if second and last - first < len(paths.flows):  # each block keeps its state from one year to the next
-                work = work._replace(states=self._work.states)
+                work = work._replace(states=self._work.states, ledger=self._work.ledger)
             self._kernel.forward(float(opening), paths, self._terms, steps, paid, work, into, first, last, turns)
 
         in_turns(run, self.table.count * (last - first) * self._kind.itemsize // 8)
 
-    def _work_space(self, blocks: int, slots: int) -> Work:
+    def _work_space(self, blocks: int, slots: int, entries: int = 8) -> Work:
         kernel, holdings, lanes = self._kernel, len(self.table.paths.returns), self._lanes
         row = kernel.BLOCK + lanes  # rows a power of two apart would compete for the same lines of the cache
         shapes = [
@@ -194,6 +206,7 @@ class Run:
             (2 * self.steps.rows.shape[1], lanes),
             (kernel.BY_GROWN + holdings, row),
             (kernel.MIX + holdings, lanes),
+            (blocks, entries, row),
         ]
         ends = [0, *accumulate(map(math.prod, shapes))]
         memory = aligned((ends[-1],), self._kind)
@@ -209,17 +222,33 @@ class Run:
         return np.zeros(shape, self._kind)
 
 
-@cache
-def _unpaid(kind: np.dtype[Any]) -> Payments:
-    return UNPAID._replace(by_path=UNPAID.by_path.astype(kind), scheduled=UNPAID.scheduled.astype(kind))
+_UNPAID = {
+    np.dtype(kind): Payments._make(one.astype(kind) if isinstance(one, np.ndarray) else one for one in Payments())
+    for kind in (np.float32, np.float64)
+}
+
+
+def _entries(paid: Payments) -> int:
+    from pension_core.kernels.paying import LAYERS
+
+    return LAYERS + paid.period + paid.smoothing
+
+
+def _check_payments(paths: Paths, paid: Payments, years: int) -> None:
+    assert not paid.by_year.size or len(paid.by_year) >= years
+    assert paid.calls.size in (0, paths.flows.shape[1])
+    if paid.period:
+        assert paid.grown.size == paid.period and paid.owed.size >= max(years, paid.owed_years)
+        assert len(paid.prices) >= years and paid.prices.shape[1] >= max(paid.period, paid.owed_years)
+        assert not paid.by_law or paths.minimum.shape[1] >= years
 
 
 def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:
     """The kernel checks no index."""
     holdings, years, _ = paths.returns.shape
     assert len(paths.flows) == years == len(paths.owed) - 1 and len(paths.kept) in (0, years)
-    assert not (terms.swaps or terms.ceiling) or len(paths.market) == years + 1
-    assert not terms.swaps or len(paths.swap) == years
+    assert not terms.ceiling or len(paths.top) == years + 1
+    assert not terms.swaps or len(paths.swap) == len(paths.market) - 1 == years
     assert terms.costs.size == terms.collateral.size == holdings and terms.today.size in (0, holdings)
     assert terms.cover.shape == terms.backing.shape == (max(len(terms.cover), 1), holdings)
     assert steps.rows.shape == (*steps.starts.shape, holdings + 1)
@@ -228,7 +257,7 @@ def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:
 def load() -> None:
     """Load the kernel ahead of its first use. The first time on a machine this compiles it, in about ten seconds."""
     one = np.ones((2, 1))
-    table = Table.of(Paths(one[None, :1], one[:1], one, one, one[:1]))
+    table = Table.of(Paths(one[None, :1], one[:1], one))
     terms, steps = plain_terms(one[0], one[0], 0.0), stepped([(one[0], one.T)])
     Run(table.single, terms, steps).whole(1.0).slopes(1.0, one[0])
     Run(table, terms, steps).whole(1.0)

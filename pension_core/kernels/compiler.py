@@ -2,8 +2,8 @@
 
 Numba's own store is an index and numbered files, whose names it uses again: one failed write can leave old code under
 a new index. Here each file is named by all that it was built from, so it is either right or missing. The source counts
-as it is in memory, whatever has happened on disk since. That is the kernel's own module, the lanes and this one, so
-compiled functions that call one another must share a file.
+as it is in memory, whatever has happened on disk since. That is the kernel's own module, those whose parts it
+imports, the lanes and this one.
 """
 
 import hashlib
@@ -31,20 +31,34 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _PART: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 _shared_sources: list[object] = [numba.__version__, llvmlite.__version__]
+_sources_of_parts: dict[Any, object] = {}
 
 
 def compiled(function: _F) -> _F:
     """Other threads run while it does."""
     kernel: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    constants = [(name, value) for name, value in function.__globals__.items() if isinstance(value, int | float)]
+    source = _digest([_shared_sources, _callers_source(), _imported(function)])
     with suppress(RuntimeError):  # no folder can be written to, so each run compiles it again
-        kernel._cache = _Cache(function, _digest([_shared_sources, _callers_source(), constants]))
+        kernel._cache = _Cache(function, source)
     return cast(_F, kernel)
 
 
 def inlined(function: _F) -> _F:
     """A part of a compiled function."""
+    _sources_of_parts[function] = _callers_source()
     return cast(_F, numba.njit(**_OPTIONS, **_PART)(function))
+
+
+def _imported(function: Any) -> list[object]:
+    """The numbers that a function can see, and the source of each part from another module, with what that can see."""
+    found: list[object] = []
+    for name, value in function.__globals__.items():
+        part = getattr(value, "py_func", None) if isinstance(value, numba.core.dispatcher.Dispatcher) else None
+        if part and part in _sources_of_parts and part.__globals__ is not function.__globals__:
+            found += [_sources_of_parts[part], _imported(part)]
+        elif isinstance(value, int | float):
+            found.append((name, value))
+    return found
 
 
 def builds_on_this_module() -> None:

@@ -10,17 +10,27 @@ Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
-class Paths(NamedTuple):
-    """`returns` is (holdings, years, paths). The liabilities, as `owed` and at `market` rates, start at year 0.
+SEGMENT_ENDS = (5, 20)  # in years, of the first two of the US minimum's three rates
+# The minimum's table: the funding target over what is owed, the service cost, and a year's discount in each segment.
+TARGET, NORMAL, DISCOUNTS = range(3)
+# A funding policy's table. INTEREST is one plus the assumed rate, and the next column what a year's flows grow by.
+BASE, REGULAR, MEMBERS, CAP, INSTALMENT, CALL, DEFERRED, INTEREST = range(8)
 
+
+class Paths(NamedTuple):
+    """`returns` is (holdings, years, paths). The liabilities start at year 0, on the basis of each of their uses.
+
+    What is `owed` sets the funding ratio, the `market` value is hedged, and the ceiling is a multiple of the `top`.
     Unless it has no years, `kept` is the share of the fund that trading leaves, known in advance.
     """
 
     returns: Floats
     flows: Floats
     owed: Floats
-    market: Floats
-    swap: Floats
+    market: Floats = np.zeros((0, 1))
+    top: Floats = np.zeros((0, 1))
+    swap: Floats = np.zeros((0, 1))
+    minimum: Floats = np.zeros((0, 0, 1))
     kept: Floats = np.zeros((0, 1))
 
 
@@ -56,19 +66,30 @@ class Steps(NamedTuple):
 
 
 class Payments(NamedTuple):
-    """At the start of a year, and together with its flows. Either kind may be empty.
+    """A funding policy's table `by_year`, without which nothing is paid. Any `calls` are by path, for one year.
 
-    `by_path` is (2, paths), for one year. `scheduled` is (years, on holiday or not, owing or not, 2), with the "not"
-    first. A path is on holiday above a funding ratio, and owes until a year starts without a deficit.
+    With a `period` a deficit is paid off in layers, whose instalments have `grown` by their age. `prices` is (years,
+    years ahead), unless they are set `by_law`. Today's layers are `owed`, by year, for the `owed_years`.
     """
 
-    by_path: Floats
-    scheduled: Floats
-    holiday_above: float
+    by_year: Floats = np.zeros((0, 0))
+    calls: Floats = np.zeros(0)
+    holiday_above: float = np.inf
+    until_funded: bool = False
+    period: int = 0
+    closed: bool = True
+    smoothing: int = 1
+    grown: Floats = np.zeros(0)
+    prices: Floats = np.zeros((0, 0))
+    owed: Floats = np.zeros(0)
+    owed_years: int = 0
+    by_law: bool = False
+    expenses: float = 0.0
+    carry: float = 1.0
 
 
 class Records(NamedTuple):
-    """`final` has the assets and the debt, by path. The others may be empty, and the kernel names their rows.
+    """`final` has the assets, the debt and the last early payment, by path. The others may be empty.
 
     `totals` are by path. `sums` are by block and year, over the `real` paths. `yearly` amounts are by year and path, in
     the `rows` given for each, or -1 for none.
@@ -83,8 +104,8 @@ class Records(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One thread's room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths) and
-    (sums, lanes).
+    """One thread's room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths),
+    (sums, lanes) and (blocks, the payments' entries, paths).
     """
 
     states: Floats
@@ -92,6 +113,7 @@ class Work(NamedTuple):
     ramps: Floats
     slopes: Floats
     sums: Floats
+    ledger: Floats
 
 
 class Blend(NamedTuple):
@@ -145,12 +167,8 @@ class Worth(NamedTuple):
     end: int
 
 
-class LiabilityPaths(NamedTuple):
-    """Values are (years + 1, paths), after each year's flows. The others are (years, paths).
-
-    `returns` is what an asset must earn to match the market value, lifespans apart. The real amounts, in single
-    precision, are the pensions raised to keep their purchasing power so far.
-    """
+class Revalued(NamedTuple):
+    """What valuing a plan's payments fills in. fund/liabilities.py says what each is."""
 
     values: Floats
     market_values: Floats
@@ -158,9 +176,6 @@ class LiabilityPaths(NamedTuple):
     returns: Floats
     real_values: Floats
     real_benefits: Floats
-
-    def only(self, paths: list[int] | slice) -> "LiabilityPaths":
-        return LiabilityPaths._make(amounts[:, paths] for amounts in self)
 
 
 class Promised(NamedTuple):

@@ -28,13 +28,14 @@ year's share that stays in. So each year adds -open x gap times the slope of the
 
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import BYTES, Lanes, claim, filled, get, larger, put, root, size, smaller, summed, where
+from pension_core.kernels.paying import pay
 from pension_core.kernels.records import Floats, Integers, Paths, Payments, Records, Steps, Terms, Work
 
 BLOCK = 512
-_TINY, _ROUNDING, _A_REAL_CUT = 1e-9, 1e-6, 0.01
+_TINY, _ROUNDING, _A_REAL_CUT, _NO_TOP = 1e-9, 1e-6, 0.01, 1e30
 
 # What a block carries from year to year. OPEN is the share not bought out, and TOTAL the sum of the GROWN holdings.
-ASSETS, DEBT, HIGHEST, OWING, OPEN, TOTAL, GROWN = range(7)
+ASSETS, DEBT, HIGHEST, PAID_IN, OPEN, TOTAL, GROWN = range(7)
 # What is kept of a year. From HELD on, each holding has its weight and the one that it had drifted to.
 OPENING, INVESTED, EARLY, LATER, OUT, STAYING, RATIO, SCALE = range(8)
 COST, EARNED, LEVERAGE, WANTED, SWAPPED, WORK, LEFT, HELD = range(8, 16)
@@ -53,17 +54,10 @@ def _add(array: Floats, index: tuple[int, ...], value: Lanes) -> None:
 
 @inlined
 def _begin(states: Floats, block: int, j: int, opening: float, today: Floats) -> None:
-    for row, value in enumerate((opening, 0.0, 0.0, 1.0, 1.0, 1.0)):
+    for row, value in enumerate((opening, 0.0, 0.0, 0.0, 1.0, 1.0)):
         put(states, (block, row, j), value)
     for holding in range(states.shape[1] - GROWN):
         put(states, (block, GROWN + holding, j), today[holding] if today.size else 0.0)
-
-
-@inlined
-def _due(scheduled: Floats, year: int, spare: Lanes, owing: Lanes, when: int) -> Lanes:
-    usual = where(owing > 0, filled(spare, scheduled[year, 0, 1, when]), scheduled[year, 0, 0, when])
-    on_holiday = where(owing > 0, filled(spare, scheduled[year, 1, 1, when]), scheduled[year, 1, 0, when])
-    return where(spare > 0, on_holiday, usual)
 
 
 @inlined
@@ -87,30 +81,23 @@ def _year(
     paths: Paths,
     terms: Terms,
     steps: Steps,
-    paid: Payments,
     work: Work,
+    early: Lanes,
+    later: Lanes,
     year: int,
     at: int,
     j: int,
     block: int,
     slot: int,
 ) -> None:
-    """One year of a few paths. It is kept in the `slot` of the work's years, unless that is negative."""
+    """One year of a few paths, payments included. It is kept in the `slot` of the work's years, unless negative."""
     states, kept, holdings = work.states, work.years, len(paths.returns)
     stage, then = min(year, len(steps.rows) - 1), min(year, len(terms.cover) - 1)
     invested = opening = get(states, (block, ASSETS, j))
-    early = later = out = staying = ratio = scale = filled(opening, 0)
-    if paid.by_path.size:
-        early, later = get(paid.by_path, (0, at)), get(paid.by_path, (1, at))
-    elif paid.scheduled.size:
-        owed = get(paths.owed, (year, at))
-        owing = where(opening < owed - _TINY, get(states, (block, OWING, j)), 0)
-        put(states, (block, OWING, j), owing)
-        spare = opening - paid.holiday_above * owed
-        early, later = _due(paid.scheduled, year, spare, owing, 0), _due(paid.scheduled, year, spare, owing, 1)
+    out = staying = ratio = scale = filled(opening, 0)
     flow = get(paths.flows, (year, at)) + later
     if terms.ceiling:
-        top = terms.ceiling * get(paths.market, (year, at))
+        top = terms.ceiling * get(paths.top, (year, at))
         if not terms.ramp:
             gap = where(invested < top, top - invested, 0)
             reaches_ceiling = larger(early, 0) >= gap
@@ -120,6 +107,7 @@ def _year(
             staying = smaller(larger(0.5 + (1 - invested / larger(top, _ROUNDING)) * (0.5 / terms.ramp), 0), 1)
             put(states, (block, OPEN, j), get(states, (block, OPEN, j)) * staying)
     invested += early
+    put(states, (block, PAID_IN, j), early)
 
     if steps.rows.shape[1] > 1:
         ratio = invested / larger(get(paths.owed, (year, at)), _TINY)
@@ -163,7 +151,7 @@ def _year(
     )
     left = capital + at_work * earned + flow
     if terms.ceiling and not terms.ramp:
-        top = terms.ceiling * get(paths.market, (year + 1, at))
+        top = terms.ceiling * get(paths.top, (year + 1, at))
         left = where(out > 0, top, smaller(left, top))
     put(states, (block, ASSETS, j), larger(left, 0))
     _add(states, (block, DEBT, j), larger(0 - left, 0))
@@ -192,7 +180,7 @@ def _add_up(paths: Paths, terms: Terms, work: Work, into: Records, year: int, at
     left, early, running = get(kept, (0, LEFT, 0)), get(kept, (0, EARLY, 0)), 1 - get(kept, (0, OUT, 0))
     paid, still_open = early + get(kept, (0, LATER, 0)) + larger(0 - left, 0), real
     if terms.ceiling:
-        still_open = where(get(kept, (0, OPENING, 0)) < terms.ceiling * get(paths.market, (year, at)), real, 0)
+        still_open = where(get(kept, (0, OPENING, 0)) < terms.ceiling * get(paths.top, (year, at)), real, 0)
     net_assets = where(left > 0, left, 0 - get(work.states, (block, DEBT, j)))
     short = where(net_assets < get(paths.owed, (year + 1, at)) - _TINY, real, 0)
     _add(totals, (PAID, at), early + get(kept, (0, LATER, 0)))
@@ -242,7 +230,7 @@ def _record(kept: Floats, debt: Lanes, yearly: Floats, rows: Integers, year: int
 @inlined
 def _shortfall(paths: Paths, terms: Terms, states: Floats, at: int, j: int, block: int) -> tuple[Lanes, Lanes]:
     """The last ceiling, and how far below it a path ends if it is never bought out."""
-    top = terms.ceiling * get(paths.market, (len(paths.flows), at))
+    top = terms.ceiling * get(paths.top, (len(paths.flows), at))
     return top, larger(top - get(states, (block, ASSETS, j)) + get(states, (block, DEBT, j)), 0)
 
 
@@ -272,7 +260,12 @@ def forward(
                 _begin(states, block, j, opening, terms.today)
         for year in range(first, last):
             for j in places:
-                _year(paths, terms, steps, paid, work, year, start + j, j, block, slot)
+                assets, debt = get(states, (block, ASSETS, j)), get(states, (block, DEBT, j))
+                early = later = filled(assets, 0)
+                if paid.by_year.size:
+                    top = terms.ceiling * get(paths.top, (year, start + j)) if terms.ceiling else early + _NO_TOP
+                    early, later = pay(paths, paid, work.ledger, year, start + j, j, block, assets, debt, top)
+                _year(paths, terms, steps, work, early, later, year, start + j, j, block, slot)
                 if into.totals.size:
                     _add_up(paths, terms, work, into, year, start + j, j, block)
                 if into.yearly.size:
@@ -287,6 +280,7 @@ def forward(
                 assets, debt = top - get(states, (block, OPEN, j)) * gap, filled(debt, 0)
             put(into.final, (0, start + j), assets)
             put(into.final, (1, start + j), debt)
+            put(into.final, (2, start + j), get(states, (block, PAID_IN, j)))
 
 
 @inlined
@@ -356,7 +350,7 @@ def _year_back(
         by_invested += passed / owed
         put(slopes, (BY_RATIO, j), by_ratio - passed)
     if terms.ceiling and year:
-        staying, top = get(kept, (slot, STAYING, 0)), larger(terms.ceiling * get(paths.market, (year, at)), _ROUNDING)
+        staying, top = get(kept, (slot, STAYING, 0)), larger(terms.ceiling * get(paths.top, (year, at)), _ROUNDING)
         by_staying = get(slopes, (BY_OPEN, j)) * (0.5 / terms.ramp) / (larger(staying, _ROUNDING) * top)
         by_invested -= where(smaller(staying, 1 - staying) > 0, by_staying, 0)
     put(slopes, (BY_ASSETS, j), by_invested)
@@ -368,7 +362,6 @@ def backward(
     paths: Paths,
     terms: Terms,
     steps: Steps,
-    unpaid: Payments,
     work: Work,
     weights: Floats,
     by_rows: Floats,
@@ -384,7 +377,8 @@ def backward(
             _begin(work.states, 0, j, opening, terms.today)
         for year in range(years):
             for j in places:
-                _year(paths, terms, steps, unpaid, work, year, start + j, j, 0, (year * BLOCK + j) // lanes)
+                none = filled(get(weights, (start + j,)), 0)
+                _year(paths, terms, steps, work, none, none, year, start + j, j, 0, (year * BLOCK + j) // lanes)
         for j in places:
             by_final = get(weights, (start + j,))
             for row in range(len(slopes)):

@@ -20,7 +20,7 @@ from pension_core.kernels.lanes import (
     smaller,
     where,
 )
-from pension_core.kernels.records import Floats, Integers, LiabilityPaths, Promised, Sensitivities, States, Worth
+from pension_core.kernels.records import Floats, Integers, Promised, Revalued, Sensitivities, States, Worth
 
 _PENSIONS, _PRICES, _OPENING = range(3)  # what a path carries from year to year
 
@@ -82,7 +82,7 @@ def _matching_return(opening: Lanes, paid: Lanes, closing: Lanes, lead: float) -
 
 @compiled
 def value_streams(
-    promised: Promised, worth: Worth, states: States, into: LiabilityPaths, carried: Floats, turns: Integers
+    promised: Promised, worth: Worth, states: States, into: Revalued, carried: Floats, turns: Integers
 ) -> None:
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
     paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]

@@ -12,28 +12,19 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Amounts, Funding, follow, pay_in
-from pension_core.fund.paths import Table, plain_terms
+from pension_core.fund.accumulation import Accumulation, Funding, Past, follow, todays_payments
+from pension_core.fund.liabilities import LiabilityPaths
+from pension_core.fund.paths import plain_terms
 from pension_core.fund.wealth import Means, Run, Totals, Yearly
 from pension_core.kernels.records import Terms
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.hedge import Swaps
 from pension_core.strategies.investment import Rule, fixed
-from pension_core.support.arrays import Flags, Floats
+from pension_core.support.arrays import Flags, Floats, single
 from pension_core.support.memo import Keyed
 from pension_core.support.risk import in_deficit, share
 
 _ROUNDING = 1e-9
-
-
-@dataclass(frozen=True)
-class Past:
-    """All that a rule may know. The assets, by path, include what was `paid_in` at the start of the year."""
-
-    year: int
-    assets: Floats
-    liabilities: Floats
-    paid_in: Amounts
 
 
 class Chooser(Protocol):
@@ -50,7 +41,7 @@ Investment = Rule | Chooser
 class Opening(Keyed):
     """The fund today, and its terms: what each asset costs to trade, any swaps that it may hold, and any `ceiling`.
 
-    That is the multiple of the liabilities' market value at which it buys out.
+    That is the multiple of the liabilities, on the ceiling's basis, at which it buys out.
     """
 
     assets: float
@@ -64,9 +55,6 @@ class Opening(Keyed):
         if self.swaps is None:
             return 0.0
         return float(self.swaps.size(0, row[:-1, None], row[-1:], np.array([market_value / self.assets]))[1][0])
-
-    def ceilings(self, market_values: Floats) -> Floats | None:
-        return None if self.ceiling is None else self.ceiling * market_values
 
     def terms(self, lead: float) -> Terms:
         terms, swaps = plain_terms(self.mix, self.costs, lead)._replace(ceiling=float(self.ceiling or 0)), self.swaps
@@ -145,8 +133,8 @@ def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
 
 
 def project(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Projection:
-    run = _run(futures.table, futures.lead, opening, rule, funding, Yearly._fields, totals=True)
-    ceilings = opening.ceilings(futures.liabilities.market_values)
+    run = _run(futures, opening, rule, funding, Yearly._fields, totals=True)
+    ceilings = None if opening.ceiling is None else opening.ceiling * futures.liabilities.buy_out_values
     return Projection(**vars(_outcome(futures, opening, run)), **run.yearly._asdict(), ceilings=ceilings)
 
 
@@ -154,35 +142,30 @@ def outcome(
     futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, exact: bool = True
 ) -> Outcome:
     """A projection without its amounts by year, for a third of the work. Unless `exact`, in single precision."""
-    table = futures.table if exact else futures.table.single
-    return _outcome(futures, opening, _run(table, futures.lead, opening, rule, funding, totals=True))
+    return _outcome(futures, opening, _run(futures, opening, rule, funding, totals=True, exact=exact))
 
 
 def by_year(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None, *amounts: str) -> Yearly:
     """Only these of a projection's amounts."""
-    return _run(futures.table, futures.lead, opening, rule, funding, amounts).yearly
+    return _run(futures, opening, rule, funding, amounts).yearly
 
 
 def final_surplus(futures: Futures, opening: Opening, rule: Rule) -> Floats:
     """An outcome's alone, on the regular contributions and in single precision."""
-    run = _run(futures.table.single, futures.lead, opening, rule, None)
+    run = _run(futures, opening, rule, None, exact=False)
     return np.asarray(run.assets - run.debts - futures.liabilities.values[-1])
 
 
-def final_ratios(futures: Futures, opening: Opening, rule: Rule) -> Callable[[Funding | None], Floats]:
-    """The last of a projection's ratios under any funding, in single precision. Each call is spared the setting up."""
-    table = futures.table.single
-    run, owed = Run(table, opening.terms(futures.lead), rule.steps), table.paths.owed[-1, : table.count]
-    return lambda funding: funding_ratio(follow(run, opening.assets, funding).assets, owed)
+def final_ratios(futures: Futures, opening: Opening, rule: Rule, basis: str) -> Callable[[Funding | None], Floats]:
+    """The last funding ratios on a basis, under any funding, in single precision. It is set up only once."""
+    run, owed = Run(futures.table.single, opening.terms(futures.lead), rule.steps), futures.liabilities
+    values = single(np.maximum(owed.bases[basis][-1], _ROUNDING))
+    return lambda funding: follow(run, opening.assets, owed, funding).assets / values
 
 
-def first_call(opening: Opening, funding: Funding | None, market_value: float) -> float:
+def first_call(opening: Opening, owed: LiabilityPaths, funding: Funding | None) -> float:
     """What is paid in today, before the first trades."""
-    if funding is None:
-        return 0.0
-    assets = np.array([opening.assets])
-    asked = funding.begin()(0, assets, np.ones(1), 0.0)[0]
-    return float(np.sum(pay_in(assets, opening.ceilings(np.array([market_value])), asked)))
+    return todays_payments(opening.assets, owed, funding, opening.ceiling)[0] if funding and funding.pays_early else 0.0
 
 
 def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
@@ -190,21 +173,15 @@ def _outcome(futures: Futures, opening: Opening, run: Run) -> Outcome:
 
 
 def _run(
-    table: Table,
-    lead: float,
+    futures: Futures,
     opening: Opening,
     rule: Investment,
     funding: Funding | None,
     yearly: Collection[str] = (),
     totals: bool = False,
+    exact: bool = True,
 ) -> Run:
-    if isinstance(rule, Rule):
-        return follow(Run(table, opening.terms(lead), rule.steps, yearly, totals), opening.assets, funding)
-
-    def choose(year: int, assets: Floats, early: Amounts) -> Floats:
-        paid_in = pay_in(assets, opening.ceilings(table.paths.market[year, : table.count]), early)
-        return rule.choose(Past(year, assets + paid_in, table.paths.owed[year, : table.count], paid_in))
-
-    return follow(
-        Run(table, opening.terms(lead), fixed(opening.mix).steps, yearly, totals), opening.assets, funding, choose
-    )
+    table = futures.table if exact else futures.table.single
+    steps, rows = (rule.steps, None) if isinstance(rule, Rule) else (fixed(opening.mix).steps, rule.choose)
+    run = Run(table, opening.terms(futures.lead), steps, yearly, totals)
+    return follow(run, opening.assets, futures.liabilities, funding, rows)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.paths import Table
-from pension_core.kernels.records import LiabilityPaths, Paths
 from pension_core.support.arrays import Floats, read_only
 from pension_core.support.room import room
 
@@ -37,10 +37,8 @@ class Futures:
 
     @cached_property
     def table(self) -> Table:
-        owed = self.liabilities
-        return Table.of(
-            Paths(self.returns.transpose(1, 0, 2), self.net_flows, owed.values, owed.market_values, self.swap)
-        )
+        paths = self.liabilities.paths(self.returns.transpose(1, 0, 2), self.net_flows)
+        return Table.of(paths._replace(swap=self.swap))
 
     @cached_property
     def sample(self) -> "Futures":
@@ -55,7 +53,7 @@ class Futures:
     @property
     def derived_bytes(self) -> int:
         """Roughly what its tables and its sample come to."""
-        return 3 * (self.returns.nbytes + 6 * self.swap.nbytes) // 4
+        return 3 * (self.returns.nbytes + 6 * self.swap.nbytes + self.liabilities.minimum.nbytes) // 4
 
     def with_contributions(self, contributions: Floats) -> "Futures":
         """The last that were asked for are kept, with all that they go on to derive."""

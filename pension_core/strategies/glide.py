@@ -43,7 +43,8 @@ def best_glide_path(contest: Contest, traits: Traits, static: Rule) -> Rule:
 def triggers(contest: Contest) -> Floats:
     """In whole points. The top is the ceiling, or else as far again beyond the target, and ten points at least."""
     today, ceiling = contest.opening.assets, contest.opening.ceiling
-    top = today + max(2 * (contest.required - today), 0.1) if ceiling is None else ceiling * contest.layout.owed * today
+    price = float(contest.futures.liabilities.buy_out_values[0, 0])
+    top = today + max(2 * (contest.required - today), 0.1) if ceiling is None else ceiling * price
     places = np.unique(np.round(today + _PLACES * (top - today), 2))
     return places[(places > today + 0.01) & (places < top) & (len(contest.futures.returns) > 1)]
 

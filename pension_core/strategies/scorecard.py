@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pension_core.fund.liabilities import OWN
 from pension_core.strategies.engine import Outcome, funding_ratio
 from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Floats
@@ -91,25 +92,29 @@ class Lead:
         return self.size > max(2 * self.error, 1e-4)
 
 
-def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None) -> Marks:
-    """With `agreed` contributions, by year, all that is paid beyond them is a cost. Otherwise only the calls are."""
+def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None, basis: str = OWN) -> Marks:
+    """The `target` is a funding ratio on a `basis`.
+
+    With `agreed` contributions, by year, all that is paid beyond them is a cost. Otherwise only the calls are.
+    """
     futures, still_open = run.futures, run.means.open
     paid = float(futures.contributions @ still_open + run.totals.while_open.mean())
     assets, rounding = run.final_assets, _ROUNDING[run.final_assets.itemsize]
-    ceilings = run.opening.ceilings(futures.liabilities.market_values[-1])
+    ceiling, top = run.opening.ceiling, futures.liabilities.buy_out_values[-1]
     return Marks(
         risk=cvar(run.fund_losses, confidence),
         cost=float(run.totals.calls.mean()) if agreed is None else paid - float(agreed @ still_open),
         paid=paid,
-        chance=float(share(funding_ratio(assets, futures.liabilities.values[-1]) >= target - rounding)),
+        chance=float(share(funding_ratio(assets, futures.liabilities.bases[basis][-1]) >= target - rounding)),
         expected=run.expected_funding_ratio,
-        buy_out=0.0 if ceilings is None else float(share(assets >= ceilings * (1 - rounding))),
+        buy_out=0.0 if ceiling is None else float(share(assets >= ceiling * (1 - rounding) * top)),
     )
 
 
-def score(run: Outcome, confidence: float, target: float, agreed: Floats | None = None) -> Scorecard:
+def score(run: Outcome, confidence: float, target: float, agreed: Floats | None = None, basis: str = OWN) -> Scorecard:
     owed, totals, means = run.futures.liabilities.values[-1], run.totals, run.means
     ratios, risk = funding_ratio(run.final_assets, owed), cvar_influence(run.losses, confidence)
+    for_target = ratios if basis == OWN else funding_ratio(run.final_assets, run.futures.liabilities.bases[basis][-1])
     samples = {
         "cvar": risk,
         "fund_cvar": cvar_influence(run.fund_losses, confidence) if run.futures.sponsor_gain.any() else risk,
@@ -117,14 +122,14 @@ def score(run: Outcome, confidence: float, target: float, agreed: Floats | None 
         "ever_underfunded": totals.ever_short.astype(float),
         "expected_funding_ratio": expected_ratio_samples(run.final_surplus, run.futures),
         "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
-        "target_probability": (ratios >= target - 1e-9).astype(float),
+        "target_probability": (for_target >= target - 1e-9).astype(float),
         "expected_payments": totals.payments + run.debts,
     }
     return Scorecard(
         samples=samples,
         means={measure: float(values.mean()) for measure, values in samples.items()},
         errors={measure: standard_error(values) for measure, values in samples.items()},
-        marks=mark(run, confidence, target, agreed),
+        marks=mark(run, confidence, target, agreed, basis),
         bad_year_payment=float(quantiles(totals.largest, np.array([confidence]))[0]) if totals.largest.any() else 0.0,
         turnover=float(means.turnover.mean()),
         costs=float(totals.costs.mean()),

@@ -92,7 +92,7 @@ def yearly_gain(goal: Goal, rule: Rule, rough: bool = False) -> float:
 def _marks(goal: Goal, rule: Rule, payment: float, chance: float, rough: bool) -> Marks:
     paying = goal.paying(payment)
     run = outcome(goal.futures(rough), paying.opening, rule, paying.pay, exact=False)
-    found = mark(run, paying.confidence, paying.target, paying.agreed)
+    found = mark(run, paying.confidence, paying.target, paying.agreed, paying.basis)
     return found._replace(payment=payment, missed=goal.missed_by(chance))
 
 
@@ -108,9 +108,9 @@ def _search(goal: Goal, rule: Rule, guess: float | None, rough: bool) -> tuple[f
     if goal.chance is None:
         return 0.0, 0.0
     drawn, target = goal.futures(rough), goal.conditions.target
-    under = final_ratios(drawn, goal.conditions.opening, rule)
+    under = final_ratios(drawn, goal.conditions.opening, rule, goal.conditions.basis)
     ratios = cache(lambda payment: under(goal.paying(payment).pay))
-    per_gap = goal.liabilities * float(drawn.liabilities.values[-1].mean()) / goal.years
+    per_gap = goal.liabilities * float(drawn.liabilities.bases[goal.conditions.basis][-1].mean()) / goal.years
     ends = _LEAST * goal.liabilities, _MOST * goal.liabilities
 
     def least(chance: float) -> float | None:

@@ -41,8 +41,8 @@ class Option:
     def of(cls, goal: Goal, rule: Rule, payment: float, years: int | None = None) -> "Option":
         years = years if years and payment else goal.years
         conditions = replace(goal, years=years).paying(payment)
-        start, market = conditions.opening, goal.futures(False).liabilities.market_values
-        first, card = first_call(start, conditions.pay, float(market[0, 0])), scored(conditions, rule)
+        start, owed = conditions.opening, goal.futures(False).liabilities
+        first, card = first_call(start, owed, conditions.pay), scored(conditions, rule)
         marks = card.marks._replace(payment=payment, missed=goal.missed_by(card.marks.chance))
         amount = float(f"{first * goal.liabilities:.12g}")
         return cls(rule, payment, years, conditions, card, marks, amount, start.assets + first)

@@ -13,7 +13,6 @@ from pension_core.analyses.papers.outlook import LONGEST
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import World, assemble, build_futures
-from pension_core.fund.projection import ratio_years
 from pension_core.strategies.engine import Projection, funding_ratio, project
 from pension_core.strategies.futures import Futures
 from pension_core.support.arrays import Flags, Floats
@@ -46,7 +45,7 @@ def judge_regimes(basis: Basis) -> Verdict:
     losses = np.array([_follow(basis, build_futures(one, True, basis.horizon)).losses for one in worlds])
 
     expected = _follow(basis, _as_expected(world, np.vstack([starts, others])))
-    years = ratio_years(expected.futures.liabilities.values, basis.plan.ageless)
+    years = basis.plan.ratio_years(expected.futures.liabilities.values)
     ratios, surpluses = _ratios_and_surpluses(expected, years)
     own, theirs = np.split(np.vstack([ratios, surpluses[: basis.horizon]]), 2, axis=1)
     helps = np.asarray((own > theirs - _UNSEEN).all(axis=0))

@@ -223,8 +223,8 @@ def _asset_notes(study: Study, keys: list[str], old: int) -> list[str]:
         )
     gaps = [
         f"{asset.name} {asset.mean:.1%} against {implied:.1%}"
-        for asset in study.assets
-        if basis.on_market and asset.key in keys and asset.kind in ("bond", "cash")
+        for asset in basis.priced_by_curve
+        if asset.key in keys
         if abs(asset.mean - (implied := implied_mean(basis.economy, asset.duration))) > _NOTABLE_GAP
     ]
     if gaps:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.basis.world import World, futures
+from pension_core.fund.accumulation import Past
+from pension_core.fund.liabilities import OWN
 from pension_core.models.tracking.limited import LimitedRule
 from pension_core.models.tracking.simulate import Paths, Rule
 from pension_core.strategies.contributions import FundingPolicy
-from pension_core.strategies.engine import Investment, Opening, Past, by_year, project
+from pension_core.strategies.engine import Investment, Opening, by_year, project
 from pension_core.support.arrays import Floats, Integers
 
 
@@ -34,8 +36,8 @@ class _Following:
         self.holdings: list[Floats] = []
 
     def choose(self, past: Past) -> Floats:
-        wealth = np.maximum(past.assets, 1e-6)
-        state = np.array([wealth, past.liabilities, np.ones(wealth.size)])
+        wealth = np.maximum(past.assets + past.paid_in, 1e-6)
+        state = np.array([wealth, past.owed(OWN), np.ones(wealth.size)])
         if isinstance(self._rule, LimitedRule):
             mixes, invested = self._rule.mixes(past.year, state), np.ones(1)
         else:
@@ -43,7 +45,7 @@ class _Following:
             mixes = np.vstack([risky, 1 - risky.sum(axis=0)])
             invested = (np.abs(mixes).sum(axis=0) + 1) / 2
         self.invested.append(invested)
-        self.holdings.append(mixes @ (past.assets - past.paid_in) / wealth.size)
+        self.holdings.append(mixes @ past.assets / wealth.size)
         rows = np.zeros((self._count + 1, wealth.size))
         rows[self._places] = mixes
         return rows

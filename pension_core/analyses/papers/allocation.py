@@ -127,9 +127,7 @@ def _analyse(setup: SearchSetup, policy: FundingPolicy | None, today: Rule) -> R
 def _outcome(
     setup: SearchSetup, run: engine.Outcome, risk: Floats, band: float, rule: Rule, policy: FundingPolicy | None
 ) -> Outcome:
-    ratio = run.opening.assets + engine.first_call(
-        run.opening, policy, float(run.futures.liabilities.market_values[0, 0])
-    )
+    ratio = run.opening.assets + engine.first_call(run.opening, run.futures.liabilities, policy)
     first_year, later = (rule.at(year, np.array([ratio]))[:, 0] for year in (0, 1))
     surplus = run.final_surplus
     bands, ends = np.sort(np.round(surplus / band)), surplus.size // 2000

@@ -7,7 +7,6 @@ import numpy as np
 
 from pension_core.basis import Basis
 from pension_core.errors import InputError
-from pension_core.fund.first_year import first_year
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import share_range
 from pension_core.models.duration.foreign import Abroad
@@ -49,7 +48,7 @@ def prepare(basis: Basis) -> DurationSetup:
     settings, notes = _derive(basis)
     values = settings.model_dump() | {"funding_ratio": basis.study.fund.funding_ratio}
     fund, fixed_rate = basis.books, basis.plan.fixed_rate
-    values |= {"market_exposure": None, "liability_premium": fund.spread if basis.on_market else 0.0}
+    values |= {"market_exposure": None, "liability_premium": basis.liability_spread}
     if fixed_rate is not None and basis.study.duration.liability_duration is None:
         values["market_exposure"] = max(fund.at_market.duration, 1) * fund.at_market.present_value / fund.liabilities
         values["liability_premium"] = fixed_rate - values["cash_rate"]
@@ -100,9 +99,7 @@ def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
 
     # The liabilities are a long bond, so their risk and reward give the factor's. Near-term ones say too little.
     exposure, liability_volatility = fund.at_market.duration - 1, float(basis.listed_market.long_run.volatility[0])
-    liability_mean = (
-        first_year(basis.plan, basis.economy).mean - basis.books.spread if basis.on_market else basis.pricing.mean
-    )
+    liability_mean = basis.liability_mean - basis.liability_spread
     lowest, highest = _CREDIBLE_RATE_VOLATILITY
     if exposure >= 1 and lowest <= liability_volatility / exposure <= highest:
         rate_volatility, rate_premium = (

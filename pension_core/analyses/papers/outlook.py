@@ -10,7 +10,6 @@ from pension_core.analyses.notes import stop_note
 from pension_core.analyses.own_market import OwnMarket, own_band, without_flows
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
-from pension_core.fund.first_year import first_year
 from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, Form, volatility_by_horizon
 from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
@@ -87,8 +86,9 @@ def prepare(basis: Basis) -> OutlookSetup:
     estimates = PRINTED if typed.estimates == "printed" else REFIT
     if typed.estimates == "own" and typed.fitted:
         estimates = typed.fitted.estimates()
-    mean = first_year(basis.promises, basis.economy).mean if basis.on_market else round(basis.pricing.mean, 12)
-    rebasing = Rebasing(mean, basis.books.at_market.duration, values["bond_duration"], study.liabilities.inflation)
+    rebasing = Rebasing(
+        basis.liability_mean, basis.books.at_market.duration, values["bond_duration"], study.liabilities.inflation
+    )
     sampling = Sampling(values["paths"] // 2 * 2, values["horizon"], study.simulation.seed, True)
     autoregressions = {
         model: Autoregressive(estimates.process(model), rebasing if plan else None, sampling)

@@ -23,7 +23,7 @@ PARTS = ("stocks", "other_growth_assets", "foreign_bonds_and_cash", "interest_ra
 def sources(basis: Basis, mix: Floats, overlay: float) -> Floats:
     """By `RISKS`. Each is what taking its news away does to the loss, less the mean, which is the last part."""
     whole, known_lives, known_prices, rates_alone = (
-        _losses(basis, one, mix, overlay) for one in _stages(_world(basis))
+        _losses(basis, one, mix, overlay) for one in _stages(basis.first_year_world)
     )
     growth, rates = rates_alone[:2].sum(axis=0), rates_alone[3:].sum(axis=0)
     totals = [one.sum(axis=0) for one in (whole, known_lives, known_prices)]
@@ -34,12 +34,7 @@ def sources(basis: Basis, mix: Floats, overlay: float) -> Floats:
 
 def parts(basis: Basis, mix: Floats, overlay: float) -> Floats:
     """By `PARTS`: what each kind of holding loses, with the liabilities set against the domestic bonds."""
-    return tail_parts(_losses(basis, _stages(_world(basis))[0], mix, overlay), CONFIDENCE)
-
-
-def _world(basis: Basis) -> World:
-    """The paper convention keeps its own one-year sample of the futures, and with it its figures."""
-    return basis.world if basis.on_market else replace(basis.world, years=1)
+    return tail_parts(_losses(basis, _stages(basis.first_year_world)[0], mix, overlay), CONFIDENCE)
 
 
 @memo
@@ -60,7 +55,7 @@ def _stages(world: World) -> list[Futures]:
 
 def _losses(basis: Basis, year: Futures, mix: Floats, overlay: float) -> Floats:
     start, owed, growth = basis.opening, year.liabilities, basis.growth_assets
-    invested, flows = start.assets + first_call(start, funding_policy(basis), basis.market_value), year.net_flows[0]
+    invested, flows = start.assets + first_call(start, owed, funding_policy(basis)), year.net_flows[0]
     cost = invested * float(start.costs @ np.abs(mix - start.mix))
     swapped = overlay * year.swap[0]
     capital = at_work(np.full(flows.size, invested - cost), flows, mix @ year.returns[0] + swapped, year.lead)

@@ -50,7 +50,7 @@ def _analyse(world: World) -> Result:
 def notes(basis: Basis) -> list[str]:
     found = list(basis.market.notes)
     rate = implied_mean(basis.economy, 0.0)
-    for asset in basis.study.assets if basis.on_market else ():
+    for asset in basis.priced_by_curve:
         if asset.kind == "cash" and not asset.foreign and abs(asset.mean - rate) > _LARGE_GAP:
             found.append(
                 f"{asset.name} is expected to earn {asset.mean:.1%}, but the curve's one-year rate is {rate:.1%}. "

@@ -10,7 +10,6 @@ from pension_core.analyses.own_market import OwnMarket, hold
 from pension_core.analyses.policy import funding_policy, steady_under_policy
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
-from pension_core.fund.projection import ratio_years
 from pension_core.models.outlook.funding import Fund, run_fund
 from pension_core.study.changes import change
 from pension_core.study.fields import filled
@@ -90,16 +89,13 @@ def analyse(basis: Basis) -> Result:
 def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float) -> Result:
     held, plan, years = hold(source), fund.plan, source.years
     assert plan is not None
-    run, owed = (
-        run_fund(fund, held.returns, held.values[0], held.benefits[0], held.kept, held.market_values),
-        held.values[0][:-1],
-    )
+    run, owed = run_fund(fund, held.returns, held.owed, held.kept), held.owed.values[:-1]
     payrolls, regular = plan.payrolls(years)[:, None], plan.regular_contributions(years)[:, None]
     members = np.minimum(member_rate * payrolls, np.maximum(regular + run.payments, 0))
     employer = (regular + run.payments - members + run.top_ups) * ~run.at_ceiling[:-1]
     of_payroll = plan.status == "open" and plan.payroll is not None
     measured, rise = (employer / payrolls, RISE_OF_PAYROLL) if of_payroll else (employer, RISE_OF_LIABILITIES)
-    shown = slice(ratio_years(owed, plan.ageless) + 1)
+    shown = slice(plan.ratio_years(owed) + 1)
     ratios, amounts = run.assets[:-1][shown] / np.maximum(owed[shown], 1e-9), fan(employer)
     values = plan.discount(np.arange(1.0, years + 1) - plan.lead) @ employer
     return Result(

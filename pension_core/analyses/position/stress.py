@@ -5,10 +5,10 @@ from typing import Any
 
 from pension_core.analyses.policy import override_note
 from pension_core.analyses.position.bad_year import PARTS, RISKS, parts, sources
-from pension_core.analyses.position.exposure import exposure, shocks
 from pension_core.analyses.position.stress_paths import PATHS, path, replay
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
+from pension_core.basis.exposure import exposure, shocks
 from pension_core.strategies.engine import Projection
 from pension_core.strategies.shocks import (
     SOURCES,

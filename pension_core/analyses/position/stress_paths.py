@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.policy import as_compared, compared_policy
-from pension_core.analyses.position.exposure import exposure, shocks
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
+from pension_core.basis.exposure import exposure, shocks
 from pension_core.basis.world import assemble
 from pension_core.fund.economy import Shocks
 from pension_core.strategies.engine import Projection, project
@@ -42,7 +42,7 @@ def replay(basis: Basis) -> dict[str, Projection] | None:
     basis.pricing.remove_rates(own)
     given = _futures(basis, own[..., 0])
     carry = (1 + given.short_rates[:, 0]) / (1 + given.short_rates[0, 0])
-    for bond in basis.pricing.bonds if basis.on_market else ():
+    for bond in basis.pricing.revalued:
         if bond.place + 1 in known:  # its history already has what rates did to it
             given.returns[:, bond.place, 0] = (1 + drawn[:, bond.place + 1]) * carry - 1
     return _follow(basis, given)

@@ -47,9 +47,7 @@ class Problem:
 
     @cached_property
     def table(self) -> Table:
-        returns = self.returns.transpose(1, 0, 2)
-        unread = np.zeros((0, 1))  # without swaps or a ceiling
-        return Table.of(Paths(returns, self.flows, self.liabilities, unread, unread))
+        return Table.of(Paths(self.returns.transpose(1, 0, 2), self.flows, self.liabilities))
 
     @property
     def final_liabilities(self) -> Floats:

@@ -1,14 +1,14 @@
 """The funding ratio year by year, and the chance that it is below one. Money is a share of today's liabilities."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from pension_core.fund.accumulation import AMOUNTS, Accumulation, Funding, accumulate
+from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Plan
-from pension_core.fund.projection import ratio_years
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 from pension_core.support.risk import ever, fan, in_deficit, share
@@ -18,7 +18,7 @@ from pension_core.support.risk import ever, fan, in_deficit, share
 class Fund:
     """Without a `plan`, as in the paper, nothing is paid in or out. `stock_share` is of the whole fund.
 
-    It buys out at any `ceiling`, a multiple of the liabilities' market value.
+    It buys out at any `ceiling`.
     """
 
     funding_ratio: float
@@ -39,31 +39,26 @@ class Balance:
     assets: Floats
     liabilities: Floats
 
-    @classmethod
-    def of(
-        cls, fund: Fund, returns: Floats, owed: Floats, benefits: Floats, kept: Floats | None, market: Floats | None
-    ) -> "Balance":
-        return cls(run_fund(fund, returns, owed, benefits, kept, market, ("net_assets",)).net_assets, owed)
+
+def balances(fund: Fund, returns: Floats, owed: LiabilityPaths, kept: Floats | None = None) -> tuple[Balance, Balance]:
+    """In money, and in purchasing power. No buy-out would cover pensions raised at discretion, so that has none."""
+    nominal, real = (
+        Balance(run_fund(terms, returns, paths, kept, ("net_assets",)).net_assets, paths.values)
+        for terms, paths in ((fund, owed), (replace(fund, ceiling=None), owed.in_real_terms()))
+    )
+    return nominal, real
 
 
 def run_fund(
-    fund: Fund,
-    returns: Floats,
-    liabilities: Floats,
-    benefits: Floats,
-    kept: Floats | None = None,
-    market: Floats | None = None,
-    amounts: Collection[str] = AMOUNTS,
+    fund: Fund, returns: Floats, owed: LiabilityPaths, kept: Floats | None, amounts: Collection[str] = AMOUNTS
 ) -> Accumulation:
-    """Without the `market` values there is no buy-out, as none would cover pensions raised at discretion."""
     if fund.plan is None:
         return accumulate(
-            fund.funding_ratio, returns, np.zeros((len(returns), 1)), 0.0, liabilities, None, kept, None, amounts
+            fund.funding_ratio, returns, owed, np.zeros((len(returns), 1)), 0.0, kept=kept, amounts=amounts
         )
-    flows = fund.plan.regular_contributions(len(returns))[:, None].astype(benefits.dtype) - benefits
-    ceilings = None if fund.ceiling is None or market is None else fund.ceiling * market.astype(float, copy=False)
+    flows = fund.plan.regular_contributions(len(returns))[:, None].astype(owed.benefits.dtype) - owed.benefits
     return accumulate(
-        fund.funding_ratio, returns, flows, fund.plan.lead, liabilities, fund.funding, kept, ceilings, amounts
+        fund.funding_ratio, returns, owed, flows, fund.plan.lead, fund.funding, kept, fund.ceiling, amounts
     )
 
 
@@ -127,5 +122,5 @@ def fans(source: Source, fund: Fund) -> dict[str, Fans]:
 
 
 def _ratios(fund: Fund, balance: Balance, nominal: Balance) -> Floats:
-    shown = slice(ratio_years(nominal.liabilities, fund.plan.ageless) + 1 if fund.plan else None)
+    shown = slice(fund.plan.ratio_years(nominal.liabilities) + 1 if fund.plan else None)
     return fan(np.maximum(single(balance.assets[shown]), 0) / np.maximum(single(balance.liabilities[shown]), 1e-6))

@@ -1,13 +1,13 @@
 """Yearly returns of the fund and its liabilities, from an autoregression."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pension_core.fund.economy import Economy, Shocks
+from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.fund.plan import Plan
-from pension_core.fund.projection import level_for, project_liabilities
+from pension_core.fund.projection import follow_returns
 from pension_core.markets.autoregression import (
     BILL,
     BOND,
@@ -20,7 +20,7 @@ from pension_core.markets.autoregression import (
     surprises,
 )
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise
-from pension_core.models.outlook.funding import Balance, Fund
+from pension_core.models.outlook.funding import Balance, Fund, balances
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
@@ -57,19 +57,15 @@ class Autoregressive:
         return self.sampling.paths
 
     def project(self, fund: Fund) -> tuple[Balance, Balance]:
-        owed, rest = _owed(self, fund.plan and fund.plan.unfunded()), 1 - fund.matching_share
+        (owed, carry), rest = _owed(self, fund.plan and fund.plan.unfunded()), 1 - fund.matching_share
         earned = self.portfolio(fund.stock_share / rest if rest > 1e-9 else 0.0, fund.stock_shift)
-        if fund.plan and not fund.plan.ageless:
-            earned = (1 + earned) * owed.carry - 1
+        if carry is not None:
+            earned = (1 + earned) * carry - 1
         if fund.matching_share:
             basis = np.tile(noise(self.sampling, 1), earned.shape[1] // self.paths)
             matched = owed.returns + fund.matching_spread + fund.basis_risk * basis
             earned = rest * earned + fund.matching_share * matched
-        nominal, real = (
-            Balance.of(fund, earned, values, benefits, None, market)
-            for benefits, values, market in zip(owed.benefits, owed.values, (owed.market_values, None), strict=True)
-        )
-        return nominal, real
+        return balances(fund, earned, owed)
 
     def portfolio(self, stock_share: float, stock_shift: float) -> Floats:
         """Rebalanced each quarter. `stock_shift` is added to the stocks' yearly return."""
@@ -115,36 +111,16 @@ class Autoregressive:
         return returns.reshape(sampling.years, -1)
 
 
-@dataclass(frozen=True)
-class _Owed:
-    """`values` and `benefits` are in money and then in purchasing power. `carry` is what rates add to every asset."""
-
-    values: tuple[Floats, Floats]
-    benefits: tuple[Floats, Floats]
-    returns: Floats
-    carry: Floats
-    market_values: Floats | None = None
-
-
 @memo
-def _owed(source: Autoregressive, plan: Plan | None) -> _Owed:
-    """Each return of the liabilities stands for the lasting, parallel move in rates that would cause it."""
+def _owed(source: Autoregressive, plan: Plan | None) -> tuple[LiabilityPaths, Floats | None]:
+    """With its values in single precision, and any growth that the change in rates adds to every asset."""
     returns, inflation = source.liabilities(), source.inflation()
-    none = np.zeros((len(returns), 1))
     if plan is None:
-        nominal = _compounded(returns)
-        return _Owed((single(nominal), single(nominal * _compounded(inflation))), (none, none), returns, none + 1)
-    economy = Economy(plan.market_curve)
-    level = none if plan.ageless else level_for(plan, economy.level, returns)
-    states = economy.states(Shocks(level, prices=(1 + inflation) / (1 + plan.increases.inflation) - 1))
-    paths, carry = project_liabilities(plan, economy, states, returns), single(np.exp(states.level[:-1]))
-    return _Owed(
-        (single(paths.values), paths.real_values),
-        (paths.benefits, paths.real_benefits),
-        paths.returns,
-        carry,
-        single(paths.market_values),
-    )
+        nominal, none = _compounded(returns), np.zeros((len(returns), 1))
+        bases, real = dict.fromkeys((OWN, MARKET), nominal), nominal * _compounded(inflation)
+        return LiabilityPaths(bases, none, returns, real, none).each(single), None
+    paths, carry = follow_returns(plan, returns, inflation)
+    return replace(paths, bases=paths.each(single).bases), carry
 
 
 def _compounded(returns: Floats) -> Floats:
