@@ -1,37 +1,47 @@
-"""The cost of closed layers over that of a fixed payment, on 16,384 paths over 30 years.
+"""A slider's wait in the browser with further bases, the US minimum or closed layers, over the same without.
 
 python benchmarks/funding.py
+
+Each is the median over five steps of each of three sliders. Presses alternate between the two studies' servers.
 """
 
-import time
+import statistics
+import tempfile
+from pathlib import Path
 
-from measure import seconds
+from live import CONTROLS, STEPS, browser, press, watch
 
-from pension_core import load_study
-from pension_core.analyses.position import funding
-from pension_core.basis import Basis
-from pension_core.basis.world import futures
-from pension_core.strategies.engine import project
-from pension_core.strategies.investment import fixed
+from pension_core import change, load_study, save_study
 
-POLICIES = (
-    {"rule": "fixed", "contribution_rate": 0.18},
-    {"rule": "amortisation", "layers": "closed", "amortisation_years": 20, "smoothing_years": 5},
-)
+BASES = [{"key": f"b{place}", "name": f"Basis {place}", "spread": spread} for place, spread in enumerate((0.005, 0))]
+LAYERS = {"rule": "amortisation", "layers": "closed", "amortisation_years": 20, "smoothing_years": 5}
+PAGES = ("decide", "compare", "contributions", "outlook")
+PAIRS = {  # an example, its changes with the feature and without, and the pages
+    "Three bases": (
+        "uk-closed-scheme",
+        {"bases": BASES, "goal.basis": "b0", "goal.ceiling_basis": "b1"},
+        {"bases": [], "goal.ceiling_basis": None, "goal.ceiling": 1.07},
+        PAGES,
+    ),
+    "The US minimum": ("us-closed-plan", {}, {"funding": {"rule": "fixed", "amount": 8, "until_funded": True}}, PAGES),
+    "Closed layers": ("texas-teachers", {"funding": LAYERS}, {}, ["contributions"]),
+}
 
 
-def engine_alone(basis):
-    drawn, rule, times = futures(basis.world, True, 30), fixed(basis.todays_mix, basis.todays_mix), []
-    for _ in range(7):
-        start = time.process_time()
-        project(drawn, basis.opening, rule, basis.policy)
-        times.append(time.process_time() - start)
-    return min(times)
+def ratio(chromium, addresses, route):
+    pages = [watch(browser.open_page(chromium, f"{address}/{route}")) for address in addresses]
+    times = [[press(page, label, "ArrowLeft") for page in pages] for label in CONTROLS[:3] for _ in range(STEPS)]
+    for page in pages:
+        page.close()
+    return statistics.median(ours / plain for ours, plain in times)
 
 
 if __name__ == "__main__":
-    for name in ("boyd-yin", "texas-teachers"):
-        level, closed = (Basis(load_study(name)).with_funding(**policy) for policy in POLICIES)
-        whole = [seconds(lambda study: funding.analyse(Basis(study)), one.study, 5) for one in (level, closed)]
-        engine = engine_alone(closed) / engine_alone(level)
-        print(f"{name}: the whole answer {whole[1] / whole[0]:.2f} times, the engine alone {engine:.2f}")
+    with tempfile.TemporaryDirectory() as folder, browser.launch() as chromium:
+        files = [Path(folder, "with.toml"), Path(folder, "without.toml")]
+        for title, (name, *changes, routes) in PAIRS.items():
+            for file, one in zip(files, changes, strict=True):
+                save_study(change(load_study(name), one), file)
+            with browser.server(files[0]) as first, browser.server(files[1]) as second:
+                found = [f"{route} {ratio(chromium, (first, second), route):.2f}" for route in routes]
+            print(f"{title}: {', '.join(found)}", flush=True)

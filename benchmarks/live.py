@@ -35,6 +35,15 @@ _WATCH = """() => {
 }"""
 
 
+def watch(page):
+    """Ready it to be timed, with one move there and back."""
+    page.set_default_timeout(30_000)
+    page.evaluate(_WATCH)
+    press(page, "Funding ratio", "ArrowRight")
+    press(page, "Funding ratio", "ArrowLeft")
+    return page
+
+
 def press(page, label, key):
     """For the sector, `key` is the number of the option."""
     page.bring_to_front()
@@ -70,10 +79,7 @@ def compare(chromium, route, study, empty_address):
         charts = ours.get_by_test_id("stPlotlyChart").count()
         pages = [ours, browser.open_page(chromium, f"{empty_address}/?charts={charts}")]
         for page in pages:
-            page.set_default_timeout(30_000)
-            page.evaluate(_WATCH)
-            press(page, "Funding ratio", "ArrowRight")
-            press(page, "Funding ratio", "ArrowLeft")
+            watch(page)
         cells = []
         for label in CONTROLS[:-1]:
             cells.append(f"{ratio(pages, label, ['ArrowLeft'] * STEPS)} / {ratio(pages, label, JUMPS)}")

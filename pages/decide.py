@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import state
+from pages.parts.bases import basis_choices
 from pages.parts.controls import action_button, control, controls, edit, field_facts, show_refusal, show_value
 from pages.parts.draw import plain
 from pages.parts.layout import show_page
@@ -103,6 +104,7 @@ def _settings() -> None:
     basis = state.basis()
     keys = ["goal.payment_years", "objective.confidence", "matching.enabled", "hedge.enabled"]
     controls(keys + ["limits.illiquid_change"] * bool(basis.each("illiquid").any()))
+    basis_choices()
     if not basis.study.hedge.enabled:
         return
     controls([f"hedge.{field}" for field in ("swaps", "cost", "basis_risk", "highest_ratio", "rate_rise", "most_cash")])

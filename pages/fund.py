@@ -3,12 +3,13 @@
 import streamlit as st
 
 from pages.parts import fund_forms, state
-from pages.parts.controls import controls, show_refusal, show_value
+from pages.parts.bases import further_bases
+from pages.parts.controls import control, controls, edit, show_refusal
 from pages.parts.draw import halves, plain, show_blocks, show_notes
 from pages.parts.editors import asset_editor, list_editor
 from pages.parts.layout import show_headline, show_question
 from pages.parts.start import new_fund
-from pension_core.basis.editing import with_assets_worth
+from pension_core.reporting.formats import money
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.topics.position.fund import TOPIC
 from pension_core.study.sections.fund import Forecast
@@ -25,15 +26,21 @@ _NAMES = {
 def _details() -> None:
     controls(["fund.name", "fund.currency", "fund.unit", "fund.date"], across=3)
     st.page_link("contributions.py", label=f":primary[**Contributions**]: {plain(policy_sentence(state.basis()))}")
-    show_value("assets-today", float(f"{state.basis().books.assets:.8g}"))
-    st.number_input("Assets today", format="%.12g", step=1.0, key="assets-today", on_change=_set_assets)
-    show_refusal("assets-today")
+    basis = state.basis()
+    control("fund.assets", basis.books.assets)
     st.markdown("**Today's mix**")
     asset_editor("holdings", ["weight"])
+    for asset in (asset for asset in basis.holdings if asset.illiquid):
+        control(basis.key_of(asset, "uncalled"), mark=plain(f": {asset.name}"))
 
 
-def _set_assets() -> None:
-    state.attempt("assets-today", lambda study: with_assets_worth(study, st.session_state["assets-today"]))
+def _restating(typed: float) -> None:
+    basis = state.basis()
+    stated, now = money(basis)(typed), money(basis)(basis.books.liabilities)
+    st.info(plain(f"Rates or inflation have changed since {stated} was typed, and those pensions are now worth {now}."))
+    label = plain(f"No, {stated} is their value on these settings")
+    st.button(label, on_click=edit, args=("restate", {"liabilities.summary.value": typed}))
+    show_refusal("restate")
 
 
 def _liabilities() -> None:
@@ -55,6 +62,8 @@ def _liabilities() -> None:
         fields += ["increase_floor", "increase_cap"]
     derived = {"liabilities.service_cost": state.basis().books.service_cost}
     controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_NAMES)
+    if own.basis == "summary" and own.summary and abs(own.summary.value / state.basis().books.liabilities - 1) > 1e-9:
+        _restating(own.summary.value)
     if own.basis == "cash_flows":
         list_editor("payments", {"liabilities.cash_flows": "Benefits paid"}, first_year=1)
     if own.status == "open":
@@ -81,6 +90,7 @@ parts = {
     "New fund": new_fund,
     "Assets": _details,
     "Liabilities": _liabilities,
+    "Other bases": further_bases,
     "Cash flows": fund_forms.cash_flows,
     "Discount curve": fund_forms.curve,
 }

@@ -10,6 +10,8 @@ from pension_core.basis.starting import Basics, new_study
 from random_studies import random_study
 
 FUNDS = ["japan-corporate", "us-closed-plan", "uk-closed-scheme", "texas-teachers"]
+# The US plan on contributions that are agreed in advance, in place of the legal minimum.
+AGREED = {"funding": {}, "fund.contributions": 15, "fund.contribution_years": 7, "objective.surplus_target": 0.008}
 _REPORT = {
     "name": "Ours",
     "currency": "USD",

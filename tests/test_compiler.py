@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from funds import AGREED
 from pension_core.support.resources import app_root
 
 KERNEL = """
@@ -116,7 +117,7 @@ os.wait()"""
 def test_the_advice_is_the_same_on_a_plain_processor_with_every_index_checked(tmp_path):
     studies = {
         "japan-corporate": {},
-        "us-closed-plan": {"goal.chance": 0.5, "objective.horizon": 5},
+        "us-closed-plan": AGREED | {"goal.chance": 0.5, "objective.horizon": 5},
         "uk-closed-scheme": {},
         "texas-teachers": {},
     }

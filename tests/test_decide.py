@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from funds import FUNDS, STARTED, everywhere, study_of
+from funds import AGREED, FUNDS, STARTED, everywhere, study_of
 from pension_core import InfeasibleError, InputError, change, load_study, run
 from pension_core.analyses.advice.decision import decide, unchanged
 from pension_core.analyses.advice.goal import trial
@@ -88,7 +88,7 @@ def test_a_glide_path_is_advised_where_it_saves_a_tenth_and_gives_up_little():
 
 
 def test_over_a_long_horizon_an_unhedged_mix_does_not_stand_on_money_of_less_worth():
-    basis = Basis(study_of("us-closed-plan", {"objective.horizon": 20, "simulation.paths": 8192}))
+    basis = Basis(study_of("us-closed-plan", AGREED | {"objective.horizon": 20, "simulation.paths": 8192}))
     decision = decide(basis)
     assert decision.reason == "rate risk" and basis.hedge_ratio(decision.advised.row) > 0.8
     assert decision.advised.marks.risk < 0.95 * unchanged(basis).marks.risk
@@ -157,12 +157,12 @@ def test_a_target_out_of_reach_gets_the_most_that_todays_risk_allows():
 
 
 def test_a_weak_fund_does_not_spend_what_the_hedge_saves_on_stocks():
-    basis = Basis(study_of("us-closed-plan", {"fund.funding_ratio": 0.7, "goal.risk": "target"}))
+    basis = Basis(study_of("us-closed-plan", AGREED | {"fund.funding_ratio": 0.7, "goal.risk": "target"}))
     assert decide(basis).reason == "lower target" and basis.growth_share(decide(basis).advised.row) < 0.55
 
 
 def test_payments_last_for_the_recovery_period_and_never_go_beyond_the_ceiling():
-    advised = decide(Basis(study_of("us-closed-plan", {"goal.chance": 0.99, "goal.payment_years": 4}))).advised
+    advised = decide(Basis(study_of("us-closed-plan", AGREED | {"goal.chance": 0.99, "goal.payment_years": 4}))).advised
     one = advised.conditions.run(advised.rule)
     assert (one.assets[:-1] + one.payments <= one.ceilings[:-1] + 1e-9).all() and advised.marks.chance >= 0.99
     assert one.payments[3].any() and not one.payments[4:].any()

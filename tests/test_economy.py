@@ -137,7 +137,7 @@ def test_a_new_study_takes_its_market_from_the_markets_rate_and_matching_costs_n
     assert [asset.mean for asset in fixed.assets[::2]] == [0.085, 0.045] and fixed.liabilities.fixed_rate == 0.07
     bullet = change(
         new_study(BASICS),
-        {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [0] * 8 + [1], "liabilities.timing": "end"},
+        {"liabilities.basis": "cash_flows", "liabilities.cash_flows": [0] * 8 + [1500], "liabilities.timing": "end"},
     )
     assert Basis(bullet).market.long_run.mean[0] == pytest.approx(implied_mean(Basis(bullet).economy, 9), abs=1e-6)
     unstated = new_study(replace(BASICS, kind="public", discount_rate=0.07, payroll=200, years=20))

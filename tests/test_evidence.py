@@ -41,7 +41,7 @@ RETURNS = app_root() / "assets" / "templates" / "returns.csv"
 
 def test_every_source_has_a_main_result_and_every_difference_has_its_expected_size():
     found = command("validate", "--json").json
-    assert len(found["papers"]) == 8 and all(paper["unchecked"] for paper in found["papers"])
+    assert len(found["papers"]) == 9 and all(paper["unchecked"] for paper in found["papers"])
     assert {one["model"] for one in found["main_results"]} == {paper["model"] for paper in found["papers"]}
     assert len(found["main_results"]) <= 16 and all(one["tolerance"] > 0 for one in found["main_results"])
     checks = [check for paper in found["papers"] for check in paper["checks"]]

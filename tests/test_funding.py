@@ -163,7 +163,7 @@ def test_compares_own_rule_overrides_the_policy_there_and_says_so():
 
 
 def test_paying_sooner_costs_more_at_first_and_is_safer():
-    found = funding.alternatives(basis_with({}, "us-closed-plan"))
+    found = funding.alternatives(basis_with({"rule": "regular", "owed": []}, "us-closed-plan"))
     none, slow, fast = (found[name][1] for name in ("Service cost only", "Pay off in 20 years", "Pay off in 10 years"))
     assert 0 == none.first_year < slow.first_year < fast.first_year
     assert none.ever_below[-1] > slow.ever_below[-1] > fast.ever_below[-1]
@@ -269,7 +269,9 @@ def test_the_guided_start_changes_nothing_until_its_questions_are_answered():
 
 @pytest.mark.parametrize(("name", "years"), [("uk-closed-scheme", 1), ("uk-closed-scheme", 10), ("us-closed-plan", 5)])
 def test_closed_layers_end_on_time_on_a_sloping_curve_too(name, years):
-    steady = basis_with({"rule": "amortisation", "amortisation_years": years, "smoothing_years": 3}, name).steady
+    steady = basis_with(
+        {"rule": "amortisation", "amortisation_years": years, "smoothing_years": 3, "owed": []}, name
+    ).steady
     assert steady.years_to_full_funding == years and steady.deficits[years] == pytest.approx(0, abs=1e-9)
 
 

@@ -15,6 +15,7 @@ from pension_core.analyses.papers import optimisers
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
+from pension_core.fund.liabilities import OWN
 from pension_core.reporting.catalogue import topic
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import Rule, Stage, fixed, holding
@@ -35,7 +36,7 @@ class Watched:
         self.rule, self.chosen, self.highest = rule, [], 0
 
     def choose(self, past):
-        ratios = past.assets / np.maximum(past.liabilities, 1e-9)
+        ratios = (past.assets + past.paid_in) / np.maximum(past.owed(OWN), 1e-9)
         self.highest = np.maximum(self.highest, ratios)
         rows = self.rule.at(past.year, self.highest if self.rule.follows == "highest" else ratios)
         self.chosen.append((rows[:-1], rows[-1]))

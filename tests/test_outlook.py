@@ -76,7 +76,7 @@ def test_without_stocks_the_papers_fund_never_moves():
 def test_a_matched_closed_plan_stays_fully_funded_in_every_model(model):
     matched = {f"assets.{asset.key}.weight": 0 for asset in load_study("us-closed-plan").assets}
     matched |= {"matching.weight": 1, "matching.basis_risk": 0, "fund.contributions": 0, "fund.funding_ratio": 1}
-    matched |= {"economy.longevity_volatility": 0}
+    matched |= {"economy.longevity_volatility": 0, "funding": {}}
     result = analyse(setup("us-closed-plan", matched), model)
     assert result.ratios == pytest.approx(1, abs=1e-4) and not result.nominal.ever.any()
 
@@ -94,7 +94,7 @@ def test_curves_are_ordered_and_plausible(model):
 def test_our_own_market_agrees_with_the_projection_engine(name):
     study = load_study(name)
     mix = Basis(study).todays_mix
-    engine = project(futures(Basis(study).world, True), Basis(study).opening, fixed(mix))
+    engine = project(futures(Basis(study).world, True), Basis(study).opening, fixed(mix), Basis(study).policy)
     assert analyse(prepare(Basis(study)), "regimes").nominal.underfunding[study.objective.horizon] == pytest.approx(
         (engine.final_surplus < 0).mean(), abs=0.02
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
+from funds import AGREED
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.papers import allocation, optimisers, outlook
 from pension_core.basis import Basis
@@ -46,9 +47,11 @@ OPEN = {"liabilities.status": "open", "liabilities.service_cost": 25, "fund.cont
 
 
 def basis_with(*changes):
-    merged = {"simulation.paths": 256, "goal": {}, "hedge": {}} | {
-        key: value for some in changes for key, value in some.items()
-    }
+    merged = (
+        AGREED
+        | {"simulation.paths": 256, "goal": {}, "hedge": {}}
+        | {key: value for some in changes for key, value in some.items()}
+    )
     return Basis(change(load_study("us-closed-plan"), merged))
 
 
@@ -231,7 +234,8 @@ def test_tables_that_are_too_large_to_hold_at_once_give_the_same_values(monkeypa
     for most in (10**9, 500):
         monkeypatch.setattr(_valuation, "_MOST_AT_ONCE", most)
         forget()
-        parts = len(list(_valuation.worth(basis.plan, basis.economy, states)))
+        parts = len(list(_valuation.worth(basis.plan, basis.plan.market_curve, basis.economy, states)))
         found.append(project_liabilities(basis.plan, basis.economy, states))
     forget()
-    assert parts > 5 and all(np.array_equal(*pair) for pair in zip(*found, strict=True))
+    first, second = ([one.values, one.benefits, one.returns, one.real_values] for one in found)
+    assert parts > 5 and all(map(np.array_equal, first, second))

@@ -5,6 +5,7 @@ import io
 import pytest
 from pptx import Presentation
 
+from funds import AGREED
 from pension_core import change, load_study, run
 from pension_core.analyses.advice.adoption import adopt, record_trades
 from pension_core.basis import Basis
@@ -39,7 +40,7 @@ STUDIES = {
     "format 1": lambda: saved("us-closed-plan", {"report.sections": None}),
     "adopted": lambda: adopt(quick()),
     "out of reach": lambda: quick(
-        changes={"fund.funding_ratio": 0.7, "views.equity_shift": -0.02, "goal.risk": "target"}
+        changes=AGREED | {"fund.funding_ratio": 0.7, "views.equity_shift": -0.02, "goal.risk": "target"}
     ),
     "above the ceiling": lambda: quick(changes={"fund.funding_ratio": 1.3}),
 }

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dashboard import charts, checked, open_app
+from funds import AGREED
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.advice import compare
 from pension_core.analyses.papers import optimisers
@@ -20,7 +21,9 @@ PLANS = ["regular", "recovery", "corridor"]
 
 
 def study_with(name="us-closed-plan", changes=None):
-    return change(load_study(name), {"simulation.paths": 1024, **(changes or {})})
+    return change(
+        load_study(name), {"simulation.paths": 1024, **(AGREED if name == "us-closed-plan" else {}), **(changes or {})}
+    )
 
 
 @pytest.mark.parametrize("name", ["japan-corporate", "us-closed-plan"])

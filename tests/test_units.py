@@ -17,8 +17,13 @@ def numbers(data, path=""):
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_a_billion_times_the_money_changes_no_weight_ratio_or_probability(analysis):
     quick = {"simulation.paths": 512, "corridor.horizon": 4, "outlook.horizon": 8, "tracking.horizon": 5}
-    study = change(load_study("us-closed-plan"), quick | {"sponsor.sector": "cyclical"})
-    amounts = {"fund.contributions": 15, "sponsor.net_assets": 2000, "corridor.yearly_cap": 40}
+    study = change(load_study("us-closed-plan"), quick | {"sponsor.sector": "cyclical", "funding.members": None})
+    amounts = {
+        "funding.expenses": 2,
+        "funding.owed.0.payment": 3,
+        "sponsor.net_assets": 2000,
+        "corridor.yearly_cap": 40,
+    }
     flows = study.liabilities.cash_flows
 
     def scaled(factor):

@@ -9,8 +9,9 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.draw import cells, plain, show_error
-from pension_core import DashboardError, Study, change
+from pension_core import DashboardError, Study
 from pension_core.basis import Basis
+from pension_core.basis.editing import edited, returns_note
 from pension_core.reporting.formats import money
 from pension_core.study.changes import value_at
 from pension_core.study.fields import FieldFacts, Section
@@ -23,9 +24,11 @@ def edit(source: str, changes: Mapping[str, Any], check: Check | None = None) ->
     """Change the study. `check` may raise, to refuse values that are valid alone but not together."""
 
     def make(study: Study) -> Study:
-        changed = change(study, changes)
+        changed = edited(study, changes)
         if check:
             check(Basis(changed))
+        for note in returns_note(study, changed):
+            st.toast(plain(note), duration="long")
         return changed
 
     state.attempt(source, make)
@@ -113,7 +116,7 @@ def control(
         st.number_input(label, value=None, step=1, **options)
     else:
         shown = show_value(key, None if value is None else float(f"{scale_of(field) * value:.12g}"))
-        form = "%.0f" if abs(shown or 0) >= 1e5 else "%.5g"
+        form = "%.0f" if abs(shown or 0) >= 1e6 else "%.7g" if field.unit == "money" else "%.5g"
         step = 10.0 ** (math.floor(math.log10(abs(shown))) - 1) if shown else 0.1
         st.number_input(label, value=None, step=step, format=form, placeholder="Not set", **options)
     show_refusal(key)

@@ -12,7 +12,7 @@ from pension_core.errors import InputError
 from pension_core.markets.compounding import arithmetic_return, compound_return
 from pension_core.reporting.formats import percent
 from pension_core.study.changes import value_at
-from pension_core.study.fields import facts
+from pension_core.study.fields import Section, facts
 from pension_core.study.sections.market import Asset, Holding
 
 Rows = list[list[float | None]]
@@ -86,6 +86,25 @@ def list_editor(
             {column: [x and float(f"{x / factors[column]:.12g}") for x in cells[column]] for column in titles},
             check,
         )
+
+    st.data_editor(table, key=key, column_config=config, hide_index=True, num_rows="dynamic", on_change=store)
+    show_refusal(name)
+
+
+def records_editor(name: str, study_key: str, kind: type[Section]) -> None:
+    """A list of sections whose fields are all plain numbers, one to a row."""
+    key, fields = f"{name}:{state.revision()}", {field: facts(kind, field) for field in kind.model_fields}
+    table = pd.DataFrame(
+        [one.model_dump() for one in value_at(state.study(), study_key)], columns=list(fields), dtype=float
+    )
+    config = {field: st.column_config.NumberColumn(unit_label(one), format="%.12g") for field, one in fields.items()}
+
+    def typed(field: str, cell: float | None) -> float | None:
+        return int(cell) if cell and fields[field].kind is int and cell == int(cell) else cell
+
+    def store() -> None:
+        rows = [{field: typed(field, row.get(field)) for field in fields} for row in edited_rows(table, key)]
+        edit(name, {study_key: rows})
 
     st.data_editor(table, key=key, column_config=config, hide_index=True, num_rows="dynamic", on_change=store)
     show_refusal(name)

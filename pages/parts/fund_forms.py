@@ -7,17 +7,16 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import action_button, control, field_facts, show_refusal
+from pages.parts.controls import action_button, control, edit, field_facts, show_refusal
 from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.basis.editing import revalued
+from pension_core.basis.editing import with_payments
 from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
 from pension_core.fund.curve import make_curve
 from pension_core.fund.timing import LEADS
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
-from pension_core.study.sections.fund import valuation_curve
 
 
 def cash_flows() -> None:
@@ -45,11 +44,11 @@ def cash_flows() -> None:
             st.warning(
                 plain(f"{table.starts_blank} has no payment, and is taken to be over. If it is not, give it one.")
             )
-        discounting = valuation_curve(study.liabilities, state.basis().books.curve)
+        discounting = state.basis().books.discounting
         found = value_cash_flows(flows, discounting, np.arange(1.0, flows.size + 1) - LEADS[timing])
         assets = right.number_input(
             "Assets today, in the same unit",
-            value=float(f"{state.basis().books.assets:.6g}"),
+            value=float(f"{state.basis().books.assets:.12g}"),
             format="%.12g",
             key=f"assets:{place}",
         )
@@ -62,12 +61,15 @@ def cash_flows() -> None:
         )
         for warning in cut_short(flows):
             st.warning(plain(warning))
-        changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": flows, "liabilities.timing": timing}
-        action_button("Use these cash flows", "flows", lambda study: revalued(study, changes, assets))
+        changes = {"liabilities.cash_flows": flows, "liabilities.timing": timing, "fund.assets": assets}
+        action_button("Use these cash flows", "flows", lambda study: with_payments(study, changes))
     show_refusal("flows")
 
 
 def curve() -> None:
+    st.caption(
+        "A new curve revalues the liabilities, and moves the expected returns with it. The assets stay as typed."
+    )
     file = st.file_uploader(
         "A yield curve: terms down the first column, or dates down it and terms across", KINDS, key="curve-file"
     )
@@ -92,7 +94,7 @@ def curve() -> None:
                 st.warning(plain(note))
             ends = [f"{percent(2)(quotes.rates[end])} at {years(2)(quotes.terms[end])}" for end in (0, -1)]
             st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
-            action_button("Use this curve", "curve", lambda study: revalued(study, {"curve": chosen}))
+            st.button("Use this curve", type="primary", on_click=edit, args=("curve", {"curve": chosen}))
     with st.form("flat-rate", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Or a flat yearly rate (%)", value=4.0, step=0.1, key="flat-rate-value")
         st.form_submit_button("Use this rate", on_click=_flat)
@@ -120,4 +122,4 @@ def quoting(name: str, left: Any, right: Any) -> dict[str, Any]:
 
 def _flat() -> None:
     flat = {"rates": [round(st.session_state["flat-rate-value"] / 100, 12)], "source": "A flat rate"}
-    state.attempt("curve", lambda study: revalued(study, {"curve": flat}))
+    edit("curve", {"curve": flat})

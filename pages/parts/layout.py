@@ -42,16 +42,19 @@ def show_page(
     with st.container(), explained("answer"):
         with st.spinner("Working it out"):
             basis = topic.reachable(basis)
-            answer = topic.answer(basis)
+            answer = (topic.headline or topic.answer)(basis)
         stated, target = state.study().objective.surplus_target, basis.study.objective.surplus_target
         if target != stated:
             answer = replace(answer, sentence=f"{lowered_target(stated, target)} {answer.sentence}")
+        under = show_headline(answer)  # each part is drawn by the browser while the next is worked out
+        answer = topic.answer(basis) if topic.headline else answer
+        show_blocks(answer.charts, "answer")
+        if caveat := topic.caveat(basis):
+            under.caption(plain(caveat))
         with beside:
             if offers:
                 offers()
             _offer_target(target if topic.fallback is None else topic.fallback(basis))
-        show_headline(answer, topic.caveat(basis))
-        show_blocks(answer.charts, "answer")
         if switches:
             switches()
         show_notes(answer.notes)
@@ -77,18 +80,22 @@ def show_question(question: str, above: Draw | None = None) -> DeltaGenerator:
     return row
 
 
-def show_headline(answer: Answer, caveat: str = "") -> None:
-    with st.container(gap=None):
+def show_headline(answer: Answer) -> DeltaGenerator:
+    """Gives the place under its sentence."""
+    with (place := st.container(gap=None)):
         show_sentence(answer.sentence)
-        if caveat:
-            st.caption(plain(caveat))
     show_figures(answer.figures)
+    return place
 
 
 def show_views(topic: Topic, basis: Basis, forms: Mapping[str, Draw]) -> None:
     """A topic's further views and method, with the page's own `forms`."""
     front, back = (
-        {one.title: partial(_show_detail, one, basis) for one in topic.details if one.specialist == specialist}
+        {
+            one.title: partial(_show_detail, one, basis)
+            for one in topic.details
+            if one.specialist == specialist and one.applies(basis)
+        }
         for specialist in (False, True)
     )
     show_tabs(topic.title, {**front, **forms}, {**back, "Method": partial(show_blocks, topic.method, "method")})

@@ -1,19 +1,23 @@
 """The funding policy's controls."""
 
+from typing import Any
+
 import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import action_button, control, controls, edit, show_refusal
 from pages.parts.draw import plain
+from pages.parts.editors import Rows, number_editor, records_editor
 from pension_core.analyses.position.funding import inputs, keep_policy
 from pension_core.reporting.policy import policy_sentence
-from pension_core.study.sections.funding import FundingSettings
+from pension_core.study.sections.funding import FundingSettings, Layer
 
 _RULE_NAMES = {
     "regular": "The regular contributions",
     "fixed": "A fixed amount or rate",
     "amortisation": "By amortisation",
     "corridor": "By the corridor",
+    "us_minimum": "The US legal minimum",
 }
 _KEYS = {
     "regular": ["fund.contributions", "fund.contribution_years"],
@@ -24,6 +28,7 @@ _KEYS = {
         f"funding.{field}" for field in ("amortisation_years", "layers", "payment_growth", "smoothing_years")
     ],
     "corridor": [],
+    "us_minimum": [f"funding.{field}" for field in ("amortisation_years", "smoothing_years", "expenses", "members")],
 }
 
 
@@ -39,16 +44,41 @@ def _settings() -> None:
     basis = state.basis()
     study = basis.study
     control("funding.rule", names=_RULE_NAMES)
-    keys = [*_KEYS[study.funding.rule], "funding.holiday_above", "funding.threshold"]
+    by_law, amortised = study.funding.rule == "us_minimum", study.funding.rule in ("amortisation", "us_minimum")
+    keys = [
+        *_KEYS[study.funding.rule],
+        *["funding.smoothed_assets"] * (amortised and study.funding.smoothing_years > 1),
+    ]
+    if by_law and study.funding.members:
+        keys += [f"funding.{field}" for field in ("flat_premium", "variable_premium", "premium_cap")]
+    keys += [] if by_law else ["funding.holiday_above", "funding.threshold"]
     if study.funding.rule == "fixed" and study.funding.contribution_rate is not None:  # clear it to fix an amount
         keys = [key for key in keys if key not in ("funding.amount", "funding.payment_growth")]
     if study.liabilities.status == "closed" or (study.funding.amount is not None and study.funding.rule == "fixed"):
         keys = [key for key in keys if key != "funding.contribution_rate"]
     if study.liabilities.status != "closed":
         keys += [] if study.liabilities.forecast.payroll else ["liabilities.payroll"]
-        keys += ["funding.member_rate", "funding.employer_cap"]
+        keys += ["funding.member_rate", *["funding.employer_cap"] * (not by_law)]
     controls(keys, {"funding.threshold": inputs(basis).threshold}, across=3)
+    if by_law:
+        _segments()
+    if by_law or (amortised and study.funding.layers == "closed"):
+        st.markdown("**Layers already owed**")
+        records_editor("owed", "funding.owed", Layer)
     st.markdown(plain(policy_sentence(basis)))
+
+
+def _segments() -> None:
+    segments = state.basis().promises.segments
+    assert segments
+
+    def changes(rows: Rows) -> dict[str, Any]:
+        rates, averages = (list(column) if any(column) else None for column in zip(*rows, strict=True))
+        return {"funding.segment_rates": rates, "funding.segment_averages": averages}
+
+    values = list(zip(segments.rates, segments.averages or [None] * 3, strict=True))
+    names = ["Payments within 5 years", "Within 20 years", "Later"]
+    number_editor("segments", values, names, ["24-month average (%)", "25-year average (%)"], changes, [100, 100])
 
 
 def _kept() -> None:

@@ -11,6 +11,7 @@ from pages.parts.draw import plain
 from pages.parts.editors import asset_editor, liability_views
 from pages.parts.welcome import open_example
 from pension_core.analyses.advice.adoption import drop_policy
+from pension_core.basis.editing import own_figure
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.common import SECTOR_NAMES, view_in_words
 from pension_core.reporting.controls import (
@@ -41,6 +42,9 @@ def show_sidebar(bearing: Collection[str]) -> None:
             _long_term_views()
         with _group(FUNDING_RATIO, bearing):
             slider(FUNDING_RATIO, study.fund.funding_ratio, _span(FUNDING_RATIO), 0.01, "%.0f%%")
+            if own := study.fund.own_assets:
+                words = f"A what-if. Back to our own {own / state.basis().books.liabilities:.0%}"
+                action_button(f":orange[{plain(words)}]", FUNDING_RATIO, own_figure, type="tertiary", key="own-figure")
         with _group(SURPLUS_TARGET, bearing):
             slider(SURPLUS_TARGET, study.objective.surplus_target, (-0.02, 0.08), 0.001, "%+.1f%% a year")
         with _group(SPONSOR_SECTOR, bearing):

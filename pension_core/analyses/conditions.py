@@ -33,10 +33,11 @@ class Conditions:
     basis: str = OWN
 
     @property
-    def agreed(self) -> Floats | None:
-        """The service costs, where amortisation asks for the rest. A fixed schedule is agreed in full."""
-        amortised = self.pay is not None and isinstance(self.pay.deficit, Amortisation)
-        return self.pay.base[: self.world.years] if self.pay and amortised else None
+    def terms(self) -> tuple[float, float, Floats | None, str, float]:
+        """Of a score. Under amortisation or the law only the service costs are agreed, and a fixed schedule in full."""
+        pay = self.pay
+        agreed = pay.base[: self.world.years] if pay and isinstance(pay.deficit, Amortisation) else None
+        return self.confidence, self.target, agreed, self.basis, pay.expenses if pay else 0.0
 
     def run(self, rule: Investment) -> Projection:
         return project(futures(self.world, True), self.opening, rule, self.pay)
@@ -47,9 +48,7 @@ class Conditions:
 
 @memo
 def scored(conditions: Conditions, rule: Investment) -> Scorecard:
-    return score(
-        conditions.outcome(rule), conditions.confidence, conditions.target, conditions.agreed, conditions.basis
-    )
+    return score(conditions.outcome(rule), *conditions.terms)
 
 
 @memo

@@ -1,6 +1,7 @@
 """What more than one analysis has to say."""
 
 from pension_core.fund.plan import Plan
+from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
 
@@ -15,3 +16,15 @@ def stop_note(plan: Plan | None, fan: Floats, years: int) -> list[str]:
             "liabilities, as the paper convention lets an open plan's value wither while its benefits go on."
         ]
     return [f"The funding ratio stops at year {last}, after which under a quarter of today's liabilities is left."]
+
+
+def on_basis(study: Study, key: str | None, otherwise: str = "") -> str:
+    """' on the buy-out basis', for the key of a further basis."""
+    name = next((one.name.removesuffix(" basis") for one in study.bases if one.key == key), None)
+    if name is None:
+        return otherwise
+    return f" on the {name[0].lower() + name[1:] if name[1:].islower() else name} basis"
+
+
+def ceiling_in_words(study: Study) -> str:
+    return f"{study.goal.ceiling:.0%} funded{on_basis(study, study.goal.ceiling_basis, ' on market rates')}"

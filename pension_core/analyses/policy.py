@@ -44,12 +44,13 @@ def _without_extra(basis: Basis, override: Payments) -> FundingPolicy | None:
 
 
 def steady_under_policy(basis: Basis) -> Steady:
-    """With any calls of the corridor, extra payments and buy-out. `basis.steady` has none of those."""
+    """With any calls of the corridor, extra payments, expenses and buy-out. `basis.steady` has none of those."""
     policy = funding_policy(basis)
-    if not basis.opening.ceiling and (policy is None or not (policy.call or policy.extra)):
+    if not basis.opening.ceiling and (policy is None or not (policy.pays_early or policy.expenses)):
         return basis.steady
     start = basis.opening
-    return steady_path(basis.promises, policy or basis.policy, start.assets, basis.books.valuation.rate, start.ceiling)
+    path = steady_path(basis.promises, policy or basis.policy, start.assets, basis.books.valuation.rate, start.ceiling)
+    return replace(path, contributions=path.contributions + basis.policy.expenses * path.still_open)
 
 
 def as_compared(basis: Basis) -> Basis:

@@ -18,7 +18,7 @@ from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.first_year import first_year
-from pension_core.fund.liabilities import LiabilityPaths
+from pension_core.fund.liabilities import OWN, LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import Limits
@@ -80,7 +80,7 @@ class Basis(Keyed):
         """The coming year's regular ones, in money."""
         if self.plan is self.promises:
             return self.study.fund.contributions
-        return float(self.plan.contributions[0]) * self.books.liabilities
+        return float(self.plan.contributions[0] + self._policy.expenses) * self.books.liabilities
 
     @cached_property
     def owed(self) -> LiabilityPaths:
@@ -98,8 +98,7 @@ class Basis(Keyed):
 
     @cached_property
     def _policy(self) -> FundingPolicy:
-        amount = float(self.books.share(self.study.funding.amount or 0.0))
-        return describe_policy(self.study.funding, self.promises, amount, self.books.valuation.rate)
+        return describe_policy(self.study.funding, self.promises, self.books)
 
     @cached_property
     def holdings(self) -> tuple[Asset, ...]:
@@ -227,6 +226,21 @@ class Basis(Keyed):
         """Of the liabilities, as a share of their own."""
         return self.books.at_market.present_value / self.books.liabilities
 
+    @property
+    def goal_basis(self) -> str:
+        return self.study.goal.basis or OWN
+
+    @property
+    def goal_ratio(self) -> float:
+        """Today, as a funding ratio on our own basis."""
+        return self.study.goal.funding_ratio * (self.books.value_on(self.goal_basis) / self.books.liabilities)
+
+    @property
+    def ceiling_ratio(self) -> float:
+        """Likewise. Without a ceiling it is infinite."""
+        price = self.books.value_on(self.promises.ceiling_basis) / self.books.liabilities
+        return (self.study.goal.ceiling or np.inf) * price
+
     @cached_property
     def cover(self) -> Floats:
         """How much of the liabilities one unit of each holding hedges today."""
@@ -256,8 +270,7 @@ class Basis(Keyed):
     @property
     def above_ceiling(self) -> bool:
         """Such a plan could buy out today. For as long as it does not, it has no ceiling and nothing more to earn."""
-        ceiling = self.study.goal.ceiling
-        return ceiling is not None and self.study.fund.funding_ratio >= ceiling * self.market_value - 1e-9
+        return self.study.fund.funding_ratio >= self.ceiling_ratio - 1e-9
 
     def by_asset(self, values: Floats) -> dict[str, float]:
         return {asset.key: float(value) for asset, value in zip(self.holdings, values, strict=True)}

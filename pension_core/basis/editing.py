@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pension_core.basis import Basis
-from pension_core.errors import InputError
 from pension_core.fund.bonds import implied_mean
+from pension_core.fund.curve import Curve
 from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY
@@ -28,6 +29,7 @@ _KIND_WORDS = {
     "other": r"propert|estate|reit|commod|gold|hedge|private",
 }
 USUAL_CEILING = 1.05
+_MOVE_THE_BALANCE = ("liabilities", "curve", "economy", "bases", "fund.funding_ratio", "fund.assets")
 _OWN_ESTIMATES = {"market.liability_mean": None, "market.liability_volatility": None}
 
 
@@ -44,27 +46,67 @@ def likely_kind(name: str) -> str:
     return next((kind for kind, words in _KIND_WORDS.items() if re.search(words, name, re.IGNORECASE)), "equity")
 
 
-def with_assets_worth(study: Study, assets: float) -> Study:
-    return change(study, {"fund.funding_ratio": funding_ratio(assets, Basis(study).books.liabilities)})
+def in_money(study: Study) -> Study:
+    """Just as it is, but with assets that stay in money and a summary that is revalued, as a new study has."""
+    if study.fund.assets and study.liabilities.revalue:
+        return study
+    assets = {} if study.fund.assets else {"fund.assets": float(f"{Basis(study).books.assets:.13g}")}
+    return change(study, assets | {"liabilities.revalue": True})
 
 
-def revalued(study: Study, changes: Mapping[str, Any], assets: float | None = None) -> Study:
-    """With other liabilities or another curve.
-
-    Their return and risk are derived afresh, and the assets stay in money.
-    """
-    return with_assets_worth(
-        change(study, {**changes, **_OWN_ESTIMATES}), Basis(study).books.assets if assets is None else assets
-    )
+def own_figure(study: Study) -> Study:
+    """Without any what-if of the funding ratio."""
+    return change(study, {"fund.assets": study.fund.own_assets}) if study.fund.own_assets else study
 
 
-def funding_ratio(assets: float, liabilities: float) -> float:
-    if not 0.2 <= assets / liabilities <= 2.5:
-        raise InputError(
-            f"Assets of {assets:,.6g} against liabilities of {liabilities:,.6g} make a funding ratio of "
-            f"{assets / liabilities:.0%}, and it must be from 20% to 250%. Check that both are in the same unit."
-        )
-    return assets / liabilities
+def edited(study: Study, changes: Mapping[str, Any]) -> Study:
+    """A change as a person means it: amounts stay as they were typed, and expected returns follow a new curve."""
+    if not any(key.startswith(_MOVE_THE_BALANCE) for key in changes):
+        return change(study, changes)
+    changed = change(in_money(study), changes)
+    return changed if changed.curve == study.curve else change(changed, returns_on(Basis(study), changed.curve.zeros()))
+
+
+def with_payments(study: Study, changes: Mapping[str, Any]) -> Study:
+    """With the actuary's own cash flows among the changes. Their return and risk are derived afresh."""
+    return edited(change(study, _OWN_ESTIMATES), {"liabilities.basis": "cash_flows", **changes})
+
+
+def returns_on(basis: Basis, curve: Curve) -> dict[str, float]:
+    """The expected returns on another curve. Bonds move by what it implies for them, and all else as cash does."""
+    economies = replace(basis.economy, curve=curve), basis.economy
+
+    def moved(mean: float, duration: float) -> float:
+        new, old = (implied_mean(economy, duration) for economy in economies)
+        return round(mean + new - old, 8)
+
+    found = {
+        f"assets.{one.key}.mean": moved(one.mean, one.duration * (one.kind == "bond")) for one in basis.study.assets
+    }
+    if (typed := basis.study.market.liability_mean) is not None:
+        found["market.liability_mean"] = moved(typed, basis.books.at_market.duration)
+    return found
+
+
+def returns_note(before: Study, after: Study) -> list[str]:
+    """What a new curve has done to the expected returns, if anything."""
+    old = {asset.key: asset.mean for asset in before.assets}
+    moves = [
+        f"{asset.name} from {old[asset.key]:.2%} to {asset.mean:.2%}"
+        for asset in after.assets
+        if abs(asset.mean - old.get(asset.key, asset.mean)) >= 5e-5
+    ]
+    if before.curve == after.curve or not moves:
+        return []
+    return [f"Expected returns follow the new curve, bonds by their duration and the rest as cash: {'; '.join(moves)}."]
+
+
+def with_a_basis(study: Study) -> Study:
+    """One more, at the market's own rates until it is given its figure."""
+    names = ["Buy-out", *(f"Basis {number}" for number in range(2, len(study.bases) + 3))]
+    name = next(name for name in names if all(one.name != name for one in study.bases))
+    added = {"key": new_key(name, {one.key for one in study.bases}), "name": name, "spread": 0.0}
+    return edited(study, {"bases": [*study.bases, added]})
 
 
 def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study:
@@ -80,7 +122,7 @@ def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study
             taken = {MATCHING_KEY, *old, *(asset["key"] for asset in assets)}
             kind = given.get("kind") or likely_kind(given.get("name", ""))
             typical = _typical_asset(Basis(study), kind, given.get("duration"))
-            given = typical | given | {"key": _new_key(given.get("name", ""), taken)}
+            given = typical | given | {"key": new_key(given.get("name", ""), taken)}
         assets.append(old.get(given["key"], {}) | given)
     keys = {MATCHING_KEY, *(asset["key"] for asset in assets)}
     groups = [
@@ -115,7 +157,7 @@ def with_todays_economy(study: Study) -> Study:
     changes: dict[str, Any] = {"economy": {}, "market.liability_mean": None, "goal.risk": "needed"}
     if study.liabilities.status == "closed" and study.goal.ceiling is None:
         changes["goal.ceiling"] = max(USUAL_CEILING, study.goal.funding_ratio)
-    return change(study, changes)
+    return edited(study, changes)
 
 
 def with_typed_market(study: Study) -> Study:
@@ -138,7 +180,7 @@ def long_run_correlations(study: Study) -> Floats:
     return np.asarray(np.round(result, 10))
 
 
-def _new_key(name: str, taken: set[str]) -> str:
+def new_key(name: str, taken: set[str]) -> str:
     stem = re.sub(r"^[^a-z]+|_$", "", re.sub(r"[^a-z0-9]+", "_", str(name).lower()))[:50] or "asset"
     return next(key for key in (stem, *(f"{stem}_{number}" for number in range(2, len(taken) + 3))) if key not in taken)
 

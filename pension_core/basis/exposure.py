@@ -27,6 +27,7 @@ def exposure(basis: Basis) -> Exposure:
         foreign=basis.each("foreign"),
         linked=basis.each("inflation_linked"),
         matching=basis.matching,
+        spreads=basis.books.spreads,
     )
 
 

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pension_core.basis.books import Books
 from pension_core.fund.accumulation import accumulate
+from pension_core.fund.cash_flows import single_rate
 from pension_core.fund.economy import Economy, Shocks
 from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.fund.projection import project_liabilities
-from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments
+from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments, Law
 from pension_core.study.sections import funding as section
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import memo
 
 YEARS = 100
@@ -25,6 +27,7 @@ class Steady:
     liabilities: Floats
     contributions: Floats
     top_ups: Floats
+    still_open: Flags
 
     @property
     def deficits(self) -> Floats:
@@ -37,27 +40,43 @@ class Steady:
         return int(funded[0]) if funded.size else None
 
 
-def describe_policy(settings: section.FundingSettings, plan: Plan, amount: float, rate: float) -> FundingPolicy:
-    """Without the corridor's calls, which take a model to work out. `amount` is a share of the liabilities."""
+def describe_policy(settings: section.Funding, plan: Plan, books: Books) -> FundingPolicy:
+    """Without the corridor's calls, which take a model to work out."""
     payrolls, service_costs = plan.payrolls(YEARS), plan.service_costs(YEARS)
     deficit: Instalments | Amortisation | None = None
     if settings.rule == "fixed":
-        amounts = amount * (1 + settings.payment_growth) ** np.arange(YEARS)
+        amounts = books.share(settings.amount or 0.0) * (1 + settings.payment_growth) ** np.arange(YEARS)
         if settings.contribution_rate is not None:
             amounts = settings.contribution_rate * payrolls - service_costs
         deficit = Instalments(np.where(plan.paying(YEARS, settings.years), amounts, 0.0), settings.until_funded)
-    elif settings.rule == "amortisation":
-        rates = _steady_returns(plan, rate)[:, 0]
-        years, closed = settings.amortisation_years, settings.layers == "closed"
-        deficit = Amortisation(years, settings.payment_growth, closed, settings.smoothing_years, rates, plan.lead)
+    elif settings.rule in ("amortisation", "us_minimum"):
+        deficit = _amortisation(settings, plan, books)
+    limited = plan.segments is None  # the law knows no cap or holiday
     return FundingPolicy(
         base=plan.regular_contributions(YEARS) if settings.rule == "regular" else service_costs,
         regular=np.zeros(YEARS),
         members=settings.member_rate * payrolls,
-        caps=None if settings.employer_cap is None else settings.employer_cap * payrolls,
-        holiday_above=settings.holiday_above,
+        caps=settings.employer_cap * payrolls if limited and settings.employer_cap is not None else None,
+        holiday_above=settings.holiday_above if limited else None,
         deficit=deficit,
     )
+
+
+def _amortisation(settings: section.Funding, plan: Plan, books: Books) -> Amortisation:
+    rates, law = _steady_returns(plan.bare(), books.valuation.rate)[:, 0], None
+    growth, closed = settings.payment_growth, settings.layers == "closed"
+    if plan.segments:  # a bill carries interest at the one rate that gives the funding target
+        effective = single_rate(
+            plan.cash_flows, plan.times, float(plan.cash_flows @ plan.segments.discount(plan.times))
+        )
+        law = Law(float(books.share(settings.expenses)), (1 + effective) ** (1 - plan.lead))
+        growth, closed, rates = 0.0, True, np.full(YEARS, effective)
+    layers = settings.owed if closed else ()
+    ahead = np.arange(max((layer.years for layer in layers), default=0))
+    owed = sum((layer.payment * (ahead < layer.years) for layer in layers), 0.0 * ahead) * (1 + growth) ** ahead
+    deferred = float(books.share((settings.smoothed_assets or books.assets) - books.assets))
+    terms = settings.amortisation_years, growth, closed, settings.smoothing_years
+    return Amortisation(*terms, rates, plan.lead, books.share(owed), deferred, law)
 
 
 @memo
@@ -67,8 +86,9 @@ def steady_path(
     """`rate` is the single discount rate, which an ageless plan earns."""
     owed, paying = without_news(plan, rate), replace(policy, regular=np.zeros(YEARS))
     run = accumulate(funding_ratio, _steady_returns(plan, rate), owed, -owed.benefits, plan.lead, paying, None, ceiling)
+    still_open = ~run.at_ceiling[:-1, 0]
     return Steady(
-        run.net_assets[:, 0], owed.values[:, 0], (run.payments * ~run.at_ceiling[:-1])[:, 0], run.top_ups[:, 0]
+        run.net_assets[:, 0], owed.values[:, 0], run.payments[:, 0] * still_open, run.top_ups[:, 0], still_open
     )
 
 

@@ -2,11 +2,12 @@
 
 import datetime
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pension_core.basis import Basis
-from pension_core.basis.editing import USUAL_CEILING, funding_ratio
+from pension_core.basis.editing import USUAL_CEILING
 from pension_core.basis.world import futures
 from pension_core.errors import InputError
 from pension_core.fund.bonds import implied_mean, rate_variance
@@ -74,6 +75,12 @@ def new_study(basics: Basics) -> Study:
     return change(basis.study, {"objective.surplus_target": min(max(gain, -0.25), 0.25)})
 
 
+def restated(study: Study, changes: Mapping[str, Any]) -> Study:
+    """With changes that are part of its first statement, so that the values stay as they were typed."""
+    bases = [one.model_dump(exclude={"stated"}) for one in study.bases]
+    return change(study, {"liabilities.summary.stated": None, "bases": bases, **changes})
+
+
 def _liabilities(basics: Basics) -> dict[str, Any]:
     summary = {"value": basics.liabilities, "duration": _duration(basics), "benefits": basics.benefits}
     section: dict[str, Any] = {
@@ -139,7 +146,7 @@ def _outline(basics: Basics) -> Study:
         raise InputError(f"Liabilities cannot be {basics.liabilities:g}. Give their value, above zero.")
     if not 0 <= basics.stocks + basics.bonds <= 1 + 1e-9:
         raise InputError(f"Stocks and bonds add up to {basics.stocks + basics.bonds:.0%}. Make that 100% or less.")
-    ratio, rate = funding_ratio(basics.assets, basics.liabilities), basics.market_yield
+    rate = basics.market_yield
     cash = round(max(1 - basics.stocks - basics.bonds, 0), 12)
     assets = [
         {
@@ -166,7 +173,7 @@ def _outline(basics: Basics) -> Study:
     return validate(
         {
             "format": FORMAT,
-            "fund": fund | {"funding_ratio": ratio},
+            "fund": fund | {"assets": basics.assets},
             "liabilities": _liabilities(basics),
             "funding": _funding(basics),
             "goal": {"ceiling": USUAL_CEILING} if basics.kind == "closed" else {},

@@ -88,9 +88,8 @@ def value(
     import numpy as np
 
     from pension_core.basis import Basis
-    from pension_core.basis.editing import revalued
+    from pension_core.basis.editing import returns_note, with_payments
     from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
-    from pension_core.fund.curve import make_curve
     from pension_core.fund.timing import LEADS
     from pension_core.importing import benefit_payments, yield_curves
     from pension_core.importing.tables import read_file
@@ -140,12 +139,13 @@ def value(
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")
     checked = study.curve if study and not sources else validate_section(DiscountCurve, "curve", quoted)
     times = np.arange(1.0, payments.size + 1) - LEADS[timing]
-    discounting = make_curve(checked.terms, checked.rates, checked.kind, checked.compounding)
+    discounting = checked.zeros()
     found = value_cash_flows(payments, discounting, times)
     warnings = cut_short(payments) + beyond_the_curve(payments, times, discounting, checked.terms)
     if study and output:
-        changes = {"liabilities.basis": "cash_flows", "liabilities.cash_flows": payments, "liabilities.timing": timing}
-        study = revalued(study, changes | {"curve": checked.model_dump()})
+        changes = {"liabilities.cash_flows": payments, "liabilities.timing": timing, "curve": checked.model_dump()}
+        before, study = study, with_payments(study, changes)
+        warnings += returns_note(before, study)
         finding = TOPIC.finding(Basis(study))
         save_study(study, output)
         warnings += [f"Wrote {output}, which applies its own discounting and pension increases. {finding}"]

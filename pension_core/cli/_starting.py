@@ -59,11 +59,11 @@ def start(
 ) -> None:
     """Write a first study from the figures of a valuation report."""
     from pension_core.basis import Basis
-    from pension_core.basis.starting import Basics, new_study
+    from pension_core.basis.starting import Basics, new_study, restated
     from pension_core.reporting.policy import policy_sentence
     from pension_core.reporting.start import assumptions, doubts
     from pension_core.reporting.topics.position.position import TOPIC
-    from pension_core.study.changes import change, parse_changes
+    from pension_core.study.changes import parse_changes
     from pension_core.study.file import save_study
 
     check_new(output, force)
@@ -72,7 +72,7 @@ def start(
     if (questions := doubts(basics)) and not as_given:
         raise InputError(f"{' '.join(questions)} If the figures are right, add --as-given.")
     started = new_study(basics)
-    study = change(started, parse_changes(settings or []))
+    study = restated(started, parse_changes(settings or []))
     understood = f"{TOPIC.finding(Basis(study))} {policy_sentence(Basis(study))}"
     same_shape = study.liabilities.summary and len(study.assets) == len(started.assets)
     assumed = assumptions(basics, study if same_shape else started)

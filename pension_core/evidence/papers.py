@@ -4,11 +4,21 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any, get_args
 
-from pension_core.evidence import _allocation, _corridor, _duration, _funding, _outlook, _rates, _tracking, _valuation
+from pension_core.evidence import (
+    _allocation,
+    _corridor,
+    _duration,
+    _funding,
+    _minimum,
+    _outlook,
+    _rates,
+    _tracking,
+    _valuation,
+)
 from pension_core.evidence.checks import Check, Group, Kind, Paper, Verdict
 from pension_core.support.memo import memo
 
-_SOURCES = (_allocation, _corridor, _duration, _outlook, _tracking, _funding, _valuation, _rates)
+_SOURCES = (_allocation, _corridor, _duration, _outlook, _tracking, _funding, _minimum, _valuation, _rates)
 
 
 @memo

@@ -80,6 +80,13 @@ def duration_for(value: float, lower_value: float, benefits: float, rate: float,
     return float(brentq(gap, 0.85 * upper, upper, xtol=1e-4))
 
 
+def spread_for(cash_flows: Floats, times: Floats, curve: Curve, value: float, least: float, most: float) -> float:
+    """Over the curve, at which the payments have that value."""
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda one: cash_flows @ curve.plus(one).discount(times) / value - 1, least, most, xtol=1e-14))
+
+
 def beyond_the_curve(cash_flows: Floats, times: Floats, curve: Curve, terms: Sequence[float]) -> list[str]:
     """A note, if much of the value lies past the last of a curve's quoted `terms`. One term is a flat rate."""
     values = cash_flows * curve.discount(times)

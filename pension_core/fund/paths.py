@@ -22,7 +22,8 @@ class Table:
 
     @classmethod
     def of(cls, paths: Paths) -> "Table":
-        check_finite("returns and liabilities", *{id(values): values for values in paths}.values())
+        given = {id(values): values for values in paths if values is not paths.minimum}  # its kernel checked its inputs
+        check_finite("returns and liabilities", *given.values())
         return cls._laid_out(paths, np.float64)
 
     @classmethod

@@ -12,8 +12,9 @@ from pension_core.fund.curve import Curve
 from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.fund.plan import Plan
+from pension_core.fund.segments import TERMS, Segments
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.kernels.records import DISCOUNTS, NORMAL, TARGET, Promised, Revalued, States, Worth
+from pension_core.kernels.records import DISCOUNTS, Promised, Revalued, States, Worth
 from pension_core.support.arrays import Floats, Integers, in_lanes, read_only, single, whole_lanes
 from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
@@ -41,23 +42,28 @@ def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Flo
 
 def _minimum(plan: Plan, economy: Economy, states: States, values: Floats) -> Floats:
     """Its table, as kernels/records.py lays it out. An ageless plan's target keeps its expected proportion."""
+    from pension_core.kernels.targeting import CARRIED, fill_table
+
     assert plan.segments
-    years, segments, owed = len(values) - 1, plan.segments, schedule(plan.bare(), len(values) - 1)
-    payments, moves = _as_assumed(plan, years)[:-1], segments.moves(economy, states)
+    years, count = len(values) - 1, values.shape[1]
+    worth, expected = _legal_worth(plan.bare(), plan.segments, years)
     if plan.ageless:
-        expected = payments[:, 0] + payments[:, 1] * plan.increases.expected(np.arange(float(years)))[:, None]
-        target, values = segments.worth(expected, owed.terms, moves), (expected @ plan.discount(owed.terms))[:, None]
-    else:
-        target = segments.worth(payments[:, 0], owed.terms, moves)
-        if plan.indexed_share:
-            pensions = np.cumprod(plan.increases.granted(states.surprises[:-1]), axis=0)
-            target += segments.worth(payments[:, 1], owed.terms, moves) * np.insert(pensions, 0, 1.0, axis=0)
-        target *= states.lives[:-1]
-    table = room((DISCOUNTS + len(segments.rates), *np.broadcast_shapes(target.shape, values[:years].shape)))
-    table[TARGET] = target / np.maximum(values[:years], 1e-12)
-    table[NORMAL] = segments.worth(owed.bought[1:], owed.terms + 1, moves) if owed.bought.any() else 0
-    table[DISCOUNTS:] = 1 / (1 + segments.today[:, None, None] + moves.swapaxes(0, 1))
-    return table
+        states, values = states._replace(lives=np.ones((years + 1, 1))), expected[:, None]
+    table, carried = room((DISCOUNTS + len(TERMS), years, whole_lanes(count))), np.ones((CARRIED, whole_lanes(count)))
+    given = plan.segments.averaged(economy, years), worth, _promised(plan.bare(), years)
+    laid_out, owed = States._make(map(in_lanes, states)), in_lanes(values)
+    in_turns(lambda turns, _: fill_table(*given, laid_out, owed, table, carried, turns), table.size)
+    return table[..., :count]
+
+
+@memo
+def _legal_worth(plan: Plan, segments: Segments, years: int) -> tuple[Floats, Floats]:
+    """Of the fixed, the indexed and the newly earned payments. Then what the first two are expected to be worth."""
+    owed, (fixed, indexed) = schedule(plan, years), _as_assumed(plan, years)[:-1].swapaxes(0, 1)
+    expected = fixed + indexed * plan.increases.expected(np.arange(float(years)))[:, None]
+    streams = (expected, 0 * indexed) if plan.ageless else (fixed, indexed)
+    worth = [*(segments.worth(one, owed.terms) for one in streams), segments.worth(owed.bought[1:], owed.terms + 1)]
+    return read_only(np.array(worth)), expected @ plan.discount(owed.terms)
 
 
 def _as_assumed(plan: Plan, years: int) -> Floats:

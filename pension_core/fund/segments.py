@@ -10,13 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.fund.economy import Economy
-from pension_core.kernels.records import SEGMENT_ENDS, States
-from pension_core.support.arrays import Floats, single
+from pension_core.kernels.records import HIGHEST_RATE, LEAST_AVERAGE, LOWEST_RATE, SEGMENT_ENDS, Averaged
+from pension_core.support.arrays import Floats
 
-_TERMS = (2.5, 12.5, 30.0)  # that stand for the segments
-_LEAST_AVERAGE, _AVERAGED_YEARS = 0.05, 25
-_NARROW_UNTIL, _WIDENING, _WIDEST = 2030, 0.05, 0.3
-_LOWEST, _HIGHEST, _DEGREE = -0.02, 0.2, 6  # the rates over which a value is fitted, and beyond which none is taken
+TERMS = (2.5, 12.5, 30.0)  # that stand for the segments
+_NARROW_UNTIL, _WIDENING, _WIDEST, _NO_BAND = 2030, 0.05, 0.3, 1e9
+_DEGREE = 6
 
 
 @dataclass(frozen=True)
@@ -29,54 +28,36 @@ class Segments:
 
     @property
     def today(self) -> Floats:
-        return self._stabilised(np.array(self.rates), np.array(self.averages or self.rates), 0)
+        band, middle = self._bands(1), np.maximum(self.averages or self.rates, LEAST_AVERAGE)
+        return np.asarray(np.clip(self.rates, (1 - band) * middle, (1 + band) * middle))
 
     def discount(self, terms: Floats) -> Floats:
-        return np.asarray((1 + self.today[segment_of(terms)]) ** -terms)
+        return np.asarray((1 + self.today[_segment_of(terms)]) ** -terms)
 
-    def moves(self, economy: Economy, states: States) -> Floats:
-        """From today's rates to those of each year's start, as (years, segments, paths), in single precision."""
-        level, slope, shift = (single(one[:-1]) for one in (states.level, states.slope, states.shift))
-        slopes = single(np.array([economy.fall_terms(term) for term in _TERMS]).T / _TERMS)[..., None]
-        growth, today = (single(one)[:, None] for one in (1 + economy.curve.rate(_TERMS), self.today))
-        given, averages = (single(np.array(one))[:, None] for one in (self.rates, self.averages or self.rates))
-        found, last = np.zeros((len(level), len(_TERMS), states.paths), np.float32), 0 * given
-        for year in range(1, len(level)):
-            fall = np.maximum(slopes[0] * level[year] + slopes[1] * slope[year] + slopes[2] * shift[year], slopes[3])
-            change = growth * (np.exp(fall) - 1)
-            rates, last = given + (change + last) / 2, change
-            averages = averages + (rates - averages) / _AVERAGED_YEARS
-            found[year] = np.clip(self._stabilised(rates, averages, year), _LOWEST, _HIGHEST) - today
-        return single(found)
+    def averaged(self, economy: Economy, years: int) -> Averaged:
+        falls = np.array([np.divide(economy.fall_terms(term), term) for term in TERMS])
+        rates, averages = (np.array(one, float) for one in (self.rates, self.averages or self.rates))
+        return Averaged(falls, 1 + economy.curve.rate(TERMS), rates, averages, self.today, self._bands(years))
 
-    def worth(self, payments: Floats, terms: Floats, moves: Floats) -> Floats:
-        """By year and path, of `payments` as (years, terms), after the rates' `moves`.
+    def worth(self, payments: Floats, terms: Floats) -> Floats:
+        """Of `payments` as (years, terms), in each segment: their value at today's rate, and how that changes.
 
-        The log of each segment's value is taken as a polynomial in its move. It is exact at today's rates.
+        Its log moves by a polynomial in the rate's change, whose weights follow from the highest power down.
         """
-        total, prices = np.zeros(moves[:, 0].shape), self.discount(terms)
-        nodes = (_HIGHEST + _LOWEST + (_HIGHEST - _LOWEST) * np.cos(np.linspace(0, np.pi, 3 * _DEGREE))) / 2
+        found, middle, reach = [], HIGHEST_RATE + LOWEST_RATE, HIGHEST_RATE - LOWEST_RATE
+        nodes = (middle + reach * np.cos(np.linspace(0, np.pi, 3 * _DEGREE))) / 2
         for segment, rate in enumerate(self.today):
-            due = payments * (segment_of(terms) == segment)
-            values = due @ prices
-            years = np.flatnonzero(values > 0)
-            logs = np.log(due[years] @ (1 + nodes) ** -terms[:, None] / values[years, None])
-            fitted = np.linalg.lstsq((nodes[:, None] - rate) ** np.arange(_DEGREE, 0, -1), logs.T)[0]
-            for year, weights in zip(years, single(fitted.T), strict=True):
-                log = weights[0] * moves[year, segment]
-                for weight in weights[1:]:
-                    log += weight
-                    log *= moves[year, segment]
-                total[year] += values[year] * np.exp(log).astype(float)
-        return total
+            due = payments * (_segment_of(terms) == segment)
+            values = due @ self.discount(terms) + 1e-300
+            logs = np.log((due @ (1 + nodes) ** -terms[:, None] + 1e-300) / values[:, None])
+            weights = np.linalg.lstsq((nodes[:, None] - rate) ** np.arange(_DEGREE, 0, -1), logs.T)[0]
+            found.append(np.column_stack([values - 1e-300, weights.T]))
+        return np.stack(found, axis=1)
 
-    def _stabilised(self, rates: Floats, averages: Floats, years_on: int) -> Floats:
-        if self.averages is None:
-            return rates
-        band = min(_WIDENING * (1 + max(self.year + years_on - _NARROW_UNTIL, 0)), _WIDEST)
-        middle = np.maximum(averages, _LEAST_AVERAGE)
-        return np.asarray(np.minimum(np.maximum(rates, (1 - band) * middle), (1 + band) * middle))
+    def _bands(self, years: int) -> Floats:
+        widened = _WIDENING * (1 + np.maximum(self.year + np.arange(years) - _NARROW_UNTIL, 0))
+        return np.full(years, _NO_BAND) if self.averages is None else np.minimum(widened, _WIDEST)
 
 
-def segment_of(terms: Floats) -> Floats:
+def _segment_of(terms: Floats) -> Floats:
     return np.asarray(np.searchsorted(SEGMENT_ENDS, terms, "right"))

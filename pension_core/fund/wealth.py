@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from pension_core.fund.paths import SHEER, Table, plain_terms, stepped
-from pension_core.kernels.records import Paths, Payments, Records, Steps, Terms, Work
+from pension_core.kernels.records import LAYERS, Paths, Payments, Records, Steps, Terms, Work
 from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, check_finite, padded
 from pension_core.support.cores import in_turns
 from pension_core.support.room import room
@@ -134,7 +134,7 @@ class Run:
 
     @property
     def ledger(self) -> Floats:
-        """Of the first path, after a `year`. kernels/paying.py names its entries."""
+        """Of the first path, after a `year`. kernels/records.py names its entries."""
         return self._work.ledger[0, :, 0]
 
     @property
@@ -229,8 +229,6 @@ _UNPAID = {
 
 
 def _entries(paid: Payments) -> int:
-    from pension_core.kernels.paying import LAYERS
-
     return LAYERS + paid.period + paid.smoothing
 
 

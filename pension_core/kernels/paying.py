@@ -14,12 +14,19 @@ from pension_core.kernels.records import (
     CALL,
     CAP,
     DEFERRED,
+    DEFICIT,
     DISCOUNTS,
+    EXPECTED,
     INSTALMENT,
+    INSTALMENTS,
     INTEREST,
+    LAYERS,
     MEMBERS,
+    NEW_BASE,
     NORMAL,
+    OWING,
     REGULAR,
+    REQUIRED,
     SEGMENT_ENDS,
     TARGET,
     Floats,
@@ -30,10 +37,6 @@ from pension_core.kernels.records import (
 _TINY = 1e-9
 _SECOND, _THIRD = SEGMENT_ENDS
 _LEAST_SMOOTHED, _MOST_SMOOTHED = 0.9, 1.1  # of the market's value, by law
-
-# A block's ledger. OWING is 1 until the instalments stop, or the layers of today are wiped. EXPECTED is what smoothing
-# expects of next year's assets, less debts. From LAYERS on come the first instalments, and then the gains, in rings.
-OWING, EXPECTED, DEFICIT, NEW_BASE, INSTALMENTS, REQUIRED, LAYERS = range(7)
 
 
 @inlined

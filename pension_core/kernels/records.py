@@ -11,10 +11,15 @@ Flags = NDArray[np.bool_]
 
 
 SEGMENT_ENDS = (5, 20)  # in years, of the first two of the US minimum's three rates
+LOWEST_RATE, HIGHEST_RATE = -0.02, 0.2  # beyond which none of the three is taken
+LEAST_AVERAGE, AVERAGED_YEARS = 0.05, 25
 # The minimum's table: the funding target over what is owed, the service cost, and a year's discount in each segment.
 TARGET, NORMAL, DISCOUNTS = range(3)
 # A funding policy's table. INTEREST is one plus the assumed rate, and the next column what a year's flows grow by.
 BASE, REGULAR, MEMBERS, CAP, INSTALMENT, CALL, DEFERRED, INTEREST = range(8)
+# A block's ledger. OWING is 1 until the instalments stop, or the layers of today are wiped. EXPECTED is what smoothing
+# expects of next year's assets, less debts. From LAYERS on come the first instalments, and then the gains, in rings.
+OWING, EXPECTED, DEFICIT, NEW_BASE, INSTALMENTS, REQUIRED, LAYERS = range(7)
 
 
 class Paths(NamedTuple):
@@ -192,6 +197,20 @@ class Promised(NamedTuple):
     most: float
     lead: float
     forecast: bool
+
+
+class Averaged(NamedTuple):
+    """By segment: how the state moves its zero rate, as `Economy.fall_terms` has it, and one plus that rate today.
+
+    Then its 24-month and 25-year averages, and the rate that those give `today`. The `bands` are by year.
+    """
+
+    falls: Floats
+    growth: Floats
+    rates: Floats
+    averages: Floats
+    today: Floats
+    bands: Floats
 
 
 class Sensitivities(NamedTuple):

@@ -8,6 +8,7 @@ from pension_core.analyses.advice.alternatives import would_help
 from pension_core.analyses.advice.decision import decide, held, unchanged
 from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget, target_out_of_reach
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.notes import on_basis
 from pension_core.basis import Basis
 from pension_core.reporting.formats import Format, counted, listed, money, percent
 from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED
@@ -16,6 +17,7 @@ from pension_core.support.arrays import Floats
 
 RISK_NAMES = {"needed": "No more than we need", "budget": "Up to a budget", "target": "What our target needs"}
 TOOL_NAMES = {"swaps": "swaps", "matching": "a matching asset"}
+_NOTHING = {"corridor": "nothing beyond the corridor's calls", "us_minimum": "nothing beyond the legal minimum"}
 _AROUND_TODAY = np.array([-0.15, -0.1, -0.05, 0, 0.05, 0.1])
 _WORTH_SAYING = 0.03  # of the fund, traded
 
@@ -109,7 +111,10 @@ def all_notes(basis: Basis) -> list[str]:
 
 
 def goal_in_words(basis: Basis) -> str:
-    return f"{percent()(basis.study.goal.funding_ratio)} funded in {counted(basis.horizon, 'year')}"
+    goal = basis.study.goal
+    return (
+        f"{percent()(goal.funding_ratio)} funded{on_basis(basis.study, goal.basis)} in {counted(basis.horizon, 'year')}"
+    )
 
 
 def bad_future(basis: Basis) -> str:
@@ -139,7 +144,7 @@ def is_smooth(rule: Rule) -> bool:
 def ratios_near_today(basis: Basis) -> Floats:
     """Short of any ceiling."""
     ratios = np.round(basis.opening.assets + _AROUND_TODAY, 2)
-    return np.asarray(ratios[ratios < (basis.opening.ceiling or np.inf) * basis.market_value - 1e-9])
+    return np.asarray(ratios[ratios < (np.inf if basis.above_ceiling else basis.ceiling_ratio) - 1e-9])
 
 
 def later_rows(basis: Basis, option: Option) -> dict[str, Floats]:
@@ -185,7 +190,7 @@ def _hedge_in_words(basis: Basis, option: Option) -> str:
 
 def payment_in_words(basis: Basis, option: Option) -> str:
     if not option.payment:
-        nothing = "nothing beyond the corridor's calls" if basis.study.funding.rule == "corridor" else "nothing extra"
+        nothing = _NOTHING.get(basis.study.funding.rule, "nothing extra")
         return "end the sponsor's extra payments" if held(basis).payment else f"ask the sponsor for {nothing}"
     amount = amount_format(basis, option.payment)(option.payment)
     funding, terms = basis.study.funding, ""
@@ -193,6 +198,8 @@ def payment_in_words(basis: Basis, option: Option) -> str:
         terms = f", in years that start no more than {percent()(funding.holiday_above)} funded"
     if funding.employer_cap is not None:
         terms += ", within its cap"
+    if funding.rule == "us_minimum":
+        terms = ", on top of the legal minimum"
     if option.payment == held(basis).payment:
         return f"keep the sponsor's extra {amount} a year for {counted(option.years, 'year')}{terms}"
     return f"ask the sponsor for an extra {amount} a year for {counted(option.years, 'year')}{terms}"

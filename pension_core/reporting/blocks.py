@@ -77,13 +77,14 @@ class Answer:
 class Detail:
     """A further view, computed only when it is opened. `build` takes the study, and the key of one of any `choices`.
 
-    A page keeps those that are for a `specialist` behind one heading.
+    A page keeps those that are for a `specialist` behind one heading, and leaves out one that never `applies`.
     """
 
     title: str
     build: Callable[..., Sequence[Block]]
     choices: Sequence[tuple[str, str]] = ()
     specialist: bool = False
+    applies: Callable[[Basis], bool] = lambda _: True
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Topic:
     bear on the answer. `method` is a few paragraphs, with the departures from the paper. A `caveat` says why its
     own optimum is not the recommendation. `reachable` gives the study with a surplus target that it can meet.
     An answer that falls back on such a target by itself gives it as `fallback`. Some controls may be `idle` for a
-    study.
+    study. Where the charts take long, the `headline` is the answer without them.
     """
 
     title: str
@@ -107,4 +108,5 @@ class Topic:
     caveat: Callable[[Basis], str] = lambda _: ""
     reachable: Callable[[Basis], Basis] = lambda basis: basis
     fallback: Callable[[Basis], float] | None = None
+    headline: Callable[[Basis], Answer] | None = None
     idle: Callable[[Basis], Collection[str]] = lambda _: ()

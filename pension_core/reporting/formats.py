@@ -47,7 +47,7 @@ class Format:
         return replace(self, decimals=min(self.decimals, -math.floor(math.log10(error * self.scale))))
 
 
-TEXT = Format()
+TEXT, TIMES = Format(), Format(1, suffix="×")
 
 
 def number(decimals: int = 2) -> Format:

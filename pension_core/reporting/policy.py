@@ -14,10 +14,10 @@ def policy_sentence(basis: Basis, with_extra: bool = True) -> str:
     limits = []
     if funding.member_rate and (funding.rule != "regular" or basis.study.fund.contributions):
         limits.append(f"members pay the first {_rate(funding.member_rate)} of payroll")
-    if funding.employer_cap is not None:
+    if funding.employer_cap is not None and basis.policy.caps is not None:
         limits.append(f"the sponsor's part is capped at {_rate(funding.employer_cap)} of payroll")
-    if funding.holiday_above is not None:
-        limits.append(f"the sponsor pays nothing while funding is above {_rate(funding.holiday_above)}")
+    if holiday := basis.policy.holiday_above:
+        limits.append(f"the sponsor pays nothing while funding is above {_rate(holiday)}")
     adopted = basis.study.policy
     if adopted.payment and with_extra:
         extra = money(basis, adopted.payment)(adopted.payment)
@@ -54,9 +54,17 @@ def _rule(basis: Basis) -> str:
     growing = f", growing by {_rate(funding.payment_growth)} a year" if funding.payment_growth else ""
     if funding.rule == "corridor":
         return f"Contributions are {earned}a payment in any year that starts below the corridor"
+    if funding.rule == "us_minimum":
+        expenses = "the plan's expenses, plus " if funding.expenses else ""
+        return (
+            f"Contributions are the legal minimum: {earned}{expenses}instalments that clear any shortfall from the "
+            f"funding target within {counted(funding.amortisation_years, 'year')}"
+        )
     if funding.rule == "amortisation":
         span = counted(funding.amortisation_years, "year")
         how = f"clear today's deficit, and each later loss or gain, within {span}"
+        if funding.owed:
+            how = f"finish the layers already owed, and clear any other deficit or surplus within {span}"
         if funding.layers == "open":
             rising = f" of instalments that grow by {_rate(funding.payment_growth)}" if growing else ""
             how, growing = f"spread the deficit or surplus over {span}{rising}, afresh each year", ""

@@ -5,6 +5,7 @@ import numpy as np
 from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.advice.notes import target_out_of_reach
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.notes import ceiling_in_words
 from pension_core.basis import RANGE, Basis
 from pension_core.reporting.advice import (
     goal_in_words,
@@ -28,7 +29,7 @@ _LARGE_MOVE = 0.15  # of the fund: nine in ten of the US public plans that chang
 def resolution(basis: Basis) -> Table:
     decision, loss, liabilities = decide(basis), loss_format(basis), basis.books.liabilities
     advised, low = decision.advised, basis.opening.assets * (1 - _REVIEW_FALL)
-    low = max(low, (basis.study.goal.ceiling or 0) * basis.market_value * basis.above_ceiling)
+    low = max(low, basis.ceiling_ratio) if basis.above_ceiling else low
     items = {
         "The mix": f"Hold {_mix_in_words(basis, advised.row, ranges=True)}.",
         "Trading": _trading_item(basis, advised),
@@ -110,7 +111,7 @@ def _triggers_item(basis: Basis, option: Option) -> str:
     if basis.above_ceiling:
         steps.append("Seek quotations for a buy-out now.")
     elif basis.study.goal.ceiling:
-        steps.append(f"Buy out at {percent()(basis.study.goal.ceiling)} funded on market rates.")
+        steps.append(f"Buy out at {ceiling_in_words(basis.study)}.")
     return " ".join(steps) or "Set none: the mix stays the same."
 
 

@@ -53,7 +53,7 @@ class Futures:
     @property
     def derived_bytes(self) -> int:
         """Roughly what its tables and its sample come to."""
-        return 3 * (self.returns.nbytes + 6 * self.swap.nbytes + self.liabilities.minimum.nbytes) // 4
+        return 3 * (self.returns.nbytes + 6 * self.swap.nbytes) // 4
 
     def with_contributions(self, contributions: Floats) -> "Futures":
         """The last that were asked for are kept, with all that they go on to derive."""

@@ -92,10 +92,11 @@ class Lead:
         return self.size > max(2 * self.error, 1e-4)
 
 
-def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None, basis: str = OWN) -> Marks:
+def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None, basis: str, expenses: float) -> Marks:
     """The `target` is a funding ratio on a `basis`.
 
     With `agreed` contributions, by year, all that is paid beyond them is a cost. Otherwise only the calls are.
+    The yearly `expenses` are paid in too, and are no cost of the deficit.
     """
     futures, still_open = run.futures, run.means.open
     paid = float(futures.contributions @ still_open + run.totals.while_open.mean())
@@ -104,14 +105,21 @@ def mark(run: Outcome, confidence: float, target: float, agreed: Floats | None, 
     return Marks(
         risk=cvar(run.fund_losses, confidence),
         cost=float(run.totals.calls.mean()) if agreed is None else paid - float(agreed @ still_open),
-        paid=paid,
+        paid=paid + expenses * float(still_open.sum()),
         chance=float(share(funding_ratio(assets, futures.liabilities.bases[basis][-1]) >= target - rounding)),
         expected=run.expected_funding_ratio,
         buy_out=0.0 if ceiling is None else float(share(assets >= ceiling * (1 - rounding) * top)),
     )
 
 
-def score(run: Outcome, confidence: float, target: float, agreed: Floats | None = None, basis: str = OWN) -> Scorecard:
+def score(
+    run: Outcome,
+    confidence: float,
+    target: float,
+    agreed: Floats | None = None,
+    basis: str = OWN,
+    expenses: float = 0.0,
+) -> Scorecard:
     owed, totals, means = run.futures.liabilities.values[-1], run.totals, run.means
     ratios, risk = funding_ratio(run.final_assets, owed), cvar_influence(run.losses, confidence)
     for_target = ratios if basis == OWN else funding_ratio(run.final_assets, run.futures.liabilities.bases[basis][-1])
@@ -129,7 +137,7 @@ def score(run: Outcome, confidence: float, target: float, agreed: Floats | None 
         samples=samples,
         means={measure: float(values.mean()) for measure, values in samples.items()},
         errors={measure: standard_error(values) for measure, values in samples.items()},
-        marks=mark(run, confidence, target, agreed, basis),
+        marks=mark(run, confidence, target, agreed, basis, expenses),
         bad_year_payment=float(quantiles(totals.largest, np.array([confidence]))[0]) if totals.largest.any() else 0.0,
         turnover=float(means.turnover.mean()),
         costs=float(totals.costs.mean()),

@@ -98,7 +98,7 @@ def shocked_rates(economy: Economy, shock: Shock, terms: Floats) -> Floats:
 class Exposure:
     """What a shock needs to know of the plan and of each asset. `betas` are the assets' shares of a move in equities.
 
-    A move in expected inflation fades at its `persistence`.
+    A move in expected inflation fades at its `persistence`. `spreads` are those of the further bases.
     """
 
     plan: Plan
@@ -110,15 +110,20 @@ class Exposure:
     foreign: Flags
     linked: Flags
     matching: Flags
+    spreads: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Prices:
-    """What one unit is worth after a shock. `matched` is the liabilities' market value without longevity."""
+    """What one unit is worth after a shock. `matched` is the liabilities' market value without longevity.
+
+    The liabilities, and the further `bases`, are shares of today's on the plan's own basis.
+    """
 
     assets: Floats
     liabilities: float
     matched: float
+    bases: dict[str, float]
 
     def worth(self, mix: Floats, overlay: float) -> float:
         return max(float(mix @ self.assets) + overlay * (self.matched - 1), 0.0)
@@ -134,7 +139,11 @@ def prices(exposure: Exposure, shock: Shock) -> Prices:
         surprise = (1 + shock.prices) / (1 + increases.inflation)
         raised *= increases.granted(np.array(surprise)) / increases.expected(np.ones(1))
     payments = plan.cash_flows * (1 + plan.indexed * (raised - 1))
-    rates = plan.market_curve.rate(times) + shocked_rates(economy, shock, times) - economy.curve.rate(times)
+    market, longer = shocked_rates(economy, shock, times), 1 + A_YEAR_OF_LIFE * shock.longevity
+    rates = plan.market_curve.rate(times) + market - economy.curve.rate(times)
+    bases = {
+        key: longer * float(payments @ (1 + market + spread) ** -times) for key, spread in exposure.spreads.items()
+    }
     at_market = float(payments @ (1 + rates) ** -times)
     matched = (
         at_market if plan.fixed_rate is None else at_market / float(plan.cash_flows @ plan.market_curve.discount(times))
@@ -149,7 +158,7 @@ def prices(exposure: Exposure, shock: Shock) -> Prices:
         * ((1 + economy.curve.rate(terms)) / (1 + shocked_rates(economy, shock, terms))) ** durations
         * np.where(exposure.linked, linking, 1)
     )
-    return Prices(np.where(exposure.matching, matched, assets), owed * (1 + A_YEAR_OF_LIFE * shock.longevity), matched)
+    return Prices(np.where(exposure.matching, matched, assets), owed * longer, matched, bases)
 
 
 @dataclass(frozen=True)

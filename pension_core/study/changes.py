@@ -7,13 +7,14 @@ from typing import Any
 from pension_core.errors import InputError
 from pension_core.study._toml import check_shape, parse, shortened
 from pension_core.study.fields import Section
-from pension_core.study.record import Study
-from pension_core.study.validation import facts_at, unknown_key, validate
+from pension_core.study.record import Study, as_data
+from pension_core.study.validation import check_assets, facts_at, unknown_key, validate
 
 
 def change(study: Study, changes: Mapping[str, Any]) -> Study:
     """A new study with all the changes made, checked together. None restores a key's default."""
-    data = study.model_dump(mode="json", exclude_none=True)
+    data = as_data(study, mode="json")
+    changes = _superseded(study, changes) | dict(changes)
     for key, value in changes.items():
         *steps, last = key.split(".")
         check_shape(value, (*steps, last))
@@ -26,7 +27,28 @@ def change(study: Study, changes: Mapping[str, Any]) -> Study:
             holder.pop(place, None)
         else:
             holder[place] = copy.deepcopy(value)  # a later key may reach into it
-    return validate(data)
+    changed = validate(data)
+    check_assets(changed, changes.get("fund.assets"))
+    return changed
+
+
+def _superseded(study: Study, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """What the changes take the place of. A value that is typed again is stated afresh."""
+    cleared: dict[str, Any] = {}
+    if "fund.assets" in changes:
+        cleared |= {
+            "fund.own_assets": None,
+            "fund.funding_ratio": None if changes["fund.assets"] else study.fund.funding_ratio,
+        }
+    if "liabilities.summary.value" in changes and study.liabilities.summary:
+        cleared["liabilities.summary.stated"] = None
+    if changes.get("funding.rule") == "us_minimum" != study.funding.rule:
+        cleared["funding.amortisation_years"] = None
+    for place, one in enumerate(study.bases):
+        for typed, others in (("value", ("spread", "stated")), ("spread", ("value",))):
+            if any(changes.get(f"bases.{name}.{typed}") is not None for name in (place, one.key)):
+                cleared |= dict.fromkeys(f"bases.{place}.{field}" for field in others)
+    return {key: value for key, value in cleared.items() if key not in changes}
 
 
 def value_at(study: Study, key: str) -> Any:

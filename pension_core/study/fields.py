@@ -41,6 +41,10 @@ class Section(BaseModel):
             raise ValueError(f"it holds the control character U+{ord(found[0]):04X}. Type the text again without it.")
         return value
 
+    def settle(self, **derived: Any) -> None:
+        """For a validator alone: fill in what follows from the rest, before anyone else sees the section."""
+        self.__dict__.update(derived)
+
 
 def filled(section: _Kind, **derived: Any) -> _Kind:
     """A copy in which each of the given fields takes its derived value, unless the study overrides it."""

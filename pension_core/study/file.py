@@ -10,8 +10,8 @@ import tomli_w
 
 from pension_core.errors import InputError
 from pension_core.study._toml import parse, shortened
-from pension_core.study.record import Study
-from pension_core.study.validation import validate
+from pension_core.study.record import Study, as_data
+from pension_core.study.validation import check_assets, validate
 from pension_core.support.files import write_whole
 from pension_core.support.resources import DEFAULT_EXAMPLE, app_root
 
@@ -70,14 +70,16 @@ def read_study(content: bytes, name: str) -> Study:
             "Mend it there, or use an earlier copy."
         ) from None
     try:
-        return validate(data)
+        study = validate(data)
+        check_assets(study, data["fund"].get("assets"))
     except InputError as error:
         raise InputError(f"{name} is not a valid study.\n{error}") from None
+    return study
 
 
 def study_text(study: Study) -> str:
     """The study as TOML. Defaults are written out, so that a change of default cannot alter a saved study."""
-    text = tomli_w.dumps(study.model_dump(exclude_none=True))
+    text = tomli_w.dumps(as_data(study))
     return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", text)
 
 

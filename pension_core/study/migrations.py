@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pension_core.errors import InputError
+from pension_core.study.fields import Section
 from pension_core.study.sections.economy import NO_FLOOR
 
 Data = Mapping[str, Any]
@@ -19,15 +20,24 @@ FORMAT_1_ECONOMY = {
 }
 
 
+def _with_defaults(data: Data, section: str, defaults: dict[str, Any]) -> dict[str, Any]:
+    stated = data.get(section, {})
+    if isinstance(stated, Section):  # a program may pass another study's
+        stated = stated.model_dump(exclude_unset=True)
+    return {**data, section: defaults | stated if isinstance(stated, dict) else stated}
+
+
 def _add_economy(data: Data) -> Data:
-    stated = data.get("economy", {})
-    return {**data, "economy": FORMAT_1_ECONOMY | stated if isinstance(stated, dict) else stated}
+    return _with_defaults(data, "economy", FORMAT_1_ECONOMY)
 
 
-def _keep_the_target(data: Data) -> Data:
-    """Its advice goes on following its surplus target. A mix of its own gives up the key that the advice now has."""
-    goal, compare = data.get("goal", {}), data.get("compare")
-    data = {**data, "goal": {"risk": "target"} | goal if isinstance(goal, dict) else goal}
+def _keep_its_meaning(data: Data) -> Data:
+    """Its advice goes on following its surplus target, and a summary keeps its typed value.
+
+    A mix of its own gives up the key that the advice now has.
+    """
+    data = _with_defaults(_with_defaults(data, "goal", {"risk": "target"}), "liabilities", {"revalue": False})
+    compare = data.get("compare")
     if isinstance(compare, dict) and isinstance(mixes := compare.get("mixes"), list | tuple):
         renamed = [
             one | {"name": "advised (our own)"} if isinstance(one, dict) and one.get("name") == "advised" else one
@@ -38,7 +48,7 @@ def _keep_the_target(data: Data) -> Data:
 
 
 # The first step reads format 1, the next format 2, and so on. A step never edits its input, nor trusts it to be valid.
-STEPS: tuple[Callable[[Data], Data], ...] = (_add_economy, _keep_the_target)
+STEPS: tuple[Callable[[Data], Data], ...] = (_add_economy, _keep_its_meaning)
 FORMAT = len(STEPS) + 1
 
 

@@ -8,16 +8,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pension_core.fund.cash_flows import shaped_cash_flows
-from pension_core.fund.curve import make_curve
-from pension_core.fund.timing import LEADS
 from pension_core.study.fields import Section
 from pension_core.study.migrations import upgrade
 from pension_core.study.sections.compare import Compare, Scenario
 from pension_core.study.sections.corridor import Corridor
 from pension_core.study.sections.duration import Duration
 from pension_core.study.sections.economy import EconomySettings
-from pension_core.study.sections.fund import DiscountCurve, Fund, Liabilities, valuation_curve
+from pension_core.study.sections.fund import DiscountCurve, Fund, FurtherBasis, Liabilities
 from pension_core.study.sections.funding import PAYROLL_FIELDS, Funding
 from pension_core.study.sections.goals import Allocation, Goal, Objective, Simulation, Sponsor
 from pension_core.study.sections.hedge import Hedge
@@ -28,6 +25,7 @@ from pension_core.study.sections.policy import Adopted
 from pension_core.study.sections.report import Report
 from pension_core.study.sections.stress import Stress
 from pension_core.study.sections.tracking import Tracking
+from pension_core.study.valuing import Valued, funding_ratio, statement, value_liabilities
 
 _ROUNDING = 1e-6
 
@@ -39,6 +37,7 @@ class Study(Section):
     fund: Fund
     liabilities: Liabilities = Liabilities()
     curve: DiscountCurve
+    bases: Annotated[tuple[FurtherBasis, ...], Field(max_length=6)] = ()
     assets: Annotated[tuple[Asset, ...], Field(min_length=1, max_length=20)]
     matching: Matching = Matching()
     market: Market
@@ -110,13 +109,55 @@ class Study(Section):
         return self
 
     @model_validator(mode="after")
-    def _parts_agree(self) -> Self:
-        given, lead = self.liabilities.summary, LEADS[self.liabilities.timing]
-        if self.liabilities.basis == "summary" and given:
-            curve = make_curve(self.curve.terms, self.curve.rates, self.curve.kind, self.curve.compounding)
-            shaped_cash_flows(
-                given.value, given.duration, given.benefits, valuation_curve(self.liabilities, curve), lead
+    def _bases_are_known(self) -> Self:
+        keys = [one.key for one in self.bases]
+        for field, taken in (("key", keys), ("name", [one.name for one in self.bases])):
+            if repeated := [one for one, count in Counter(taken).items() if count > 1]:
+                raise ValueError(f"bases: two have the {field} {repeated[0]!r}. Give each its own.")
+        for field in ("basis", "ceiling_basis"):
+            if (named := getattr(self.goal, field)) not in (None, *keys):
+                remedy = f"Choose from: {', '.join(keys)}; or clear it." if keys else "Add it to bases, or clear it."
+                raise ValueError(f"goal.{field} = {named!r} is the key of no basis. {remedy}")
+        return self
+
+    @model_validator(mode="after")
+    def _values_are_stated(self) -> Self:
+        """One that is new takes the settings that the study now has."""
+        liabilities, today = self.liabilities, statement(self.liabilities, self.curve)
+        if summary := liabilities.summary:
+            summary = summary.model_copy(update={"stated": (summary.stated or today) if liabilities.revalue else None})
+            self.settle(liabilities=liabilities.model_copy(update={"summary": summary}))
+        bases = (one.model_copy(update={"stated": (one.stated or today) if one.value else None}) for one in self.bases)
+        self.settle(bases=tuple(bases))
+        return self
+
+    @model_validator(mode="after")
+    def _assets_are_settled(self) -> Self:
+        """Assets in money set the funding ratio. A ratio that is given with them is a what-if, and sets them."""
+        fund, liabilities = self.fund, valued(self).valuation.present_value
+        if fund.assets is None:
+            return self
+        assets, own = fund.assets, fund.own_assets
+        if "funding_ratio" in fund.model_fields_set and abs(fund.funding_ratio - assets / liabilities) > 1e-9:
+            assets, own = fund.funding_ratio * liabilities, own or assets
+        if own and abs(own - assets) < 1e-9 * liabilities:
+            assets, own = own, None
+        settled = {"assets": assets, "own_assets": own, "funding_ratio": funding_ratio(assets, liabilities)}
+        self.settle(fund=fund.model_copy(update=settled))
+        return self
+
+    @model_validator(mode="after")
+    def _smoothed_assets_are_near(self) -> Self:
+        smoothed = self.funding.smoothed_assets
+        if smoothed and not 0.1 < smoothed / (liabilities := valued(self).valuation.present_value) < 4:
+            raise ValueError(
+                f"funding.smoothed_assets = {smoothed:,.6g} is far from liabilities of {liabilities:,.6g}. "
+                "Give it in the study's unit of money, or clear it."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _histories_agree(self) -> Self:
         lengths = {len(self.market.liability_history), *(len(asset.history) for asset in self.assets)} - {0}
         if len(lengths) > 1:
             raise ValueError(f"assets: their histories have {sorted(lengths)} years. Give all of them the same years.")
@@ -173,7 +214,8 @@ class Study(Section):
             goal.chance
             and goal.ceiling
             and goal.funding_ratio > goal.ceiling
-            and self.liabilities.discounting == "market"
+            and goal.basis == goal.ceiling_basis
+            and (goal.basis or self.liabilities.discounting == "market")
         ):
             raise ValueError(
                 f"goal.funding_ratio = {goal.funding_ratio:g} is above goal.ceiling = {goal.ceiling:g}, where the plan "
@@ -210,3 +252,13 @@ class Study(Section):
         values = {name: getattr(asset, field) for name, asset in self._held().items()}
         parts = [f"{name} {100 * value:g}%" for name, value in values.items() if value != usual]
         return f"the {field}s add up to {100 * self._total(field):g}%" + (f" ({', '.join(parts)})" if parts else "")
+
+
+def valued(study: Study) -> Valued:
+    return value_liabilities(study.liabilities, study.curve, study.economy, study.bases)
+
+
+def as_data(study: Study, **options: Any) -> dict[str, Any]:
+    """What is typed. The funding ratio is left out where it follows from the assets."""
+    derived = {"fund": {"funding_ratio"}} if study.fund.assets else None
+    return study.model_dump(exclude_none=True, exclude=derived, **options)

@@ -50,6 +50,15 @@ def validate(data: Mapping[str, Any]) -> Study:
         raise InputError("\n".join(lines)) from None
 
 
+def check_assets(study: Study, typed: float | None) -> None:
+    """Typed beside a funding ratio, they must agree with it."""
+    if typed is not None and typed != study.fund.assets:
+        raise InputError(
+            f"fund.assets = {typed:,.10g}, but fund.funding_ratio = {study.fund.funding_ratio:g} would make them "
+            f"{study.fund.assets:,.6g}. Give only one of the two."
+        )
+
+
 def validate_section(kind: type[_Kind], name: str, data: Mapping[str, Any]) -> _Kind:
     """One section on its own, with the messages that it would have within a study."""
     try:
@@ -119,10 +128,10 @@ def _explain(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
 
 
 def _dotted(path: Sequence[str | int], data: Mapping[str, Any]) -> str:
-    """An asset goes by its key rather than its place."""
+    """An asset or a basis goes by its key rather than its place."""
     steps = [str(step) for step in path]
-    if len(path) > 1 and path[0] == "assets" and isinstance(asset := data["assets"][path[1]], Mapping):
-        steps[1] = str(asset.get("key", path[1]))[:60]
+    if len(path) > 1 and path[0] in ("assets", "bases") and isinstance(item := data[steps[0]][path[1]], Mapping):
+        steps[1] = str(item.get("key", path[1]))[:60]
     return ".".join(map(shortened, steps))
 
 

@@ -120,7 +120,7 @@ def _note_use(key: bytes, result: object) -> None:
 def _make_room() -> None:
     """The two sets of futures in use always stay, with some room beside them, since an answer keeps asking for both."""
     global _held_bytes
-    budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in _in_use) + _BUDGET_BYTES // 4)
+    budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in _in_use) + 3 * _BUDGET_BYTES // 8)
     while _held_bytes > budget:
         oldest = next(key for key in _entries if key not in _in_use)
         _held_bytes -= _entries.pop(oldest)[1]

@@ -9,6 +9,7 @@ from pension_core.analyses.advice.checks import if_wrong, steps
 from pension_core.analyses.advice.decision import ADVICE, decide, unchanged
 from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.position.liquidity import thin_cover
 from pension_core.basis import Basis
 from pension_core.basis.policy import as_stored
 from pension_core.strategies.scorecard import Scorecard
@@ -53,6 +54,7 @@ def _described(basis: Basis, option: Option, key: str) -> dict[str, Any]:
         "growth_share": basis.growth_share(row),
         "hedge_ratio": basis.hedge_ratio(row),
         "traded": basis.traded(row),
+        "thin_cover": thin_cover(basis, row),
     }
 
 

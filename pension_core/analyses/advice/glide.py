@@ -31,8 +31,8 @@ class Descent:
 
 def descents(basis: Basis, ratio: float) -> list[Descent]:
     """From a funding `ratio`. Most is gained by a step at the goal, which then keeps what has been reached."""
-    ceiling, goal = basis.opening.ceiling, basis.study.goal.funding_ratio
-    top = max(goal, ratio) + _USUAL_RISE if ceiling is None else ceiling * basis.market_value
+    ceiling, goal = basis.opening.ceiling, basis.goal_ratio
+    top = max(goal, ratio) + _USUAL_RISE if ceiling is None else basis.ceiling_ratio
     first = max(goal, ratio + _LEAST_RISE)
     triggers = np.unique(np.ceil(100 * (first + (top - first) * np.array([0, 1 / 3, 2 / 3])) - 1e-6) / 100)
     triggers = triggers[(triggers >= first - 1e-9) & (triggers < top - 0.005)].tolist()

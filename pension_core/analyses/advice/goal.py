@@ -40,7 +40,7 @@ class Goal(Keyed):
         """A plan that could buy out today is asked for nothing."""
         goal, policy = basis.study.goal, funding_policy(basis)
         conditions = Conditions(
-            basis.world, basis.opening, policy, basis.study.objective.confidence, goal.funding_ratio
+            basis.world, basis.opening, policy, basis.study.objective.confidence, goal.funding_ratio, basis.goal_basis
         )
         chance, years = None if basis.above_ceiling else goal.chance, min(goal.payment_years or math.inf, basis.horizon)
         return cls(conditions, policy or basis.policy, chance, int(years), basis.books.liabilities)
@@ -92,7 +92,7 @@ def yearly_gain(goal: Goal, rule: Rule, rough: bool = False) -> float:
 def _marks(goal: Goal, rule: Rule, payment: float, chance: float, rough: bool) -> Marks:
     paying = goal.paying(payment)
     run = outcome(goal.futures(rough), paying.opening, rule, paying.pay, exact=False)
-    found = mark(run, paying.confidence, paying.target, paying.agreed, paying.basis)
+    found = mark(run, *paying.terms)
     return found._replace(payment=payment, missed=goal.missed_by(chance))
 
 

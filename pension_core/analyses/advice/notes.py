@@ -1,6 +1,7 @@
 """What a reader of the recommendation must know."""
 
 from pension_core.analyses.advice.decision import decide, held, unchanged
+from pension_core.analyses.notes import on_basis
 from pension_core.analyses.papers.optimisers import broken_limits, terms_notes
 from pension_core.basis import Basis
 
@@ -82,8 +83,9 @@ def _given_up(basis: Basis) -> list[str]:
         found.append("This policy has a worse bad case than today's.")
     if decision.goal.chance is None and ours.chance < theirs.chance - _A_POINT:
         found.append(
-            f"It lowers the chance of ending {decision.goal.conditions.target:.0%} funded from {theirs.chance:.0%} to "
-            f"{ours.chance:.0%}. To keep that chance, make it our goal, or pick a bolder rung."
+            f"It lowers the chance of ending {decision.goal.conditions.target:.0%} funded"
+            f"{on_basis(basis.study, basis.study.goal.basis)} from {theirs.chance:.0%} to {ours.chance:.0%}. "
+            "To keep that chance, make it our goal, or pick a bolder rung."
         )
     if decision.goal.chance is None and ours.expected < theirs.expected - _A_POINT:
         found.append(f"It lowers the expected funding ratio from {theirs.expected:.1%} to {ours.expected:.1%}.")

@@ -97,7 +97,7 @@ def prepare(basis: Basis) -> CorridorSetup:
 
 def without_deficit_payments(basis: Basis) -> Basis:
     """What the corridor, or a recovery plan, comes on top of: the regular contributions, or else the service cost."""
-    return basis.with_funding(rule="corridor") if basis.study.funding.rule in ("fixed", "amortisation") else basis
+    return basis.with_funding(rule="corridor") if basis.study.funding.rule not in ("regular", "corridor") else basis
 
 
 def market_economy(basis: Basis, mixes: Floats, years: int) -> LogMarket:

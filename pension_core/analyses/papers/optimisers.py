@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pension_core.analyses.notes import ceiling_in_words
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
 from pension_core.errors import InfeasibleError, InputError
@@ -217,7 +218,7 @@ def terms_notes(basis: Basis) -> list[str]:
             "so the surplus target plays no part."
         )
     elif ceiling:
-        notes.append(f"At {ceiling:.0%} funded on market rates the plan buys out. Its risk ends there.")
+        notes.append(f"At {ceiling_in_words(basis.study)} the plan buys out. Its risk ends there.")
     if basis.study.allocation.solver == "programme" and (basis.opening.swaps or basis.opening.ceiling):
         notes.append("The paper's programme knows neither swaps nor a ceiling, so the direct solver is used.")
     return notes

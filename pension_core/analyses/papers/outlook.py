@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from pension_core.analyses.notes import stop_note
+from pension_core.analyses.notes import ceiling_in_words, stop_note
 from pension_core.analyses.own_market import OwnMarket, own_band, without_flows
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
@@ -97,9 +97,7 @@ def prepare(basis: Basis) -> OutlookSetup:
     }
     notes = [*basis.market.notes, *basis.adoption_note]
     if plan and fund.ceiling:
-        notes.append(
-            f"At {fund.ceiling:.0%} funded on market rates the plan buys out, unless pensions are to be raised."
-        )
+        notes.append(f"At {ceiling_in_words(study)} the plan buys out, unless pensions are to be raised.")
     model_notes = []
     if own.steering:
         model_notes.append("The models of history hold this year's mix throughout, with any swaps as longer bonds.")

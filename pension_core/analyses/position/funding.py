@@ -1,6 +1,6 @@
 """What the sponsor will pay under a funding policy, and what becomes of the fund."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,12 @@ import numpy as np
 from pension_core.analyses.notes import stop_note
 from pension_core.analyses.own_market import OwnMarket, hold
 from pension_core.analyses.policy import funding_policy, steady_under_policy
+from pension_core.analyses.position import minimum as legal
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
+from pension_core.kernels.records import TARGET
 from pension_core.models.outlook.funding import Fund, run_fund
+from pension_core.strategies.contributions import FundingPolicy
 from pension_core.study.changes import change
 from pension_core.study.fields import filled
 from pension_core.study.record import Study
@@ -26,10 +29,20 @@ _YEARS = 30
 _FIXED_RATE_THRESHOLD = 0.4
 _AMORTISED = {"rule": "amortisation", "smoothing_years": 1, "payment_growth": 0.0}
 _NO_LIMITS = {"employer_cap": None, "holiday_above": None}
+_STANDING = {"owed", "smoothed_assets"}
 _KEYS_USED = {
     "regular": set(),
     "fixed": {"amount", "contribution_rate", "years", "until_funded", "payment_growth"},
-    "amortisation": {"amortisation_years", "layers", "payment_growth", "smoothing_years"},
+    "amortisation": {"amortisation_years", "layers", "payment_growth", "smoothing_years", *_STANDING},
+    "us_minimum": {
+        "amortisation_years",
+        "smoothing_years",
+        "segment_rates",
+        "segment_averages",
+        "expenses",
+        "members",
+        *_STANDING,
+    },
     "corridor": set(),
 }
 _USUAL_POLICIES: dict[str, dict[str, Any]] = {
@@ -38,6 +51,7 @@ _USUAL_POLICIES: dict[str, dict[str, Any]] = {
     "Pay off in 20 years": _AMORTISED | {"layers": "closed", "amortisation_years": 20},
     "The corridor": {"rule": "corridor"},
 }
+_LAWFUL_POLICIES = {f"Pay off in {years} years": {"amortisation_years": years} for years in (10, 7, 4)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +60,8 @@ class Result:
 
     `employer` is a fan of what the sponsor pays, with any benefits for an empty fund, and `rates` the same over any
     payroll. `ratios` and `ever_below` stop when little is owed. `bad_year` is exceeded within `NEAR_YEARS` in one
-    future of twenty: it is a rate if there are `rates`. `cost` is the payments' mean value today.
+    future of twenty: it is a rate if there are `rates`. `cost` is the payments' mean value today. Under the US
+    minimum, `below_target` has the chances of having fallen under each of its thresholds.
     """
 
     employer: Floats
@@ -61,6 +76,7 @@ class Result:
     exhausted: float
     cost: float
     cost_error: float
+    below_target: Floats | None
 
     @property
     def years(self) -> int:
@@ -91,6 +107,8 @@ def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float
     assert plan is not None
     run, owed = run_fund(fund, held.returns, held.owed, held.kept), held.owed.values[:-1]
     payrolls, regular = plan.payrolls(years)[:, None], plan.regular_contributions(years)[:, None]
+    if isinstance(fund.funding, FundingPolicy):
+        regular = regular + fund.funding.expenses
     members = np.minimum(member_rate * payrolls, np.maximum(regular + run.payments, 0))
     employer = (regular + run.payments - members + run.top_ups) * ~run.at_ceiling[:-1]
     of_payroll = plan.status == "open" and plan.payroll is not None
@@ -98,6 +116,7 @@ def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float
     shown = slice(plan.ratio_years(owed) + 1)
     ratios, amounts = run.assets[:-1][shown] / np.maximum(owed[shown], 1e-9), fan(employer)
     values = plan.discount(np.arange(1.0, years + 1) - plan.lead) @ employer
+    of_target = ratios / np.maximum(held.owed.minimum[TARGET][shown], 1e-9) if plan.segments else None
     return Result(
         employer=amounts,
         rates=amounts / payrolls.T if of_payroll else None,
@@ -111,6 +130,9 @@ def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float
         exhausted=float(np.mean(run.top_ups.sum(axis=0) > 1e-9)),
         cost=float(values.mean()),
         cost_error=standard_error(values),
+        below_target=None
+        if of_target is None
+        else np.array([share(ever(of_target < one)) for one in legal.THRESHOLDS]),
     )
 
 
@@ -125,7 +147,8 @@ def alternatives(basis: Basis) -> dict[str, tuple[Basis, Result]]:
     """Ours and the study's others, or else some usual ones, on the same futures. One that cannot apply is left out."""
     kept = {one.name: one.model_dump(exclude={"name"}) for one in basis.study.funding.alternatives}
     found = {OURS: (basis, analyse(basis))}
-    for name, settings in (kept or _USUAL_POLICIES).items():
+    usual: dict[str, dict[str, Any]] = _LAWFUL_POLICIES if basis.promises.segments else _USUAL_POLICIES
+    for name, settings in (kept or usual).items():
         other = basis.with_funding(**_NO_LIMITS | settings)
         try:
             if kept or other.study != basis.study:
@@ -143,7 +166,8 @@ def keep_policy(study: Study, name: str) -> Study:
 
 
 def notes(basis: Basis) -> list[str]:
-    study, funding, found = basis.study, basis.study.funding, [*basis.market.notes, *basis.adoption_note]
+    study, funding, found = basis.study, basis.study.funding, [*legal.notes(basis), *basis.market.notes]
+    found += basis.adoption_note
     if study.funding.rule != "regular" and study.fund.contributions:
         role = (
             "set only the service cost"
@@ -151,15 +175,29 @@ def notes(basis: Basis) -> list[str]:
             else "play no part"
         )
         found.append(f"Under this rule the regular contributions typed for the fund {role}.")
-    used = _KEYS_USED[funding.rule] - (
-        {"payment_growth"} if funding.rule == "fixed" and funding.contribution_rate else set()
-    )
-    idle = funding.model_dump(include=set().union(*_KEYS_USED.values()) - used, exclude_defaults=True)
-    if idle:
+    if idle := _idle_keys(funding):
         found.append(f"These are set, but play no part under funding.rule = {funding.rule}: {', '.join(idle)}.")
     if funding.rule == "fixed" and basis.first_contributions < 0.999 * basis.books.service_cost:
         found.append("The coming year's contributions do not even cover the cost of new benefits.")
     return found
+
+
+def _idle_keys(funding: Funding) -> list[str]:
+    used = _KEYS_USED[funding.rule] | (set() if funding.rule == "us_minimum" else set(_NO_LIMITS))
+    for key, idle in (
+        ("payment_growth", funding.rule == "fixed" and funding.contribution_rate),
+        ("owed", funding.rule == "amortisation" and funding.layers == "open"),
+        ("smoothed_assets", funding.smoothing_years == 1),
+    ):
+        used -= {key} if idle else set()
+    return list(funding.model_dump(include=set(_NO_LIMITS).union(*_KEYS_USED.values()) - used, exclude_defaults=True))
+
+
+def _minimum(basis: Basis, result: Result) -> dict[str, Any] | None:
+    if (found := legal.minimum(basis)) is None or result.below_target is None:
+        return None
+    chances = zip(legal.THRESHOLDS, result.below_target.tolist(), strict=True)
+    return asdict(found) | {f"ever_below_{100 * threshold:.0f}": by_year for threshold, by_year in chances}
 
 
 def summary(basis: Basis) -> dict[str, Any]:
@@ -180,6 +218,7 @@ def summary(basis: Basis) -> dict[str, Any]:
 
     return {
         **headline(result),
+        "minimum": _minimum(basis, result),
         "member_payment": result.members * liabilities,
         "employer_payment": by_level(result.employer * liabilities),
         "employer_rate": None if result.rates is None else by_level(result.rates),

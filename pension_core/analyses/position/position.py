@@ -4,13 +4,29 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from pension_core.basis import Basis
-from pension_core.fund.cash_flows import cut_short, pv01, single_rate
-from pension_core.study.sections.fund import valuation_curve
+from pension_core.basis.exposure import exposure
+from pension_core.fund.cash_flows import Valuation, cut_short, pv01, single_rate
+from pension_core.strategies.shocks import Shock, prices
+from pension_core.support.arrays import Floats
+
+_A_SMALL_MOVE = 1e-5
+
+
+@dataclass(frozen=True)
+class OnBasis:
+    name: str
+    liabilities: float
+    funding_ratio: float
+    spread: float
+    hedge_ratio: float
 
 
 @dataclass(frozen=True)
 class Position:
-    """Amounts are in money. `hedge_ratio` is the assets' and swaps' PV01 over the liabilities' at market."""
+    """Amounts are in money. `hedge_ratio` is the assets' and swaps' PV01 over the liabilities' at market.
+
+    `inflation_hedge_ratio` is the same for a move in expected inflation, and None if no pension follows prices.
+    """
 
     assets: float
     liabilities: float
@@ -23,11 +39,13 @@ class Position:
     asset_pv01: float
     liability_pv01: float
     hedge_ratio: float
+    inflation_hedge_ratio: float | None
     benefits: float
     contributions: float
     service_cost: float
     expected_asset_return: float
     expected_liability_return: float
+    bases: dict[str, OnBasis]
 
 
 def analyse(basis: Basis) -> Position:
@@ -35,6 +53,16 @@ def analyse(basis: Basis) -> Position:
     duration = float(mix @ basis.each("duration"))
     swaps = basis.study.hedge.swaps * fund.at_market.pv01
     asset_pv01 = pv01(fund.assets, duration, fund.at_market.rate) + swaps
+
+    def hedged(owed: Valuation) -> float:
+        return asset_pv01 / owed.pv01 if owed.pv01 else 0.0
+
+    bases = {
+        one.key: OnBasis(
+            one.name, owed.present_value, fund.assets / owed.present_value, fund.spreads[one.key], hedged(owed)
+        )
+        for one, owed in zip(basis.study.bases, fund.bases.values(), strict=True)
+    }
     return Position(
         assets=fund.assets,
         liabilities=fund.liabilities,
@@ -46,13 +74,27 @@ def analyse(basis: Basis) -> Position:
         liability_duration=fund.valuation.duration,
         asset_pv01=asset_pv01,
         liability_pv01=fund.valuation.pv01,
-        hedge_ratio=asset_pv01 / fund.at_market.pv01 if fund.at_market.pv01 else 0.0,
+        hedge_ratio=hedged(fund.at_market),
+        inflation_hedge_ratio=inflation_hedge(
+            basis, mix, basis.study.hedge.swaps * fund.at_market.present_value / fund.assets
+        ),
         benefits=fund.benefits,
         contributions=basis.first_contributions,
         service_cost=fund.service_cost,
         expected_asset_return=float(mix @ means[1:]),
         expected_liability_return=float(means[0]),
+        bases=bases,
     )
+
+
+def inflation_hedge(basis: Basis, mix: Floats, overlay: float) -> float | None:
+    if not basis.study.liabilities.indexed_share:
+        return None
+    after = prices(exposure(basis), Shock("", inflation=_A_SMALL_MOVE))
+    owed = (after.matched - 1) * basis.books.at_market.present_value
+    if owed < 1e-3 * _A_SMALL_MOVE * basis.books.liabilities:  # the increases are fixed by their floor and cap
+        return None
+    return round(basis.books.assets * (after.worth(mix, overlay) - 1) / owed, 6) + 0.0
 
 
 def summary(basis: Basis) -> dict[str, Any]:
@@ -69,7 +111,7 @@ def summary(basis: Basis) -> dict[str, Any]:
 def sensitivity(basis: Basis) -> dict[str, float]:
     """The liabilities at one point either side of their own discount rates."""
     fund = basis.books
-    curve, moves = valuation_curve(basis.study.liabilities, fund.curve), {"rate_down": -0.01, "rate_up": 0.01}
+    curve, moves = fund.discounting, {"rate_down": -0.01, "rate_up": 0.01}
     return {name: float(fund.cash_flows @ curve.plus(move).discount(fund.times)) for name, move in moves.items()}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from pension_core.analyses.policy import override_note
 from pension_core.analyses.position.bad_year import PARTS, RISKS, parts, sources
+from pension_core.analyses.position.liquidity import liquidity
 from pension_core.analyses.position.stress_paths import PATHS, path, replay
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
@@ -48,9 +49,10 @@ class Result:
         one = self.candidates[key]
         return waterfall(self.exposure, self.shocks[shock], self.assets, one.mix, one.overlay)
 
-    def ratio_after(self, shock: str, key: str = "current") -> float:
+    def ratio_after(self, shock: str, key: str = "current", basis: str | None = None) -> float:
+        """On our own basis, unless a further one is named."""
         after, one = prices(self.exposure, self.shocks[shock]), self.candidates[key]
-        return self.assets * after.worth(one.mix, one.overlay) / after.liabilities
+        return self.assets * after.worth(one.mix, one.overlay) / (after.bases[basis] if basis else after.liabilities)
 
     def breaking_point(self, source: str, key: str = "current") -> float | None:
         one = self.candidates[key]
@@ -91,6 +93,7 @@ def summary(basis: Basis) -> dict[str, Any]:
         steps = result.waterfall(shock, key) * liabilities
         return {
             "funding_ratio": result.ratio_after(shock, key),
+            "bases": {one.key: {"funding_ratio": result.ratio_after(shock, key, one.key)} for one in basis.study.bases},
             "surplus": (result.assets - 1) * liabilities + float(steps.sum()),
             "waterfall": dict(zip(SOURCES, steps.tolist(), strict=True)),
         }
@@ -138,6 +141,10 @@ def summary(basis: Basis) -> dict[str, Any]:
             }
             for key, one in result.candidates.items()
             if basis.opening.swaps
+        },
+        "liquidity": {
+            key: {name: asdict(found) for name, found in liquidity(basis, one.mix, one.overlay).items()}
+            for key, one in result.candidates.items()
         },
         "paths": {name: followed(path(basis, name)) for name in PATHS},
         "replay": followed(history) if history else None,

@@ -13,7 +13,7 @@ from pension_core.errors import InfeasibleError
 from pension_core.reporting.blocks import Block, Column, Table
 from pension_core.reporting.catalogue import lowered_target, out_of_reach, topic
 from pension_core.reporting.charts import Chart
-from pension_core.reporting.formats import counted, percent
+from pension_core.reporting.formats import TIMES, counted, percent
 from pension_core.reporting.pack.standing import GLOSSARY, LEFT_OUT
 from pension_core.reporting.story.page import Page
 from pension_core.reporting.story.today import SIMPLER, all_settings
@@ -22,7 +22,6 @@ from pension_core.reporting.topics.advice import compare
 from pension_core.reporting.topics.advice.compare_rivals import rival_sentence
 from pension_core.reporting.topics.papers import corridor_plans, duration_reach, outlook_charts
 from pension_core.reporting.topics.papers.tracking import with_borrowing
-from pension_core.reporting.topics.papers.tracking_charts import TIMES
 from pension_core.reporting.topics.position import contributions, funding, position, stress
 
 TITLES = {

@@ -7,7 +7,7 @@ LEFT_OUT = (
     "Returns within a regime are normal. Real crashes can be deeper, and assets can fall together more than assumed.",
     "The curve moves at most in its level and its slope. Other changes in its shape can defeat a hedge.",
     "Members retire and leave as the cash flows assume. Longer lives raise all later payments alike.",
-    "The sponsor always pays what is asked of it. Its default, tax and the rules of any regulator are not modelled.",
+    "The sponsor always pays what is asked of it. Its default, tax and any law but the US minimum are left out.",
     "Fees count only where the study gives them. Collateral is tested once a year, and a buy-out is always on offer.",
     "Each model's own optimum is evidence for the one recommendation. None of it replaces advice or a valuation.",
 )
@@ -32,6 +32,7 @@ GLOSSARY = {
     "Buy-out": "Handing the pensions to an insurer, or matching them in full, once funding reaches a ceiling.",
     "Service cost": "The value of the benefits that members earn in a year.",
     "Amortisation": "Paying off a deficit in instalments, which are worked out again each year.",
+    "Basis": "A way to value the same pensions, such as the actuary's own, or what an insurer would charge.",
     "Corridor": "The funding ratios at which it is best to ask nothing more of the sponsor.",
     "Duration": "How much a value rises, in percent, when interest rates fall one point.",
     "Hedge ratio": "The share of the liabilities' answer to interest rates that the assets and swaps match.",

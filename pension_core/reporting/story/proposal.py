@@ -6,13 +6,12 @@ from itertools import groupby
 from pension_core.analyses.advice.adoption import adopt
 from pension_core.analyses.advice.checks import steps
 from pension_core.analyses.advice.decision import decide, held, keeps_todays
-from pension_core.analyses.position import funding
+from pension_core.analyses.position import funding, minimum
 from pension_core.basis import Basis
 from pension_core.reporting import advice
 from pension_core.reporting import resolution as resolving
 from pension_core.reporting.advice import advice_name
 from pension_core.reporting.blocks import Cell, Column, Figure, Table
-from pension_core.reporting.catalogue import topic
 from pension_core.reporting.common import loss_in_words
 from pension_core.reporting.formats import Format, chance, counted, money, percent
 from pension_core.reporting.policy import payment_format, policy_sentence
@@ -21,6 +20,7 @@ from pension_core.reporting.strategies import TODAY, in_a_sentence
 from pension_core.reporting.topics.advice import decide as decide_topic
 from pension_core.reporting.topics.advice.decide_ladder import has_costs, ladder_chart, options_table, policies_table
 from pension_core.reporting.topics.advice.decide_reasons import choice_sentence, gain_sentence, glide_sentence
+from pension_core.reporting.topics.position import funding as funding_topic
 from pension_core.support.arrays import Floats
 
 _MOST_BILLS = 6
@@ -86,9 +86,7 @@ def payments(basis: Basis) -> Page:
             f"{total(held(basis).marks.paid * liabilities)} with today's policy",
         ),
     ]
-    chart = replace(
-        topic("funding").answer(advised).charts[0], title=f"The long run, under {in_a_sentence(advice_name(basis))}"
-    )
+    chart = replace(funding_topic.payments(advised), title=f"The long run, under {in_a_sentence(advice_name(basis))}")
     if after.exhausted >= 0.005 or before.exhausted >= 0.005:
         caption = (
             f"Within {counted(after.years, 'year')} the assets run out in {chance(after.exhausted)} of futures "
@@ -96,8 +94,11 @@ def payments(basis: Basis) -> Page:
         )
         chart = replace(chart, caption=caption)
     table = _bills(before.employer * liabilities, after.employer * liabilities, advice_name(basis), bill)
+    notes = [policy_sentence(advised), *minimum.notes(basis)[:1]]
+    if (legal := minimum.minimum(basis)) and legal.premium:
+        notes[0] += f" The PBGC's premium, {bill(legal.premium)} this year, comes on top."
     sentence = f"The sponsor would pay {ours}{share} in the coming year, {against}."
-    return Page(TITLES["payments"], sentence, [table, chart], figures, [policy_sentence(advised)])
+    return Page(TITLES["payments"], sentence, [table, chart], figures, notes)
 
 
 def _bills(today: Floats, advised: Floats, name: str, form: Format) -> Table:

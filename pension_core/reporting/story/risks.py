@@ -15,7 +15,8 @@ from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.story.page import TITLES, Page
 from pension_core.reporting.strategies import ADVISED, TODAY, in_a_sentence
 from pension_core.reporting.topics.advice.decide_reasons import WORLDS, safer_worlds
-from pension_core.reporting.topics.position.stress import shock_in_words
+from pension_core.reporting.topics.position import liquidity
+from pension_core.reporting.topics.position.stress import on_each_basis, shock_in_words
 
 _WORST_SHOCKS = 3  # for each policy
 _ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown only if chosen
@@ -47,7 +48,10 @@ def shocks(basis: Basis) -> Page:
         [today[key] for key in shown],
         [ours[key] for key in shown],
     )
-    notes = [f"In “{worst.name}”, {shock_in_words(worst)}."]
+    notes = [
+        " ".join([f"In “{worst.name}”, {shock_in_words(worst)}.", *on_each_basis(basis, result, shown[0], ADVISED)])
+    ]
+    notes += liquidity.sentence(basis, decision.advised.row)
     if advised.overlay:
         cut = chance(decision.advised.card.hedge_cut)
         call = stress.collateral_calls(basis, advised)["buffer"].call

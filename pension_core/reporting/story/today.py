@@ -6,6 +6,7 @@ import numpy as np
 
 from pension_core.analyses.advice.decision import held
 from pension_core.analyses.conditions import ratio_fan
+from pension_core.analyses.notes import ceiling_in_words, on_basis
 from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
 from pension_core.reporting.advice import bad_future, goal_in_words, loss_format, risk_in_words
@@ -34,7 +35,7 @@ def no_change(basis: Basis) -> Page:
     reached, low = chance(card["target_probability"]), card["bad_case_funding_ratio"]
     sentence = (
         f"The chance of being {goal_in_words(basis)} is {reached}; in {bad_future(basis)} we end at "
-        f"{percent()(low)} or below."
+        f"{percent()(low)} or below{' on our own basis' * bool(basis.study.goal.basis)}."
     )
     figures = [
         Figure(f"Chance of {goal_in_words(basis)}", reached.capitalize(), percent(), "With today's policy"),
@@ -50,7 +51,7 @@ def no_change(basis: Basis) -> Page:
         ),
     ]
     chart = Chart(
-        "Where funding could go",
+        f"Where funding could go{on_basis(basis.study, basis.study.goal.basis)}",
         Axis("Years from now", whole=True),
         ratio_axis(np.append(fan, basis.study.goal.funding_ratio)),
         fan_series(np.arange(float(fan.shape[1])), fan, ASSETS),
@@ -61,7 +62,7 @@ def no_change(basis: Basis) -> Page:
     notes += [f"It breaks a limit: {label}." for label in broken_limits(basis, today.rule)]
     if basis.opening.ceiling:
         notes.append(
-            f"The plan buys out at {percent()(basis.study.goal.ceiling)} funded on market rates, so the good futures "
+            f"The plan buys out at {ceiling_in_words(basis.study)}, so the good futures "
             f"stop there. The chance of that within {years} is {chance(card.marks.buy_out)}."
         )
     return Page(TITLES["no_change"], sentence, [chart], figures, notes)

@@ -12,6 +12,9 @@ from pension_core.fund.timing import Timing
 from pension_core.study.fields import Section, about
 
 MOST_MONEY = 1e24
+LEAST_RATIO, MOST_RATIO = 0.2, 2.5
+LEAST_SPREAD, MOST_SPREAD = -0.03, 0.06  # of a further basis
+MoneyUnit = Literal["one", "thousand", "million", "billion", "trillion"]
 Amount = Annotated[float, Field(ge=0, le=MOST_MONEY)]
 _Yearly = Annotated[tuple[Amount, ...], Field(max_length=150)]
 _Increase = Annotated[float, Field(ge=-0.1, le=0.25)]
@@ -22,16 +25,30 @@ class Fund(Section):
     description: Annotated[str, about("Description", "Where the study's figures come from.", max_length=4000)] = ""
     currency: Annotated[str, about("Currency", "A code such as JPY, or a symbol.", max_length=8)] = ""
     unit: Annotated[
-        Literal["one", "thousand", "million", "billion", "trillion"],
+        MoneyUnit,
         about("Unit of money", "Every amount in the study is counted in this."),
     ] = "million"
     date: Annotated[datetime.date | None, about("Valuation date", "The day that the figures describe.")] = None
     funding_ratio: Annotated[
         float,
         about(
-            "Funding ratio", "Assets over liabilities today. Moving it changes the assets.", "percent", ge=0.2, le=2.5
+            "Funding ratio",
+            "Assets over liabilities today. Moving it is a what-if, which changes the assets.",
+            "percent",
+            ge=LEAST_RATIO,
+            le=MOST_RATIO,
         ),
     ] = 1.0
+    assets: Annotated[
+        float | None,
+        about(
+            "Assets today", "At market value. No change to the liabilities moves them.", "money", gt=0, le=MOST_MONEY
+        ),
+    ] = None
+    own_assets: Annotated[
+        float | None,
+        about("Our own assets", "Kept while the funding ratio is a what-if.", "money", gt=0, le=MOST_MONEY),
+    ] = None
     contributions: Annotated[
         Amount,
         about("Regular contributions", "Paid in each year, unless the funding policy has a rule of its own.", "money"),
@@ -65,12 +82,53 @@ class Cohorts(Section):
         return self
 
 
+class DiscountCurve(Section):
+    """One term and one rate make a flat curve."""
+
+    terms: Annotated[
+        tuple[Annotated[float, Field(gt=0, le=200)], ...],
+        about("Terms", "Years to each quoted rate.", "years", min_length=1, max_length=500),
+    ] = (1.0,)
+    rates: Annotated[
+        tuple[Annotated[float, Field(ge=-0.1, le=0.5)], ...],
+        about("Rates", "The yearly rate at each term.", "percent", min_length=1, max_length=500),
+    ]
+    kind: Annotated[CurveKind, about("Kind of rate", "Zero-coupon rates, or the yields of bonds at par.")] = "zero"
+    compounding: Annotated[Compounding, about("Compounding", "How the rates are quoted.")] = "annual"
+    source: Annotated[str, about("Source", "Where the rates come from.", max_length=400)] = ""
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if len(self.terms) != len(self.rates):
+            raise ValueError(f"terms has {len(self.terms)} values and rates {len(self.rates)}. Give one rate a term.")
+        if any(later <= earlier for earlier, later in pairwise(self.terms)):
+            raise ValueError(f"terms = {list(self.terms)} must rise. Put the shortest first, and each once.")
+        self.zeros()
+        return self
+
+    def zeros(self) -> Curve:
+        return make_curve(self.terms, self.rates, self.kind, self.compounding)
+
+
+class Statement(Section):
+    """The settings on which a value was typed. It is revalued when the study's come to differ from them."""
+
+    curve: DiscountCurve
+    spread: Annotated[float, Field(ge=-0.02, le=0.05)] = 0.0
+    fixed_rate: Annotated[float | None, Field(ge=0, le=0.2)] = None
+    inflation: Annotated[float, Field(ge=-0.02, le=0.15)]
+
+    def discounting(self) -> Curve:
+        return self.curve.zeros().plus(self.spread) if self.fixed_rate is None else make_curve([1.0], [self.fixed_rate])
+
+
 class Summary(Section):
     """Three figures from the actuary's report, from which smooth cash flows are shaped."""
 
-    value: Annotated[float, about("Liabilities", "Their value today.", "money", gt=0, le=MOST_MONEY)]
+    value: Annotated[float, about("Liabilities", "Their value, as the report states it.", "money", gt=0, le=MOST_MONEY)]
     duration: Annotated[float, about("Their duration", "The average wait for a payment.", "years", ge=1.5, le=50)]
     benefits: Annotated[float, about("Yearly benefits", "To be paid in the coming year.", "money", gt=0, le=MOST_MONEY)]
+    stated: Statement | None = None
 
 
 class Forecast(Section):
@@ -100,6 +158,9 @@ class Liabilities(Section):
     ] = "cohorts"
     cohorts: Cohorts = Cohorts()
     summary: Summary | None = None
+    revalue: Annotated[
+        bool, about("Revalue a summary", "Otherwise it keeps its typed value, whatever the curve and inflation do.")
+    ] = True
     actuary_value: Annotated[
         float | None,
         about("The actuary's figure", "For the liabilities, to reconcile ours with.", "money", gt=0, le=MOST_MONEY),
@@ -201,32 +262,23 @@ class Liabilities(Section):
         return self
 
 
-class DiscountCurve(Section):
-    """One term and one rate make a flat curve."""
+class FurtherBasis(Section):
+    """Another value of the same payments. A `value` fixes the spread, on the settings at which it was `stated`."""
 
-    terms: Annotated[
-        tuple[Annotated[float, Field(gt=0, le=200)], ...],
-        about("Terms", "Years to each quoted rate.", "years", min_length=1, max_length=500),
-    ] = (1.0,)
-    rates: Annotated[
-        tuple[Annotated[float, Field(ge=-0.1, le=0.5)], ...],
-        about("Rates", "The yearly rate at each term.", "percent", min_length=1, max_length=500),
-    ]
-    kind: Annotated[CurveKind, about("Kind of rate", "Zero-coupon rates, or the yields of bonds at par.")] = "zero"
-    compounding: Annotated[Compounding, about("Compounding", "How the rates are quoted.")] = "annual"
-    source: Annotated[str, about("Source", "Where the rates come from.", max_length=400)] = ""
+    key: Annotated[str, about("Key", "Names the basis in scripts.", pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
+    name: Annotated[str, about("Name", "Names the basis on screen.", min_length=1, max_length=60)]
+    spread: Annotated[
+        float | None,
+        about("Spread over the curve", "Added to the market's rates.", "percent", ge=LEAST_SPREAD, le=MOST_SPREAD),
+    ] = None
+    value: Annotated[
+        float | None,
+        about("Or the report's value", "The spread is solved from it, and kept.", "money", gt=0, le=MOST_MONEY),
+    ] = None
+    stated: Statement | None = None
 
     @model_validator(mode="after")
-    def _is_a_curve(self) -> Self:
-        if len(self.terms) != len(self.rates):
-            raise ValueError(f"terms has {len(self.terms)} values and rates {len(self.rates)}. Give one rate a term.")
-        if any(later <= earlier for earlier, later in pairwise(self.terms)):
-            raise ValueError(f"terms = {list(self.terms)} must rise. Put the shortest first, and each once.")
-        make_curve(self.terms, self.rates, self.kind, self.compounding)
+    def _has_one_figure(self) -> Self:
+        if (self.spread is None) == (self.value is None):
+            raise ValueError(f"{self.name} needs either a spread or a value. Give one, and clear the other.")
         return self
-
-
-def valuation_curve(liabilities: Liabilities, market: Curve) -> Curve:
-    if liabilities.discounting == "fixed":
-        return make_curve([1.0], [liabilities.fixed_rate or 0.0])
-    return market.plus(liabilities.spread)

@@ -5,10 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pension_core.study.fields import Section, about
-from pension_core.study.sections.fund import Amount
+from pension_core.study.sections.fund import MOST_MONEY, Amount
 
-Rule = Literal["regular", "fixed", "amortisation", "corridor"]
+Rule = Literal["regular", "fixed", "amortisation", "corridor", "us_minimum"]
+LEGAL_YEARS, _MOST_LEGAL_SMOOTHING = 15, 3
 _OfPayroll = Annotated[float, Field(ge=0, le=3)]
+_Segments = Annotated[tuple[Annotated[float, Field(ge=0, le=0.2)], ...], Field(min_length=3, max_length=3)]
 PAYROLL_FIELDS = ("contribution_rate", "member_rate", "employer_cap")
 
 
@@ -63,6 +65,28 @@ class FundingSettings(Section):
             )
         return self
 
+    @model_validator(mode="after")
+    def _follows_the_law(self) -> Self:
+        if self.rule != "us_minimum":
+            return self
+        if self.smoothing_years > _MOST_LEGAL_SMOOTHING:
+            raise ValueError(
+                f"smoothing_years = {self.smoothing_years}, but the US minimum allows {_MOST_LEGAL_SMOOTHING} at most. "
+                "Lower it first."
+            )
+        if "amortisation_years" not in self.model_fields_set:
+            self.settle(amortisation_years=LEGAL_YEARS)
+        return self
+
+
+class Layer(Section):
+    """Instalments that an earlier valuation set."""
+
+    payment: Annotated[
+        float, about("This year's payment", "A credit is negative.", "money", ge=-MOST_MONEY, le=MOST_MONEY)
+    ]
+    years: Annotated[int, about("Years left", "This one included.", "years", ge=1, le=100)]
+
 
 class Alternative(FundingSettings):
     name: Annotated[str, about("Name", "What it is called on screen.", min_length=1, max_length=60)]
@@ -80,3 +104,19 @@ class Funding(FundingSettings):
         ),
     ] = None
     alternatives: Annotated[tuple[Alternative, ...], Field(max_length=4)] = ()
+    owed: Annotated[tuple[Layer, ...], Field(max_length=200)] = ()
+    smoothed_assets: Annotated[
+        float | None,
+        about("Smoothed assets today", "The actuarial value. By default, the market's.", "money", gt=0, le=MOST_MONEY),
+    ] = None
+    segment_rates: Annotated[
+        _Segments | None, about("Segment rates", "The IRS's three 24-month averages.", "percent")
+    ] = None
+    segment_averages: Annotated[
+        _Segments | None, about("Their 25-year averages", "The rates are held within a band around these.", "percent")
+    ] = None
+    expenses: Annotated[Amount, about("Plan expenses", "Paid by the fund each year.", "money")] = 0.0
+    members: Annotated[int | None, about("Participants", "For the PBGC's premium.", ge=1, le=10**9)] = None
+    flat_premium: Annotated[Amount, about("Flat premium ($)", "For each participant.")] = 111.0
+    variable_premium: Annotated[Amount, about("Variable premium ($)", "For each $1,000 of deficit.")] = 52.0
+    premium_cap: Annotated[Amount, about("Its cap ($)", "For each participant.")] = 751.0

@@ -65,11 +65,17 @@ class Goal(Section):
         float | None,
         about(
             "Buy out at",
-            "A funding ratio, on the liabilities' market value. It ends the risk, and surplus above it does not count.",
+            "A funding ratio, on the buy-out's basis. It ends the risk, and surplus above it does not count.",
             "percent",
             ge=0.5,
             le=2.5,
         ),
+    ] = None
+    basis: Annotated[
+        str | None, about("Goal measured on", "The key of one of the bases. By default, our own liabilities.")
+    ] = None
+    ceiling_basis: Annotated[
+        str | None, about("Buy-out priced on", "The key of one of the bases. By default, their market value.")
     ] = None
     risk: Annotated[
         Risk,

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from pension_core.markets.regimes import all_regimes_recur
 from pension_core.study.fields import Matrix, Section, about
+from pension_core.study.sections.fund import Amount
 
 Mean = Annotated[float, Field(ge=-0.5, le=0.5)]
 Volatility = Annotated[float, Field(ge=0, le=1)]
@@ -55,6 +56,9 @@ class Holding(Section):
     illiquid: Annotated[
         bool, about("Illiquid", "It cannot be traded at will: it keeps today's share, and is never collateral.")
     ] = False
+    uncalled: Annotated[
+        Amount, about("Uncalled commitments", "What an illiquid holding may still ask us to pay in.", "money")
+    ] = 0.0
     trading_cost: Annotated[
         float, about("Trading cost", "Lost on each amount that is bought or sold.", "percent", ge=0, le=0.1)
     ] = 0.0
@@ -62,6 +66,8 @@ class Holding(Section):
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:
         check_order(self.minimum, self.maximum)
+        if self.uncalled and not self.illiquid:
+            raise ValueError(f"uncalled = {self.uncalled:g} is for an illiquid holding. Mark it so, or clear that.")
         return self
 
 

@@ -15,7 +15,7 @@ from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
 from pension_core.reporting.strategies import ALWAYS_SHOWN, advised_key, in_a_sentence, in_front, strategy_name
 from pension_core.reporting.topics.advice import compare_charts as charts
-from pension_core.reporting.topics.advice.compare_rivals import payment_notes, rival_sentence, tilt_notes
+from pension_core.reporting.topics.advice.compare_rivals import other_payments, rival_sentence, tilt_notes
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
 from pension_core.study.record import Study
 
@@ -104,7 +104,7 @@ def _finding(basis: Basis) -> str:
         ", counting the sponsor's profits" if result.measure == "cvar" and basis.study.sponsor.sector != "none" else ""
     )
     return (
-        f"{MEASURE_NAMES[result.measure]}{both}: {ours}, and {today}{kept}. "
+        f"{MEASURE_NAMES[result.measure]}{both}{other_payments(basis)}: {ours}, and {today}{kept}. "
         f"Changing the mix after a year (Dynamic) {verdict} holding one mix (Static)."
     )
 
@@ -143,7 +143,7 @@ def _caveat(basis: Basis, also: Collection[str] = ()) -> str:
 
 
 def _notes(basis: Basis, result: Result) -> list[str]:
-    notes = [*payment_notes(basis), *tilt_notes(basis, result), *result.notes]
+    notes = [*tilt_notes(basis, result), *result.notes]
     if result.behind:
         notes.append(
             f"Expected to miss the surplus target: {', '.join(map(partial(strategy_name, basis), result.behind))}."

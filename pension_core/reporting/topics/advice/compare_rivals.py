@@ -6,7 +6,7 @@ from pension_core.analyses.advice.option import margin
 from pension_core.analyses.strategies import STRATEGIES
 from pension_core.basis import Basis
 from pension_core.reporting.formats import listed, money, percent, points
-from pension_core.reporting.strategies import in_a_sentence, strategy_name
+from pension_core.reporting.strategies import advised_key, in_a_sentence, strategy_name
 from pension_core.strategies.scorecard import lead
 
 _MORE_TRADED, _MORE_TURNOVER, _LESS_FUNDING, _A_TILT = 0.05, 0.02, 0.002, 0.02
@@ -63,11 +63,8 @@ def tilt_notes(basis: Basis, result: Result) -> list[str]:
     ]
 
 
-def payment_notes(basis: Basis) -> list[str]:
-    decision = decide(basis)
-    if decision.advised.payment == decision.current.payment:
-        return []
-    return [
-        f"All are on the payments of {in_a_sentence(strategy_name(basis, 'current'))}. Decide has those that our goal "
-        f"needs, so its figures for the recommendation differ from these."
-    ]
+def other_payments(basis: Basis) -> str:
+    """A clause, where Decide's figures are for payments that Compare does not make."""
+    if advised_key(basis) is None or decide(basis).advised.payment == decide(basis).current.payment:
+        return ""
+    return ", before the new payments that Decide adds" if decide(basis).advised.payment else ", on today's payments"

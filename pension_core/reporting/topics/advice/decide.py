@@ -7,7 +7,9 @@ import numpy as np
 from pension_core.analyses.advice.decide import holdings_today, holdings_under
 from pension_core.analyses.advice.decision import decide, held, keeps_todays
 from pension_core.analyses.conditions import ratio_fan
+from pension_core.analyses.notes import on_basis
 from pension_core.analyses.papers.optimisers import LOWEST_TARGET
+from pension_core.analyses.position.liquidity import THIN, YEARS, thin_cover
 from pension_core.basis import Basis
 from pension_core.reporting import advice
 from pension_core.reporting.advice import advice_name, goal_in_words, loss_format
@@ -15,12 +17,14 @@ from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, F
 from pension_core.reporting.charts import Axis, Chart, Guide, Series
 from pension_core.reporting.common import bad_case, loss_in_words, mix_chart, ratio_axis
 from pension_core.reporting.controls import CONTROLS
-from pension_core.reporting.formats import chance, counted, money, percent
+from pension_core.reporting.formats import TIMES, chance, counted, money, percent
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.resolution import resolution, schedule
 from pension_core.reporting.strategies import TODAY, UNCHANGED
 from pension_core.reporting.topics.advice import decide_reasons as reasons
 from pension_core.reporting.topics.advice.decide_ladder import ladder_chart, options_table
+from pension_core.strategies.shocks import SHOCK_NAMES
+from pension_core.support.memo import memo
 
 
 def figures(basis: Basis) -> list[Figure]:
@@ -63,7 +67,16 @@ def figures(basis: Basis) -> list[Figure]:
             beside(loss(todays_deficit) if todays_deficit else "none", f"left after {counted(basis.horizon, 'year')}"),
             f"The final deficit, after all that has been paid in: the {bad_case(basis)}.",
         ),
+        *_thin_cover(basis),
     ]
+
+
+def _thin_cover(basis: Basis) -> list[Figure]:
+    if (cover := thin_cover(basis, decide(basis).advised.row)) is None:
+        return []
+    detail = f"Too thin: under {THIN:g}× of {YEARS} years' needs, after “{SHOCK_NAMES[basis.study.stress.shock]}”"
+    meaning = "What could be sold, over the pensions, commitments and collateral that would fall due. See Stress."
+    return [Figure("Cash cover after a shock", cover, TIMES, detail, meaning)]
 
 
 def _payment_detail(basis: Basis) -> str:
@@ -80,8 +93,13 @@ def _payment_detail(basis: Basis) -> str:
     return "Beyond our funding policy" if basis.study.goal.chance else "We have set no chance for the goal"
 
 
+@memo
+def _headline(basis: Basis) -> Answer:
+    return Answer(advice.headline(basis), figures(basis), [])
+
+
 def _answer(basis: Basis) -> Answer:
-    return Answer(advice.headline(basis), figures(basis), [ladder_chart(basis), mixes(basis)], advice.all_notes(basis))
+    return replace(_headline(basis), charts=[ladder_chart(basis), mixes(basis)], notes=advice.all_notes(basis))
 
 
 def in_short(basis: Basis) -> tuple[str, str]:
@@ -91,7 +109,7 @@ def in_short(basis: Basis) -> tuple[str, str]:
     deficits = [loss(max(one.card.bad_case_deficit, 0) * liabilities) for one in both]
     goal, bad = (f"is {old}" if old == new else f"goes from {old} to {new}" for old, new in (odds, deficits))
     effect = f"The chance of being {goal_in_words(basis)} {goal}, and the bad-case deficit ({bad_case(basis)}) {bad}."
-    return advice.headline(basis), effect
+    return advice.headline(basis), " ".join([effect, *(one.in_a_line for one in _thin_cover(basis))])
 
 
 def mixes(basis: Basis) -> Chart:
@@ -110,7 +128,8 @@ def _funding(basis: Basis) -> Chart:
             Series(name, times, fan[2], look),
         ]
     goal = Guide("y", basis.study.goal.funding_ratio, "Our goal" if basis.study.goal.chance else "")
-    title, axis = "Funding: the middle future, and 9 in 10 of them", ratio_axis(np.array(list(fans.values())))
+    title = f"Funding{on_basis(basis.study, basis.study.goal.basis)}: the middle future, and 9 in 10 of them"
+    axis = ratio_axis(np.array(list(fans.values())))
     return Chart(title, Axis("Years from now", whole=True), axis, series, [goal])
 
 
@@ -145,6 +164,7 @@ TOPIC = Topic(
     title="Decide",
     question="What should we do?",
     answer=_answer,
+    headline=_headline,
     finding=advice.headline,
     caveat=advice.offers,
     fallback=lambda basis: max(decide(basis).target, LOWEST_TARGET),

@@ -17,11 +17,11 @@ from pension_core.models.tracking.outcome import Headline, Outcome
 from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
-from pension_core.reporting.formats import Format, chance, counted, listed, money, percent
+from pension_core.reporting.formats import TIMES, Format, chance, counted, listed, money, percent
 from pension_core.reporting.looks import Look, series_look
 from pension_core.reporting.strategies import LOOKS, in_a_sentence, modelled_name, strategy_name
 from pension_core.reporting.topics.papers import tracking_charts as charts
-from pension_core.reporting.topics.papers.tracking_charts import TIMES, target
+from pension_core.reporting.topics.papers.tracking_charts import target
 
 RULE_NAMES = {"free": "Free", "long_only": "No borrowing or short sales", "shortfall_only": "Minds only a deficit"}
 

@@ -10,12 +10,11 @@ from pension_core.basis import Basis
 from pension_core.models.tracking.outcome import Outcome
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import fan_series
-from pension_core.reporting.formats import Format, money, number, percent
+from pension_core.reporting.formats import TIMES, money, number, percent
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, asset_look
 from pension_core.reporting.strategies import LOOKS
 from pension_core.support.arrays import Floats
 
-TIMES = Format(1, suffix="×")
 RULE = LOOKS["tracking"]
 _YEARS = Axis("Years from now", number(2))
 

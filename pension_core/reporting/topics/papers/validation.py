@@ -10,7 +10,7 @@ from pension_core.reporting.formats import Format, counted, number
 from pension_core.reporting.looks import ASSETS, LIABILITIES, asset_look
 
 _FROM_PAPERS = ("Allocation", "Contributions", "Duration", "Outlook", "Tracking")
-_FROM_PRACTICE = ("Funding policy", "A real valuation", "Interest rates")
+_FROM_PRACTICE = ("Funding policy", "The US minimum", "A real valuation", "Interest rates")
 _VERDICTS: dict[Verdict, str] = {"agrees": "Agrees", "explained": "Differs as expected", "unexplained": "Unexplained"}
 _LOOKS = {"agrees": ASSETS, "explained": asset_look(0), "unexplained": LIABILITIES}
 _KINDS: dict[Kind, tuple[str, str]] = {

@@ -5,14 +5,15 @@ from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Figure, Topic
 from pension_core.reporting.controls import FUNDING_RATIO
 from pension_core.reporting.formats import money, percent, years
-from pension_core.reporting.topics.position.position import balance_sheet, discounting, payments
+from pension_core.reporting.topics.position.position import balance_sheet, discounting, on_further_bases, payments
 
 
 def _finding(basis: Basis) -> str:
     position, amount, theirs = analyse(basis), money(basis), basis.study.liabilities.actuary_value
     ours = f"The benefits earned so far are worth {amount(position.liabilities)}"
     if theirs is None:
-        return f"{ours}, against assets of {amount(position.assets)}."
+        further = on_further_bases(basis).replace("it is", "the fund is", 1)
+        return f"{ours}, against assets of {amount(position.assets)}{further}."
     gap, rate = position.liabilities / theirs - 1, actuary_rate(basis)
     if abs(gap) < 0.0005:
         return f"{ours}, which agrees with the actuary's figure."

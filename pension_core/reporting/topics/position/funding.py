@@ -15,6 +15,7 @@ from pension_core.analyses.position.funding import (
     Result,
     analyse,
 )
+from pension_core.analyses.position.minimum import minimum
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
@@ -23,6 +24,7 @@ from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT
 from pension_core.reporting.formats import Format, chance, counted, money, percent
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, series_look
 from pension_core.reporting.policy import payment_format, policy_sentence, steady_sentence
+from pension_core.reporting.topics.position import minimum as legal
 
 _STEADY = "If all goes as assumed"
 
@@ -46,6 +48,8 @@ def _rise(basis: Basis, result: Result) -> str:
 
 
 def _finding(basis: Basis) -> str:
+    if found := minimum(basis):
+        return legal.finding(basis, found)
     result, threshold = analyse(basis), funding.inputs(basis).threshold
     worst, form = _bad_year(basis, result)
     first = result.first_year * basis.books.liabilities if result.rates is None else result.rates[2, 0]
@@ -92,10 +96,12 @@ def _answer(basis: Basis) -> Answer:
         ),
     ]
     notes = [f"{policy_sentence(basis)} {steady_sentence(basis)}", *funding.notes(basis)]
-    return Answer(_finding(basis), figures, [_payments(basis, result), _ratios(basis, result, threshold)], notes)
+    answer = Answer(_finding(basis), figures, [payments(basis), _ratios(basis)], notes)
+    return legal.leading(basis, found, answer) if (found := minimum(basis)) else answer
 
 
-def _payments(basis: Basis, result: Result) -> Chart:
+def payments(basis: Basis) -> Chart:
+    result = analyse(basis)
     years, plan, path = np.arange(float(result.years)), basis.plan, steady_under_policy(basis)
     steady = (np.maximum(path.contributions - basis.policy.members, 0) + path.top_ups)[: result.years]
     if result.rates is None:
@@ -115,7 +121,8 @@ def _payments(basis: Basis, result: Result) -> Chart:
     )
 
 
-def _ratios(basis: Basis, result: Result, threshold: float) -> Chart:
+def _ratios(basis: Basis) -> Chart:
+    result, threshold = analyse(basis), funding.inputs(basis).threshold or 0.0
     years, steady = np.arange(float(result.ratios.shape[1])), steady_under_policy(basis)
     ratios = np.maximum(steady.assets[: years.size], 0) / np.maximum(steady.liabilities[: years.size], 1e-9)
     series = fan_series(years, result.ratios, ASSETS)
@@ -149,7 +156,8 @@ def _by_year(basis: Basis) -> list[Block]:
         "Each payment is for the year that then starts. A bad case is 1 future in 20, and a negative deficit is a "
         "surplus."
     )
-    return [Table("Year by year", columns, rows, caption=caption)]
+    table = Table("Year by year", columns, rows, caption=caption)
+    return [*working, _ratios(basis), table] if (working := legal.working(basis)) else [table]
 
 
 def other_policies(basis: Basis) -> list[Block]:

@@ -1,15 +1,17 @@
 """Where the fund stands today."""
 
+from dataclasses import astuple
+
 import numpy as np
 
+from pension_core.analyses.notes import on_basis
 from pension_core.analyses.position.position import analyse, notes
 from pension_core.basis import Basis
-from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic, measures_table
+from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Series, steady_range
 from pension_core.reporting.controls import CONTROLS, SURPLUS_TARGET
-from pension_core.reporting.formats import money, percent, points, years
+from pension_core.reporting.formats import listed, money, percent, points, years
 from pension_core.reporting.looks import GREY, LIABILITIES, Look, asset_look
-from pension_core.study.sections.fund import valuation_curve
 
 
 def _finding(basis: Basis) -> str:
@@ -20,8 +22,15 @@ def _finding(basis: Basis) -> str:
         standing = "neither surplus nor deficit"
     return (
         f"The fund holds {amount(position.assets)} against promises worth {amount(position.liabilities)}: "
-        f"it is {percent()(position.funding_ratio)} funded, with {standing}{at_market(basis)}."
+        f"it is {percent()(position.funding_ratio)} funded, with {standing}{at_market(basis)}{on_further_bases(basis)}."
     )
+
+
+def on_further_bases(basis: Basis) -> str:
+    ratios = [
+        f"{percent()(one.funding_ratio)}{on_basis(basis.study, key)}" for key, one in analyse(basis).bases.items()
+    ]
+    return f"; it is {listed(ratios).replace('%', '% funded', 1)}" if ratios else ""
 
 
 def at_market(basis: Basis) -> str:
@@ -42,6 +51,9 @@ def discounting(basis: Basis) -> str:
 
 def _answer(basis: Basis) -> Answer:
     position, amount = analyse(basis), money(basis)
+    hedged = "By what we hold today" if basis.plan.fixed_rate is None else "Of the liabilities at market rates"
+    if position.inflation_hedge_ratio is not None:
+        hedged = f"And {percent()(position.inflation_hedge_ratio)} of the inflation risk, {hedged.lower()}"
     figures = [
         Figure("Funding ratio", position.funding_ratio, percent(1), "Assets over liabilities"),
         Figure(
@@ -61,7 +73,7 @@ def _answer(basis: Basis) -> Answer:
             "Rate risk hedged",
             position.hedge_ratio,
             percent(),
-            "By what we hold today" if basis.plan.fixed_rate is None else "Of the liabilities at market rates",
+            hedged,
             "The hedge ratio: what the assets and swaps gain when rates fall, over what the liabilities gain "
             "(their PV01s).",
         ),
@@ -73,6 +85,7 @@ def balance_sheet(basis: Basis) -> Chart:
     fund, owed = basis.books, {"Liabilities": basis.books.liabilities}
     if basis.plan.fixed_rate is not None:
         owed["Liabilities at market rates"] = fund.at_market.present_value
+    owed |= {f"Liabilities: {one.name}": fund.value_on(one.key) for one in basis.study.bases}
     sides = ["Assets", *owed]
     series = [
         Series(asset.name, sides, [weight * fund.assets, *(None for _ in owed)], asset_look(place), "bar")
@@ -100,12 +113,34 @@ def _balance_details(basis: Basis) -> list[Block]:
         ("Benefits paid this year", flow, [position.benefits, position.benefits]),
     ]
     table = measures_table("The balance sheet", ["Assets", "Liabilities"], rows, basis.study.fund.description)
-    return [table, balance_sheet(basis)]
+    return [table, balance_sheet(basis), *bases_table(basis)]
+
+
+def bases_table(basis: Basis) -> list[Table]:
+    position = analyse(basis)
+    if not position.bases:
+        return []
+    spread = basis.books.spread if basis.plan.fixed_rate is None else None
+    own: list[Cell] = [
+        "Our own",
+        position.liabilities,
+        position.funding_ratio,
+        spread,
+        None if spread is None else position.hedge_ratio,
+    ]
+    columns = [
+        Column("Basis"),
+        Column("Liabilities", money(basis)),
+        Column("Funded", percent(1)),
+        Column("Over the curve", points(2, signed=True)),
+        Column("Rate risk hedged", percent()),
+    ]
+    return [Table("The same pensions, on each basis", columns, [own, *map(astuple, position.bases.values())])]
 
 
 def payments(basis: Basis) -> list[Chart]:
     fund = basis.books
-    times, own = np.arange(1.0, fund.cash_flows.size + 1), valuation_curve(basis.study.liabilities, fund.curve)
+    times, own = np.arange(1.0, fund.cash_flows.size + 1), fund.discounting
     rates = [Series("Our discount rate", times, own.rate(times), Look(LIABILITIES.colour))]
     if fund.spread or basis.plan.fixed_rate is not None:
         rates.append(Series("The market's curve", times, fund.curve.rate(times), GREY))
@@ -181,7 +216,7 @@ TOPIC = Topic(
     method=[
         "The liabilities are the benefits earned so far, each discounted at the curve's rate for its date plus "
         "any spread, or at a fixed rate. "
-        "The assets are the funding ratio times the liabilities, so that slider moves the assets alone.",
+        "The funding ratio's slider is a what-if: it moves the assets alone.",
         "The recommendation is that of the Decide page, which gives its reasons. The five models are evidence for it.",
     ],
 )

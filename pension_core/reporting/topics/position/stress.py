@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.notes import on_basis
 from pension_core.analyses.position import stress_paths
 from pension_core.analyses.position.bad_year import sources
+from pension_core.analyses.position.liquidity import has_illiquid
 from pension_core.analyses.position.stress import Candidate, Result, analyse, collateral_calls, notes
 from pension_core.analyses.position.stress_paths import HAWAII, PATHS
 from pension_core.basis import Basis
@@ -19,6 +21,7 @@ from pension_core.reporting.formats import Format, listed, money, percent, point
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
 from pension_core.reporting.strategies import in_a_sentence, shown, strategy_name
 from pension_core.reporting.topics.advice.compare_charts import along_one_path
+from pension_core.reporting.topics.position import liquidity
 from pension_core.strategies.engine import Projection
 from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Shock, shocked_rates
 from pension_core.support.arrays import Floats
@@ -129,7 +132,18 @@ def _answer(basis: Basis) -> Answer:
         detail = f"{'No fall' if fall == 'None' else 'That'} {reached}"
         figures.append(Figure(f"The fall in {label}", fall, form, detail, reverse))
     charts = [waterfall(basis.as_held, result, "current"), risk_chart(basis)]
-    return Answer(_finding(basis), figures, charts, [*_once_adopted(basis), *notes(basis)])
+    sentence = " ".join([_finding(basis), *on_each_basis(basis, result, basis.study.stress.shock)])
+    cover = liquidity.sentence(basis, basis.as_held.rule.today(basis.first_ratio))
+    return Answer(sentence, figures, charts, [*cover, *_once_adopted(basis), *notes(basis)])
+
+
+def on_each_basis(basis: Basis, result: Result, shock: str, key: str = "current") -> list[str]:
+    moves = [
+        f"from {percent()(basis.books.assets / basis.books.value_on(one.key))} to "
+        f"{percent()(result.ratio_after(shock, key, one.key))}{on_basis(basis.study, one.key)}"
+        for one in basis.study.bases
+    ]
+    return [f"Funding would go {listed(moves)}."] if moves else []
 
 
 def _once_adopted(basis: Basis) -> list[str]:
@@ -180,6 +194,7 @@ def _shocks(basis: Basis) -> list[Block]:
     columns = [
         Column("Shock"),
         Column("Funded after it", percent()),
+        *(Column(one.name, percent()) for one in basis.study.bases),
         *(Column(name, percent()) for name in ("Equities", "Emerging", "Currency")),
         *(Column(name, Format(1, 100, signed=True)) for name in ("1-year rate", "10-year rate", "Expected inflation")),
         Column("Prices", percent(1, True)),
@@ -189,7 +204,8 @@ def _shocks(basis: Basis) -> list[Block]:
     for key, one in result.shocks.items():
         rates = (shocked_rates(basis.economy, one, terms) - basis.economy.curve.rate(terms)).tolist()
         moves = [one.equities, one.emerging, one.currency, *rates, one.inflation, one.prices, one.longevity]
-        rows.append([one.name, result.ratio_after(key), *(move or None for move in moves)])
+        ratios = [result.ratio_after(key, basis=name) for name in (None, *basis.books.bases)]
+        rows.append([one.name, *ratios, *(move or None for move in moves)])
     caption = (
         f"For today's policy, from {percent()(result.assets)} funded. Rates and expected inflation move in points."
     )
@@ -318,6 +334,7 @@ TOPIC = Topic(
         Detail("The shocks", _shocks),
         Detail("Each strategy", every_shock, specialist=True),
         Detail("Collateral", collateral),
+        Detail("Liquidity", liquidity.every_shock, applies=has_illiquid),
         Detail("Waterfalls", _waterfalls, specialist=True),
         Detail("A bad year", bad_year, specialist=True),
         Detail("Bad decades", bad_decades, tuple(_PATH_NAMES.items())),

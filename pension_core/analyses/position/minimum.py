@@ -1,0 +1,93 @@
+"""The coming year's minimum contribution under 26 USC 430, and the PBGC's premium."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from pension_core.basis import Basis
+from pension_core.fund.accumulation import todays_payments
+from pension_core.kernels.records import DEFICIT, INSTALMENTS, LAYERS, NEW_BASE, NORMAL, REQUIRED, TARGET
+from pension_core.study.sections.fund import MoneyUnit
+from pension_core.study.sections.funding import LEGAL_YEARS
+
+THRESHOLDS = (0.8, 0.6)  # of the funding target: below them the law limits lump sums, and then new benefits
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """In money, at the start of the plan year. `assets` are those that count, and `service_cost` the sponsor's part.
+
+    `with_interest` is what is `required`, carried to the study's timing of flows.
+    """
+
+    plan_year: int
+    segment_rates: list[float]
+    funding_target: float
+    assets: float
+    shortfall: float
+    new_base: float
+    new_instalment: float
+    older_instalments: float
+    service_cost: float
+    expenses: float
+    required: float
+    with_interest: float
+    premium: float | None
+
+
+def minimum(basis: Basis) -> Minimum | None:
+    """None under any other rule."""
+    segments, policy, size = basis.promises.segments, basis.policy, basis.books.liabilities
+    if segments is None:
+        return None
+    ledger = size * todays_payments(basis.opening.assets, basis.owed, policy, None)[1]
+    target, normal = size * basis.owed.minimum[[TARGET, NORMAL], 0, 0]
+    return Minimum(
+        plan_year=segments.year,
+        segment_rates=segments.today.tolist(),
+        funding_target=float(target),
+        assets=float(target - ledger[DEFICIT]),
+        shortfall=max(float(ledger[DEFICIT]), 0.0),
+        new_base=float(ledger[NEW_BASE]) + 0.0,
+        new_instalment=float(ledger[LAYERS]) + 0.0,
+        older_instalments=float(ledger[INSTALMENTS] - ledger[LAYERS]),
+        service_cost=float(normal - size * policy.members[0]),
+        expenses=basis.study.funding.expenses,
+        required=float(ledger[REQUIRED]),
+        with_interest=float(ledger[REQUIRED]) * policy.payments.carry,
+        premium=_premium(basis),
+    )
+
+
+def _premium(basis: Basis) -> float | None:
+    funding, dollars = basis.study.funding, 1000.0 ** get_args(MoneyUnit).index(basis.study.fund.unit)
+    if funding.members is None:
+        return None
+    deficit = max(basis.books.liabilities - basis.books.assets, 0) * dollars
+    variable = min(funding.variable_premium * deficit / 1000, funding.premium_cap * funding.members)
+    return (funding.flat_premium * funding.members + variable) / dollars
+
+
+def notes(basis: Basis) -> list[str]:
+    funding = basis.study.funding
+    if funding.rule != "us_minimum":
+        return []
+    found = [
+        "This is our projection of the law's formula, and replaces no actuary's certificate. It leaves out credit "
+        "balances, the at-risk rules and quarterly dates, and values the same payments as our other figures do."
+    ]
+    if (covered := basis.owed.minimum[TARGET, 0, 0]) < 0.98:
+        found.append(
+            f"The funding target is only {covered:.0%} of our liabilities, so meeting it still leaves a deficit."
+        )
+    if funding.segment_rates is None:
+        found.append("No segment rates are given, so our own curve's stand in. Type the IRS's for a real bill.")
+    if funding.amortisation_years != LEGAL_YEARS:
+        found.append(f"A shortfall is spread over {funding.amortisation_years} years here. The law has {LEGAL_YEARS}.")
+    if funding.members:
+        found.append(
+            "The premium is on our own deficit at market value, where the law takes vested benefits at unstabilised "
+            "rates. The sponsor pays it, and it does not go into the fund."
+        )
+    if basis.study.fund.currency.upper() not in ("USD", "$", ""):
+        found.append(f"This is the law of the United States, but the fund is in {basis.study.fund.currency}.")
+    return found

@@ -1,0 +1,50 @@
+"""Whether the pensions could be paid after a crash."""
+
+from pension_core.analyses.position.liquidity import THIN, TODAY, YEARS, has_illiquid, liquidity
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Block, Cell, Column, Table
+from pension_core.reporting.formats import TIMES, money, percent
+from pension_core.strategies.shocks import SHOCK_NAMES
+from pension_core.support.arrays import Floats
+
+
+def sentence(basis: Basis, row: Floats) -> list[str]:
+    """For a policy's row, in the study's main shock. Nothing, if all that is held can be sold."""
+    if not has_illiquid(basis):
+        return []
+    shock = basis.study.stress.shock
+    today, after = liquidity(basis, row[:-1], basis.overlay(row), TODAY, shock).values()
+    shares = (
+        f"The illiquid share goes from {percent()(today.illiquid_share)} to {percent()(after.illiquid_share)}, "
+        f"and to {percent()(after.later_share)} once those needs are met."
+    )
+    if after.cover is None:
+        return [f"Even after “{SHOCK_NAMES[shock]}”, contributions cover {YEARS} years of needs. {shares}"]
+    now = "" if today.cover is None else f"{today.cover:.1f} times today, and "
+    return [
+        f"What we could sell covers {YEARS} years of needs {now}{after.cover:.1f} times after “{SHOCK_NAMES[shock]}”"
+        f"{', which is too thin' * (after.cover < THIN)}. {shares}"
+    ]
+
+
+def every_shock(basis: Basis) -> list[Block]:
+    basis = basis.as_held
+    row, names, amount = basis.rule.today(basis.first_ratio), {TODAY: "Today"} | SHOCK_NAMES, money(basis)
+    columns = [
+        Column("After"),
+        Column("Could be sold", amount),
+        Column(f"Needed in {YEARS} years", amount),
+        Column("Cover", TIMES),
+        Column("Illiquid share", percent()),
+        Column("Once the needs are met", percent()),
+    ]
+    rows: list[list[Cell]] = [
+        [names[name], one.sources, one.uses, one.cover or "No need", one.illiquid_share, one.later_share]
+        for name, one in liquidity(basis, row[:-1], basis.overlay(row)).items()
+    ]
+    caption = (
+        f"The needs are {YEARS} years of pensions less regular contributions, all uncalled commitments, and any "
+        "call for collateral. Cambridge Associates suggests a cover of two to three. Our simulated futures still "
+        "rebalance every holding each year, which illiquid ones would not allow."
+    )
+    return [*sentence(basis, row), Table("Could we pay the pensions?", columns, rows, caption=caption)]
