@@ -6,7 +6,7 @@ from pages.parts import recovery, state
 from pages.parts.draw import show_error
 from pages.parts.layout import explained
 from pages.parts.meeting import show_meeting
-from pages.parts.routes import DECIDE, OVERVIEW, ROUTES
+from pages.parts.routes import DECIDE, MONITOR, OVERVIEW, ROUTES
 from pages.parts.sidebar import show_sidebar
 from pension_core import DashboardError
 from pension_core.reporting.catalogue import topic
@@ -32,12 +32,16 @@ except DashboardError as error:  # the file that the server was started with has
     show_error(str(error))
     st.stop()
 
-shown = topic((DECIDE if meeting else route).topic)
+quarterly = route is MONITOR and len(study.monitor.meetings) > 1
+shown = topic((DECIDE if meeting and not quarterly else route).topic)
 show_sidebar(set(shown.controls) - set(shown.idle(state.basis())))
 script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
 st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 try:
     with answering(), explained("page"):
-        (show_meeting if meeting else page.run)()
+        if meeting:
+            show_meeting(quarterly)
+        else:
+            page.run()
 finally:
     recovery.keep(study)  # last, so that writing it does not hold up the answer

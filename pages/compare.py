@@ -14,8 +14,9 @@ from pension_core.analyses.advice.compare import as_pinned, inputs, pin
 from pension_core.analyses.advice.decision import ADVICE
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.reporting.strategies import ALWAYS_SHOWN, strategy_name
-from pension_core.reporting.topics.advice.compare import MEASURE_NAMES, PAYMENT_NAMES, showing
+from pension_core.reporting.topics.advice.compare import showing
 from pension_core.reporting.topics.advice.compare_charts import FRONTIER
+from pension_core.reporting.topics.advice.compare_measures import MEASURE_NAMES, PAYMENT_NAMES
 
 _ALSO = "compare:also"
 

@@ -5,12 +5,13 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.bases import basis_choices
 from pages.parts.controls import action_button, control, controls, edit, field_facts, show_refusal, show_value
-from pages.parts.draw import plain
+from pages.parts.draw import label
 from pages.parts.layout import show_page
 from pension_core import Study, change
-from pension_core.analyses.advice.adoption import adopt, record_trades
+from pension_core.analyses.advice.adoption import adopt, record_trades, review_now
 from pension_core.analyses.advice.alternatives import budget_for, worth_picking, would_help
 from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.meetings.verdict import verdict
 from pension_core.basis import Basis
 from pension_core.reporting.advice import RISK_NAMES, TOOL_NAMES
 from pension_core.reporting.formats import money, percent
@@ -28,13 +29,17 @@ def _actions() -> None:
             )
     if basis.awaits_trades:
         words = "The adopted mix, swaps and payments then become today's policy."
-        label = (
+        title = (
             "Record the trades as made" if basis.traded(decide(basis).current.row) > 1e-9 else "Record it as in place"
         )
-        action_button(label, "adopt", record_trades, key="done", help=words)
-    if not (basis.study.policy.steps and decide(basis).change_nothing):
-        words = "It is stored in the study, with its trades still to be made. Undo takes it back."
-        action_button("Adopt this policy", "adopt", adopt, key="adopt", help=words)
+        action_button(title, "adopt", record_trades, key="done", help=words)
+    kept = basis.study.policy.steps and decide(basis).change_nothing
+    if decide(basis).between_reviews:
+        words = "The adopted policy is kept between reviews. This chooses afresh, on today's figures."
+        action_button("Review it now", "adopt", review_now, key="review", type="secondary", help=words)
+    elif not kept or verdict(basis).call == "review":
+        words = "It is stored in the study, with any trades still to be made. Undo takes it back."
+        action_button("Confirm this policy" if kept else "Adopt this policy", "adopt", adopt, key="adopt", help=words)
 
 
 def _goal() -> None:
@@ -65,9 +70,9 @@ def _risk(budgeted: bool) -> None:
     )
     if budgeted:
         show_value(_BUDGET, float(f"{(basis.study.goal.risk_budget or 0) * basis.books.liabilities:.4g}"))
-        label, words = plain(f"Budget ({money(basis).as_typed.unit})"), field_facts(_BUDGET).description
+        title, words = label(f"Budget ({money(basis).as_typed.unit})"), field_facts(_BUDGET).description
         step = float(f"{basis.books.liabilities / 100:.1g}")
-        st.number_input(label, step=step, format="%.12g", key=_BUDGET, help=words, on_change=_set_budget)
+        st.number_input(title, step=step, format="%.12g", key=_BUDGET, help=words, on_change=_set_budget)
 
 
 def _set_risk() -> None:
@@ -77,7 +82,7 @@ def _set_risk() -> None:
         changes = {_RISK: st.session_state[_RISK]}
         if changes[_RISK] == "budget" and study.goal.risk_budget is None:
             changes[_BUDGET] = budget_for(Basis(study), decide(Basis(study)).place)
-        return change(study, changes)
+        return change(review_now(study), changes)
 
     state.attempt(_RISK, make)
 
@@ -91,13 +96,15 @@ def _rungs() -> None:
     names = {place: percent()(ladder.shares[place]) for place in worth_picking(state.basis())}
     if len(names) > 1:
         words = "Its bad-case loss becomes our risk budget. A rung that gains nothing over a safer one is not offered."
-        label = "Pick a rung, by its growth assets"
-        st.pills(label, names, format_func=names.__getitem__, key=_RUNG, help=words, on_change=_pick)
+        title = "Pick a rung, by its growth assets"
+        st.pills(title, names, format_func=names.__getitem__, key=_RUNG, help=words, on_change=_pick)
 
 
 def _pick() -> None:
     place, st.session_state[_RUNG] = st.session_state[_RUNG], None
-    state.attempt(_RISK, lambda study: change(study, {_RISK: "budget", _BUDGET: budget_for(Basis(study), place)}))
+    state.attempt(
+        _RISK, lambda study: change(review_now(study), {_RISK: "budget", _BUDGET: budget_for(Basis(study), place)})
+    )
 
 
 def _settings() -> None:

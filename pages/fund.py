@@ -31,7 +31,7 @@ def _details() -> None:
     st.markdown("**Today's mix**")
     asset_editor("holdings", ["weight"])
     for asset in (asset for asset in basis.holdings if asset.illiquid):
-        control(basis.key_of(asset, "uncalled"), mark=plain(f": {asset.name}"))
+        control(basis.key_of(asset, "uncalled"), mark=f": {asset.name}")
 
 
 def _restating(typed: float) -> None:

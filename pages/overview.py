@@ -1,5 +1,7 @@
 """Where do we stand, and what should we do?"""
 
+import datetime
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -7,10 +9,11 @@ from pages.parts import state
 from pages.parts.draw import halves, plain, show_blocks, show_notes
 from pages.parts.economy import offer_todays_defaults
 from pages.parts.layout import explained, show_headline, show_question, show_views
-from pages.parts.routes import DECIDE, OWN_FIGURES
+from pages.parts.routes import DECIDE, MONITOR, OWN_FIGURES
 from pages.parts.welcome import show_welcome
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.topics.advice import decide
+from pension_core.reporting.topics.meetings import monitor
 from pension_core.reporting.topics.position import stress
 from pension_core.reporting.topics.position.position import TOPIC
 
@@ -18,6 +21,11 @@ from pension_core.reporting.topics.position.position import TOPIC
 def _inputs() -> None:
     for route in OWN_FIGURES:
         st.page_link(route.script, label=f":primary[**{route.title}**]: {plain(topic(route.topic).question)}")
+
+
+def _age() -> None:
+    words = monitor.in_a_line(state.basis(), datetime.date.today())
+    st.page_link(MONITOR.script, label=f"{plain(words)}. :primary[**Monitor**]")
 
 
 def _recommendation(chart: DeltaGenerator) -> None:
@@ -38,7 +46,7 @@ def _risk(chart: DeltaGenerator) -> None:
 
 
 show_welcome()
-show_question(TOPIC.question)
+show_question(TOPIC.question, _age)
 answer = TOPIC.answer(state.basis())
 show_headline(answer)
 (recommended, risk), (mixes, risks) = halves(), halves()

@@ -9,12 +9,10 @@ from pages.parts.controls import edit, field_facts, show_refusal, show_value
 from pages.parts.draw import cells, halves, plain, show_blocks, show_sentence
 from pages.parts.layout import explained, show_question
 from pension_core.reporting.pack.contents import TITLES, build_pack
-from pension_core.reporting.pack.formats import writer
+from pension_core.reporting.pack.formats import NAMES, writer
 from pension_core.reporting.story.order import tell
 from pension_core.study.file import fingerprint
 from pension_core.study.sections.report import APPENDIX, PARTS, STEPS, Part
-
-_FILES = {".pptx": "Slides (PowerPoint)", ".html": "Document (HTML)", ".xlsx": "Numbers (Excel)"}
 
 
 def _choose(part: Part) -> None:
@@ -37,12 +35,12 @@ def _exports() -> None:
     if st.button("Build the board pack", type="primary"):
         bar = st.progress(0.0)
         pack = build_pack(state.basis(), bar.progress)
-        st.session_state.pack = (study, {ending: writer(ending)(pack) for ending in _FILES})
+        st.session_state.pack = (study, {ending: writer(ending)(pack) for ending in NAMES})
         bar.empty()
     built_from, files = st.session_state.get("pack", (None, {}))
     if built_from == study:
         with st.container(horizontal=True):
-            for ending, label in _FILES.items():
+            for ending, label in NAMES.items():
                 st.download_button(label, files[ending], f"board-pack{ending}", on_click="ignore")
     elif files:
         st.caption("The study has changed since the pack was built. Build it again.")

@@ -30,13 +30,14 @@ def test_its_commands_run_and_print_the_figures_in_bold(tmp_path, monkeypatch):
         for figure in re.findall(r"\*\*(£?[\d.]+[%m])\*\*", step):
             assert re.search(rf"(?<![\d.]){re.escape(figure)}", printed), printed
             checked.append(figure)
-    assert len(checked) == 5
+    assert len(checked) == 7
 
     adopted = Basis(load_study("adopted.toml"))
     assert adopted.books.assets == pytest.approx(380) and adopted.study.goal.chance == 0.75
     assert adopted.stock_share(adopted.todays_mix) < 0.4 and adopted.study.policy.payment > 0
     assert adopted.hedge_ratio(adopted.rule.today(adopted.first_ratio)) > 0.85
     assert "Harbour scheme" in Presentation("pack.pptx").slides[0].shapes.title.text
+    assert [one.verdict for one in load_study("june.toml").monitor.meetings] == [None, "none", "rebalance"]
 
 
 def start(kind, file, more=""):

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.draw import cells, plain, show_error
+from pages.parts.draw import cells, label, plain, show_error
 from pension_core import DashboardError, Study
 from pension_core.basis import Basis
 from pension_core.basis.editing import edited, returns_note
@@ -39,9 +39,9 @@ def show_refusal(source: str) -> None:
         show_error(f"{message}\nThe study has not changed.")
 
 
-def action_button(label: str, source: str, make: Callable[[Study], Study], **options: Any) -> None:
+def action_button(words: str, source: str, make: Callable[[Study], Study], **options: Any) -> None:
     """A button that changes the study."""
-    st.button(label, on_click=state.act, args=(source, make), **{"type": "primary", **options})
+    st.button(words, on_click=state.act, args=(source, make), **{"type": "primary", **options})
 
 
 def field_facts(key: str) -> FieldFacts:
@@ -90,7 +90,7 @@ def control(
     """The widget that suits a single-valued field. It shows `derived` where the study leaves the field out."""
     field, value = field_facts(key), value_at(state.study(), key)
     value = derived if value is None else value
-    label = plain(unit_label(field)) + mark
+    title = label(unit_label(field) + mark)
     options: dict[str, Any] = {
         "key": key,
         "help": plain(field.description),
@@ -101,24 +101,24 @@ def control(
     if field.choices:
         show_value(key, value)
         words = {choice: str(choice).replace("_", " ").capitalize() for choice in field.choices} | dict(names or {})
-        st.selectbox(label, field.choices, format_func=words.__getitem__, **options)
+        st.selectbox(title, field.choices, format_func=words.__getitem__, **options)
     elif field.kind is bool:
         show_value(key, bool(value))
-        st.checkbox(label, **options)
+        st.checkbox(title, **options)
     elif field.kind is str:
         show_value(key, value)
-        st.text_input(label, **options)
+        st.text_input(title, **options)
     elif field.kind is datetime.date:
         show_value(key, value)
-        st.date_input(label, None, datetime.date(1900, 1, 1), datetime.date(2200, 1, 1), **options)
+        st.date_input(title, None, datetime.date(1900, 1, 1), datetime.date(2200, 1, 1), **options)
     elif field.kind is int:
         show_value(key, value)
-        st.number_input(label, value=None, step=1, **options)
+        st.number_input(title, value=None, step=1, **options)
     else:
         shown = show_value(key, None if value is None else float(f"{scale_of(field) * value:.12g}"))
         form = "%.0f" if abs(shown or 0) >= 1e6 else "%.7g" if field.unit == "money" else "%.5g"
         step = 10.0 ** (math.floor(math.log10(abs(shown))) - 1) if shown else 0.1
-        st.number_input(label, value=None, step=step, format=form, placeholder="Not set", **options)
+        st.number_input(title, value=None, step=step, format=form, placeholder="Not set", **options)
     show_refusal(key)
 
 
@@ -153,7 +153,7 @@ def model_inputs(
         ]
     for field, column in zip(fields, cells(len(fields)), strict=True):
         with column:
-            mark = " :orange-badge[overridden]" if field in overridden(name) else ""
+            mark = ", overridden" if field in overridden(name) else ""
             control(f"{name}.{field}", getattr(resolved, field), inputs, names, mark)
 
 

@@ -16,6 +16,7 @@ from pension_core.reporting.drawing.plotly import Spec, figure
 from pension_core.reporting.drawing.tables import table_csv, table_html
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+_HARMLESS = re.compile(r"(?=[^\W_])(?!\d+[.)] )(?:[^\W_]|[ (),;?%'’$£€¥/]|[.:](?= |$)|(?<=\d)\.(?=\d)|(?<=\w)-(?=\w))+")
 _WIDEST_HALF_TABLE = 5
 
 
@@ -33,6 +34,11 @@ class _Finished(go.Figure):  # type: ignore[misc]
 def plain(text: str) -> str:
     """Escape text for anything that Streamlit reads as Markdown: labels, captions, alerts and so on."""
     return _PUNCTUATION.sub(r"\\\1", text).replace("\n", "  \n")
+
+
+def label(text: str) -> str:
+    """A whole widget's label. A screen reader is given it as it is written, so it is escaped only if it must be."""
+    return text if _HARMLESS.fullmatch(text) and text.count("$") < 2 else plain(text)
 
 
 def cells(count: int, across: int = 4) -> list[DeltaGenerator]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.parts import state
 from pages.parts.controls import action_button, control, edit, field_facts, show_refusal
@@ -12,11 +13,12 @@ from pages.parts.draw import cells, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
 from pension_core.basis.editing import with_payments
+from pension_core.basis.files import market_curve
 from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
-from pension_core.fund.curve import make_curve
 from pension_core.fund.timing import LEADS
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
+from pension_core.study.sections.fund import DiscountCurve
 
 
 def cash_flows() -> None:
@@ -74,27 +76,8 @@ def curve() -> None:
         "A yield curve: terms down the first column, or dates down it and terms across", KINDS, key="curve-file"
     )
     template_button("curve")
-    if file:
-        with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
-            table = shown_table(file, dialogue)
-            date, kind, compounding = cells(3, 3)
-            day = None
-            if table.dates is not None:
-                days: list[datetime.date] = table.dates.tolist()
-                ours = max([day for day in days if day <= (state.study().fund.date or days[-1])], default=days[-1])
-                day = date.date_input("The curve of", ours, days[0], days[-1], key=f"day:{file.file_id}:{days[-1]}")
-            quotes = yield_curves.curve(table, day, dialogue)
-            chosen = {"terms": quotes.terms, "rates": quotes.rates, "source": quotes.source[:400]}
-            factors = {"kind": "zero", "compounding": "annual"}
-            chosen |= factors if quotes.from_factors else quoting("upload", kind, compounding)
-            books = state.basis().books
-            for note in beyond_the_curve(
-                books.cash_flows, books.times, make_curve(quotes.terms, quotes.rates), quotes.terms.tolist()
-            ):
-                st.warning(plain(note))
-            ends = [f"{percent(2)(quotes.rates[end])} at {years(2)(quotes.terms[end])}" for end in (0, -1)]
-            st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
-            st.button("Use this curve", type="primary", on_click=edit, args=("curve", {"curve": chosen}))
+    if file and (chosen := uploaded_curve(file, state.study().fund.date)):
+        st.button("Use this curve", type="primary", on_click=edit, args=("curve", {"curve": chosen}))
     with st.form("flat-rate", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Or a flat yearly rate (%)", value=4.0, step=0.1, key="flat-rate-value")
         st.form_submit_button("Use this rate", on_click=_flat)
@@ -103,6 +86,32 @@ def curve() -> None:
         list_editor("curve-points", {"curve.terms": "Term (years)", "curve.rates": "Rate (%)"}, scales=[1, 100])
         control("curve.kind")
         control("curve.compounding")
+
+
+def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> DiscountCurve | None:
+    """With its questions. None if it is refused."""
+    with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
+        table = shown_table(file, dialogue)
+        date, kind, compounding = cells(3, 3)
+        day = None
+        if table.dates is not None:
+            days: list[datetime.date] = table.dates.tolist()
+            ours = max([day for day in days if day <= (valued_on or days[-1])], default=days[-1])
+            day = date.date_input("The curve of", ours, days[0], days[-1], key=f"day:{file.file_id}:{days[-1]}:{ours}")
+        quotes = yield_curves.curve(table, day, dialogue)
+        how: dict[str, Any] = (
+            {"kind": "zero", "compounding": "annual"} if quotes.from_factors else quoting("upload", kind, compounding)
+        )
+        chosen, books = (
+            market_curve(quotes, how["kind"], how["compounding"], state.study(), dialogue),
+            state.basis().books,
+        )
+        for note in beyond_the_curve(books.cash_flows, books.times, chosen.zeros(), chosen.terms):
+            st.warning(plain(note))
+        ends = [f"{percent(2)(chosen.rates[end])} at {years(2)(chosen.terms[end])}" for end in (0, -1)]
+        st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
+        return chosen
+    return None
 
 
 def quoting(name: str, left: Any, right: Any) -> dict[str, Any]:

@@ -84,7 +84,8 @@ def show_headline(answer: Answer) -> DeltaGenerator:
     """Gives the place under its sentence."""
     with (place := st.container(gap=None)):
         show_sentence(answer.sentence)
-    show_figures(answer.figures)
+    if answer.figures:
+        show_figures(answer.figures)
     return place
 
 

@@ -1,39 +1,48 @@
 """The meeting view: the pack's story, one step to a screen."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import state
 from pages.parts.draw import plain, show_blocks, show_chart, show_figures, show_sentence
 from pages.parts.layout import explained
+from pension_core.basis import Basis
 from pension_core.reporting.blocks import Block, Table
 from pension_core.reporting.charts import Chart
+from pension_core.reporting.story import quarter
 from pension_core.reporting.story.order import tell
 from pension_core.reporting.story.page import TITLES, Page
 from pension_core.study.sections.report import STEPS
 from pension_core.support.resources import app_root
 
-_SCREEN = "meeting-screen"
+_Story = dict[str, Callable[[Basis], list[Page]]]
+_DECISION: _Story = {TITLES[step]: partial(tell, step=step) for step in STEPS}
+_QUARTER: _Story = {title: partial(quarter.tell, title=title) for title in quarter.STEPS}
 _CHART_HEIGHT, _FIGURES_HEIGHT = 490, 130
 
 
-def show_meeting() -> None:
+def show_meeting(quarterly: bool) -> None:
     """Page Down and Page Up turn the screens, as a presenter's remote control does.
 
     The arrows belong to the sliders.
     """
-    place, pages = st.session_state.get(_SCREEN, 0), []
+    story, screen = (_QUARTER, "quarter-screen") if quarterly else (_DECISION, "meeting-screen")
+    place, pages = st.session_state.get(screen, 0), []
+    title, turn = list(story)[place], partial(_turn, screen, len(story))
     with st.container(key="meeting", gap="small"):
-        st.title(TITLES[STEPS[place]], anchor=False)
+        st.title(title, anchor=False)
         with st.container(key="meeting-body", gap="small"), explained("meeting"):
             with st.spinner("Working it out"):
-                pages = tell(state.basis(), STEPS[place])
+                pages = story[title](state.basis())
             _show_page(pages[0], f"meeting:{place}")
         with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
-            st.button("Back", key="meeting-back", shortcut="PageUp", on_click=_turn, args=(-1,))
+            st.button("Back", key="meeting-back", shortcut="PageUp", on_click=turn, args=(-1,))
             with st.container(horizontal=True, vertical_alignment="center", width="content"):
-                st.markdown(f"{place + 1} of {len(STEPS)}", width="content")
+                st.markdown(f"{place + 1} of {len(story)}", width="content")
                 _offer_notes(pages)
-            st.button("Next", key="meeting-next", shortcut="PageDown", type="primary", on_click=_turn, args=(1,))
+            st.button("Next", key="meeting-next", shortcut="PageDown", type="primary", on_click=turn, args=(1,))
     st.html(app_root() / "assets" / "meeting.css")
 
 
@@ -70,6 +79,6 @@ def _offer_notes(pages: list[Page]) -> None:
             show_blocks(more, "meeting-notes")
 
 
-def _turn(step: int) -> None:
+def _turn(screen: str, count: int, step: int) -> None:
     # The buttons are never disabled, since that would take the keyboard's focus away from them.
-    st.session_state[_SCREEN] = min(max(st.session_state.get(_SCREEN, 0) + step, 0), len(STEPS) - 1)
+    st.session_state[screen] = min(max(st.session_state.get(screen, 0) + step, 0), count - 1)

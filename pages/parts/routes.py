@@ -19,6 +19,7 @@ class Route:
 
 OVERVIEW = Route("overview", "Overview", "", "position")
 DECIDE = Route("decide", "Decide", "", "decide")
+MONITOR = Route("monitor", "Monitor", "", "monitor")
 COMPARE = Route("compare", "Compare", "", "compare")
 REASONS = tuple(
     Route(name, name.capitalize(), "Why", name)
@@ -26,4 +27,4 @@ REASONS = tuple(
 )
 OWN_FIGURES = (Route("fund", "Fund", "Our figures", "fund"), Route("markets", "Markets", "Our figures", "markets"))
 PAPERS = (Route("report", "Report", "Papers", "compare"), Route("validation", "Validation", "Papers", "validation"))
-ROUTES = (OVERVIEW, DECIDE, COMPARE, *REASONS, *OWN_FIGURES, *PAPERS)
+ROUTES = (OVERVIEW, DECIDE, COMPARE, MONITOR, *REASONS, *OWN_FIGURES, *PAPERS)

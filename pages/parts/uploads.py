@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from pages.parts.draw import plain, show_blocks, show_error
+from pages.parts.draw import label, plain, show_blocks, show_error
 from pension_core import DashboardError
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import Table, read_table
@@ -40,9 +40,9 @@ def asking(name: str, sought: str = "") -> Iterator[Dialogue]:
         show_error(str(error))
     for question in dialogue.questions:
         key = f"answer:{name}:{question.option}:{hash(question.choices)}"
-        label = plain(question.text) + (" :orange-badge[our guess]" if question.guessed else "")
+        title = label(question.text + " (Our guess is shown.)" * question.guessed)
         above.selectbox(
-            label,
+            title,
             question.choices,
             question.choices.index(question.answer),
             key=key,

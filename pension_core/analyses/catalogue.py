@@ -22,6 +22,7 @@ ANALYSES = (
     "decide",
 )
 _SUBJECTS = {
+    "meetings": ("monitor",),
     "advice": ("decide", "compare"),
     "papers": ("allocation", "corridor", "duration", "outlook", "tracking", "validation"),
 }

@@ -12,7 +12,7 @@ from pension_core.basis._linear import first_year_market, yearly_surplus
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path, without_news
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
-from pension_core.basis.policy import as_stored, stored_rule
+from pension_core.basis.policy import HEDGE_RANGE, RANGE, around_illiquid, as_stored, ranges, step_at, stored_rule
 from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
@@ -35,8 +35,7 @@ from pension_core.study.sections.market import Asset, Holding
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
 
-RANGE = 0.03  # either side of an adopted weight
-_NO_TRADE, _HEDGE_RANGE = 0.005, 0.05
+_NO_TRADE = 0.005
 
 
 @dataclass(frozen=True)
@@ -158,10 +157,39 @@ class Basis(Keyed):
             return False
         if policy.paid_today[0] != policy.payment:
             return True
+        if policy.traded_from is None:
+            return bool(np.abs(self.gaps).max() > _NO_TRADE + 1e-9)
+        return bool(self.out_of_range.any()) or self.trigger is not None
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """What is held less what the rule in force calls for: of each holding, and of any hedge with swaps."""
         row, held = self.rule.today(self.first_ratio), self.held_rule.rows[0]
-        mix, hedge = (_NO_TRADE, _NO_TRADE) if policy.traded_from is None else (RANGE, _HEDGE_RANGE)
-        swapped = abs(self.hedge_ratio(row) - self.hedge_ratio(held)) if self.overlay(row) + self.overlay(held) else 0
-        return bool(np.abs(row - held)[:-1].max() > mix + 1e-9 or swapped > hedge)
+        swapped = self.hedge_ratio(held) - self.hedge_ratio(row) if self.overlay(row) + self.overlay(held) else 0
+        return np.append((held - row)[:-1], swapped)
+
+    @cached_property
+    def out_of_range(self) -> Flags:
+        """Likewise. A holding that is kept at one of its limits may drift across it by its rounding."""
+        (low, high), held = ranges(self.holdings, self.rule.today(self.first_ratio)[:-1]), self.todays_mix
+        beyond = (np.abs(self.gaps[:-1]) > RANGE + 1e-9) | (held < low - _NO_TRADE) | (held > high + _NO_TRADE)
+        return np.append(beyond & ~self.each("illiquid"), abs(self.gaps[-1]) > HEDGE_RANGE)
+
+    @property
+    def trigger(self) -> float | None:
+        """The funding ratio of a step that has been reached at a meeting, until its trades are made."""
+        policy = self.study.policy
+        if policy.reached is None or policy.traded_at is None or policy.follows == "smoothly":
+            return None
+        ratios = np.array([step.funding_ratio for step in policy.steps if not step.year])
+        reached, traded = (step_at(ratios, ratio) for ratio in (policy.reached, policy.traded_at))
+        return None if reached == traded else float(ratios[max(reached, traded)])
+
+    @property
+    def under_way(self) -> bool:
+        """Whether the figures have been brought up to date since the policy was adopted."""
+        adoption = self.study.policy.adoption
+        return adoption is not None and len(self.study.monitor.meetings) > adoption.meetings
 
     @cached_property
     def as_held(self) -> "Basis":
@@ -182,9 +210,12 @@ class Basis(Keyed):
     def rule(self) -> Rule:
         """The one in force: the adopted policy's, or else today's."""
         policy = self.study.policy
-        if policy.steps:
-            return stored_rule(policy, self.each("key").tolist())
-        return self.held_rule
+        if not policy.steps:
+            return self.held_rule
+        rule, illiquid = stored_rule(policy, self.each("key").tolist()), self.each("illiquid")
+        if self.under_way and illiquid.any():
+            return around_illiquid(rule, self.todays_mix, illiquid, self.study.limits.illiquid_change)
+        return rule
 
     @cached_property
     def chosen_rule(self) -> Rule:
@@ -196,9 +227,9 @@ class Basis(Keyed):
 
     @property
     def first_ratio(self) -> float:
-        """The funding ratio at which a rule makes its first trades: after any adopted extra payment."""
+        """The funding ratio at which a rule makes its first trades: after any extra payment that it starts with."""
         payment = self.study.policy.payment / self.books.liabilities
-        if not payment:
+        if not payment or self.under_way:
             return self.study.fund.funding_ratio
         policy = replace(self.policy, extra=Instalments(np.array([payment])))
         return self.opening.assets + first_call(self.opening, self.owed, policy)

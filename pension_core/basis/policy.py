@@ -1,12 +1,18 @@
 """An investment rule as the study stores it, and back again."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from pension_core.strategies.investment import Rule, Stage
+from pension_core.study.sections.market import Asset
 from pension_core.study.sections.policy import Adopted
+from pension_core.support.arrays import Flags, Floats
+
+RANGE, HEDGE_RANGE = 0.03, 0.05  # either side of an adopted weight, and of its hedge ratio
 
 
 def stored_rule(policy: Adopted, keys: list[str]) -> Rule:
@@ -15,7 +21,9 @@ def stored_rule(policy: Adopted, keys: list[str]) -> Rule:
         steps = list(group)
         rows = np.array([[*(step.weights.get(key, 0.0) for key in keys), step.hedge_ratio] for step in steps])
         stages += stages[-1:] * (year - len(stages))
-        stages.append(Stage(np.array([step.funding_ratio for step in steps]), rows))
+        ratios = np.array([step.funding_ratio for step in steps])
+        passed = step_at(ratios, policy.reached or 0.0) if policy.follows == "highest" else 0  # it never goes back
+        stages.append(Stage(ratios[passed:], rows[passed:]))
     return Rule(tuple(stages), policy.follows)
 
 
@@ -31,3 +39,28 @@ def as_stored(rule: Rule, keys: list[str]) -> dict[str, Any]:
         for ratio, row in zip(stage.ratios.tolist(), np.maximum(stage.rows, 0).tolist(), strict=True)
     ]
     return {"follows": rule.follows, "steps": steps}
+
+
+def step_at(ratios: Floats, ratio: float) -> int:
+    return int((ratio > ratios[1:] - 1e-12).sum())
+
+
+def around_illiquid(rule: Rule, held: Floats, illiquid: Flags, change: float) -> Rule:
+    """With each illiquid holding as near to its weight as it can be traded, and the others in their proportions."""
+
+    def feasible(row: Floats) -> Floats:
+        kept, liquid = np.clip(row[:-1], held - change, held + change) * illiquid, row[:-1] * ~illiquid
+        return np.append(kept + liquid * (1 - kept.sum()) / liquid.sum(), row[-1]) if liquid.any() else row
+
+    return replace(
+        rule, stages=tuple(Stage(one.ratios, np.array(list(map(feasible, one.rows)))) for one in rule.stages)
+    )
+
+
+def ranges(holdings: Sequence[Asset], mix: Floats) -> Floats:
+    """The least and the most of each holding, as (2, holdings): three points either side, within its own limits."""
+    least, most = np.array([[asset.minimum, asset.maximum] for asset in holdings]).T
+    centre = np.round(mix, 2)
+    return np.array(
+        [np.maximum(centre - RANGE, np.minimum(least, mix)), np.minimum(centre + RANGE, np.maximum(most, mix))]
+    )

@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -25,6 +25,11 @@ from pension_core.cli._questions import (
     option_for,
 )
 from pension_core.errors import InputError
+
+if TYPE_CHECKING:
+    from pension_core.importing.questions import Dialogue
+    from pension_core.study.record import Study
+    from pension_core.study.sections.fund import DiscountCurve
 
 
 def read(
@@ -156,3 +161,24 @@ def value(
         )
     else:
         print(table_text(words.valuation(found)))
+
+
+def read_curve(
+    file: Path,
+    kind: CurveKind | None,
+    compounding: Compounding,
+    day: datetime.date | None,
+    valued_on: datetime.date | None,
+    study: "Study | None",
+    dialogue: "Dialogue",
+) -> "DiscountCurve":
+    from pension_core.basis.files import market_curve
+    from pension_core.importing import yield_curves
+    from pension_core.importing.tables import read_file
+
+    if kind is None:
+        raise InputError(
+            "--curve needs --curve-type, since a file seldom says what its rates are. Give zero, par or forward."
+        )
+    quotes = yield_curves.curve(read_file(file, dialogue), day, dialogue, valued_on)
+    return market_curve(quotes, kind, compounding, study, dialogue)

@@ -25,6 +25,12 @@ Encoding = Annotated[str | None, option_for("The code page of a file that is not
 Decimal = Annotated[Literal["point", "comma"] | None, option_for("The decimal mark.")]
 Label = Annotated[str | None, option_for("Of the rows that are meant, in a long table.")]
 TimeUnit = Annotated[Literal["years", "quarters", "months"] | None, option_for("Of times that do not say.")]
+RateUnits = Annotated[
+    Literal["percent", "fraction", "basis-points", "discount-factors"] | None, option_for("Of the curve.")
+]
+AmountsIn = Annotated[
+    Literal["one", "thousand", "million", "billion", "trillion"] | None, option_for("The unit of the file's amounts.")
+]
 Order = Annotated[Literal["day-first", "month-first"] | None, option_for("Of dates such as 01/02/2024.")]
 
 

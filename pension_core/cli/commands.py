@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from pension_core.analyses.catalogue import ANALYSES, known, run
-from pension_core.cli import _assumptions, _fitting, _importing, _starting
+from pension_core.cli import _assumptions, _fitting, _importing, _starting, _updating
 from pension_core.cli._options import AsJson, Force, Settings, StudyName, check_new, open_study, print_json, print_notes
 from pension_core.errors import DashboardError
 from pension_core.support.files import write_whole
@@ -23,6 +23,7 @@ from pension_core.support.resources import DEFAULT_EXAMPLE
 
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _app.command("start")(_starting.start)
+_app.command("update")(_updating.update)
 _app.command("read")(_importing.read)
 _app.command("value")(_importing.value)
 _app.command("assumptions")(_assumptions.assumptions)
@@ -124,16 +125,18 @@ def _report(
     output: Annotated[Path, typer.Option("--output", "-o", help="A .pptx, .html or .xlsx file to write.")],
     study: StudyName = DEFAULT_EXAMPLE,
     settings: Settings = None,
+    quarterly: Annotated[bool, typer.Option("--quarterly", help="The short pack on the last update.")] = False,
 ) -> None:
     """Write the board pack."""
     from pension_core.basis import Basis
-    from pension_core.reporting.pack.contents import build_pack
+    from pension_core.reporting.pack.contents import build_pack, quarterly_pack
     from pension_core.reporting.pack.formats import writer
 
-    write = writer(output.suffix)
-    pack = build_pack(
-        Basis(open_study(study, settings)), lambda share, step: print(f"{share:4.0%} {step}", file=sys.stderr)
-    )
+    def progress(share: float, step: str) -> None:
+        print(f"{share:4.0%} {step}", file=sys.stderr)
+
+    write, basis = writer(output.suffix), Basis(open_study(study, settings))
+    pack = quarterly_pack(basis) if quarterly else build_pack(basis, progress)
     write_whole(output, write(pack))
     print_notes([f"Wrote {output}."])
 

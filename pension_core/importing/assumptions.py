@@ -17,8 +17,8 @@ from pension_core.importing._class_tables import (
     name_key,
     plain_words,
 )
-from pension_core.importing._grids import MOST_BYTES
 from pension_core.importing.questions import Dialogue
+from pension_core.importing.tables import contents
 from pension_core.markets.compounding import arithmetic_return, compound_return
 from pension_core.support.arrays import Floats
 
@@ -50,14 +50,7 @@ class Published:
 
 
 def read_assumption_files(paths: Sequence[Path], dialogue: Dialogue) -> Published:
-    files = []
-    for path in paths:
-        try:
-            with path.open("rb") as stream:
-                files.append((path.name, stream.read(MOST_BYTES + 1)))
-        except OSError as error:
-            raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name.") from None
-    return read_assumptions(files, dialogue)
+    return read_assumptions([(path.name, contents(path)) for path in paths], dialogue)
 
 
 def read_assumptions(files: Sequence[tuple[str, bytes]], dialogue: Dialogue) -> Published:

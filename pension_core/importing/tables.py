@@ -89,9 +89,14 @@ def inert(text: str) -> str:
 
 
 def read_file(path: Path, dialogue: Dialogue) -> Table:
+    return read_table(contents(path), path.name, dialogue)
+
+
+def contents(path: Path) -> bytes:
+    """No more than it takes to see that it is too large."""
     try:
         with path.open("rb") as stream:
-            return read_table(stream.read(grids.MOST_BYTES + 1), path.name, dialogue)
+            return stream.read(grids.MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name.") from None
 

@@ -8,6 +8,7 @@ from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import Table
 from pension_core.support.arrays import Floats
 
+MONEY_UNITS = ("one", "thousand", "million", "billion", "trillion")
 SCALES = {"percent": 100, "fraction": 1, "basis-points": 10_000}
 # A percent sign after a number, as in "60% stocks", is no unit.
 _SAYS = {
@@ -38,3 +39,21 @@ def as_fractions(
     text = f"Is {column} in percent, fractions or basis points? A typical value is {typical:.3g}."
     doubtful = guess != "fraction" or typical > usual / 2 or stated is not None
     return values / SCALES[dialogue.ask(option, text, tuple(SCALES), guess, doubtful)]
+
+
+def in_study_units(name: str, total: float, expected: float, unit: str, dialogue: Dialogue) -> float:
+    """What a file's amounts must be multiplied by.
+
+    It is asked if their `total` is far from what the study `expected`.
+    """
+    ours, powers = MONEY_UNITS.index(unit), np.log10(max(abs(total), 1e-300) / expected) / 3
+    if abs(powers) < 0.5 and not dialogue.given("amounts-in"):
+        return 1.0
+    guess = MONEY_UNITS[int(np.clip(ours - round(powers), 0, len(MONEY_UNITS) - 1))]
+    text = (
+        f"{name} comes to {total:,.6g}, where the study has {expected:,.6g} in its unit, {unit}. What unit are the "
+        "file's amounts in?"
+    )
+    return float(
+        1000.0 ** (MONEY_UNITS.index(dialogue.ask("amounts-in", text, MONEY_UNITS, guess, doubtful=True)) - ours)
+    )

@@ -26,7 +26,12 @@ def headline(basis: Basis) -> str:
     decision = decide(basis)
     words = policy_in_words(basis, decision.advised)
     if decision.stands and basis.awaits_trades:
-        words = f"put the adopted policy in place: {words}"
+        step = (
+            "put the adopted policy in place"
+            if basis.study.policy.traded_from is None
+            else "return to the adopted policy"
+        )
+        words = f"{step if basis.trigger is None else 'act on the trigger that has been reached'}: {words}"
     elif decision.change_nothing:
         words = f"change nothing: {words}"
     elif decision.stands:

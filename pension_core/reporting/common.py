@@ -1,7 +1,7 @@
 """Words and charts that several topics use."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from pension_core.basis import Basis
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.reporting.charts import Axis, Chart, Series, steady_range
 from pension_core.reporting.formats import counted, percent
-from pension_core.reporting.looks import Look, asset_look
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, asset_look
 from pension_core.support.arrays import Floats
 
 SECTOR_NAMES = {
@@ -93,4 +93,14 @@ def fan_series(times: Floats, fan: Floats, look: Look, middle: str = "Middle fut
         Series("9 in 10 futures", times, fan[4], look, "band", low=fan[0], opacity=0.16),
         Series("Half of futures", times, fan[3], look, "band", low=fan[1], opacity=0.3),
         Series(middle, times, fan[2], look),
+    ]
+
+
+def waterfall_series(names: Sequence[str], low: Floats, high: Floats, kinds: Floats) -> list[Series]:
+    """Floating bars. Their `kinds` are 1 for a gain, -1 for a loss and 0 for a total."""
+    return [
+        Series(name, names, high + blank, look, "bar", low + blank, in_legend=False)
+        for name, sign, look in (("In all", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
+        for blank in [np.where(kinds == sign, 0, np.nan)]
+        if (kinds == sign).any()
     ]

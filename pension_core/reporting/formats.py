@@ -1,5 +1,6 @@
 """How numbers are written. The same format serves a sentence, an axis and a table."""
 
+import datetime
 import math
 from dataclasses import dataclass, replace
 
@@ -100,3 +101,8 @@ def period(length: float) -> str:
 def listed(words: list[str]) -> str:
     """'a, b and c'."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def day(date: datetime.date, short: bool = False) -> str:
+    """'31 March 2026', or 'Mar 2026'."""
+    return f"{date:%b %Y}" if short else f"{date.day} {date:%B %Y}"

@@ -5,8 +5,10 @@ import numpy as np
 from pension_core.analyses.advice.decision import decide
 from pension_core.analyses.advice.notes import target_out_of_reach
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.meetings.verdict import REVIEW_FALL, REVIEW_YEARS
 from pension_core.analyses.notes import ceiling_in_words
-from pension_core.basis import RANGE, Basis
+from pension_core.basis import Basis
+from pension_core.basis.policy import HEDGE_RANGE, ranges
 from pension_core.reporting.advice import (
     goal_in_words,
     is_smooth,
@@ -22,21 +24,20 @@ from pension_core.reporting.policy import policy_sentence
 from pension_core.strategies.rounding import rounded_mix
 from pension_core.support.arrays import Floats
 
-_REVIEW_YEARS, _REVIEW_FALL = 3, 0.1
 _LARGE_MOVE = 0.15  # of the fund: nine in ten of the US public plans that change their targets move less
 
 
 def resolution(basis: Basis) -> Table:
     decision, loss, liabilities = decide(basis), loss_format(basis), basis.books.liabilities
-    advised, low = decision.advised, basis.opening.assets * (1 - _REVIEW_FALL)
+    advised, low = decision.advised, basis.opening.assets * (1 - REVIEW_FALL)
     low = max(low, basis.ceiling_ratio) if basis.above_ceiling else low
     items = {
-        "The mix": f"Hold {_mix_in_words(basis, advised.row, ranges=True)}.",
+        "The mix": f"Hold {_mix_in_words(basis, advised.row, with_ranges=True)}.",
         "Trading": _trading_item(basis, advised),
         "The hedge": _hedge_item(basis, advised),
         "Triggers": _triggers_item(basis, advised),
         "Payments": _payments_item(basis, advised),
-        "Review": f"Look again at the next valuation, within {counted(min(_REVIEW_YEARS, basis.horizon), 'year')}, and "
+        "Review": f"Look again at the next valuation, within {counted(min(REVIEW_YEARS, basis.horizon), 'year')}, and "
         f"at once if funding falls below {percent()(low)} or our views of the markets change.",
     }
     if target_out_of_reach(basis):
@@ -64,15 +65,14 @@ def schedule(basis: Basis) -> list[Table]:
     return [Table("The schedule of growth assets", columns, rows, caption=caption)]
 
 
-def _mix_in_words(basis: Basis, row: Floats, ranges: bool = False) -> str:
+def _mix_in_words(basis: Basis, row: Floats, with_ranges: bool = False) -> str:
     parts = []
-    for asset, weight in zip(basis.holdings, rounded_mix(row[:-1], 1000), strict=True):
-        centre = round(weight, 2)
-        low, high = max(centre - RANGE, min(asset.minimum, weight)), min(centre + RANGE, max(asset.maximum, weight))
+    mix = rounded_mix(row[:-1], 1000)
+    for asset, weight, low, high in zip(basis.holdings, mix, *ranges(basis.holdings, mix), strict=True):
         within = "illiquid" if asset.illiquid else f"{round(100 * low, 1):g} to {round(100 * high, 1):g}%"
         if weight:
-            parts.append(f"{asset.name} {100 * weight:.3g}%" + (f" ({within})" if ranges else ""))
-    joint = ", within our other limits" if ranges and basis.study.limits.groups else ""
+            parts.append(f"{asset.name} {100 * weight:.3g}%" + (f" ({within})" if with_ranges else ""))
+    joint = ", within our other limits" if with_ranges and basis.study.limits.groups else ""
     return listed(parts) + joint
 
 
@@ -94,7 +94,8 @@ def _hedge_item(basis: Basis, option: Option) -> str:
     return (
         f"Hedge {percent()(basis.hedge_ratio(row))} of the liabilities' rate risk, with swaps of "
         f"{money(basis)(basis.overlay(row) * basis.books.assets)} beside the bonds. Size them again each year, "
-        f"and keep collateral for a rise in rates of {100 * basis.study.hedge.rate_rise:g} points."
+        f"or if that moves by {100 * HEDGE_RANGE:g} points. Keep collateral for a rise in rates of "
+        f"{100 * basis.study.hedge.rate_rise:g} points."
     )
 
 

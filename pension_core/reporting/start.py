@@ -10,6 +10,7 @@ KINDS_OF_PLAN = {
     "texas-teachers": "Public plan, Texas",
 }
 EXAMPLES = KINDS_OF_PLAN | {
+    "uk-scheme-monitored": "The UK scheme, three meetings on",
     "boyd-yin": "Paper: Boyd and Yin",
     "hainaut": "Paper: Hainaut",
     "huang-mahieu": "Paper: Huang and Mahieu",

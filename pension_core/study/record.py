@@ -20,6 +20,7 @@ from pension_core.study.sections.goals import Allocation, Goal, Objective, Simul
 from pension_core.study.sections.hedge import Hedge
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
 from pension_core.study.sections.market import Asset, Holding, Market, Views
+from pension_core.study.sections.monitor import Monitor
 from pension_core.study.sections.outlook import Outlook
 from pension_core.study.sections.policy import Adopted
 from pension_core.study.sections.report import Report
@@ -46,6 +47,7 @@ class Study(Section):
     hedge: Hedge = Hedge()
     goal: Goal = Goal()
     policy: Adopted = Adopted()
+    monitor: Monitor = Monitor()
     views: Views = Views()
     sponsor: Sponsor = Sponsor()
     objective: Objective = Objective()

@@ -1,16 +1,24 @@
 """Make a policy the study's own, record its trades as made, or drop it again."""
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from pension_core.analyses.advice.decision import ADVICE, decide
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.conditions import ratio_fan
+from pension_core.analyses.meetings.calendar import months_later
+from pension_core.analyses.meetings.verdict import REVIEW_YEARS, verdict
 from pension_core.analyses.papers.optimisers import LOWEST_TARGET, broken_limits, prepare, within_reach
 from pension_core.analyses.strategies import STRATEGIES, own_mixes
 from pension_core.basis import Basis
 from pension_core.basis.policy import as_stored
 from pension_core.errors import InputError
+from pension_core.fund.liabilities import OWN
 from pension_core.study.changes import change
 from pension_core.study.record import Study
+from pension_core.study.sections.policy import Adoption
 
 
 def adopt(study: Study, key: str | None = None) -> Study:
@@ -23,6 +31,8 @@ def adopt(study: Study, key: str | None = None) -> Study:
     if key not in (*STRATEGIES, *own):
         raise InputError(f"There is no strategy called {key!r}. Choose from: {', '.join([*STRATEGIES, *own])}.")
     decision, target = decide(basis), study.objective.surplus_target
+    if decision.between_reviews and key in (ADVICE, "current"):
+        return study
     if key == ADVICE:
         option, key, target = decision.advised, decision.key, decision.target
     elif key in own:
@@ -33,13 +43,42 @@ def adopt(study: Study, key: str | None = None) -> Study:
         target = target if basis.above_ceiling else setup.target
     policy: dict[str, Any] = {"name": _name(key, option), "anchor": basis.by_asset(basis.anchor.mix)}
     if key == "current" and study.policy.steps:
-        policy = study.policy.model_dump(exclude_none=True)
+        policy = study.policy.model_dump(exclude_none=True, exclude={"reached", "traded_at"})
     policy |= as_stored(option.rule, basis.each("key").tolist())
     policy |= {"payment": option.payment, "payment_years": option.years}
     paid, years = study.policy.paid_today
     implied = paid == (option.payment if "traded_from" in policy else 0)
     policy |= {"earlier_payment": None if implied else paid, "earlier_payment_years": 1 if implied else years}
-    return change(drop_policy(study), {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET)})
+    if not (study.policy.adoption and key == "current" and decision.change_nothing and _just_adopted(basis)):
+        policy["adoption"] = adoption_of(basis, option)
+    clocks = {key: left for key, left in study.monitor.years_left.items() if not key.startswith("policy.")}
+    if left := clocks.get("goal.payment_years", clocks.get("objective.horizon")):  # its payments end with the goal's
+        clocks["policy.payment_years"] = left
+    changes = {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET), "monitor.years_left": clocks}
+    return change(drop_policy(study), changes)
+
+
+def _just_adopted(basis: Basis) -> bool:
+    return not basis.under_way and verdict(basis).call != "review"
+
+
+def adoption_of(basis: Basis, option: Option) -> Adoption:
+    """What later meetings measure progress against."""
+    date, fan = basis.study.fund.date, ratio_fan(replace(option.conditions, basis=OWN), option.rule)
+    return Adoption(
+        date=date,
+        review=date and months_later(date, 12 * min(REVIEW_YEARS, basis.horizon)),
+        meetings=len(basis.study.monitor.meetings),
+        funding_ratio=basis.study.fund.funding_ratio,
+        surplus=basis.books.assets - basis.books.liabilities,
+        chance=round(option.marks.chance, 4),
+        fan=tuple(map(tuple, np.round(fan.clip(0, 1e6), 4).tolist())),
+    )
+
+
+def review_now(study: Study) -> Study:
+    """So that Decide chooses afresh. It is the same study, unless the adopted policy is between reviews."""
+    return change(study, {"policy.adoption.review": study.fund.date}) if Basis(study).under_way else study
 
 
 def _name(key: str, option: Option) -> str:
@@ -54,7 +93,11 @@ def record_trades(study: Study) -> Study:
     row = basis.rule.today(basis.first_ratio)
     weights = {basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, row, strict=False)}
     before = (basis.traded(row) < 1e-9 and study.policy.traded_from) or basis.by_asset(basis.todays_mix)
-    policy_keys = {"policy.anchor": basis.by_asset(basis.anchor.mix), "policy.traded_from": before}
+    policy_keys = {
+        "policy.anchor": basis.by_asset(basis.anchor.mix),
+        "policy.traded_from": before,
+        "policy.traded_at": study.policy.reached,
+    }
     settled = dict.fromkeys(("policy.earlier_payment", "policy.earlier_payment_years"))
     swaps = basis.overlay(row) * study.fund.funding_ratio / basis.market_value
     return change(study, {**weights, **policy_keys, **settled, "hedge.swaps": swaps})

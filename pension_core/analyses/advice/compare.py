@@ -1,5 +1,6 @@
 """Every strategy on the same fresh futures."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -14,12 +15,13 @@ from pension_core.analyses.policy import as_compared, compared_policy, override_
 from pension_core.analyses.strategies import compare_settings, investment_rules
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
+from pension_core.errors import DashboardError
 from pension_core.strategies.engine import Investment, Projection, final_surplus, project
 from pension_core.strategies.investment import Rule, holding
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, expected_ratio_samples, lead
 from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
-from pension_core.study.sections.compare import Compare, Scenario
+from pension_core.study.sections.compare import Compare, Scenario, Shown
 from pension_core.support.arrays import Floats
 from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
@@ -157,26 +159,45 @@ def as_pinned(study: Study, scenario: Scenario) -> Study:
     return change(study, {key: getattr(scenario, field) for field, key in PINNED.items()})
 
 
+def scores(card: Scorecard, liabilities: float) -> dict[str, float]:
+    scales = {measure: liabilities if measure == "expected_payments" else 1 for measure in MEASURES}
+    return {
+        **{measure: scale * card[measure] for measure, scale in scales.items()},
+        **{f"{measure}_error": scale * card.error(measure) for measure, scale in scales.items()},
+        "bad_year_payment": card.bad_year_payment * liabilities,
+        "turnover": card.turnover,
+        "costs": card.costs * liabilities,
+        "exhausted": card.exhausted,
+        "hedge_cut": card.hedge_cut,
+        "at_ceiling": card.marks.buy_out,
+    }
+
+
+def pinned_scores(study: Study, scenario: Scenario) -> dict[str, dict[str, float]]:
+    """By strategy: as they were shown at an earlier meeting, or else on today's figures."""
+    if scenario.date:
+        return {one.strategy: dict(one.scores) for one in scenario.shown}
+    basis = Basis(as_pinned(study, scenario))
+    found = {key: scores(card, basis.books.liabilities) for key, card in analyse(basis).cards.items()}
+    return {key: one | {"liabilities": basis.books.liabilities} for key, one in found.items()}
+
+
+def as_shown(study: Study, scenario: Scenario) -> Scenario:
+    """Fixed at the study's date. One whose target is out of reach has no scores."""
+    found: dict[str, dict[str, float]] = {}
+    with suppress(DashboardError):
+        found = pinned_scores(study, scenario)
+    shown = tuple(Shown(strategy=key, scores=one) for key, one in found.items())
+    return scenario.model_copy(update={"date": scenario.date or study.fund.date, "shown": shown})
+
+
 def summary(basis: Basis) -> dict[str, Any]:
     result, liabilities = analyse(basis), basis.books.liabilities
     views, ratios = under_each_view(basis, result), fans(result)
 
-    def scores(card: Scorecard) -> dict[str, Any]:
-        scales = {measure: liabilities if measure == "expected_payments" else 1 for measure in MEASURES}
-        return {
-            **{measure: scale * card[measure] for measure, scale in scales.items()},
-            **{f"{measure}_error": scale * card.error(measure) for measure, scale in scales.items()},
-            "bad_year_payment": card.bad_year_payment * liabilities,
-            "turnover": card.turnover,
-            "costs": card.costs * liabilities,
-            "exhausted": card.exhausted,
-            "hedge_cut": card.hedge_cut,
-            "at_ceiling": card.marks.buy_out,
-        }
-
     return {
         "strategies": {
-            key: scores(card)
+            key: scores(card, liabilities)
             | {
                 "funding_ratio": by_level(ratios[key]),
                 "underfunding_by_year": card.underfunding.tolist(),
@@ -191,10 +212,7 @@ def summary(basis: Basis) -> dict[str, Any]:
         },
         "ranking": result.ranking,
         "lead": {"size": result.lead.size, "error": result.lead.error, "clear": result.lead.clear},
-        "scenarios": {
-            one.name: {key: scores(card) for key, card in analyse(Basis(as_pinned(basis.study, one))).cards.items()}
-            for one in basis.study.scenarios
-        },
+        "scenarios": {one.name: pinned_scores(basis.study, one) for one in basis.study.scenarios},
         "inputs": compare_settings(basis).model_dump(mode="json"),
         "notes": [*result.notes, *stop_note(basis.plan, ratios["current"], basis.horizon)],
     }

@@ -22,9 +22,8 @@ def holdings_today(basis: Basis) -> Floats:
     return np.append(basis.todays_mix * basis.books.assets, swaps)
 
 
-def holdings_under(basis: Basis, option: Option) -> Floats:
+def holdings_under(basis: Basis, row: Floats) -> Floats:
     """The same, for a policy's first year, leaving out the payment that comes in."""
-    row = option.row
     return np.append(row[:-1], basis.overlay(row)) * basis.books.assets
 
 
@@ -66,7 +65,7 @@ def _advice(basis: Basis) -> dict[str, Any]:
 
 def summary(basis: Basis) -> dict[str, Any]:
     decision, rivals, on_target = decide(basis), candidates(basis), rung_on_target(basis)
-    trades = holdings_under(basis, decision.advised) - holdings_today(basis)
+    trades = holdings_under(basis, decision.advised.row) - holdings_today(basis)
     curves = {
         key: [
             {"surplus_target": met_target(basis, one), **_described(basis, one, key)} for one in rungs(basis, gliding)

@@ -9,6 +9,7 @@ from pension_core.analyses.advice.chooser import Chooser, Reason
 from pension_core.analyses.advice.glide import Descent
 from pension_core.analyses.advice.goal import Goal
 from pension_core.analyses.advice.option import Option
+from pension_core.analyses.meetings.verdict import CHANCE_POINTS, falls_short, verdict
 from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
@@ -16,7 +17,7 @@ from pension_core.support.cores import ahead
 from pension_core.support.memo import memo
 
 ADVICE = "advised"
-_CHANCE_POINTS = 0.05
+_DRIFT = 0.01
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Decision:
 
     The attitude to risk picks the `rung` at a `place`, for a `reason`. `chosen` is that rung, or a glide path from it,
     and is the advice unless the policy in force `stands`. `target` is the surplus target that was aimed at, and
-    `descent` the way down the ladder that did best.
+    `descent` the way down the ladder that did best. `between_reviews` it stands whatever is chosen.
     """
 
     goal: Goal
@@ -39,6 +40,7 @@ class Decision:
     stands: bool
     advised: Option
     target: float
+    between_reviews: bool = False
 
     @property
     def key(self) -> str:
@@ -54,6 +56,8 @@ def decide(basis: Basis) -> Decision:
     """Recording its trades does not reopen an adopted policy, though they move the limits and save their own costs."""
     optimisers.check_horizon(basis)
     decision = decide_for(basis, Goal.of(basis))
+    if _between_reviews(basis, decision.current):
+        return replace(decision, stands=True, advised=decision.current, between_reviews=True)
     before = None if decision.change_nothing else _before_its_trades(basis)
     if before and decide(before).stands:
         kept = decision.current if decide(before).change_nothing else _kept(basis, decision.current, decision.standard)
@@ -100,6 +104,14 @@ def unchanged(basis: Basis) -> Option:
     return Option.priced(decide(basis).goal, basis.held_rule)
 
 
+def _between_reviews(basis: Basis, current: Option) -> bool:
+    """A committee does not set its policy afresh at every meeting. New limits, a new goal or a buy-out reopen it."""
+    if not basis.under_way or basis.above_ceiling or verdict(basis).call == "review":
+        return False
+    within_limits = basis.limits.breach(current.rule.rows[:, :-1]).max() < _DRIFT
+    return bool(within_limits) and not falls_short(basis.study, current.marks.chance)
+
+
 def _kept(basis: Basis, current: Option, standard: Option) -> Option:
     """The rule in force, with the payment that the goal needs. An adopted one's stands while it comes near to that."""
     goal, chance = basis.study.goal.chance, current.marks.chance
@@ -108,7 +120,7 @@ def _kept(basis: Basis, current: Option, standard: Option) -> Option:
     same_period = basis.study.goal.payment_years is None or current.years == standard.years
     if basis.study.policy.steps and goal and same_period and not basis.above_ceiling:
         nearest = np.clip(chance, min(goal, standard.marks.chance), standard.marks.chance)
-        if abs(chance - nearest) <= _CHANCE_POINTS and (standard.payment or chance <= goal + _CHANCE_POINTS):
+        if abs(chance - nearest) <= CHANCE_POINTS and (standard.payment or chance <= goal + CHANCE_POINTS):
             return current
     return standard
 

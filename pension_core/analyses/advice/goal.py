@@ -27,13 +27,17 @@ _NEAR_ENOUGH, _SECANT_STEPS = (0.01, 0.08), 6  # how short a first, and a later,
 
 @dataclass(frozen=True)
 class Goal(Keyed):
-    """The `conditions` have its funding ratio. Payments are in money, for some `years`, as the `liabilities` are."""
+    """The `conditions` have its funding ratio. Payments are in money, for some `years`, as the `liabilities` are.
+
+    A policy that is `under_way` does not start with a payment, and so reaches no trigger by it today.
+    """
 
     conditions: Conditions
     policy: FundingPolicy
     chance: float | None
     years: int
     liabilities: float
+    under_way: bool = False
 
     @classmethod
     def of(cls, basis: Basis) -> "Goal":
@@ -43,7 +47,7 @@ class Goal(Keyed):
             basis.world, basis.opening, policy, basis.study.objective.confidence, goal.funding_ratio, basis.goal_basis
         )
         chance, years = None if basis.above_ceiling else goal.chance, min(goal.payment_years or math.inf, basis.horizon)
-        return cls(conditions, policy or basis.policy, chance, int(years), basis.books.liabilities)
+        return cls(conditions, policy or basis.policy, chance, int(years), basis.books.liabilities, basis.under_way)
 
     def paying(self, payment: float) -> Conditions:
         policy = with_extra(self.policy, payment / self.liabilities, self.years)

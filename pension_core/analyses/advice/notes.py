@@ -24,7 +24,7 @@ def over_budget(basis: Basis) -> bool:
 
 def target_out_of_reach(basis: Basis) -> bool:
     """Only where the advice follows the target."""
-    return decide(basis).target != basis.study.objective.surplus_target
+    return not decide(basis).between_reviews and decide(basis).target != basis.study.objective.surplus_target
 
 
 def goal_out_of_reach(basis: Basis) -> bool:
@@ -35,6 +35,8 @@ def goal_out_of_reach(basis: Basis) -> bool:
 
 def _unmet(basis: Basis) -> list[str]:
     decision, study, found = decide(basis), basis.study, []
+    if decision.between_reviews:
+        return ["The adopted policy stands until its review, unless a meeting's figures call for one sooner."]
     if basis.limits.leave_one_mix:
         found.append("Our limits leave only one mix. Widen them to see others.")
     if target_out_of_reach(basis):

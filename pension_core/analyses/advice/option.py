@@ -45,7 +45,7 @@ class Option:
         first, card = first_call(start, owed, conditions.pay), scored(conditions, rule)
         marks = card.marks._replace(payment=payment, missed=goal.missed_by(card.marks.chance))
         amount = float(f"{first * goal.liabilities:.12g}")
-        return cls(rule, payment, years, conditions, card, marks, amount, start.assets + first)
+        return cls(rule, payment, years, conditions, card, marks, amount, start.assets + first * (not goal.under_way))
 
     @classmethod
     def priced(cls, goal: Goal, rule: Rule) -> "Option":

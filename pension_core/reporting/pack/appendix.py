@@ -19,6 +19,8 @@ from pension_core.reporting.story.page import Page
 from pension_core.reporting.story.today import SIMPLER, all_settings
 from pension_core.reporting.strategies import in_a_sentence, strategy_name
 from pension_core.reporting.topics.advice import compare
+from pension_core.reporting.topics.advice.compare_measures import MEASURE_NAMES
+from pension_core.reporting.topics.advice.compare_pinned import pinned, pinned_sentence
 from pension_core.reporting.topics.advice.compare_rivals import rival_sentence
 from pension_core.reporting.topics.papers import corridor_plans, duration_reach, outlook_charts
 from pension_core.reporting.topics.papers.tracking import with_borrowing
@@ -122,7 +124,7 @@ def _compare(basis: Basis) -> list[Page]:
     result = comparison.analyse(basis)
     order, what = (
         ", ".join(map(partial(strategy_name, basis), result.ranking)),
-        compare.MEASURE_NAMES[result.measure].lower(),
+        MEASURE_NAMES[result.measure].lower(),
     )
     found = [
         Page(
@@ -133,9 +135,9 @@ def _compare(basis: Basis) -> list[Page]:
         )
     ]
     if basis.study.scenarios:
-        blocks, step = compare.pinned(basis), 2 if len(basis.study.scenarios) == 1 else 1
+        blocks, step = pinned(basis), 2 if len(basis.study.scenarios) == 1 else 1
         groups = [blocks[start : start + step] for start in range(0, len(blocks), step)]
-        sentence = compare.pinned_sentence(basis)
+        sentence = pinned_sentence(basis)
         found += [Page(f"Pinned scenarios, part {number}", sentence, group) for number, group in enumerate(groups, 1)]
     return found
 

@@ -9,10 +9,11 @@ from typing import Any
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Column, Table
 from pension_core.reporting.catalogue import finding, topic
-from pension_core.reporting.formats import TEXT, Format, money, percent, years
+from pension_core.reporting.formats import TEXT, Format, day, money, percent, years
 from pension_core.reporting.pack import appendix
 from pension_core.reporting.pack._model import Chapter, Pack
 from pension_core.reporting.story import page as story
+from pension_core.reporting.story import quarter
 from pension_core.reporting.story.order import tell
 from pension_core.reporting.story.page import Page
 from pension_core.study.file import fingerprint
@@ -39,13 +40,22 @@ def build_pack(basis: Basis, progress: Callable[[float, str], object] = lambda *
         others = [(part, _commentary(basis, part)) for part in PARTS if part not in parts]
         chapters += [Chapter(TITLES[part], pages) for part, pages in others if pages]
     progress(1.0, "Laying it out")
+    return _bound(basis, "Papers for the investment committee", chapters)
+
+
+def quarterly_pack(basis: Basis) -> Pack:
+    chapters = [Chapter(title, quarter.tell(basis, title)) for title in quarter.STEPS]
+    return _bound(basis, "Quarterly paper for the investment committee", chapters)
+
+
+def _bound(basis: Basis, kind: str, chapters: list[Chapter]) -> Pack:
+    study = basis.study
     stamp = (
         f"Pension Dashboard {_version()}; random seed {study.simulation.seed}; study fingerprint {fingerprint(study)}"
     )
-    dated = f", as at {study.fund.date.day} {study.fund.date:%B %Y}" if study.fund.date else ""
-    inputs = list(_inputs(basis, study.model_dump(exclude_none=True), ()))
-    subtitle = f"Papers for the investment committee{dated}"
-    return Pack(study.fund.name, subtitle, study.fund.description, stamp, chapters, inputs)
+    dated = f", as at {day(study.fund.date)}" if study.fund.date else ""
+    inputs = list(_inputs(basis, study.model_dump(exclude_none=True, exclude={"monitor": {"undo"}}), ()))
+    return Pack(study.fund.name, kind + dated, study.fund.description, stamp, chapters, inputs)
 
 
 def _version() -> str:

@@ -7,6 +7,7 @@ from pension_core.errors import InputError
 from pension_core.reporting.pack._model import Pack
 
 FORMATS = {".pptx": "slides", ".html": "document", ".xlsx": "workbook"}
+NAMES = {".pptx": "Slides (PowerPoint)", ".html": "Document (HTML)", ".xlsx": "Numbers (Excel)"}
 
 
 def writer(ending: str) -> Callable[[Pack], bytes]:

@@ -1,5 +1,6 @@
 """The strategies to compare, and pinned scenarios."""
 
+import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from pension_core.study.fields import FrozenTable, Section, about
 from pension_core.study.sections.goals import Sector
 from pension_core.study.sections.market import Share
+from pension_core.study.sections.monitor import Numbers
 
 Measure = Literal[
     "cvar",
@@ -67,8 +69,13 @@ class Compare(Section):
         return self
 
 
+class Shown(Section):
+    strategy: Name
+    scores: Numbers
+
+
 class Scenario(Section):
-    """Pinned settings, applied to the fund as it now is."""
+    """Pinned settings, applied to the fund as it now is. An update fixes what was `shown` at its `date`."""
 
     name: Name
     expansion_probability: Share | None = None
@@ -78,3 +85,5 @@ class Scenario(Section):
     sector: Sector
     horizon: Annotated[int, Field(ge=1, le=30)]
     contributions: Payments
+    date: datetime.date | None = None
+    shown: Annotated[tuple[Shown, ...], Field(max_length=20)] = ()

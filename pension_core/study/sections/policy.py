@@ -1,14 +1,16 @@
 """The policy that the committee has adopted: its rule, its hedge and its payments."""
 
+import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from pension_core.study.fields import FrozenTable, Section, about
-from pension_core.study.sections.fund import Amount
+from pension_core.study.sections.fund import MOST_MONEY, Amount
 from pension_core.study.sections.market import Share
 
+_ByYear = Annotated[tuple[Annotated[float, Field(ge=0, le=1e6)], ...], Field(min_length=1, max_length=101)]
 _Mix = Annotated[dict[str, Share], AfterValidator(FrozenTable)]
 
 
@@ -32,10 +34,32 @@ class Step(Section):
         return self
 
 
+class Adoption(Section):
+    """Where the fund stood when a policy was adopted, after so many `meetings`, and what was then expected of it.
+
+    `fan` has five quantiles of the funding ratio, by year.
+    """
+
+    date: datetime.date | None = None
+    review: datetime.date | None = None
+    meetings: Annotated[int, Field(ge=0, le=400)] = 0
+    funding_ratio: Annotated[float, Field(gt=0, le=10)]
+    surplus: Annotated[float, Field(ge=-MOST_MONEY, le=MOST_MONEY)]
+    chance: Share
+    fan: Annotated[tuple[_ByYear, ...], Field(min_length=5, max_length=5)]
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if len({len(row) for row in self.fan}) > 1:
+            raise ValueError("the rows of fan differ in length. Adopt the policy again, or remove this table.")
+        return self
+
+
 class Adopted(Section):
     """The ladder's rungs stay near its `anchor`. Once its trades are made, `traded_from` is what was held before.
 
-    Until it is in place, the sponsor goes on paying any `earlier_payment`.
+    Until it is in place, the sponsor goes on paying any `earlier_payment`. Its steps have been `reached` up to one
+    funding ratio at a meeting, and `traded_at` another.
     """
 
     name: Annotated[str, about("Adopted strategy", "What it was called when adopted.", max_length=60)] = ""
@@ -52,6 +76,9 @@ class Adopted(Section):
     traded_from: _Mix | None = None
     earlier_payment: Amount | None = None
     earlier_payment_years: Annotated[int, Field(ge=1, le=30)] = 1
+    adoption: Adoption | None = None
+    reached: Annotated[float, Field(ge=0, le=10)] | None = None
+    traded_at: Annotated[float, Field(ge=0, le=10)] | None = None
 
     @property
     def paid_today(self) -> tuple[float, int]:

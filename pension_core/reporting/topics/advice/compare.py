@@ -4,45 +4,29 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
-from pension_core.analyses.advice.compare import Result, analyse, as_pinned, reachable
+from pension_core.analyses.advice.compare import Result, analyse, reachable
 from pension_core.analyses.advice.option import margin
 from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
-from pension_core.errors import InfeasibleError
-from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
-from pension_core.reporting.common import SECTOR_NAMES, bad_case, loss_in_words
+from pension_core.reporting.blocks import Answer, Block, Cell, Detail, Figure, Topic, measures_table
+from pension_core.reporting.common import bad_case, loss_in_words
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, counted, listed, money, percent, points
 from pension_core.reporting.strategies import ALWAYS_SHOWN, advised_key, in_a_sentence, in_front, strategy_name
 from pension_core.reporting.topics.advice import compare_charts as charts
+from pension_core.reporting.topics.advice.compare_measures import IN_MONEY, MEASURE_NAMES, PAYMENT_NAMES, in_words
+from pension_core.reporting.topics.advice.compare_pinned import pinned
 from pension_core.reporting.topics.advice.compare_rivals import other_payments, rival_sentence, tilt_notes
 from pension_core.strategies.scorecard import MEASURES, Lead, Scorecard, lead
-from pension_core.study.record import Study
-
-MEASURE_NAMES = {
-    "expected_funding_ratio": "Expected funding ratio",
-    "bad_case_funding_ratio": "Bad-case funding ratio",
-    "cvar": "Bad-case loss",
-    "underfunding": "Chance of a final deficit",
-    "ever_underfunded": "Chance of a deficit at any time",
-    "target_probability": "Chance of reaching the funding target",
-    "expected_payments": "Expected payments against the plan",
-}
-PAYMENT_NAMES = {
-    "regular": "By our funding policy",
-    "recovery": "A fixed recovery plan",
-    "corridor": "By the corridor",
-}
-_IN_MONEY = ("cvar", "expected_payments")
 
 
 def _value(basis: Basis, card: Scorecard, measure: str) -> float:
-    return card[measure] * (basis.books.liabilities if measure in _IN_MONEY else 1)
+    return card[measure] * (basis.books.liabilities if measure in IN_MONEY else 1)
 
 
 def _format(basis: Basis, result: Result, measure: str) -> Format:
     error = max(result.cards[key].error(measure) for key in ALWAYS_SHOWN)
-    if measure in _IN_MONEY:
+    if measure in IN_MONEY:
         return money(basis).within(error * basis.books.liabilities)
     return percent(int("ratio" in measure)).within(error)
 
@@ -50,25 +34,17 @@ def _format(basis: Basis, result: Result, measure: str) -> Format:
 def written(basis: Basis, result: Result, key: str) -> str:
     """A strategy's score on the chosen measure."""
     form, value = _format(basis, result, result.measure), _value(basis, result.cards[key], result.measure)
-    return _in_words(result.measure, form, value)
-
-
-def _in_words(measure: str, form: Format, value: float) -> str:
-    """A policy that stops once the plan is funded can pay less than planned, and a bad case can be a gain."""
-    if measure == "expected_payments":
-        size = form(abs(value))
-        return "as planned" if size == form(0) else f"{size} {'more' if value > 0 else 'less'}"
-    return f"a gain of {form(-value)}" if measure == "cvar" and value < 0 else form(value)
+    return in_words(result.measure, form, value)
 
 
 def _cell(basis: Basis, result: Result, key: str, measure: str) -> Cell:
     value = _value(basis, result.cards[key], measure)
-    return _in_words(measure, _format(basis, result, measure), value) if measure == "expected_payments" else value
+    return in_words(measure, _format(basis, result, measure), value) if measure == "expected_payments" else value
 
 
 def _gap(basis: Basis, measure: str, gap: Lead) -> str:
     size, error = abs(gap.size), gap.error
-    if measure not in _IN_MONEY:
+    if measure not in IN_MONEY:
         return points(1).within(error)(size)
     liabilities = basis.books.liabilities
     return money(basis, size * liabilities).within(error * liabilities)(size * liabilities)
@@ -188,52 +164,6 @@ def scorecard(basis: Basis) -> list[Block]:
     )
     table = measures_table("The scorecard", [strategy_name(basis, key) for key in result.cards], rows, caption)
     return [table, rival_sentence(basis, result)]
-
-
-def pinned_sentence(basis: Basis) -> str:
-    winners = [
-        f"{strategy_name(basis, result.ranking[0]) if result else 'out of reach'} under “{one.name}”"
-        for one in basis.study.scenarios[:3]
-        for result in [_within_reach(as_pinned(basis.study, one))]
-    ]
-    return f"On the {MEASURE_NAMES[basis.study.compare.measure].lower()}, the best strategy is {listed(winners)}."
-
-
-def pinned(basis: Basis) -> list[Block]:
-    if not basis.study.scenarios:
-        return ["Nothing is pinned yet. Pin the present settings, move the sliders, and see both here."]
-    titles = [*(one.name for one in basis.study.scenarios), "Now"]
-    each = [*(as_pinned(basis.study, one) for one in basis.study.scenarios), basis.study]
-    settings: list[tuple[str, Format, Sequence[Cell]]] = [
-        ("Short-term view", percent(1), [float(Basis(one).market.first_year[0]) for one in each]),
-        ("Long-term view", percent(2, signed=True), [one.views.equity_shift for one in each]),
-        ("Funding ratio", percent(), [one.fund.funding_ratio for one in each]),
-        ("Surplus target", percent(1), [one.objective.surplus_target for one in each]),
-        ("Sponsor sector", percent(), [SECTOR_NAMES[one.sponsor.sector] for one in each]),
-        ("Horizon, years", Format(), [one.objective.horizon for one in each]),
-        ("The sponsor pays", percent(), [PAYMENT_NAMES[one.compare.contributions] for one in each]),
-    ]
-    results = [_within_reach(one) for one in each]
-    blocks: list[Block] = [measures_table("The settings", titles, settings)]
-    if shown := next(filter(None, results), None):
-        for measure in dict.fromkeys([basis.study.compare.measure, "expected_funding_ratio", "expected_payments"]):
-            columns = [Column("Strategy"), *(Column(title, _format(basis, shown, measure)) for title in titles)]
-            rows: list[list[Cell]] = [
-                [
-                    strategy_name(basis, key),
-                    *(_cell(basis, one, key, measure) if one else "Out of reach" for one in results),
-                ]
-                for key in shown.cards
-            ]
-            blocks.append(Table(MEASURE_NAMES[measure], columns, rows))
-    return blocks
-
-
-def _within_reach(study: Study) -> Result | None:
-    try:
-        return analyse(Basis(study))
-    except InfeasibleError:
-        return None
 
 
 def _details(also: Collection[str]) -> list[Detail]:

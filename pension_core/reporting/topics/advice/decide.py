@@ -24,6 +24,7 @@ from pension_core.reporting.strategies import TODAY, UNCHANGED
 from pension_core.reporting.topics.advice import decide_reasons as reasons
 from pension_core.reporting.topics.advice.decide_ladder import ladder_chart, options_table
 from pension_core.strategies.shocks import SHOCK_NAMES
+from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 
@@ -133,8 +134,10 @@ def _funding(basis: Basis) -> Chart:
     return Chart(title, Axis("Years from now", whole=True), axis, series, [goal])
 
 
-def trades(basis: Basis) -> Table:
-    before, after, amount = holdings_today(basis), holdings_under(basis, decide(basis).advised), money(basis)
+def trades(basis: Basis, row: Floats | None = None) -> Table:
+    """Towards a row, by default the advised one."""
+    row = decide(basis).advised.row if row is None else row
+    before, after, amount = holdings_today(basis), holdings_under(basis, row), money(basis)
     names = [*(asset.name for asset in basis.holdings), "Swaps, by their size"]
     rows: list[list[Cell]] = [
         [name, old, new, new - old]

@@ -41,7 +41,9 @@ def choice_sentence(basis: Basis) -> str:
         why = (
             f"the rung that we would pick, with {share} in growth assets, is neither clearly safer nor a tenth cheaper"
         )
-        if decision.chosen.rule.content == decision.standard.rule.content:
+        if decision.between_reviews:
+            why = "its review is not due, and nothing since it was adopted calls for one"
+        elif decision.chosen.rule.content == decision.standard.rule.content:
             why = "it is still the one that we would pick, for the risk that we will take"
         elif decision.chosen.safer_than(decision.standard) or decision.chosen.cheaper_than(decision.standard):
             why = "no rung improves on it without giving up some of its prospects"

@@ -16,9 +16,10 @@ from pension_core.fund.economy import LONG_TERM, SHORT_TERM
 from pension_core.reporting.advice import advice_name
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.charts import Axis, Chart, Guide, Numbers, Series
+from pension_core.reporting.common import waterfall_series
 from pension_core.reporting.controls import CONTROLS
 from pension_core.reporting.formats import Format, listed, money, percent, points, years
-from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES
+from pension_core.reporting.looks import LIABILITIES
 from pension_core.reporting.strategies import in_a_sentence, shown, strategy_name
 from pension_core.reporting.topics.advice.compare_charts import along_one_path
 from pension_core.reporting.topics.position import liquidity
@@ -35,7 +36,6 @@ _RISK_WORDS = (
     "a loss on credit and other holdings",
 )
 _PATH_NAMES = {HAWAII: "Hawaii's test"} | {key: SHOCK_NAMES[key] for key in PATHS[1:]}
-_STEPS = (("Surplus or deficit", 0, GREY), ("Loss", -1, LIABILITIES), ("Gain", 1, ASSETS))
 _HAWAII = (
     "Every asset loses 20% in the first year, and then earns two points less than expected for twenty years, as in "
     "Hawaii Revised Statutes 88-105.5 (2017)."
@@ -160,13 +160,7 @@ def waterfall(basis: Basis, result: Result, key: str) -> Chart:
     levels = (result.assets - 1) * liabilities + np.cumsum([0, *steps[moved]])
     names = ["Today", *(SOURCES[place].capitalize() for place in moved), "After"]
     low, high = np.array([0, *levels[:-1], 0]), np.array([*levels, levels[-1]])
-    kinds = np.array([0, *np.sign(steps[moved]), 0])
-    series = [
-        Series(name, names, high + blank, look, "bar", low + blank, in_legend=False)
-        for name, sign, look in _STEPS
-        for blank in [np.where(kinds == sign, 0, np.nan)]
-        if (kinds == sign).any()
-    ]
+    series = waterfall_series(names, low, high, np.array([0, *np.sign(steps[moved]), 0]))
     title = f"{strategy_name(basis, key)}: the surplus or deficit, before and after the shock"
     return Chart(
         title,

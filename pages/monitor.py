@@ -1,0 +1,61 @@
+"""How are we doing?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import state
+from pages.parts.controls import action_button, show_refusal
+from pages.parts.draw import show_blocks, show_notes
+from pages.parts.layout import explained, show_headline, show_question, show_views
+from pages.parts.updating import update_button, update_form
+from pension_core.analyses.advice.adoption import record_trades
+from pension_core.analyses.meetings.undoing import take_back
+from pension_core.analyses.meetings.verdict import verdict
+from pension_core.basis import Basis
+from pension_core.basis.editing import own_figure
+from pension_core.reporting.pack.contents import quarterly_pack
+from pension_core.reporting.pack.formats import NAMES, writer
+from pension_core.reporting.topics.meetings import plan
+from pension_core.reporting.topics.meetings.monitor import TOPIC, updated
+
+
+def _file(basis: Basis, ending: str) -> bytes:
+    return writer(ending)(quarterly_pack(basis))
+
+
+def _actions() -> None:
+    if updated(basis):
+        menu = st.popover("Quarterly pack", key="menu:Quarterly", on_change="rerun")
+        for ending, label in NAMES.items() if menu.open else ():
+            name = f"quarterly-pack-{basis.study.fund.date}{ending}"
+            menu.download_button(label, partial(_file, basis, ending), name, on_click="ignore", width="stretch")
+    update_button()
+
+
+def _next_steps() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if verdict(basis).call == "review" or not basis.study.policy.steps:
+            st.page_link("decide.py", label=":primary[**Choose a policy on Decide**]")
+        elif plan.calls_for_trades(basis):
+            action_button(
+                "Record the trades as made", "monitor", lambda study: record_trades(own_figure(study)), type="secondary"
+            )
+        if basis.study.monitor.undo:
+            words = "The study goes back to the meeting before, with the policy that it then had."
+            action_button("Take back the last update", "monitor", take_back, type="tertiary", help=words)
+    show_refusal("monitor")
+
+
+basis = TOPIC.reachable(state.basis())
+show_question(TOPIC.question, _actions)
+with st.container():
+    updating = update_form(basis)
+if not updating:
+    with st.container(), explained("answer"):
+        answer = TOPIC.answer(basis)
+        show_headline(answer)
+        show_blocks([*answer.charts, plan.ranges_table(basis)], "answer")
+        _next_steps()
+        show_notes(answer.notes)
+    show_views(TOPIC, basis, {})

@@ -1,0 +1,146 @@
+"""The form that brings the study up to date. Nothing changes until its result is accepted."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.parts import state
+from pages.parts.controls import control, show_refusal
+from pages.parts.draw import cells, halves, label, plain, show_blocks, show_error, show_sentence
+from pages.parts.fund_forms import uploaded_curve
+from pages.parts.uploads import KINDS, asking, template_button
+from pension_core import DashboardError, Study
+from pension_core.analyses.meetings import statement
+from pension_core.analyses.meetings.calendar import months_later
+from pension_core.analyses.meetings.news import FRACTIONS, ON_ASSETS, TITLES, News
+from pension_core.analyses.meetings.progress import movement
+from pension_core.analyses.meetings.update import update
+from pension_core.basis import Basis
+from pension_core.reporting.formats import day, money
+from pension_core.reporting.topics.meetings import changes
+from pension_core.reporting.topics.meetings.monitor import TOPIC
+
+_OPEN = "update:open"
+_EITHER = {"fund_return": "Or the fund's return", "stocks_return": "Or stocks' return"}
+
+
+def update_button() -> None:
+    is_open = bool(st.session_state.get(_OPEN))
+    words = "Cancel" if is_open else "Update the figures"
+    st.button(words, key="update:switch", type="secondary" if is_open else "primary", on_click=_switch)
+
+
+def _switch() -> None:
+    st.session_state[_OPEN] = not st.session_state.get(_OPEN)
+
+
+def update_form(basis: Basis) -> bool:
+    """Whether it is open."""
+    start = basis.study.fund.date
+    if not st.session_state.get(_OPEN):
+        return False
+    if start is None:
+        st.markdown("First say which day the study's present figures describe.")
+        control("fund.date")
+        return True
+    st.caption(plain(f"Since {day(start)}. The date, one word on the assets and the move in rates are enough."))
+    first, *others = cells(5, 5)
+    ends = datetime.date(1900, 1, 1), datetime.date(2200, 1, 1)
+    given: dict[str, Any] = {
+        "date": first.date_input(
+            TITLES["date"], months_later(start, 3), *ends, key=_key(basis, "date"), persist_state="session"
+        )
+    }
+    given |= _numbers(basis, ("assets", "fund_return", "stocks_return", "rates_by"), others)
+    with st.expander("Make it more exact: files, actual flows, prices, or the actuary's figure"):
+        more = [
+            "contributions",
+            "benefits",
+            *["service_cost"] * (basis.plan.status != "closed"),
+            "liabilities",
+            "inflation",
+            "price_rise",
+        ]
+        given |= _numbers(basis, more, cells(len(more), 3))
+        files, matched = _files(basis, given["date"])
+    if files is None:
+        st.info("A file has not been read yet. Answer its questions above, or remove it.")
+    elif (news := News(**given, **files)).given(*ON_ASSETS):
+        _preview(basis, news, matched)
+    return True
+
+
+def _key(basis: Basis, field: str) -> str:
+    """What was typed for one update is not offered for the next."""
+    return f"update:{field}:{len(basis.study.monitor.meetings)}:{basis.study.fund.name}:{basis.study.fund.date}"
+
+
+def _numbers(basis: Basis, fields: Sequence[str], places: Sequence[DeltaGenerator]) -> dict[str, float | None]:
+    found = {}
+    for field, place in zip(fields, places, strict=True):
+        unit = "points" if field == "rates_by" else "%" if field in FRACTIONS else money(basis).as_typed.unit
+        title = label(_EITHER.get(field, TITLES[field]) + f" ({unit})" * bool(unit))
+        typed = place.number_input(
+            title, value=None, step=0.1, format="%.12g", key=_key(basis, field), persist_state="session"
+        )
+        found[field] = round(typed / 100, 12) if typed is not None and field in FRACTIONS else typed
+    return found
+
+
+def _files(basis: Basis, date: datetime.date) -> tuple[dict[str, Any] | None, dict[str, str]]:
+    """None while one of them cannot be read."""
+    (left, right), matched = halves(), dict[str, str]()
+    found: dict[str, Any] = {}
+    with left:
+        file = st.file_uploader(TITLES["holdings"], KINDS, key=_key(basis, "holdings"))
+        template_button("holdings")
+        if file:
+            found["holdings"] = None
+            with asking(file.file_id) as dialogue:
+                lines = statement.lines_of(basis, file.getvalue(), file.name, dialogue)
+                matched = _matches(basis, lines, file.file_id)
+                found["holdings"] = statement.holdings(basis, lines, matched) if len(matched) == len(lines) else None
+    with right:
+        if file := st.file_uploader(TITLES["curve"], KINDS, key=_key(basis, "curve")):
+            found["curve"] = uploaded_curve(file, date)
+    return None if None in found.values() else found, matched
+
+
+def _matches(basis: Basis, lines: dict[str, float], place: str) -> dict[str, str]:
+    known, choices, matched = statement.known(basis, lines), statement.choices(basis), {}
+    for line, cell in zip(lines, cells(len(lines), 2), strict=True):
+        index = list(choices).index(known[line]) if line in known else None
+        title = label(f"{line}: {money(basis)(lines[line])}")
+        if key := cell.selectbox(
+            title, choices, index, choices.__getitem__, f"line:{place}:{line}", placeholder="Which holding?"
+        ):
+            matched[line] = key
+    return matched
+
+
+def _preview(basis: Basis, news: News, matched: dict[str, str]) -> None:
+    try:
+        with st.spinner("Working it out"):
+            found = update(basis.study, news)
+    except DashboardError as error:
+        show_error(f"{error}\nThe study has not changed.")
+        return
+    after = Basis(found.study)
+    for doubt in found.doubts:
+        st.warning(plain(doubt))
+    show_sentence(TOPIC.finding(after))
+    words = "They are right: accept this update" if found.doubts else "Accept this update"
+    st.button(words, type="primary", on_click=_accept, args=(statement.remember(found.study, matched),))
+    show_refusal("update")
+    left, right = halves()
+    with left:
+        show_blocks([changes.waterfall(after, movement(after))], "preview")
+    right.markdown("\n".join(["**What we assumed**", *(f"- {plain(line)}" for line in found.after.assumed)]))
+
+
+def _accept(study: Study) -> None:
+    state.act("update", lambda _: study)
+    st.session_state[_OPEN] = False

@@ -1,0 +1,163 @@
+"""The assets at the new date, and what each holding earned on the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from pension_core.analyses.meetings.news import FRACTIONS, ON_ASSETS, News, named
+from pension_core.analyses.meetings.owing import Owing
+from pension_core.basis import Basis
+from pension_core.basis.exposure import exposure
+from pension_core.errors import InputError
+from pension_core.fund.curve import Curve
+from pension_core.fund.economy import SHORT_TERM
+from pension_core.fund.rolling import Period
+from pension_core.support.arrays import Floats
+
+_AGREED = 0.005  # two words on the assets, as a share of them
+_LIKELY_GROWTH = (0.2, 2.5)  # what the growth assets can have been multiplied by
+_LIKE_A_TRADE = 0.03  # of the other holdings: credit alone would seldom take them further from the curve
+
+
+@dataclass(frozen=True)
+class Earning:
+    """The three gains are in money, and `mix` is the new one.
+
+    `growth_assets` is what those earned beyond the plan's own rate. `assumed` says what was taken for granted.
+    """
+
+    assets: float
+    fund_return: float
+    mix: Floats
+    growth_assets: float
+    rates: float
+    inflation: float
+    assumed: str
+
+
+@dataclass(frozen=True)
+class _Priced:
+    """What the curve multiplies one unit of each holding by, and then of a swap's receiving leg: by each cause."""
+
+    carry: Floats
+    rates: Floats
+    inflation: Floats
+    cash: float
+
+    @property
+    def growth(self) -> Floats:
+        return self.carry * self.rates * self.inflation
+
+
+def earning(basis: Basis, news: News, period: Period, curve: Curve, owed: Owing, flows: float) -> Earning:
+    """`flows` is what came in, less what went out. It is taken from every holding alike."""
+    opening, mix, bold = basis.books.assets, basis.todays_mix, basis.growth_assets
+    priced, overlay = _priced(basis, news, period, curve, owed), basis.overlay(basis.held_rule.rows[0])
+    grown, swaps = priced.growth[:-1], overlay * (priced.growth[-1] - priced.cash)
+
+    def closing(growth: float) -> float:
+        return opening * growth + flows * period.carried(max(growth, 0))
+
+    if news.stocks_return is not None:
+        grown = grown * np.maximum(1 + exposure(basis).betas * ((1 + news.stocks_return) / priced.cash - 1), 0)
+    words = {
+        "holdings": sum((news.holdings or {}).values()),
+        "assets": news.assets or 0.0,
+        "fund_return": closing(1 + (news.fund_return or 0.0)),
+        "stocks_return": closing(float(mix @ grown) + swaps),
+    }
+    word = _agreed({name: words[name] for name in news.given(*ON_ASSETS)})
+    assets, (least, most) = words[word], 1 + np.array(FRACTIONS["fund_return"][0])
+    if assets <= 0 or not closing(least) <= assets <= closing(most):
+        raise InputError(
+            f"{named(word)} gives assets of {assets:,.6g}, where they were {opening:,.6g} and {flows:,.6g} came in, "
+            f"net. No return can explain that. Give every amount in the study's unit, {basis.study.fund.unit}s."
+        )
+    growth = float(brentq(lambda one: closing(one) - assets, least, most, xtol=1e-14))
+    grown, assumed = _shared_out(basis, grown, growth - swaps, word)
+    drifted = _settled(mix * grown, swaps, basis)
+    if news.holdings is not None:
+        drifted = basis.mix_of(news.holdings) / assets * growth
+        grown, assumed = _from_statement(basis, grown, drifted, swaps, assumed)
+
+    earned = growth - 1
+    capital = opening + flows * (period.carried(growth) - 1) / earned if abs(earned) > 1e-9 else opening
+    at_own_rate = opening * (period.growth - 1) + flows * (period.carried(period.growth) - 1)
+    exposed = capital * np.append(mix * ~bold, overlay) * priced.carry
+    return Earning(
+        assets=assets,
+        fund_return=earned,
+        mix=drifted / drifted.sum(),
+        growth_assets=float(mix * bold @ (capital * (grown - 1) - at_own_rate)),
+        rates=float(exposed @ (priced.rates - 1)),
+        inflation=float(exposed * priced.rates @ (priced.inflation - 1)),
+        assumed=assumed,
+    )
+
+
+def _priced(basis: Basis, news: News, period: Period, curve: Curve, owed: Owing) -> _Priced:
+    """A holding is one payment at its duration, as in a stress. Its carry is its old yield."""
+    study, old, years, durations = basis.study, basis.books.curve, period.years, basis.each("duration")
+    cash, terms = float(1 + old.rate(SHORT_TERM)) ** years, np.abs(durations)
+    left = np.maximum(terms - years, 0)
+    yields, bonds = 1 + old.rate(terms), (basis.each("kind") == "bond") & (durations > 0)
+    outlook = 1 if news.inflation is None else (1 + news.inflation) / (1 + study.liabilities.inflation)
+    carry = np.where(bonds, yields**years, cash)
+    rates = (yields / (1 + curve.rate(left))) ** (np.sign(durations) * left)
+    inflation = np.where(basis.each("inflation_linked"), owed.prices * outlook ** (np.sign(durations) * left), 1.0)
+    follows, own = np.append(basis.matching, True), basis.books.at_market.rate
+    yearly = np.append(np.full(carry.size, own + study.matching.spread), own - basis.books.spread - study.hedge.cost)
+    return _Priced(
+        np.where(follows, (1 + yearly) ** years, np.append(carry, 1)),
+        np.where(follows, owed.by_rates, np.append(rates, 1)),
+        np.where(follows, owed.by_inflation, np.append(inflation, 1)),
+        cash,
+    )
+
+
+def _agreed(words: dict[str, float]) -> str:
+    """The most exact of the words on the assets, each of which gives an amount."""
+    (first, amount), *others = words.items()
+    for other, theirs in others:
+        if abs(theirs - amount) > _AGREED * abs(amount):
+            raise InputError(
+                f"{named(first)} gives assets of {amount:,.6g}, but {named(other)} gives {theirs:,.6g}. Keep the one "
+                "that you trust, or give the contributions and benefits that were really paid."
+            )
+    return first
+
+
+def _shared_out(basis: Basis, grown: Floats, total: float, word: str) -> tuple[Floats, str]:
+    """So that the holdings make up the `total` growth."""
+    mix, bold, by_curve = (
+        basis.todays_mix,
+        basis.growth_assets,
+        "Bonds, cash and swaps earned what the curve gives them",
+    )
+    if word == "stocks_return":
+        return grown, f"{by_curve}, and every holding followed stocks as far as it does in a stress."
+    rest = float(total - mix @ (grown * ~bold)) / max(float(mix @ bold), 1e-12)
+    if _LIKELY_GROWTH[0] < rest < _LIKELY_GROWTH[1]:
+        return np.where(bold, rest, grown), f"{by_curve}, which leaves {rest - 1:+.1%} for the growth assets."
+    return grown * max(total, 1e-6) / float(
+        mix @ grown
+    ), "What the curve does not explain is spread over all the holdings."
+
+
+def _settled(values: Floats, swaps: float, basis: Basis) -> Floats:
+    """The swaps' gain or loss goes to the collateral, or to all the holdings if that could not bear it."""
+    backing = values * basis.collateral
+    backing = backing if backing.sum() > max(-swaps, 0) else values
+    return np.asarray(np.maximum(values + swaps * backing / backing.sum(), 0))
+
+
+def _from_statement(basis: Basis, grown: Floats, held: Floats, swaps: float, assumed: str) -> tuple[Floats, str]:
+    """A statement cannot tell a holding's return from a trade, so a large gap from the curve is taken for trades."""
+    mix, bold = basis.todays_mix, basis.growth_assets
+    by_curve = float(mix @ (grown * ~bold)) + swaps
+    if abs(held @ ~bold - by_curve) > _LIKE_A_TRADE * abs(by_curve) or not mix @ bold:
+        return grown, f"The statement shows trades or uneven flows. {assumed}"
+    return np.where(
+        bold, held @ bold / (mix @ bold), grown
+    ), "Nothing was traded, and flows came from all holdings alike."

@@ -1,0 +1,121 @@
+"""What a committee knows at its next meeting, and which of it cannot be right."""
+
+import datetime
+import math
+from dataclasses import dataclass, fields
+
+from pension_core.analyses.meetings.calendar import months_between
+from pension_core.errors import InputError
+from pension_core.study.record import Study
+from pension_core.study.sections.fund import DiscountCurve
+
+TITLES = {
+    "date": "The new date",
+    "assets": "Assets now",
+    "fund_return": "The fund's return",
+    "stocks_return": "Stocks' return",
+    "holdings": "The custodian's statement",
+    "rates_by": "The move in rates",
+    "rate": "A flat market rate",
+    "curve": "A new curve",
+    "inflation": "Expected inflation now",
+    "price_rise": "The rise in prices",
+    "contributions": "Contributions paid",
+    "benefits": "Benefits paid",
+    "service_cost": "Service cost",
+    "liabilities": "The actuary's new figure",
+}
+ON_ASSETS = ("holdings", "assets", "fund_return", "stocks_return")  # the most exact first
+# Of each fraction: its least and its most; and what is questioned, below a value or above one that grows each year.
+FRACTIONS = {
+    "fund_return": ((-0.95, 3.0), (-0.35, 0.2, 0.2)),
+    "stocks_return": ((-0.95, 3.0), (-0.55, 0.3, 0.3)),
+    "rates_by": ((-0.1, 0.1), (-0.03, 0.03, 0.01)),
+    "rate": ((-0.1, 0.5), (-0.01, 0.15, 0.0)),
+    "inflation": ((-0.02, 0.15), (-0.01, 0.1, 0.0)),
+    "price_rise": ((-0.3, 1.0), (-0.05, 0.04, 0.12)),
+}
+_LONGEST_GAP, _MOST_YEARS = 3, 30
+
+
+@dataclass(frozen=True)
+class News:
+    """Returns and the rise in prices are for the whole period. `holdings` are in money, by key."""
+
+    date: datetime.date
+    assets: float | None = None
+    fund_return: float | None = None
+    stocks_return: float | None = None
+    holdings: dict[str, float] | None = None
+    rates_by: float | None = None
+    rate: float | None = None
+    curve: DiscountCurve | None = None
+    inflation: float | None = None
+    price_rise: float | None = None
+    contributions: float | None = None
+    benefits: float | None = None
+    service_cost: float | None = None
+    liabilities: float | None = None
+
+    def given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
+
+
+def named(field: str) -> str:
+    """As the page and the command line both have it."""
+    return f"{TITLES[field]} (--{field.replace('_', '-')})"
+
+
+def years_to(study: Study, news: News) -> float:
+    """From the study's date, once all that cannot be has been refused."""
+    start = study.fund.date
+    if start is None:
+        raise InputError("fund.date is not set, so no time can be counted. Give the date of the study's figures first.")
+    if news.date < start:
+        raise InputError(
+            f"{named('date')} is {news.date}, before the study's own {start}. Give that day or a later one; or, to "
+            "mend the last update, take it back first."
+        )
+    if (years := months_between(start, news.date) / 12) > _MOST_YEARS:
+        raise InputError(f"{named('date')} is {years:.0f} years after the study's {start}. Check its year.")
+    if not news.given(*ON_ASSETS):
+        raise InputError(f"Give one word on the assets: {', or '.join(map(named, ON_ASSETS[::-1]))}.")
+    if len(rates := news.given("rates_by", "rate", "curve")) > 1:
+        raise InputError(f"{' and '.join(map(named, rates))} each say where rates are. Keep one of them.")
+    for field in fields(news):
+        if isinstance(value := getattr(news, field.name), float | int):
+            _check(field.name, value)
+    if news.service_cost and study.liabilities.status == "closed":
+        raise InputError(f"{named('service_cost')} is given, but nobody earns benefits in a closed plan. Leave it out.")
+    return years
+
+
+def _check(field: str, value: float) -> None:
+    if field in FRACTIONS:
+        least, most = FRACTIONS[field][0]
+        if not least <= value <= most:
+            raise InputError(
+                f"{named(field)} would be {value:,.1%}, and must be from {least:.0%} to {most:.0%}. The page takes it "
+                "in percent, and the command line as a fraction, such as 0.05 for 5%."
+            )
+    elif not (math.isfinite(value) and 0 <= value < 1e24) or (field in ("assets", "liabilities") and not value):
+        raise InputError(f"{named(field)} cannot be {value:g}. Give an amount above zero, in the study's unit.")
+
+
+def is_unusual(field: str, value: float, years: float) -> bool:
+    low, high, yearly = FRACTIONS[field][1]
+    return not low <= value <= high + yearly * years
+
+
+def doubts(news: News, years: float) -> list[str]:
+    found = [
+        f"{named(field)} would be {value:.1%}, which is rare. Was it typed in the right unit?"
+        for field in news.given(*FRACTIONS)
+        if is_unusual(field, value := getattr(news, field), years)
+    ]
+    if years > _LONGEST_GAP + 1e-9:
+        found.append(
+            f"{named('date')} is {years:.1f} years on, and a roll-forward of over {_LONGEST_GAP} can be far out. Is "
+            "its year right, and has the actuary no newer valuation to start from?"
+        )
+    return found

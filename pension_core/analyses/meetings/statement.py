@@ -1,0 +1,58 @@
+"""A custodian's lines, as the study's holdings."""
+
+from collections.abc import Mapping
+
+from pension_core.basis import Basis
+from pension_core.errors import InputError
+from pension_core.importing.questions import Dialogue
+from pension_core.importing.statements import name_key, read_statement
+from pension_core.importing.units import in_study_units
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+
+SWAPS, LEFT_OUT = "(swaps)", "(none)"
+
+
+def choices(basis: Basis) -> dict[str, str]:
+    """What a line can be, by key."""
+    return {asset.key: asset.name for asset in basis.holdings} | {SWAPS: "The swaps' value", LEFT_OUT: "Left out"}
+
+
+def lines_of(basis: Basis, content: bytes, name: str, dialogue: Dialogue) -> dict[str, float]:
+    """In the study's unit of money."""
+    lines = read_statement(content, name, dialogue)
+    scale = in_study_units(name, sum(lines.values()), basis.books.assets, basis.study.fund.unit, dialogue)
+    return {line: value * scale for line, value in lines.items()}
+
+
+def known(basis: Basis, lines: Mapping[str, float]) -> dict[str, str]:
+    """Those lines that have been matched before, or that have a holding's name."""
+    keys = {name_key(label): asset.key for asset in basis.holdings for label in (asset.key, asset.name)}
+    keys |= {name_key(line.name): line.holding for line in basis.study.monitor.lines if line.holding in choices(basis)}
+    return {line: keys[name_key(line)] for line in lines if name_key(line) in keys}
+
+
+def holdings(basis: Basis, lines: Mapping[str, float], matched: Mapping[str, str]) -> dict[str, float]:
+    """The swaps' value is set against the collateral, from which it would be settled."""
+    if unknown := [line for line in lines if line not in matched]:
+        raise InputError(
+            f"These lines of the statement match no holding: {'; '.join(unknown[:12])}. Say once what each is, on the "
+            f'page or with --match "{unknown[0]}=KEY". The keys are: {", ".join(choices(basis))}.'
+        )
+    totals = {key: sum(value for line, value in lines.items() if matched[line] == key) for key in choices(basis)}
+    values, backing = basis.mix_of(totals), basis.collateral if basis.collateral.any() else ~basis.each("illiquid")
+    values = values + totals[SWAPS] * values * backing / (values @ backing or 1)
+    if values.min() < 0 or not values.any():
+        name = basis.holdings[int(values.argmin())].name
+        raise InputError(
+            f"The statement gives {name} a value of {values.min():,.6g}, and a holding cannot be below zero. Match any "
+            f"borrowing or swaps to {SWAPS}."
+        )
+    return basis.by_asset(values)
+
+
+def remember(study: Study, matched: Mapping[str, str]) -> Study:
+    lines = {line.name: line.holding for line in study.monitor.lines} | {
+        line[:200]: key for line, key in matched.items()
+    }
+    return change(study, {"monitor.lines": [{"name": name, "holding": key} for name, key in lines.items()][-1000:]})

@@ -1,0 +1,223 @@
+"""Bring a study up to a later date, and explain the change in its surplus."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pension_core.analyses.advice.adoption import adoption_of
+from pension_core.analyses.advice.compare import as_shown
+from pension_core.analyses.advice.decide import holdings_today, holdings_under
+from pension_core.analyses.advice.goal import Goal
+from pension_core.analyses.advice.option import Option
+from pension_core.analyses.meetings import undoing
+from pension_core.analyses.meetings.ageing import aged
+from pension_core.analyses.meetings.earning import Earning, earning
+from pension_core.analyses.meetings.news import News, doubts, is_unusual, named, years_to
+from pension_core.analyses.meetings.owing import Owing, owing
+from pension_core.analyses.meetings.verdict import at_an_update
+from pension_core.analyses.papers.optimisers import check_horizon
+from pension_core.analyses.policy import steady_under_policy
+from pension_core.basis import Basis
+from pension_core.basis.editing import returns_note, returns_on
+from pension_core.errors import InputError
+from pension_core.fund.rolling import Period
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+from pension_core.study.sections.fund import DiscountCurve
+from pension_core.study.sections.monitor import Meeting
+from pension_core.study.validation import validate_section
+from pension_core.support.memo import memo
+
+_LARGE_FLOW, _LARGE_REVISION = 0.05, 0.2  # shares of the liabilities, beyond which a figure is questioned
+_MOVED = re.compile(r", moved by [-+][\d.]+ points$")
+
+
+@dataclass(frozen=True)
+class Update:
+    """The new `study`, whose last meeting is the record of it. `doubts` question figures that may still be right."""
+
+    study: Study
+    before: Meeting
+    doubts: tuple[str, ...]
+
+    @property
+    def after(self) -> Meeting:
+        return self.study.monitor.meetings[-1]
+
+
+@memo
+def update(study: Study, news: News) -> Update:
+    years, basis = years_to(study, news), Basis(study)
+    assert study.fund.date
+    books, quoted = basis.books, _new_curve(study, news)
+    period, curve = Period(years, basis.plan.lead, books.valuation.rate), quoted.zeros()
+    owed, expected = owing(basis, news, period, curve), _expected_contributions(basis, period)
+    paid, expenses = expected if news.contributions is None else news.contributions, _expenses(basis, period)
+    flows = paid - expenses - owed.benefits
+    held = earning(basis, news, period, curve, owed, flows)
+    gain = held.assets - books.assets * period.growth - flows * period.carried(period.growth)
+
+    keys = owed.keys | aged(basis, period, held.assets, gain) | _policy_keys(basis)
+    keys |= {
+        basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, held.mix, strict=True)
+    }
+    keys |= {} if quoted == study.curve else {"curve": quoted, **returns_on(basis, curve)}
+    keys |= {
+        "fund.date": news.date,
+        "fund.assets": held.assets,
+        "bases": [{"key": one.key, "name": one.name, "spread": books.spreads[one.key]} for one in study.bases],
+        "scenarios": [as_shown(study, one) for one in study.scenarios],
+        "monitor.actuary_date": news.date if news.liabilities else study.monitor.actuary_date or study.fund.date,
+    }
+    before = Meeting(date=study.fund.date, assets=books.assets, liabilities=books.liabilities)
+    earlier, moved = list(study.monitor.meetings or [before]), change(study, keys)
+    after = Meeting(date=news.date, assets=held.assets, liabilities=Basis(moved).books.liabilities)
+    moved = _with_steps_reached(change(moved, {"monitor.meetings": [*earlier, after]}), basis, news)
+
+    changes = {
+        "interest": before.surplus * (period.growth - 1),
+        "contributions": (paid - expenses - owed.service_cost) * period.carried(period.growth),
+        "growth_assets": held.growth_assets,
+        "rates": held.rates - owed.rates,
+        "inflation": held.inflation - owed.inflation,
+        "other_assets": 0.0,
+        "actuary": -owed.actuary,
+    }
+    changes["other_assets"] = after.surplus - before.surplus - sum(changes.values())
+    chance, usual = _chance(Basis(moved)), {"contributions": expected, **owed.expected}
+    found = at_an_update(Basis(moved), chance)
+    record: dict[str, Any] = {"changes": {key: amount + 0.0 for key, amount in changes.items()}, "chance": chance}
+    record |= {"verdict": found.call, "reasons": found.reasons, "assumed": _assumed(basis, moved, news, usual, held)}
+    moved = change(moved, {"monitor.meetings": [*earlier, after.model_dump() | record]})
+    questions = doubts(news, years) + _questions(basis, news, years, usual, owed, held)
+    return Update(undoing.remembered(study, moved), before, tuple(questions))
+
+
+def _new_curve(study: Study, news: News) -> DiscountCurve:
+    if news.rate is not None:
+        return DiscountCurve(rates=(news.rate,), source="A flat rate")
+    if not news.rates_by:
+        return news.curve or study.curve
+    zeros, earlier = study.curve.zeros(), _MOVED.search(study.curve.source)
+    total = 100 * news.rates_by + (float(earlier[0].split()[3]) if earlier else 0)
+    source = f"{_MOVED.sub('', study.curve.source)[:350] or 'Our earlier curve'}, moved by {total:+.2f} points"
+    quoted = {"terms": zeros.terms, "rates": np.round(zeros.rates + news.rates_by, 12), "source": source}
+    return validate_section(DiscountCurve, "curve", quoted)
+
+
+def _expected_contributions(basis: Basis, period: Period) -> float:
+    """Under the policy in force, level within each year but for the growth of pay."""
+    yearly, pay = steady_under_policy(basis).contributions, basis.promises.with_pay(int(period.years) + 3)
+    return basis.books.liabilities * period.evenly(yearly) * period.during(pay) / (period.evenly(pay) or 1)
+
+
+def _expenses(basis: Basis, period: Period) -> float:
+    return basis.books.liabilities * period.during(np.full(int(period.years) + 2, basis.policy.expenses))
+
+
+def _in_force(basis: Basis) -> Option:
+    check_horizon(basis)
+    return Option.of(Goal.of(basis), basis.rule, basis.study.policy.payment, basis.study.policy.payment_years)
+
+
+def _chance(basis: Basis) -> float | None:
+    with suppress(InputError):  # the horizon has come to reach past the last payment
+        return round(float(_in_force(basis).marks.chance), 4)
+    return None
+
+
+def _policy_keys(basis: Basis) -> dict[str, Any]:
+    """A policy that was adopted without a date counts as adopted on the study's."""
+    policy = basis.study.policy
+    if not policy.steps or (policy.adoption and policy.adoption.date):
+        return {}
+    return {"policy.adoption": adoption_of(basis, _in_force(basis))}
+
+
+def _with_steps_reached(study: Study, before: Basis, news: News) -> Study:
+    """A statement that is nearer to a trigger's mix than to the one before shows that its trades were made."""
+    policy, ratio = study.policy, study.fund.funding_ratio
+    if not policy.steps:
+        return study
+    earlier = before.first_ratio if policy.reached is None else policy.reached
+    keys: dict[str, Any] = {"policy.reached": max(earlier, ratio) if policy.follows == "highest" else ratio}
+    keys["policy.traded_at"] = earlier if policy.traded_at is None else policy.traded_at
+    if news.holdings is not None and before.awaits_trades:
+        now = Basis(study)
+        if now.traded(before.rule.today(before.first_ratio)) < now.traded(before.held_rule.rows[0]):
+            keys |= {"policy.traded_at": earlier, "policy.traded_from": before.by_asset(before.todays_mix)}
+    return change(study, keys)
+
+
+def _assumed(basis: Basis, moved: Study, news: News, usual: dict[str, float], held: Earning) -> list[str]:
+    study, indexed = basis.study, basis.study.liabilities.indexed_share or basis.each("inflation_linked").any()
+    flows = [
+        f"{key.replace('_', ' ')} of {_in_units(study, one)}"
+        for key, one in usual.items()
+        if one and not news.given(key)
+    ]
+    found = [f"The flows were as the study expected: {'; '.join(flows)}."] * bool(flows)
+    found += ["Interest rates have not moved."] * (not news.given("rates_by", "rate", "curve"))
+    found += ["Prices rose as expected."] * bool(indexed and news.price_rise is None and news.date != study.fund.date)
+    found += ["Expected inflation has not changed."] * bool(indexed and news.inflation is None)
+    found += [held.assumed, *returns_note(study, moved)]
+    if study.fund.own_assets:
+        found.append(f"It starts from a what-if of the assets, and not from our own {study.fund.own_assets:,.6g}.")
+    if basis.awaits_trades and news.holdings is None:
+        found.append("The trades that were called for are not recorded as made, so the old holdings are carried on.")
+    if study.funding.rule == "us_minimum" and study.funding.segment_rates:
+        found.append("The segment rates are as they were. Type the IRS's latest on Contributions.")
+    return [one[:2000] for one in found]
+
+
+def _in_units(study: Study, amount: float) -> str:
+    return f"{float(f'{amount:.3g}'):,.15g} {study.fund.unit}".removesuffix(" one")
+
+
+def _questions(
+    basis: Basis, news: News, years: float, usual: dict[str, float], owed: Owing, held: Earning
+) -> list[str]:
+    size, found = basis.books.liabilities, []
+    if (word := news.given("holdings", "assets")) and is_unusual("fund_return", held.fund_return, years):
+        found.append(
+            f"{named(word[0])} would make the fund's return {held.fund_return:+.0%}. Is it in the study's unit?"
+        )
+    for key in news.given(*usual):
+        if (given := getattr(news, key)) > 3 * usual[key] + _LARGE_FLOW * size or 0 < given < usual[key] / 100:
+            found.append(
+                f"{named(key)} is {given:,.6g}, where {usual[key]:,.4g} was expected. Is it in the study's unit?"
+            )
+    if abs(owed.actuary) > _LARGE_REVISION * owed.value:
+        found.append(f"{named('liabilities')} is {owed.actuary / owed.value:+.0%} from ours. Is it on the same basis?")
+    if news.given("rate", "curve") and abs(owed.by_rates - 1) > 2 * _LARGE_REVISION:
+        found.append(
+            f"The new rates would move the liabilities' market value by {owed.by_rates - 1:+.0%}. Are they right?"
+        )
+    return found
+
+
+def summary(found: Update) -> dict[str, Any]:
+    basis, after = Basis(found.study), found.after
+    trades = holdings_under(basis, basis.rule.today(basis.first_ratio)) - holdings_today(basis)
+    calls_for_trades = after.verdict in ("trigger", "rebalance") and basis.awaits_trades
+
+    def standing(one: Meeting) -> dict[str, Any]:
+        return {"date": str(one.date)} | {
+            key: getattr(one, key) for key in ("assets", "liabilities", "surplus", "funding_ratio")
+        }
+
+    return {
+        "before": standing(found.before),
+        "after": standing(after),
+        "changes": dict(after.changes),
+        "verdict": after.verdict,
+        "reasons": list(after.reasons),
+        "goal_probability": after.chance,
+        "mix": basis.by_asset(basis.todays_mix),
+        "trades": basis.by_asset(trades[:-1]) if calls_for_trades else None,
+        "swaps_traded": float(trades[-1]) if calls_for_trades else None,
+        "assumed": list(after.assumed),
+    }

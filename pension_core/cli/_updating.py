@@ -1,0 +1,150 @@
+"""The command `update`."""
+
+import datetime
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pension_core.cli._options import AsJson, Settings, StudyName, open_study, print_json, print_notes
+from pension_core.cli._questions import (
+    AmountsIn,
+    Block,
+    Compounding,
+    CurveKind,
+    Decimal,
+    Encoding,
+    Label,
+    Order,
+    RateUnits,
+    Sheet,
+    TimeUnit,
+    asking,
+    option_for,
+)
+from pension_core.errors import InputError
+
+if TYPE_CHECKING:
+    from pension_core.basis import Basis
+    from pension_core.importing.questions import Dialogue
+
+_Day = Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Of the new figures.")]
+_READING = (
+    "sheet",
+    "encoding",
+    "decimal",
+    "date_order",
+    "column",
+    "units",
+    "label",
+    "time_unit",
+    "holdings_column",
+    "amounts_in",
+)
+
+
+def update(
+    context: typer.Context,
+    study: StudyName,
+    output: Annotated[Path, option_for("The study file to write.", "--output", "-o")],
+    date: _Day = None,
+    assets: Annotated[float | None, option_for("Their value on that date.")] = None,
+    fund_return: Annotated[
+        float | None, option_for("Or the fund's return over the whole period, as a fraction.")
+    ] = None,
+    stocks_return: Annotated[float | None, option_for("Or that of stocks, which other holdings follow.")] = None,
+    holdings: Annotated[Path | None, option_for("Or the custodian's statement.")] = None,
+    rates_by: Annotated[float | None, option_for("The move in every zero rate, such as 0.005.")] = None,
+    rate: Annotated[float | None, option_for("Or a flat market rate.")] = None,
+    curve: Annotated[Path | None, option_for("Or a file with the market's curve.")] = None,
+    inflation: Annotated[float | None, option_for("What is now expected each year.")] = None,
+    price_rise: Annotated[float | None, option_for("What prices did over the period.")] = None,
+    contributions: Annotated[float | None, option_for("Paid in over the period, the members' included.")] = None,
+    benefits: Annotated[float | None, option_for("Paid out over the period.")] = None,
+    service_cost: Annotated[float | None, option_for("The value of the benefits earned in it.")] = None,
+    liabilities: Annotated[float | None, option_for("A new figure from the actuary, for that date.")] = None,
+    matches: Annotated[
+        list[str] | None,
+        typer.Option("--match", metavar="LINE=KEY", help="What a line of the statement is. It is remembered."),
+    ] = None,
+    holdings_column: Annotated[str | None, option_for("The statement's column of values.")] = None,
+    amounts_in: AmountsIn = None,
+    curve_type: Annotated[CurveKind | None, option_for("What the curve's rates are.")] = None,
+    compounding: Annotated[Compounding, typer.Option(help="How they are quoted.")] = "annual",
+    column: Annotated[str | None, option_for("The curve's column.")] = None,
+    units: RateUnits = None,
+    sheet: Sheet = None,
+    block: Block = None,
+    label: Label = None,
+    time_unit: TimeUnit = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: Order = None,
+    settings: Settings = None,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Take figures that are questioned.")] = False,
+    take_back: Annotated[bool, typer.Option("--take-back", help="Undo the study's last update instead.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Bring a study up to a later date, explain the change in its surplus, and say whether to act."""
+    from pension_core.analyses.meetings import statement, undoing
+    from pension_core.analyses.meetings import update as analysis
+    from pension_core.analyses.meetings.news import News
+    from pension_core.basis import Basis
+    from pension_core.cli._importing import read_curve
+    from pension_core.importing.yield_curves import SOUGHT_SHEET
+    from pension_core.study.file import save_study
+
+    opened, given = open_study(study, settings), {field.name: context.params[field.name] for field in fields(News)}
+    if take_back == (date is not None) or (take_back and any(value is not None for value in given.values())):
+        raise InputError("Give --date and the news of that day; or --take-back alone, to undo the last update.")
+    if date is None:
+        save_study(earlier := undoing.take_back(opened), output)
+        print_notes(notes := [f"Wrote {output}, as at {earlier.fund.date} again."])
+        return print_json({"date": str(earlier.fund.date), "notes": notes}) if as_json else None
+
+    notes, matched = [], dict[str, str]()
+    answers = {name.replace("_", "-"): context.params[name] for name in _READING} | {"table": block}
+    if curve:
+        with asking(answers, notes, SOUGHT_SHEET) as dialogue:
+            given["curve"] = read_curve(curve, curve_type, compounding, None, date.date(), opened, dialogue)
+    if holdings:
+        with asking(answers | ({"table": None} if curve else {}), notes) as dialogue:
+            given["holdings"], matched = _statement(Basis(opened), holdings, matches or [], dialogue)
+    found = analysis.update(opened, News(**given | {"date": date.date()}))
+    if found.doubts and not as_given:
+        raise InputError(f"{' '.join(found.doubts)} If the figures are right, add --as-given.")
+    moved = statement.remember(found.study, matched)
+    save_study(moved, output)
+    return _tell(Basis(moved), analysis.summary(found), notes, output, as_json)
+
+
+def _statement(
+    basis: "Basis", file: Path, matches: list[str], dialogue: "Dialogue"
+) -> tuple[dict[str, float], dict[str, str]]:
+    from pension_core.analyses.meetings import statement
+    from pension_core.importing.questions import pick
+    from pension_core.importing.tables import contents
+
+    lines = statement.lines_of(basis, contents(file), file.name, dialogue)
+    matched, choices = statement.known(basis, lines), statement.choices(basis)
+    keys = {label: key for key, name in choices.items() for label in (name, key.strip("()"), key)}
+    for setting in matches:
+        line, _, key = setting.rpartition("=")
+        matched[pick(line.strip(), list(lines), "The line in --match")] = keys[
+            pick(key.strip(), list(keys), "The key in --match")
+        ]
+    return statement.holdings(basis, lines, matched), matched
+
+
+def _tell(basis: "Basis", summary: dict[str, Any], notes: list[str], output: Path, as_json: bool) -> None:
+    from pension_core.analyses.meetings.progress import movement
+    from pension_core.reporting.drawing.text import table_text
+    from pension_core.reporting.topics.meetings import changes, monitor, plan
+
+    print_notes(said := [*summary["assumed"], *monitor.notes(basis), f"Wrote {output}."])
+    if as_json:
+        print_json(summary | {"notes": notes + said})
+    else:
+        tables = [changes.changes_table(basis, movement(basis)), plan.ranges_table(basis)]
+        print("\n\n".join([monitor.TOPIC.finding(basis), *map(table_text, tables)]))

@@ -1,0 +1,89 @@
+"""A plan's payments, some months later. Money is a share of the opening liabilities."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from pension_core.errors import InputError
+from pension_core.fund._schedule import schedule
+from pension_core.fund.plan import Plan
+from pension_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Period:
+    """Its flows fall in its middle or, if it is whole `years`, `lead` before the end of each.
+
+    `rate` is the plan's own.
+    """
+
+    years: float
+    lead: float
+    rate: float
+
+    @property
+    def growth(self) -> float:
+        return float((1 + self.rate) ** self.years)
+
+    def carried(self, growth: float) -> float:
+        """What one unit of its flows comes to by its end, where one that is there from its start comes to `growth`."""
+        if self.years % 1 or not self.years:
+            return math.sqrt(growth) if self.years else 1.0
+        return float(np.mean(growth ** ((np.arange(self.years) + self.lead) / self.years)))
+
+    def during(self, yearly: Floats) -> float:
+        """Of amounts by year, spread smoothly. Paid at another time of year than the study's, they keep their value."""
+        moved = (1 + self.rate) ** (self.lead - 0.5) if self.years % 1 else 1.0
+        return float(_so_far(yearly, np.array(self.years))) * moved
+
+    def evenly(self, yearly: Floats) -> float:
+        """The same, if each is level within its year."""
+        return float(yearly @ np.clip(self.years - np.arange(yearly.size), 0, 1))
+
+    def after(self, yearly: Floats) -> Floats:
+        return moved_up(yearly, self.years)
+
+
+def moved_up(yearly: Floats, years: float) -> Floats:
+    """The amounts in each year from then on."""
+    return np.maximum(np.diff(_so_far(yearly, years + np.arange(yearly.size + 1.0))), 0)
+
+
+def _so_far(yearly: Floats, times: Floats) -> Floats:
+    """A straight line between the years would blur the payments a little more at each update."""
+    total = PchipInterpolator(np.arange(yearly.size + 1), np.append(0, np.cumsum(yearly)))
+    return np.asarray(total(np.minimum(times, yearly.size)))
+
+
+@dataclass(frozen=True)
+class Rolled:
+    """The `fixed` and the `indexed` payments that are still owed, with the increases that were expected.
+
+    `value` is theirs on the old terms: at the plan's single rate, and with what has been earned since at its cost.
+    The rest is what the period was expected to bring.
+    """
+
+    fixed: Floats
+    indexed: Floats
+    value: float
+    fixed_benefits: float
+    indexed_benefits: float
+    service_cost: float
+
+
+def roll(plan: Plan, period: Period) -> Rolled:
+    whole, part = int(period.years), period.years % 1
+    owed = schedule(plan.bare(), whole + 1)
+    terms, by_year = owed.terms, owed.owed[: whole + 1].copy()
+    by_year[:, 1] *= plan.increases.expected(terms + np.arange(whole + 1)[:, None])
+    earned = part * owed.bought[whole + 1] * np.array([1 - plan.indexed, plan.indexed])
+    fixed, indexed = np.array([moved_up(stream, part) for stream in by_year[whole]]) + earned
+    older = period.after(plan.cash_flows)
+    value = float(older @ (1 + period.rate) ** -terms + (fixed + indexed - older) @ plan.discount(terms))
+    if value < 1e-3:
+        raise InputError("By that date the study has no benefits left to pay. Check the date, or give new cash flows.")
+    paid = np.hstack([by_year[:whole, :, 0].T, by_year[whole]])
+    service_cost = period.during(plan.service_costs(whole + 3))
+    return Rolled(fixed, indexed, value, period.during(paid[0]), period.during(paid[1]), service_cost)

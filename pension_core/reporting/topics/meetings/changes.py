@@ -1,0 +1,105 @@
+"""Why the surplus moved, and each meeting's figures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.analyses.meetings.progress import CORRECTIONS, Movement
+from pension_core.basis import Basis
+from pension_core.reporting.blocks import Cell, Column, Table, measures_table
+from pension_core.reporting.charts import Axis, Chart, Guide
+from pension_core.reporting.common import waterfall_series
+from pension_core.reporting.formats import Format, day, listed, money, percent
+
+CALLS = {"review": "Review", "trigger": "Trigger reached", "rebalance": "Rebalance", "none": "No action"}
+_CAUSES = {
+    "interest": "Interest on the {standing}",
+    "contributions": "Contributions",
+    "growth_assets": "Growth assets",
+    "rates": "Interest rates",
+    "inflation": "Inflation",
+    "other_assets": "Credit and bond income",
+    "actuary": "The actuary's new figure",
+    CORRECTIONS: "Figures corrected",
+}
+_MEANING = "Contributions are beyond the cost of new benefits, and returns beyond the liabilities' own interest."
+
+
+def amount_format(basis: Basis, signed: bool = False) -> Format:
+    """A quarter's changes need a digit more than the liabilities do."""
+    return replace(money(basis, basis.books.liabilities / 10), signed=signed)
+
+
+def standing(basis: Basis, surplus: float) -> str:
+    return f"a {'deficit' if surplus < 0 else 'surplus'} of {amount_format(basis)(abs(surplus))}"
+
+
+def _causes(basis: Basis, moved: Movement) -> dict[str, float]:
+    """Those that show at our rounding."""
+    form, word = amount_format(basis), "deficit" if moved.opening < 0 else "surplus"
+    found = {_CAUSES.get(key, key).replace("{standing}", word): one for key, one in moved.changes.items()}
+    return {name: amount for name, amount in found.items() if form(abs(amount)) != form(0)}
+
+
+def sentence(basis: Basis, moved: Movement) -> str:
+    form, causes, total = amount_format(basis), _causes(basis, moved), moved.closing - moved.opening
+    largest = sorted(causes, key=lambda name: -abs(causes[name]))[:2]
+    why = [
+        f"{name[0].lower()}{name[1:]} {'added' if causes[name] > 0 else 'cost'} {form(abs(causes[name]))}"
+        for name in largest
+    ]
+    fared = (
+        f"is {form(abs(total))} {'better' if total > 0 else 'worse'} off"
+        if form(abs(total)) != form(0)
+        else "stands where it did"
+    )
+    return f"Since {day(moved.date)} the fund {fared}{': ' * bool(why)}{listed(why)}."
+
+
+def waterfall(basis: Basis, moved: Movement) -> Chart:
+    causes, total = _causes(basis, moved), moved.closing - moved.opening
+    steps = np.array(list(causes.values()))
+    levels = np.append(0.0, np.cumsum(steps))
+    series = waterfall_series(
+        [*causes, "In all"], np.append(levels[:-1], 0), np.append(levels[1:], total), np.append(np.sign(steps), 0)
+    )
+    caption = f"From {standing(basis, moved.opening)} to {standing(basis, moved.closing)}. {_MEANING}"
+    low, high = min(levels.min(), total), max(levels.max(), total)
+    room = 0.3 * (high - low) or 1e-3 * basis.books.liabilities  # for the bars' own labels
+    axis = Axis("", amount_format(basis, True), (low - room, high + room))
+    title = f"Why we are better or worse off than on {day(moved.date)}"
+    return Chart(title, Axis(), axis, series, [Guide("y", 0)], sideways=True, caption=caption)
+
+
+def changes_table(basis: Basis, moved: Movement) -> Table:
+    level, signed = amount_format(basis), amount_format(basis, True)
+    rows: list[tuple[str, Format, Sequence[Cell]]] = [
+        (f"Surplus on {day(moved.date)}", level, [moved.opening]),
+        *((name, signed, [amount]) for name, amount in _causes(basis, moved).items()),
+        ("Surplus now", level, [moved.closing]),
+    ]
+    return measures_table("Why the surplus moved", ["Amount"], rows, f"A deficit is a negative surplus. {_MEANING}")
+
+
+def records(basis: Basis) -> Table:
+    columns = [
+        Column("Date"),
+        *(Column(title, amount_format(basis)) for title in ("Assets", "Liabilities", "Surplus")),
+        Column("Funded", percent(1)),
+        Column("Goal's chance", percent()),
+        Column("Verdict"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            day(one.date),
+            one.assets,
+            one.liabilities,
+            one.surplus,
+            one.funding_ratio,
+            one.chance,
+            CALLS.get(one.verdict or ""),
+        ]
+        for one in basis.study.monitor.meetings[::-1]
+    ]
+    return Table("Each meeting's figures, as they were shown", columns, rows)

@@ -1,0 +1,151 @@
+"""How we are doing, between one setting of the policy and the next."""
+
+import datetime
+from dataclasses import replace
+
+from pension_core.analyses.meetings.calendar import months_between
+from pension_core.analyses.meetings.progress import movement
+from pension_core.analyses.meetings.verdict import verdict
+from pension_core.basis import Basis
+from pension_core.basis.editing import own_figure
+from pension_core.reporting.advice import goal_in_words
+from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic
+from pension_core.reporting.controls import LONG_TERM_VIEW, SHORT_TERM_VIEW
+from pension_core.reporting.formats import chance, counted, day, listed, percent
+from pension_core.reporting.topics.meetings import changes, plan
+
+_CALLS = {
+    "review": "the policy should be reviewed",
+    "trigger": "it is time to act",
+    "rebalance": "we should rebalance",
+    "none": "no action is needed",
+}
+_AGEING = (
+    "The liabilities are rolled forward from the actuary's figure of {date}, {age} earlier. For 210 US public plans, a "
+    "year's roll-forward was out by 1.1% at the median, and by 4.6% or more for one in ten."
+)
+
+
+def updated(basis: Basis) -> bool:
+    return len(basis.study.monitor.meetings) > 1
+
+
+def as_it_is(basis: Basis) -> Basis:
+    """No what-if of the funding ratio belongs here."""
+    return Basis(own_figure(basis.study)) if basis.study.fund.own_assets else basis
+
+
+def _age(months: float) -> str:
+    return counted(round(months), "month") if months < 23.5 else counted(round(months / 12), "year")
+
+
+def in_a_line(basis: Basis, today: datetime.date) -> str:
+    """How old the figures are, and any verdict."""
+    date = basis.study.fund.date
+    if date is None:
+        return "These figures have no date"
+    months = months_between(date, today)
+    dated = f"As at {day(date)}" + f", {_age(months)} ago" * (months >= 0.5)
+    return f"{dated}: {_CALLS[verdict(as_it_is(basis)).call]}" if updated(basis) else dated
+
+
+def _finding(basis: Basis) -> str:
+    if not updated(basis):
+        date, adopted = basis.study.fund.date, basis.study.policy.steps
+        return (
+            f"We are {percent()(basis.study.fund.funding_ratio)} funded{f' on {day(date)}' if date else ''}, and "
+            f"expect this of {'our adopted' if adopted else 'the present'} policy; at the next meeting, update the "
+            "figures to see how we are doing."
+        )
+    *_, before, last = basis.study.monitor.meetings
+    found, (old, new) = verdict(basis), (percent(1)(one.funding_ratio) for one in (before, last))
+    moved = "as before" if old == new else f"{'up' if last.funding_ratio > before.funding_ratio else 'down'} from {old}"
+    why = f", since {listed(list(found.reasons))}" if found.reasons else ""
+    return f"On {day(last.date)} we were {new} funded, {moved}: {_CALLS[found.call]}{why}."
+
+
+def figures(basis: Basis) -> list[Figure]:
+    *_, before, last = basis.study.monitor.meetings
+    adoption, amount, found = basis.study.policy.adoption, changes.amount_format(basis), verdict(basis)
+    since = f"; {percent(1)(adoption.funding_ratio)} at adoption" if adoption and basis.under_way else ""
+    odds, wanted = last.chance, basis.study.goal.chance
+    if adoption and not basis.under_way:
+        odds = adoption.chance
+    review = adoption and adoption.review
+    return [
+        Figure(
+            "Verdict",
+            changes.CALLS[found.call],
+            percent(),
+            f"The review date is {day(review)}" if review else "No policy has been adopted",
+        ),
+        Figure(
+            "Funding ratio",
+            last.funding_ratio,
+            percent(1),
+            f"{percent(1)(before.funding_ratio)} on {day(before.date)}{since}",
+        ),
+        Figure(
+            "Deficit" if last.surplus < 0 else "Surplus",
+            abs(last.surplus),
+            amount,
+            f"From {changes.standing(basis, before.surplus)}",
+        ),
+        Figure(
+            f"Chance of {goal_in_words(basis)}",
+            None if odds is None else chance(odds).capitalize(),
+            percent(),
+            f"We want {percent()(wanted)}" if wanted else "We have set no chance for the goal",
+            "With the policy in force. It is not worked out again until the next update.",
+        ),
+    ]
+
+
+def notes(basis: Basis) -> list[str]:
+    study, found = basis.study, []
+    last, actuary = study.monitor.meetings[-1], study.monitor.actuary_date
+    if actuary and (months := months_between(actuary, last.date)) >= 0.5:
+        found.append(_AGEING.format(date=day(actuary), age=_age(months)))
+    if abs(basis.books.assets / last.assets - 1) + abs(basis.books.liabilities / last.liabilities - 1) > 1e-6:
+        ratio = percent(1)(study.fund.funding_ratio)
+        found.append(
+            f"The study has been edited since, and is now {ratio} funded. The next update shows that as a correction."
+        )
+    return found
+
+
+def _answer(basis: Basis) -> Answer:
+    if not updated(basis):
+        return Answer(_finding(basis), [], [plan.fan_chart(basis)])
+    fan = replace(plan.fan_chart(basis), caption=plan.progress_sentence(basis))
+    return Answer(_finding(basis), figures(basis), [changes.waterfall(basis, movement(basis)), fan], notes(basis))
+
+
+def _since_adoption(basis: Basis) -> list[Block]:
+    moved = movement(basis, since_adoption=True)
+    return [changes.sentence(basis, moved), changes.waterfall(basis, moved), changes.changes_table(basis, moved)]
+
+
+TOPIC = Topic(
+    title="Monitor",
+    question="How are we doing?",
+    answer=_answer,
+    finding=_finding,
+    details=[
+        Detail("Since adoption", _since_adoption, applies=updated),
+        Detail("Each meeting", lambda basis: [changes.records(basis)], applies=updated),
+        Detail("What we assumed", lambda basis: list(basis.study.monitor.meetings[-1].assumed), applies=updated),
+        Detail("Resolution", lambda basis: [plan.resolution(basis)], applies=updated),
+    ],
+    controls=(SHORT_TERM_VIEW, LONG_TERM_VIEW),
+    idle=lambda basis: (SHORT_TERM_VIEW, LONG_TERM_VIEW) if basis.study.policy.adoption else (),
+    reachable=as_it_is,
+    method=[
+        "An update moves the benefit payments up by the time that has passed, and values them on the new curve. Bonds, "
+        "cash and swaps earn what the curve gives them, and the rest of the fund's return is the growth assets'. Flows "
+        "that are not given are those that the study expected. Each date's figures are kept as they were shown.",
+        "The verdict is the first of these that applies. Review: the review date has come, funding has fallen by a "
+        "tenth since adoption, or the goal's chance is over 5 points short. Trigger: one has been reached, and its "
+        "trades are still to be made. Rebalance: a holding is over 3 points from the policy, or the hedge over 5.",
+    ],
+)

@@ -1,0 +1,59 @@
+"""What is kept from one meeting to the next. Only an update writes it, and nothing recomputes it."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from pension_core.study.fields import FrozenTable, Section, about
+from pension_core.study.sections.fund import MOST_MONEY
+from pension_core.study.sections.market import Share
+
+Call = Literal["review", "trigger", "rebalance", "none"]
+_Money = Annotated[float, Field(gt=0, le=MOST_MONEY)]
+_Sentences = Annotated[tuple[Annotated[str, Field(max_length=2000)], ...], Field(max_length=30)]
+Numbers = Annotated[dict[str, Annotated[float, Field(ge=-MOST_MONEY, le=MOST_MONEY)]], AfterValidator(FrozenTable)]
+
+
+class Meeting(Section):
+    """One date's figures as they were shown. The first has no `changes` or `verdict`. `chance` is the goal's."""
+
+    date: datetime.date
+    assets: _Money
+    liabilities: _Money
+    changes: Numbers = FrozenTable()
+    chance: Share | None = None
+    verdict: Call | None = None
+    reasons: _Sentences = ()
+    assumed: _Sentences = ()
+
+    @property
+    def surplus(self) -> float:
+        return self.assets - self.liabilities
+
+    @property
+    def funding_ratio(self) -> float:
+        return self.assets / self.liabilities
+
+
+class Line(Section):
+    """Of the custodian's statement, and the key of the holding that it is part of."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    holding: Annotated[str, Field(min_length=1, max_length=60)]
+
+
+class Monitor(Section):
+    """`years_left` has, before their rounding, the periods that keep a calendar date.
+
+    `undo` takes back the last update.
+    """
+
+    meetings: Annotated[tuple[Meeting, ...], Field(max_length=400)] = ()
+    actuary_date: Annotated[
+        datetime.date | None,
+        about("The actuary's last figure", "Its date. Since then the liabilities are rolled forward."),
+    ] = None
+    years_left: Numbers = FrozenTable()
+    lines: Annotated[tuple[Line, ...], Field(max_length=1000)] = ()
+    undo: Annotated[str, Field(max_length=500_000)] = ""

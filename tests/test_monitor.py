@@ -1,0 +1,175 @@
+"""The verdict, what the rest of the product does after an update, and the quarterly pack."""
+
+import datetime
+
+import pytest
+from pptx import Presentation
+
+import browser
+from command import command
+from dashboard import checked, open_app, unescaped
+from funds import FUNDS, study_of
+from pension_core import change, load_study, run, save_study
+from pension_core.analyses.advice.adoption import adopt, record_trades, review_now
+from pension_core.analyses.advice.compare import pin
+from pension_core.analyses.advice.decision import decide
+from pension_core.analyses.meetings.calendar import months_later
+from pension_core.analyses.meetings.news import News
+from pension_core.analyses.meetings.progress import movement, progress
+from pension_core.analyses.meetings.update import update
+from pension_core.analyses.meetings.verdict import verdict
+from pension_core.basis import Basis
+from pension_core.reporting.pack.contents import quarterly_pack
+from pension_core.reporting.pack.formats import FORMATS, writer
+from pension_core.reporting.topics.advice.compare_pinned import pinned
+from saved import saved
+
+STEPS = [
+    {"weights": {"stocks": 0.42, "bonds": 0.53, "cash": 0.05}},
+    {"funding_ratio": 0.92, "weights": {"stocks": 0.25, "bonds": 0.7, "cash": 0.05}},
+]
+
+
+def in_place(name, changes=None):
+    return record_trades(adopt(study_of(name, changes)))
+
+
+def later(study, months=3, **news):
+    return update(study, News(months_later(study.fund.date, months), **news)).study
+
+
+def call(study):
+    return verdict(Basis(study)).call
+
+
+@pytest.mark.parametrize("name", [*FUNDS, "closed"])
+def test_an_ordinary_quarter_leaves_the_adopted_policy_standing(name):
+    adopted = in_place(name)
+    study = later(adopted, stocks_return=-0.04, rates_by=0.002)
+    assert call(study) in ("none", "rebalance") and decide(Basis(study)).change_nothing
+    assert adopt(study) == study and study.policy.steps == adopted.policy.steps
+    assert study.policy.adoption == adopted.policy.adoption and call(record_trades(study)) == "none"
+    assert not decide(Basis(review_now(study))).between_reviews
+    pack = quarterly_pack(Basis(study))
+    assert len(pack.chapters) == 4 and all(writer(ending)(pack) for ending in FORMATS)
+
+
+def test_each_reason_for_a_review_reopens_the_advice_until_a_policy_is_adopted():
+    study = in_place("closed")
+    cases = {
+        "review date": later(study, 36, fund_return=0.2),
+        "tenth below": later(study, fund_return=-0.12),
+        "goal's chance": later(study, fund_return=-0.06),
+        "under a year": later(in_place("closed", {"objective.horizon": 2}), 15, fund_return=0.06),
+    }
+    for words, moved in cases.items():
+        found = verdict(Basis(moved))
+        assert found.call == "review" and words in " ".join(found.reasons) and not decide(Basis(moved)).between_reviews
+        again = record_trades(adopt(moved))
+        assert call(again) == "none" and again.policy.adoption.date == moved.fund.date
+        assert again.monitor.meetings == moved.monitor.meetings
+
+
+def test_a_trigger_stays_reached_until_its_trades_are_made_and_is_never_gone_back_on():
+    study = study_of("closed", {"goal.chance": None, "policy": {"steps": STEPS, "traded_from": STEPS[0]["weights"]}})
+    reached = later(study, assets=930)
+    fallen = later(reached, assets=890)
+    assert [call(reached), call(fallen)] == ["trigger", "trigger"] and fallen.fund.funding_ratio < 0.92
+    assert run("decide", fallen)["mix"]["stocks"] == 0.25
+    traded = record_trades(fallen)
+    assert call(traded) == call(later(traded, assets=880)) == "none"
+    assert call(later(traded, stocks_return=0.22)) == "rebalance"
+    assert call(later(fallen, holdings={"stocks": 225, "bonds": 620, "cash": 45})) == "none"
+
+
+def test_the_hedge_has_its_range_and_an_illiquid_holding_has_none():
+    hedged = later(in_place("uk-closed-scheme"), 0, stocks_return=0)
+    assert (
+        call(hedged) == "none"
+        and "too little of a hedge" in verdict(Basis(change(hedged, {"hedge.swaps": 0.1}))).reasons[0]
+    )
+    texas = in_place("texas-teachers")
+    swollen = {asset.key: asset.weight * 210_000 * (1.3 if asset.illiquid else 0.85) for asset in texas.assets}
+    after = later(texas, holdings=swollen)
+    assert call(after) == "none" and decide(Basis(after)).change_nothing
+
+
+def test_the_changes_since_adoption_add_up_through_a_correction_and_the_fan_is_the_one_expected_then():
+    adopted = in_place("closed")
+    study = later(change(later(adopted, assets=890), {"fund.assets": 885}), assets=900)
+    moved = movement(Basis(study), since_adoption=True)
+    assert moved.opening == pytest.approx(-120) and moved.changes["corrections"] == pytest.approx(-5)
+    found = progress(Basis(change(study, {"views.equity_shift": -0.02})))
+    assert found.meetings.tolist() == [0, 0.25, 0.5]
+    assert found.fan[:, 12] == pytest.approx([row[1] for row in adopted.policy.adoption.fan])
+
+
+def test_a_pinned_scenario_stays_as_it_was_shown():
+    study = pin(study_of("closed"), "December")
+    after = later(study, stocks_return=-0.08, rates_by=0.005)
+    assert run("compare", after)["scenarios"] == run("compare", study)["scenarios"]
+    before, now = (pinned(Basis(one))[1] for one in (study, after))
+    assert "as shown on 31 December 2025" in now.columns[1].title
+    assert [row[1] for row in now.rows] == [row[1] for row in before.rows] != [row[2] for row in now.rows]
+
+
+def test_a_policy_from_an_earlier_release_counts_as_adopted_on_its_studys_date():
+    old = saved("us-closed-plan")
+    old = change(old, {"policy": {"steps": [{"weights": Basis(old).by_asset(Basis(old).todays_mix)}]}})
+    assert later(old, fund_return=0.01).policy.adoption.date == old.fund.date
+
+
+def test_the_page_invites_the_first_update_and_changes_nothing_until_it_is_accepted():
+    app = open_app("monitor", "uk-closed-scheme")
+    study = app.session_state.study
+    assert "update the figures" in unescaped(app.markdown) and len(app.get("plotly_chart")) == 1
+    checked(app.button(key="update:switch").click())
+    checked(app.number_input[0].set_value(570_000))
+    assert "unit" in unescaped(app.error) and app.session_state.study is study
+    checked(app.number_input[0].set_value(575))
+    assert "What we assumed" in unescaped(app.markdown) and app.session_state.study is study
+    checked(next(button for button in app.button if button.label == "Accept this update").click())
+    assert (
+        app.session_state.study.fund.assets == 575 and app.metric[0].value == "Review"
+    )  # no policy reaches its goal yet
+    checked(next(button for button in app.button if button.label == "Undo").click())
+    assert app.session_state.study is study
+
+
+def test_the_example_with_a_history_shows_its_verdict_whatever_the_what_if(tmp_path):
+    app = open_app("monitor", "uk-scheme-monitored", {"fund.funding_ratio": 0.7})
+    assert app.metric[0].value == "Rebalance" and app.metric[1].value != "70\\.0\\%"
+    assert command("report", "uk-scheme-monitored", "--quarterly", "-o", tmp_path / "q.html").code == 0
+    assert "Make one first" in command("report", "uk-closed-scheme", "--quarterly", "-o", tmp_path / "r.html").err
+
+
+def test_from_an_adopted_policy_to_the_next_quarters_pack_in_seven_actions(chromium, tmp_path):
+    save_study(in_place("uk-closed-scheme"), tmp_path / "adopted.toml")
+    with browser.server(tmp_path / "adopted.toml") as address:
+        page = browser.open_page(chromium, address)
+        page.set_default_timeout(40_000)
+
+        def typed(label, value):
+            page.get_by_role("spinbutton", name=label).fill(value)
+            page.keyboard.press("Enter")
+
+        for action in (
+            lambda: page.get_by_role("link", name="As at 31 December 2025").click(),
+            lambda: page.get_by_role("button", name="Update the figures").click(),
+            lambda: typed("stocks' return", "-8"),
+            lambda: typed("The move in rates", "0.5"),
+            lambda: page.get_by_role("button", name="Accept this update").click(),
+            lambda: page.get_by_role("button", name="Quarterly pack").click(),
+        ):
+            with browser.rerun(page):
+                action()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Slides").click()
+        download.value.save_as(tmp_path / "pack.pptx")
+        assert not browser.exceptions(page)
+        page.close()
+    slides = Presentation(tmp_path / "pack.pptx").slides
+    words = " ".join(shape.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
+    expected = later(load_study(tmp_path / "adopted.toml"), stocks_return=-0.08, rates_by=0.005)
+    assert len(slides) == 5 and f"On 31 March 2026 we were {expected.fund.funding_ratio:.1%} funded" in words
+    assert expected.fund.date == datetime.date(2026, 3, 31)

@@ -1,0 +1,219 @@
+"""Rolling a study forward, against the stress tests, the simulation and a real plan's accounts."""
+
+import csv
+import datetime
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from command import command
+from funds import AGREED, everywhere, study_of
+from pension_core import InputError, change, load_study, run, save_study
+from pension_core.analyses.advice.adoption import adopt, record_trades
+from pension_core.analyses.meetings.calendar import months_between, months_later
+from pension_core.analyses.meetings.news import News
+from pension_core.analyses.meetings.undoing import take_back
+from pension_core.analyses.meetings.update import update
+from pension_core.analyses.policy import funding_policy
+from pension_core.basis import Basis
+from pension_core.basis.world import draw, futures
+from pension_core.strategies.engine import project
+from pension_core.study.file import MOST_BYTES, read_study, study_text
+from pension_core.study.sections.fund import DiscountCurve
+
+START = datetime.date(2025, 12, 31)
+PLANS = ["us-closed-plan", "uk-closed-scheme", "japan-corporate", "texas-teachers", "open", "public"]
+
+
+def dated(name, changes=None):
+    return study_of(name, {"fund.date": START, "simulation.paths": 256, **(changes or {})})
+
+
+def later(study, months, **news):
+    return update(study, News(months_later(study.fund.date, months), **news))
+
+
+@everywhere
+def test_the_changes_add_up_exactly_and_can_be_taken_back_from_the_saved_study(name):
+    study = dated(name)
+    found = later(study, 7, stocks_return=-0.06, rates_by=0.004, price_rise=0.03, inflation=0.025)
+    saved = read_study(study_text(found.study).encode(), "saved")
+    books, size = Basis(saved).books, found.before.liabilities
+    assert sum(found.after.changes.values()) == pytest.approx(
+        books.assets - books.liabilities - found.before.surplus, abs=1e-12 * size
+    )
+    assert abs(found.after.changes["other_assets"]) < 0.05 * size and found.after.changes["actuary"] == 0
+    assert take_back(saved) == study
+
+
+@pytest.mark.parametrize("name", [*PLANS, "closed"])
+def test_no_time_and_a_point_on_rates_is_the_stress_test(name):
+    study = dated(name)
+    shocked = run("stress", study)["shocks"]["rates_up"]["strategies"]["current"]
+    after = later(study, 0, stocks_return=0, rates_by=0.01).after
+    assert (after.funding_ratio, after.surplus) == pytest.approx(
+        (shocked["funding_ratio"], shocked["surplus"]), rel=1e-8
+    )
+    assert after.changes["rates"] + after.changes["growth_assets"] == pytest.approx(shocked["waterfall"]["rates"])
+
+
+@pytest.mark.parametrize("timing", ["start", "middle", "end"])
+@pytest.mark.parametrize("name", [*PLANS, "closed"])
+def test_four_quarters_are_one_year(name, timing):
+    settled = (
+        AGREED if name == "us-closed-plan" else {"funding": {"rule": "fixed", "amount": 2}} if name == "public" else {}
+    )
+    first = study = dated(name, settled | {"liabilities.timing": timing})
+    for move in (0, 0, 0, 0.004):  # an earlier move would let the same service cost buy more pension
+        study = later(study, 3, fund_return=1.06**0.25 - 1, rates_by=move).study
+    once = later(first, 12, fund_return=0.06, rates_by=0.004).study
+    ours, theirs = Basis(study).books, Basis(once).books
+    assert (ours.liabilities, ours.assets) == pytest.approx(
+        (theirs.liabilities, theirs.assets), abs=1e-3 * theirs.liabilities
+    )
+    assert (study.objective.horizon, study.funding.years) == (once.objective.horizon, once.funding.years)
+
+
+@pytest.mark.parametrize("name", ["open", "us-closed-plan", "uk-closed-scheme", "texas-teachers", "public"])
+def test_a_year_in_which_a_future_comes_true_lands_on_that_futures_figures(name):
+    """Lifespans and the outlook for inflation are held still: an update knows them only as a new figure or a level."""
+    basis = Basis(dated(name, {"economy.longevity_volatility": 0, "economy.breakeven_volatility": 0, "goal": {}}))
+    world, size, terms = basis.world_for(basis.horizon, 96), basis.books.liabilities, np.arange(0.5, 91, 0.5)
+    series, noise = draw(world, True, world.years)
+    states = basis.economy.states(world.pricing.shocks(series[:, 0], noise))
+    simulated = project(
+        futures(world, True), replace(basis.opening, costs=0 * basis.opening.costs), basis.rule, funding_policy(basis)
+    )
+    for path in range(0, 96, 24):
+        falls = basis.economy.fall(terms, states.level[1, path], states.slope[1, path], 0)
+        rates = tuple((1 + basis.plan.market_curve.rate(terms)) * np.exp(falls / terms) - 1 - basis.books.spread)
+        prices = (1 + basis.study.liabilities.inflation) * np.broadcast_to(states.surprises, (world.years, 96))[
+            0, path
+        ] - 1
+        curve = DiscountCurve(terms=tuple(terms), rates=rates)
+        after = later(basis.study, 12, fund_return=simulated.returns[0, path], curve=curve, price_rise=prices).after
+        expected = size * simulated.assets[1, path], size * simulated.futures.liabilities.values[1, path]
+        assert (after.assets, after.liabilities) == pytest.approx(expected, abs=1e-4 * size)
+
+
+def test_ten_years_of_texas_teachers_interest_on_its_liability(data_dir):
+    rates = {2019: 0.06907, **dict.fromkeys(range(2015, 2019), 0.08), **dict.fromkeys(range(2020, 2023), 0.0725)}
+    with (data_dir / "txtrs_gasb67_changes_2015_2024.csv").open() as file:
+        rows = [{key: float(value or 0) / 1e6 for key, value in row.items()} for row in csv.DictReader(file)]
+    assert len(rows) == 10
+    for row in rows:
+        opening, paid = row["Total Pension Liability - Beginning"], -row["Benefit Payments"] - row["Refunds"]
+        typed = {
+            "liabilities.fixed_rate": rates.get(round(1e6 * row["fy"]), 0.07),
+            "liabilities.summary.value": opening,
+        }
+        study = dated("texas-teachers", typed | {"liabilities.summary.benefits": paid})
+        after = later(study, 12, fund_return=0.05, benefits=paid, service_cost=row["Service Cost"]).after
+        interest = after.liabilities - opening - row["Service Cost"] + paid
+        assert interest == pytest.approx(row["Interest on the Total Pension Liability"], abs=1e-4 * opening)
+
+
+def test_forty_updates_leave_a_small_study_that_opens_and_payments_that_are_not_blurred():
+    first = study = record_trades(adopt(dated("us-closed-plan")))
+    for _ in range(40):
+        study = later(study, 3, fund_return=0.014).study
+    text = study_text(study).encode()
+    assert len(text) < MOST_BYTES / 20 and read_study(text, "saved") == study and len(study.monitor.meetings) == 41
+    assert study.objective.horizon == 1 and study.policy.payment == 0 and len(study.funding.owed) <= 15
+    assert run("decide", study)["horizon"] == 1 and study.monitor.meetings[-1].verdict == "review"
+    assert Basis(study).books.cash_flows[:30] == pytest.approx(Basis(first).books.cash_flows[10:40], rel=0.005)
+
+
+def test_periods_keep_their_dates_unless_they_are_typed_again():
+    study, horizons = dated("uk-closed-scheme"), []
+    for _ in range(8):
+        study = later(study, 3, fund_return=0.012).study
+        horizons.append(study.objective.horizon)
+    assert horizons == [10, 10, 9, 9, 9, 9, 8, 8] and study.funding.years == 8
+    assert later(change(study, {"objective.horizon": 12}), 6, fund_return=0.02).study.objective.horizon == 12
+    assert later(change(study, {"goal.chance": None}), 24, fund_return=0.1).study.objective.horizon == 8
+
+
+@pytest.mark.parametrize("rule", [{"rule": "amortisation", "payment_growth": 0.03}, {"rule": "us_minimum"}])
+def test_after_a_year_as_assumed_the_bill_is_the_one_that_was_foreseen(rule):
+    basis = Basis(dated("closed", {"funding": rule | {"smoothing_years": 3, "smoothed_assets": 900}, "goal": {}}))
+    after = Basis(later(basis.study, 12, fund_return=0.05).study)
+    bills = after.steady.contributions[:14] * after.books.liabilities
+    assert bills[0] == pytest.approx(basis.steady.contributions[1] * 1000, rel=1e-5)
+    assert after.study.funding.owed[0].years == basis.study.funding.amortisation_years - 1
+
+
+def test_a_new_figure_from_the_actuary_scales_every_basis_and_restarts_the_clock():
+    study = dated("uk-closed-scheme")
+    plain, revised = (later(study, 6, assets=575, liabilities=figure) for figure in (None, 620))
+    assert revised.after.liabilities == pytest.approx(620) and revised.study.monitor.actuary_date == revised.after.date
+    assert revised.after.changes["actuary"] == pytest.approx(plain.after.liabilities - 620)
+    dearer = [Basis(one.study).books.value_on("buy_out") / one.after.liabilities for one in (plain, revised)]
+    assert dearer[0] == pytest.approx(dearer[1]) and plain.study.monitor.actuary_date == START
+
+
+def test_calendar_months():
+    day = datetime.date
+    assert (
+        months_between(day(2023, 2, 28), day(2024, 2, 29)) == 12 == months_between(day(2024, 6, 25), day(2025, 6, 25))
+    )
+    assert months_later(day(2026, 6, 30), 6) == day(2026, 12, 31) and months_later(day(2025, 11, 29), 3) == day(
+        2026, 2, 28
+    )
+    assert months_between(day(2026, 3, 31), day(2026, 4, 15)) == 0.5
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("--date 2025-06-30 --assets 570", r"--date.*before the study's own 2025-12-31"),
+        ("--date 2026-03-31", "one word on the assets"),
+        ("--date 2026-03-31 --assets 570 --fund-return 0.1", r"--assets.*570.*--fund-return"),
+        ("--date 2026-03-31 --fund-return 4.5", r"--fund-return.*450.*as a fraction"),
+        ("--date 2026-03-31 --fund-return 0.8", r"--fund-return.*80.*--as-given"),
+        ("--date 2026-03-31 --stocks-return -8", r"--stocks-return.*as a fraction"),
+        ("--date 2026-03-31 --assets 570 --rates-by 0.5", r"--rates-by.*as a fraction"),
+        ("--date 2026-03-31 --assets 570 --rates-by 0.005 --rate 0.05", r"--rates-by.*--rate\b.*Keep one"),
+        ("--date 2026-03-31 --assets 570000000", r"--assets.*unit"),
+        ("--date 2026-03-31 --assets 0.57", r"--assets.*unit"),
+        ("--date 2026-03-31 --assets nan", r"--assets"),
+        ("--date 2026-03-31 --assets 570 --benefits 7500", r"--benefits.*unit"),
+        ("--date 2026-03-31 --assets 570 --liabilities 800", r"--liabilities.*--as-given"),
+        ("--date 2026-03-31 --assets 570 --service-cost 3", r"--service-cost.*closed"),
+        ("--date 2029-06-30 --assets 570", r"--date.*3.5 years.*--as-given"),
+        ("--take-back", "no update to take back"),
+    ],
+)
+def test_news_that_cannot_be_right_is_refused_or_questioned_and_nothing_is_written(words, named, tmp_path):
+    outcome = command("update", "uk-closed-scheme", *words.split(), "-o", tmp_path / "next.toml")
+    assert outcome.code == 2 and re.search(named, outcome.err), outcome.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_statements_lines_are_matched_once_and_remembered(tmp_path):
+    study, file = tmp_path / "ours.toml", tmp_path / "statement.csv"
+    save_study(dated("closed"), study)
+    file.write_text(
+        "Statement of assets\nPortfolio,Book cost,Market value,Weight\nGlobal equity,300000,250000,28%\n"
+        "Small caps,1,130000,14%\nTotal equities,,380000,42%\nTotal Return Bond Fund,400000,470000,52%\n"
+        "Cash,45000,45000,5%\nRate swaps,0,-5000,0%\nTotal,,890000,100%\n"
+    )
+    words = ["update", study, "--holdings", file, "-o", study, "--json", "--date"]
+    assert "--amounts-in" in command(*words, "2026-03-31").err
+    words[2:2] = ["--amounts-in", "thousand"]
+    assert "match no holding: Global equity; Small caps; Total Return" in command(*words, "2026-03-31").err
+    matches = ["Global equity=stocks", "small caps=Stocks", "Total Return Bond Fund=bonds", "Rate swaps=swaps"]
+    first = command(*words, "2026-03-31", *(word for one in matches for word in ("--match", one))).json
+    assert first["after"]["assets"] == pytest.approx(890) and first["mix"]["stocks"] == pytest.approx(380 / 890)
+    assert command(*words, "2026-06-30").json["mix"] == pytest.approx(first["mix"])
+    assert command("update", study, "--take-back", "-o", study).code == 0
+    assert load_study(study).fund.date == datetime.date(2026, 3, 31)
+
+
+def test_a_damaged_way_back_is_refused():
+    study = later(dated("closed"), 3, assets=880).study
+    for text in ("[", "[]", '{"keys": 1}', '{"keys": {"fund.assets": "x"}, "meetings": 0}', "[" * 100_000):
+        with pytest.raises(InputError, match="earlier copy"):
+            take_back(change(study, {"monitor.undo": text}))
