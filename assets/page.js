@@ -29,6 +29,21 @@ if (!window.pensionDashboard) {
     button.click();
   }, true);
 
+  // A button that does its work and then goes would leave a keyboard at the top of the document. The question that
+  // heads the page takes the focus instead.
+  window.addEventListener("click", ({ target }) => {
+    const button = target.closest?.('[data-testid="stMain"] .stButton button');
+    const until = Date.now() + 20000;
+    const watch = () => {
+      const heading = document.querySelector('[data-testid="stMain"] [data-stale="false"] h3');
+      if (Date.now() > until || ![button, document.body].includes(document.activeElement)) return;
+      if (button.isConnected || !heading || document.querySelector('[data-stale="true"]')) return setTimeout(watch, 150);
+      heading.tabIndex = -1;
+      heading.focus({ preventScroll: true });
+    };
+    if (button) watch();
+  });
+
   // A table carries its own CSV. Streamlit's download button would slow every move of a slider.
   window.addEventListener("click", ({ target }) => {
     if (!target.dataset?.csv) return;

@@ -6,7 +6,7 @@ from pages.parts import recovery, state
 from pages.parts.draw import show_error
 from pages.parts.layout import explained
 from pages.parts.meeting import show_meeting
-from pages.parts.routes import DECIDE, MONITOR, OVERVIEW, ROUTES
+from pages.parts.routes import DECIDE, MONITOR, OVERVIEW, ROUTES, START
 from pages.parts.sidebar import show_sidebar
 from pension_core import DashboardError
 from pension_core.reporting.catalogue import topic
@@ -15,16 +15,16 @@ from pension_core.support.resources import app_root
 
 _ASSETS = app_root() / "assets"
 
-st.set_page_config("Pension Dashboard", str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="expanded")
+st.set_page_config("Pension Dashboard", str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
 st.logo(str(_ASSETS / "logo.svg"), icon_image=str(_ASSETS / "icon.svg"))
 st.html(_ASSETS / "style.css")
 
 groups: dict[str, list[st.Page]] = {}
-for route in ROUTES:
+for route in (*ROUTES, START):
     groups.setdefault(route.group, []).append(st.Page(route.script, title=route.title, default=route is OVERVIEW))
 meeting = bool(st.session_state.get("meeting-view", "meeting-view" in st.query_params))
 page = st.navigation(groups, position="hidden" if meeting else "top")
-route = next(route for route in ROUTES if route.title == page.title)
+route = next(route for route in (*ROUTES, START) if route.title == page.title)
 
 try:
     study = state.study()
@@ -33,13 +33,14 @@ except DashboardError as error:  # the file that the server was started with has
     st.stop()
 
 quarterly = route is MONITOR and len(study.monitor.meetings) > 1
-shown = topic((DECIDE if meeting and not quarterly else route).topic)
-show_sidebar(set(shown.controls) - set(shown.idle(state.basis())))
+if route is not START:
+    shown = topic((DECIDE if meeting and not quarterly else route).topic)
+    show_sidebar(set(shown.controls) - set(shown.idle(state.basis())))
 script = (_ASSETS / "page.js").read_text(encoding="utf-8") + recovery.tab_script()
-st.sidebar.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+(st if route is START else st.sidebar).html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 try:
     with answering(), explained("page"):
-        if meeting:
+        if meeting and route is not START:
             show_meeting(quarterly)
         else:
             page.run()

@@ -4,10 +4,8 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import controls
-from pages.parts.draw import halves
 from pages.parts.editors import asset_editor
 from pages.parts.layout import show_page
-from pages.parts.limits import group_limits
 from pension_core.reporting.topics.papers.allocation import TOPIC
 
 
@@ -21,17 +19,9 @@ def _inputs() -> None:
         keys += ["sponsor.mean", "sponsor.volatility", "sponsor.liability_correlation"]
         fields.append("sponsor_correlation")
     controls(keys, {"sponsor.net_assets": state.basis().books.sponsor_net_assets}, lambda basis: basis.world)
-    views, limits = halves()
-    with views:
-        st.markdown("**Long-term views**")
-        asset_editor("returns", fields, lambda basis: basis.world)
-    with limits:
-        st.markdown("**Limits and costs**")
-        asset_editor("limits", ["minimum", "maximum", "trading_cost"], lambda basis: basis.limits)
-    moves = ["largest_change", "largest_turnover", *["illiquid_change"] * bool(state.basis().each("illiquid").any())]
-    controls([f"limits.{field}" for field in moves], check=lambda basis: basis.limits)
-    group_limits()
-    controls(["matching.enabled", *(["matching.basis_risk", "matching.spread"] if study.matching.enabled else [])])
+    st.markdown("**Long-term views**")
+    asset_editor("returns", fields, lambda basis: basis.world)
+    st.page_link("fund.py", label=":primary[**Fund**]: our limits and trading costs are with the assets")
 
 
 show_page(TOPIC, _inputs)

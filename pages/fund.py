@@ -6,9 +6,9 @@ from pages.parts import fund_forms, state
 from pages.parts.bases import further_bases
 from pages.parts.controls import control, controls, edit, show_refusal
 from pages.parts.draw import halves, plain, show_blocks, show_notes
-from pages.parts.editors import asset_editor, list_editor
+from pages.parts.editors import list_editor
 from pages.parts.layout import show_headline, show_question
-from pages.parts.start import new_fund
+from pages.parts.limits import holdings_and_limits
 from pension_core.reporting.formats import money
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.topics.position.fund import TOPIC
@@ -26,12 +26,8 @@ _NAMES = {
 def _details() -> None:
     controls(["fund.name", "fund.currency", "fund.unit", "fund.date"], across=3)
     st.page_link("contributions.py", label=f":primary[**Contributions**]: {plain(policy_sentence(state.basis()))}")
-    basis = state.basis()
-    control("fund.assets", basis.books.assets)
-    st.markdown("**Today's mix**")
-    asset_editor("holdings", ["weight"])
-    for asset in (asset for asset in basis.holdings if asset.illiquid):
-        control(basis.key_of(asset, "uncalled"), mark=f": {asset.name}")
+    control("fund.assets", state.basis().books.assets)
+    holdings_and_limits()
 
 
 def _restating(typed: float) -> None:
@@ -64,6 +60,8 @@ def _liabilities() -> None:
     controls([f"liabilities.{field}" for field in fields], derived, across=3, names=_NAMES)
     if own.basis == "summary" and own.summary and abs(own.summary.value / state.basis().books.liabilities - 1) > 1e-9:
         _restating(own.summary.value)
+    if own.basis == "summary" and own.summary and own.summary.following:
+        list_editor("following", {"liabilities.summary.following": "Benefits paid"}, first_year=2)
     if own.basis == "cash_flows":
         list_editor("payments", {"liabilities.cash_flows": "Benefits paid"}, first_year=1)
     if own.status == "open":
@@ -87,8 +85,7 @@ show_headline(answer)
 show_notes(answer.notes)
 forms, charts = halves()
 parts = {
-    "New fund": new_fund,
-    "Assets": _details,
+    "Assets and limits": _details,
     "Liabilities": _liabilities,
     "Other bases": further_bases,
     "Cash flows": fund_forms.cash_flows,

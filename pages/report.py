@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import edit, field_facts, show_refusal, show_value
-from pages.parts.draw import cells, halves, plain, show_blocks, show_sentence
+from pages.parts.draw import cells, halves, label, show_blocks, show_sentence
 from pages.parts.layout import explained, show_question
 from pension_core.reporting.pack.contents import TITLES, build_pack
 from pension_core.reporting.pack.formats import NAMES, writer
@@ -40,8 +40,8 @@ def _exports() -> None:
     built_from, files = st.session_state.get("pack", (None, {}))
     if built_from == study:
         with st.container(horizontal=True):
-            for ending, label in NAMES.items():
-                st.download_button(label, files[ending], f"board-pack{ending}", on_click="ignore")
+            for ending, words in NAMES.items():
+                st.download_button(words, files[ending], f"board-pack{ending}", on_click="ignore")
     elif files:
         st.caption("The study has changed since the pack was built. Build it again.")
 
@@ -51,7 +51,7 @@ def _checkboxes(parts: Sequence[Part]) -> None:
     for part, cell in zip(parts, cells(len(parts), 2), strict=True):
         show_value(f"section:{part}", part in report.parts)
         in_appendix = report.appendix and part in APPENDIX
-        cell.checkbox(plain(TITLES[part]), key=f"section:{part}", on_change=_choose, args=(part,), disabled=in_appendix)
+        cell.checkbox(label(TITLES[part]), key=f"section:{part}", on_change=_choose, args=(part,), disabled=in_appendix)
 
 
 study = state.study()

@@ -176,3 +176,31 @@ def press_slider(page, label, key="ArrowRight"):
 def exceptions(page):
     """The text of every uncaught exception on the page."""
     return page.get_by_test_id("stException").all_inner_texts()
+
+
+def click(page, name):
+    with rerun(page):
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def visit(page, route):
+    if route.group:
+        page.get_by_test_id("stHeader").get_by_text(route.group, exact=True).first.click()
+    with rerun(page):
+        page.get_by_test_id("stTopNavDropdownLink" if route.group else "stTopNavLink").filter(
+            has_text=route.title
+        ).first.click()
+    page.wait_for_function("!document.querySelector('[data-stale=true]')")
+
+
+def choose(page, tab):
+    """One of the tabs under a page's charts."""
+    with rerun(page):
+        page.get_by_test_id("stButtonGroup").get_by_text(tab, exact=True).last.click()
+
+
+def save(page):
+    """Press Save, and give the download."""
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save", exact=True).click()
+    return download.value

@@ -11,6 +11,7 @@ LONGEST_FILES = [
     "test_board_pack",
     "test_serving",
     "test_journey",
+    "test_tables",
     "test_meeting",
 ]
 

@@ -42,7 +42,9 @@ def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(tab, route):
             assert page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] < 700
         assert page.get_by_test_id("stPlotlyChart").first.bounding_box()["y"] < 600
         before = page.evaluate(PLOTTED)
-        browser.press_slider(page, "Long-term view" if route.name == "markets" else "Funding ratio", "ArrowLeft")
+        browser.press_slider(
+            page, "Long-term view" if route.name in ("markets", "monitor") else "Funding ratio", "ArrowLeft"
+        )
         compared = "===" if route.name == "validation" else "!=="  # it is about the papers, whatever the study
         page.wait_for_function(f"before => {PLOTTED} {compared} before", arg=before, timeout=20_000)
         assert not browser.exceptions(page)

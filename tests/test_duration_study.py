@@ -53,7 +53,7 @@ def test_one_override_moves_one_input():
 @pytest.mark.parametrize("name", example_names())
 @pytest.mark.parametrize("funded", [0.2, 1.0, 2.5])
 def test_today_agrees_with_the_position(name, funded):
-    study = change(load_study(name), {"fund.funding_ratio": funded, "duration": {}})
+    study = change(load_study(name), {"fund.funding_ratio": funded, "duration": {}, "policy": {}})
     result, today = analyse(Basis(study)), position.analyse(Basis(study))
     assert result.current.hedge_ratio == pytest.approx(today.hedge_ratio)
     moving = today.liability_pv01 if study.liabilities.discounting == "market" else 0

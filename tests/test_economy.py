@@ -13,7 +13,8 @@ from dashboard import charts, checked, open_app, unescaped
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.fitting.curve_fit import accept_curves, fit_curves
 from pension_core.basis import Basis
-from pension_core.basis.starting import Basics, new_study
+from pension_core.basis.basics import Basics
+from pension_core.basis.starting import new_study
 from pension_core.basis.world import futures
 from pension_core.fund.bonds import add_rates, implied_mean, sensitivities
 from pension_core.fund.curve import make_curve

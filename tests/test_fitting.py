@@ -16,8 +16,10 @@ from pension_core.analyses.catalogue import ANALYSES
 from pension_core.analyses.fitting.regime_fit import Acceptance, accept_regimes, fit_history, liability_prices
 from pension_core.analyses.papers import outlook
 from pension_core.basis import Basis
-from pension_core.basis.editing import long_run_correlations, with_asset_classes, with_typed_market
-from pension_core.basis.starting import Basics, new_study
+from pension_core.basis.basics import Basics
+from pension_core.basis.classes import with_asset_classes
+from pension_core.basis.editing import long_run_correlations, with_typed_market
+from pension_core.basis.starting import new_study
 from pension_core.importing.histories import History
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.autoregression import VARIABLES

@@ -1,7 +1,5 @@
 """The funding policy, and the guided start that sets it."""
 
-import datetime
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +10,9 @@ from pension_core import InputError, change, load_study, run
 from pension_core.analyses.policy import funding_policy
 from pension_core.analyses.position import funding
 from pension_core.basis import Basis
-from pension_core.basis.starting import Basics, new_study
 from pension_core.basis.world import futures
 from pension_core.fund.liabilities import OWN
 from pension_core.reporting.policy import policy_sentence
-from pension_core.reporting.start import doubts
 from pension_core.strategies.contributions import Amortisation
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
@@ -31,10 +27,6 @@ POLICIES = {
     "corridor": {"rule": "corridor"},
 }
 QUICK = {"simulation.paths": 512, "corridor.resolution": 0.005}
-PUBLIC = Basics(
-    "public", "Ours", "USD", "million", datetime.date(2025, 6, 30), 750, 1000, 0.07, 60, 0.7, 0.25,
-    payroll=220, service_cost_rate=0.13, member_rate=0.07, contribution_rate=0.2,
-)  # fmt: skip
 
 
 def basis_with(policy, name="texas-teachers", changes=None):
@@ -220,51 +212,6 @@ def test_the_page_changes_the_policy_keeps_one_to_compare_and_refuses_a_bad_sett
 def test_the_corridor_is_in_plain_view_and_leads_for_a_papers_example(name, first):
     drawn = [chart[0]["name"] for chart in charts(open_app("contributions", name))]
     assert drawn[0] == first and {"Do nothing", "9 in 10 futures"} <= set(drawn)
-
-
-def test_from_the_guided_start_a_closed_plan_pays_about_its_deficit_and_then_stops():
-    closed = Basics("closed", "Ours", "GBP", "million", PUBLIC.date, 900, 1000, 0.045, 55, 0.3, 0.7, deficit_payment=20)
-    basis = Basis(new_study(closed))
-    assert basis.steady.years_to_full_funding == 6 and not basis.steady.contributions[6:].any()
-    assert 1000 * basis.steady.contributions @ 1.045 ** -np.arange(0.5, 100) == pytest.approx(100, abs=20)
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"contribution_rate": 0.12}, "do not cover the service cost"),
-        ({"payroll": 220_000}, "payroll.*same unit"),
-        ({"benefits": 0.06}, "benefits.*same unit"),
-        ({"member_rate": 0.25}, "Members would pay more"),
-        ({"discount_rate": 0.0007}, "very low"),
-    ],
-)
-def test_figures_that_cannot_belong_together_are_questioned(changes, words):
-    assert not doubts(PUBLIC)
-    assert len(found := doubts(replace(PUBLIC, **changes))) == 1 and re.search(words, found[0])
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [({"assets": 750_000}, "same unit"), ({"lower_value": 900}, "one point lower"), ({"years": 20}, "Give either")],
-)
-def test_figures_that_make_no_fund_are_refused(changes, words):
-    with pytest.raises(InputError, match=words):
-        new_study(replace(PUBLIC, **changes))
-
-
-def test_the_guided_start_changes_nothing_until_its_questions_are_answered():
-    app = open_app("fund")
-    app = checked(app.radio(key="new:kind").set_value("public"))
-    study, typed = app.session_state.study, vars(replace(PUBLIC, contribution_rate=0.1))
-    for key, value in typed.items():
-        if isinstance(value, int | float):
-            app.number_input(key=f"new:{key}").set_value(100 * value if value < 1 else value)
-    app = checked(next(button for button in app.button if button.label == "Check these figures").click())
-    assert "do not cover" in unescaped(app.warning) and app.session_state.study == study
-    assert "never paid off" in unescaped(app.markdown) and "4.00% (our guess)" in unescaped(app.markdown)
-    app = checked(next(button for button in app.button if button.label.startswith("They are right")).click())
-    assert app.session_state.study.funding.contribution_rate == 0.1
 
 
 @pytest.mark.parametrize(("name", "years"), [("uk-closed-scheme", 1), ("uk-closed-scheme", 10), ("us-closed-plan", 5)])

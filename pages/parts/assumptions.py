@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.controls import action_button, show_refusal
-from pages.parts.draw import cells, plain, show_blocks, show_notes
+from pages.parts.draw import cells, label, plain, show_blocks, show_notes
 from pages.parts.uploads import KINDS, asking, template_button
 from pension_core.analyses.fitting import assumptions as analysis
 from pension_core.importing.assumptions import Published, read_assumptions
@@ -35,7 +35,7 @@ def _offer(published: Published, place: str) -> None:
     for asset, cell in zip(study.assets, cells(len(study.assets)), strict=True):
         index = published.names.index(alike[asset.key]) if asset.key in alike else None
         key = f"class:{asset.key}:{place}"
-        if name := cell.selectbox(plain(asset.name), published.names, index, key=key, placeholder="Keep our figures"):
+        if name := cell.selectbox(label(asset.name), published.names, index, key=key, placeholder="Keep our figures"):
             matches[asset.key] = name
     picks = st.multiselect("Classes to add as new assets", published.names, key=f"added:{place}")
     added = [name for name in picks if name not in matches.values()]

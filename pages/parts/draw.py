@@ -70,7 +70,7 @@ def show_figures(figures: Sequence[Figure]) -> None:
     grid = st.grid(len(figures), min_column_width=190)
     for item in figures:
         with grid.container(gap=None):
-            st.metric(plain(item.label), plain(item.format(item.value)), help=plain(item.help) or None)
+            st.metric(label(item.label), plain(item.format(item.value)), help=plain(item.help) or None)
             st.caption(plain(item.detail))
 
 

@@ -1,14 +1,15 @@
-"""Editable tables bound to the study. A refused edit stays in its table, so that it can be completed."""
+"""Editable tables bound to the study."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import Check, controls, edit, scale_of, show_refusal, unit_label
-from pension_core.errors import InputError
+from pages.parts.controls import Check, controls, edit, scale_of, unit_label
+from pages.parts.table import Record, editable
 from pension_core.markets.compounding import arithmetic_return, compound_return
 from pension_core.reporting.formats import percent
 from pension_core.study.changes import value_at
@@ -27,29 +28,34 @@ def number_editor(
     to_changes: Callable[[Rows], Mapping[str, Any]],
     scales: Sequence[float] | None = None,
     check: Check | None = None,
-) -> None:
-    """A grid of numbers, each column shown times its scale. `to_changes` turns the edited grid into study keys."""
-    key, factors = f"{name}:{state.revision()}", scales or [1] * len(columns)
-    table: dict[str, list[Any]] = {"name": list(rows)}
-    config: dict[str, Any] = {"name": st.column_config.TextColumn("", disabled=True, pinned=True)}
-    for place, (title, factor) in enumerate(zip(columns, factors, strict=True)):
-        cells = [row[place] for row in values]
-        table[f"c{place}"] = [None if cell is None else float(f"{factor * cell:.6g}") for cell in cells]
-        config[f"c{place}"] = st.column_config.NumberColumn(title, format="%.12g")
+) -> Rows | None:
+    """A grid of numbers, each column shown times its scale. `to_changes` turns the edited grid into study keys.
 
-    def store() -> None:
-        edited: Rows = [list(row) for row in values]
-        for row, cells in st.session_state[key]["edited_rows"].items():
-            for column, cell in cells.items():
-                place = int(column[1:])
-                edited[int(row)][place] = None if cell is None else float(f"{cell / factors[place]:.12g}")
-        try:
-            edit(name, to_changes(edited), check)
-        except InputError as error:
-            state.refuse(name, str(error))
+    Gives the grid of an edit that is pending.
+    """
+    factors = scales or [1] * len(columns)
+    shown = [
+        [None if cell is None else float(f"{factor * cell:.6g}") for cell, factor in zip(row, factors, strict=True)]
+        for row in values
+    ]
+    table = pd.DataFrame(shown, columns=[f"c{place}" for place in range(len(columns))], dtype=float)
+    config = {f"c{place}": st.column_config.NumberColumn(title, format="%.12g") for place, title in enumerate(columns)}
+    table.insert(0, "name", list(rows))
+    config["name"] = st.column_config.TextColumn("", disabled=True, pinned=True)
 
-    st.data_editor(table, key=key, column_config=config, hide_index=True, height="content", on_change=store)
-    show_refusal(name)
+    def grid(records: list[Record]) -> Rows:
+        """A cell that was not touched keeps all its digits."""
+        found = [list(row) for row in values]
+        for row, place in product(range(len(rows)), range(len(columns))):
+            if (cell := records[row][f"c{place}"]) != shown[row][place]:
+                found[row][place] = None if cell is None else float(f"{cell / factors[place]:.12g}")
+        return found
+
+    def store(records: list[Record]) -> None:
+        edit(name, to_changes(grid(records)), check)
+
+    pending = editable(name, table, store, column_config=config, height="content")
+    return None if pending is None else grid(pending)
 
 
 def list_editor(
@@ -62,7 +68,7 @@ def list_editor(
     optional: Sequence[str] = (),
 ) -> None:
     """Lists of the same length, by their study keys, side by side. An `optional` one may be left blank."""
-    key, factors = f"{name}:{state.revision()}", dict(zip(titles, scales or [1] * len(titles), strict=True))
+    factors = dict(zip(titles, scales or [1] * len(titles), strict=True))
     given = derived or [value_at(state.study(), column) for column in titles]
     lists = {
         column: [float(f"{factors[column] * x:.12g}") for x in values]
@@ -73,11 +79,10 @@ def list_editor(
         column: st.column_config.NumberColumn(title, format="%.12g") for column, title in titles.items()
     }
     if first_year is not None:
-        table.insert(0, "year", range(first_year, first_year + len(table)))
+        table.insert(0, "year", pd.Series(range(first_year, first_year + len(table)), dtype=float))
         config["year"] = st.column_config.NumberColumn("Year", disabled=True)
 
-    def store() -> None:
-        rows = edited_rows(table, key)
+    def store(rows: list[Record]) -> None:
         cells = {column: [row.get(column) for row in rows] for column in titles}
         for column in optional:
             cells[column] = [] if pd.isna(cells[column]).all() else cells[column]
@@ -87,13 +92,12 @@ def list_editor(
             check,
         )
 
-    st.data_editor(table, key=key, column_config=config, hide_index=True, num_rows="dynamic", on_change=store)
-    show_refusal(name)
+    editable(name, table, store, column_config=config, num_rows="dynamic")
 
 
 def records_editor(name: str, study_key: str, kind: type[Section]) -> None:
     """A list of sections whose fields are all plain numbers, one to a row."""
-    key, fields = f"{name}:{state.revision()}", {field: facts(kind, field) for field in kind.model_fields}
+    fields = {field: facts(kind, field) for field in kind.model_fields}
     table = pd.DataFrame(
         [one.model_dump() for one in value_at(state.study(), study_key)], columns=list(fields), dtype=float
     )
@@ -102,20 +106,10 @@ def records_editor(name: str, study_key: str, kind: type[Section]) -> None:
     def typed(field: str, cell: float | None) -> float | None:
         return int(cell) if cell and fields[field].kind is int and cell == int(cell) else cell
 
-    def store() -> None:
-        rows = [{field: typed(field, row.get(field)) for field in fields} for row in edited_rows(table, key)]
-        edit(name, {study_key: rows})
+    def store(rows: list[Record]) -> None:
+        edit(name, {study_key: [{field: typed(field, row.get(field)) for field in fields} for row in rows]})
 
-    st.data_editor(table, key=key, column_config=config, hide_index=True, num_rows="dynamic", on_change=store)
-    show_refusal(name)
-
-
-def edited_rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
-    """A table as its editor now has it, without any row that is still blank."""
-    edits = st.session_state[key]
-    rows = [row | edits["edited_rows"].get(place, {}) for place, row in enumerate(table.to_dict("records"))]
-    kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
-    return kept + [row for row in edits["added_rows"] if any(cell is not None for cell in row.values())]
+    editable(name, table, store, column_config=config, num_rows="dynamic")
 
 
 def liability_views(across: int = 4, others: Sequence[str] = ()) -> None:

@@ -8,7 +8,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.parts import state
 from pages.parts.controls import action_button, show_refusal
-from pages.parts.draw import cells, halves, plain, show_blocks
+from pages.parts.draw import cells, halves, label, plain, show_blocks
 from pages.parts.fund_forms import quoting
 from pages.parts.uploads import KINDS, asking, shown_table, tables, template_button
 from pension_core import DashboardError
@@ -178,6 +178,6 @@ def _assign(series: list[str], names: dict[str, str], otherwise: str) -> dict[st
     matched, chosen = regime_fit.matching_assets(state.study(), series), {}
     for name, cell in zip(series, cells(len(series)), strict=True):
         index = list(names).index(matched[name]) if name in matched else None
-        if key := cell.selectbox(plain(f"{name} is"), list(names), index, names.__getitem__, placeholder=otherwise):
+        if key := cell.selectbox(label(f"{name} is"), list(names), index, names.__getitem__, placeholder=otherwise):
             chosen[name] = key
     return chosen

@@ -3,21 +3,20 @@
 import datetime
 from typing import Any
 
-import numpy as np
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.parts import state
 from pages.parts.controls import action_button, control, edit, field_facts, show_refusal
-from pages.parts.draw import cells, plain
+from pages.parts.draw import cells, label, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
-from pension_core.basis.editing import with_payments
-from pension_core.basis.files import market_curve
-from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
-from pension_core.fund.timing import LEADS
+from pension_core.basis import Basis
+from pension_core.basis.files import Payments, doubt_of_curve, market_curve, with_file
+from pension_core.fund.cash_flows import beyond_the_curve, cut_short
 from pension_core.importing import benefit_payments, yield_curves
 from pension_core.reporting.formats import money, percent, years
+from pension_core.reporting.topics.position.fund import TOPIC
 from pension_core.study.sections.fund import DiscountCurve
 
 
@@ -36,35 +35,28 @@ def cash_flows() -> None:
         columns = st.multiselect(
             "Columns to add up", list(table.columns), benefit_payments.likely_columns(table), key=f"flows:{place}"
         )
-        options = sorted(set(listed))
-        guess = options.index(benefit_payments.likely_first_year(table, study.fund.date))
+        likely = benefit_payments.likely_first_year(table, study.fund.date)
+        options = sorted({*listed, likely})
         left, right = st.columns(2)
-        first = left.selectbox("The year that is paid first", options, guess, key=f"first:{place}")
+        first = left.selectbox("The coming year is", options, options.index(likely), key=f"first:{place}")
         flows = benefit_payments.cash_flows(table, columns, first, dialogue)
         timing = benefit_payments.timing(table, first or None, dialogue, study.liabilities.timing)
         if table.starts_blank and first == options[0] > 1:
             st.warning(
                 plain(f"{table.starts_blank} has no payment, and is taken to be over. If it is not, give it one.")
             )
-        discounting = state.basis().books.discounting
-        found = value_cash_flows(flows, discounting, np.arange(1.0, flows.size + 1) - LEADS[timing])
         assets = right.number_input(
-            "Assets today, in the same unit",
+            label(f"Assets today ({money(state.basis()).as_typed.unit})"),
             value=float(f"{state.basis().books.assets:.12g}"),
             format="%.12g",
-            key=f"assets:{place}",
+            key=f"assets:{place}:{state.basis().books.assets}",
         )
-        st.markdown(
-            plain(
-                f"These {flows.size} years of payments are worth "
-                f"{money(state.basis(), found.present_value)(found.present_value)} as we discount them, with a "
-                f"duration of {years()(found.duration)}, before any increases with prices."
-            )
-        )
-        for warning in cut_short(flows):
+        paid = Payments(table.name, " ".join([*columns, table.preamble]), flows, timing)
+        changed, doubts = with_file(study, paid, dialogue, assets=assets)
+        st.markdown(plain(f"With these {flows.size} years of payments: {TOPIC.finding(Basis(changed))}"))
+        for warning in (*doubts, *cut_short(flows)):
             st.warning(plain(warning))
-        changes = {"liabilities.cash_flows": flows, "liabilities.timing": timing, "fund.assets": assets}
-        action_button("Use these cash flows", "flows", lambda study: with_payments(study, changes))
+        action_button(f"{'They are right: use' if doubts else 'Use'} these cash flows", "flows", lambda _: changed)
     show_refusal("flows")
 
 
@@ -77,7 +69,14 @@ def curve() -> None:
     )
     template_button("curve")
     if file and (chosen := uploaded_curve(file, state.study().fund.date)):
-        st.button("Use this curve", type="primary", on_click=edit, args=("curve", {"curve": chosen}))
+        for doubt in (doubts := doubt_of_curve(state.study(), chosen)):
+            st.warning(plain(doubt))
+        st.button(
+            f"{'It is right: use' if doubts else 'Use'} this curve",
+            type="primary",
+            on_click=edit,
+            args=("curve", {"curve": chosen}),
+        )
     with st.form("flat-rate", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Or a flat yearly rate (%)", value=4.0, step=0.1, key="flat-rate-value")
         st.form_submit_button("Use this rate", on_click=_flat)
@@ -91,12 +90,13 @@ def curve() -> None:
 def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> DiscountCurve | None:
     """With its questions. None if it is refused."""
     with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
-        table = shown_table(file, dialogue)
+        table = yield_curves.oriented(shown_table(file, dialogue), dialogue)
         date, kind, compounding = cells(3, 3)
         day = None
         if table.dates is not None:
-            days: list[datetime.date] = table.dates.tolist()
-            ours = max([day for day in days if day <= (valued_on or days[-1])], default=days[-1])
+            history = yield_curves.curve_history(table, dialogue)
+            days: list[datetime.date] = history.dates.tolist()
+            ours = days[history.latest(valued_on) or 0]
             day = date.date_input("The curve of", ours, days[0], days[-1], key=f"day:{file.file_id}:{days[-1]}:{ours}")
         quotes = yield_curves.curve(table, day, dialogue)
         how: dict[str, Any] = (
@@ -118,14 +118,14 @@ def quoting(name: str, left: Any, right: Any) -> dict[str, Any]:
     """How a file's rates are quoted, which the file cannot tell."""
     return {
         field: cell.selectbox(
-            label,
+            title,
             field_facts(f"curve.{field}").choices,
             0,
             str.capitalize,
             key=f"{name}:{field}",
             help=field_facts(f"curve.{field}").description,
         )
-        for field, label, cell in (("kind", "Its rates are", left), ("compounding", "Compounded", right))
+        for field, title, cell in (("kind", "Its rates are", left), ("compounding", "Compounded", right))
     }
 
 

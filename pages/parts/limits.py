@@ -1,35 +1,59 @@
-"""Controls for limits on groups of assets."""
+"""What the fund holds, and the limits on it."""
 
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.controls import controls, edit, show_refusal
-from pages.parts.draw import plain
+from pages.parts.controls import control, controls, edit, show_refusal
+from pages.parts.draw import label
+from pages.parts.editors import asset_editor
+from pension_core.basis.classes import missing_classes, with_new_classes
+
+_ADDED = "add-class"
 
 
-def group_limits() -> None:
+def holdings_and_limits() -> None:
+    basis = state.basis()
+    st.markdown("**Today's mix, and our limits**")
+    asset_editor("holdings", ["weight", "minimum", "maximum"], lambda basis: basis.limits)
+    words = "It starts from our usual figures, which Markets shows. Any other class can be typed there."
+    st.selectbox("Add a class", missing_classes(basis.study), None, key=_ADDED, help=words, on_change=_add)
+    show_refusal(_ADDED)
+    for asset in (asset for asset in basis.holdings if asset.illiquid):
+        control(basis.key_of(asset, "uncalled"), mark=f", {asset.name}")
+    moves = ["largest_change", "largest_turnover", *["illiquid_change"] * bool(basis.each("illiquid").any())]
+    controls([f"limits.{field}" for field in moves], check=lambda basis: basis.limits, across=3)
+    _group_limits()
+    with st.expander("Trading costs"):
+        asset_editor("costs", ["trading_cost"])
+    control("matching.enabled")
+    if basis.study.matching.enabled:
+        controls(["matching.basis_risk", "matching.spread"], across=3)
+
+
+def _add() -> None:
+    name, st.session_state[_ADDED] = st.session_state[_ADDED], None
+    if name:
+        state.attempt(_ADDED, lambda study: with_new_classes(study, [{"name": name}]))
+
+
+def _group_limits() -> None:
     study = state.study()
     names = {asset.key: asset.name for asset in state.basis().holdings}
     groups = [group.model_dump() for group in study.limits.groups]
-    st.markdown("**Limits on groups of assets**")
     for place, group in enumerate(study.limits.groups):
-        members, numbers, remove = st.columns([3, 4, 1], vertical_alignment="bottom")
-        key = f"group:{place}:{state.revision()}"
-        held = [member for member in group.assets if member in names]
-        members.multiselect(
-            plain(group.name), names, held, names.__getitem__, key, on_change=_regroup, args=(key, place)
-        )
-        with numbers:
+        key, held = f"group:{place}:{state.revision()}", [member for member in group.assets if member in names]
+        with st.container(border=True, gap="xsmall"):
+            title = label(f"In the group {group.name}")
+            st.multiselect(title, names, held, names.__getitem__, key, on_change=_regroup, args=(key, place))
             keys = [f"limits.groups.{place}.{field}" for field in ("name", "minimum", "maximum")]
             controls(keys, check=lambda basis: basis.limits, across=3)
-        remove.button(
-            "Remove", key=f"remove-group:{place}", on_click=_keep, args=(groups[:place] + groups[place + 1 :],)
-        )
+            others = groups[:place] + groups[place + 1 :]
+            st.button("Remove", key=f"remove-group:{place}", type="tertiary", on_click=_keep, args=(others,))
     stocks = [asset.key for asset in state.basis().holdings if asset.kind == "equity"] or list(names)[:1]
     added = {"name": f"Group {len(groups) + 1}", "assets": stocks}
-    st.button("Add a group", on_click=_keep, args=([*groups, added],))
+    st.button("Add a limit on a group", on_click=_keep, args=([*groups, added],))
     show_refusal("groups")
 
 

@@ -11,25 +11,27 @@ from pages.parts.editors import (
     ARITHMETIC,
     COMPOUND,
     Rows,
-    edited_rows,
     liability_views,
     number_editor,
     shown_compound,
     typed_mean,
 )
-from pension_core.basis.editing import with_asset_classes, with_typed_market
+from pages.parts.table import Record, editable
+from pension_core.basis.classes import with_asset_classes
+from pension_core.basis.editing import with_typed_market
 from pension_core.markets.correlations import is_valid, mirrored, nearest_correlations
 from pension_core.reporting.assumptions import BOTH_RETURNS
 from pension_core.reporting.fits import repair
 from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
+from pension_core.support.arrays import Floats
 
 _FLAGS = ("foreign", "emerging", "inflation_linked", "illiquid")
 _PERCENTS = ("mean", "volatility", "weight")
 
 
 def asset_classes() -> None:
-    study, key = state.study(), f"classes:{state.revision()}"
+    study = state.study()
     fields = ("name", "kind", *_PERCENTS, "duration", *_FLAGS)
     table = pd.DataFrame([asset.model_dump(include={"key", *fields}) for asset in study.assets])
     table[list(_PERCENTS)] = (100 * table[list(_PERCENTS)]).round(8)
@@ -44,8 +46,8 @@ def asset_classes() -> None:
         **{field: st.column_config.CheckboxColumn(titles[field]) for field in _FLAGS},
     }
 
-    def store() -> None:
-        rows = edited_rows(table, key)
+    def store(records: list[Record]) -> None:
+        rows = [_stated(record) for record in records]
         for row in rows:
             row.update({field: round(row[field] / 100, 12) for field in _PERCENTS if row.get(field) is not None})
         typed = [row.pop("compound", None) for row in rows]
@@ -58,24 +60,20 @@ def asset_classes() -> None:
 
     st.caption(
         "Type or paste from a spreadsheet. Add an asset in the last row, or select a row and press Delete. A new one "
-        "starts from typical figures for its kind, and moves with the others of that kind. "
+        "starts from our usual figures for the class that its name suggests. "
         f"{BOTH_RETURNS} Type either, and the other follows."
     )
-    st.data_editor(
-        table,
-        key=key,
-        column_order=(*fields[:3], "compound", *fields[3:]),
-        column_config=config,
-        hide_index=True,
-        num_rows="dynamic",
-        height="content",
-        on_change=store,
-    )
-    show_refusal("classes")
+    order = (*fields[:3], "compound", *fields[3:])
+    editable("classes", table, store, column_order=order, column_config=config, num_rows="dynamic", height="content")
     if st.session_state.get("long-term-views"):  # the sidebar's open menu has the liabilities' controls
         controls(["matching.enabled"])
     else:
         liability_views(others=["matching.enabled"])
+
+
+def _stated(row: Record) -> Record:
+    """A box that is not ticked in a new row leaves its class to decide."""
+    return dict(row) if row.get("key") else {field: cell for field, cell in row.items() if cell is not False}
 
 
 def _with_compounds(study: Study, compounds: dict[int, float]) -> Study:
@@ -94,16 +92,13 @@ def correlations() -> None:
         show_refusal("typed")
         key = f"market.regimes.{place}.correlations"
     series, before = ["Liabilities", *(asset.name for asset in study.assets)], np.array(value_at(study, key))
-    offer = f"offer:{key}:{state.revision()}"
 
-    def changes(rows: Rows) -> dict[str, object]:
-        typed = mirrored(before, np.array(rows, dtype=float))
-        st.session_state[offer] = typed if np.isfinite(typed).all() and np.abs(typed).max() <= 1 else None
-        return {key: typed}
+    def whole(rows: Rows) -> Floats:
+        return mirrored(before, np.array(rows, dtype=float))
 
     st.caption("Change a cell and its mirror follows. A whole matrix can be pasted.")
-    number_editor(key, before.tolist(), series, series, changes)
-    if (typed := st.session_state.get(offer)) is not None and not is_valid(typed):
+    pending = number_editor(key, before.tolist(), series, series, lambda rows: {key: whole(rows)})
+    if pending and np.isfinite(typed := whole(pending)).all() and np.abs(typed).max() <= 1 and not is_valid(typed):
         nearest = nearest_correlations(typed)
         show_blocks([repair(series, typed, nearest)], "repair")
         st.button("Use the nearest valid correlations", type="primary", on_click=edit, args=(key, {key: nearest}))

@@ -28,3 +28,4 @@ REASONS = tuple(
 OWN_FIGURES = (Route("fund", "Fund", "Our figures", "fund"), Route("markets", "Markets", "Our figures", "markets"))
 PAPERS = (Route("report", "Report", "Papers", "compare"), Route("validation", "Validation", "Papers", "validation"))
 ROUTES = (OVERVIEW, DECIDE, COMPARE, MONITOR, *REASONS, *OWN_FIGURES, *PAPERS)
+START = Route("start", "New fund", "Our figures", "")  # it shows no study, and so has no sidebar

@@ -22,7 +22,7 @@ from pension_core.reporting.controls import (
     SURPLUS_TARGET,
 )
 from pension_core.reporting.start import EXAMPLES
-from pension_core.study.file import read_study, study_text
+from pension_core.study.file import read_study, study_text, suggested_name
 
 
 def show_sidebar(bearing: Collection[str]) -> None:
@@ -97,7 +97,8 @@ def _study_menu() -> None:
                 st.file_uploader("A saved study", type="toml", key="upload", on_change=_open_upload)
                 st.selectbox("Or an example", EXAMPLES, None, EXAMPLES.__getitem__, "example", on_change=open_example)
                 st.caption(plain(recovery.where()))
-            st.download_button("Save", lambda: study_text(study), "study.toml", "application/toml", on_click="ignore")
+            name = suggested_name(study)
+            st.download_button("Save", lambda: study_text(study), name, "application/toml", on_click="ignore")
             st.button("Undo", on_click=state.undo, disabled=not state.can_undo())
         show_refusal("open")
 

@@ -38,6 +38,10 @@ def revision() -> int:
     return int(st.session_state.get("revision", 0))
 
 
+def redraw_tables() -> None:
+    st.session_state.revision = revision() + 1
+
+
 def attempt(source: str, make: Callable[[Study], Study]) -> bool:
     """Replace the study by `make(study)`. If that is refused the study stays, and `refusal(source)` says why."""
     try:
@@ -78,4 +82,4 @@ def undo() -> None:
 
 def _open(changed: Study) -> None:
     st.session_state.study = changed
-    st.session_state.revision = revision() + 1
+    redraw_tables()

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import state
+from pages.parts.routes import START
 from pension_core.reporting.start import KINDS_OF_PLAN
 from pension_core.study.file import example
 
@@ -26,7 +27,7 @@ def show_welcome() -> None:
         )
         if st.button("Enter our own fund", type="primary", key="welcome:start"):
             _close()
-            st.switch_page("fund.py")
+            st.switch_page(START.script)
         st.button("Close", type="tertiary", key="welcome:close", on_click=_close)
 
 

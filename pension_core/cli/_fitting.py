@@ -40,6 +40,7 @@ _Series = Annotated[list[str] | None, option_for("A series to use. Repeat it for
 _Frequency = Annotated[
     Literal["daily", "weekly", "monthly", "quarterly", "yearly"] | None, option_for("Of the returns.")
 ]
+_Interim = Annotated[Literal["drop", "compound"] | None, option_for("Returns that fall between the regular dates.")]
 _FirstOfMonth = Annotated[
     Literal["same-month", "month-before"] | None, option_for("Whose close a price dated the 1st is, beside month ends.")
 ]
@@ -55,9 +56,12 @@ def _answers(
     kind: _Kind,
     units: _Units,
     first: _FirstOfMonth = None,
+    interim: _Interim = None,
 ) -> dict[str, str | None]:
     options = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    return options | {"first-of-month": first} | by_column("as", kind) | by_column("units", units)
+    return (
+        options | {"first-of-month": first, "interim-rows": interim} | by_column("as", kind) | by_column("units", units)
+    )
 
 
 @fit.command("regimes")
@@ -70,6 +74,7 @@ def _regimes(
     kind: _Kind = None,
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
+    interim_rows: _Interim = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -91,7 +96,9 @@ def _regimes(
 
     check_into(into, output)
     notes: list[str] = []
-    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
+    with asking(
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+    ) as dialogue:
         series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     labels = list(history.names)
@@ -117,6 +124,7 @@ def calibrate(
     kind: _Kind = None,
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
+    interim_rows: _Interim = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -134,7 +142,9 @@ def calibrate(
     from pension_core.reporting.drawing.text import table_text
 
     notes: list[str] = []
-    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
+    with asking(
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+    ) as dialogue:
         series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
     found = calibration.calibrate(history)
@@ -161,6 +171,7 @@ def _autoregression(
     kind: _Kind = None,
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
+    interim_rows: _Interim = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -188,7 +199,9 @@ def _autoregression(
         "dividend-yield": dividend_yield,
         "price-index": price_index,
     }
-    with asking(_answers(block, encoding, decimal, date_order, kind, units, first_of_month), notes) as dialogue:
+    with asking(
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+    ) as dialogue:
         sources = Sources(files, sheets, dialogue)
         if not any(raw.values()):
             history = long_run_fit.from_table(sources.tables[0], dialogue)

@@ -5,20 +5,24 @@ import math
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pension_core.cli._options import AsJson, check_into, print_json, print_notes
 from pension_core.cli._questions import (
+    AmountsIn,
     Block,
     Compounding,
     CurveKind,
     Decimal,
     Encoding,
+    Included,
     Label,
     Order,
+    RateUnits,
     Sheet,
+    Spread,
     TimeUnit,
     Timing,
     asking,
@@ -70,13 +74,15 @@ def value(
     date: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The curve's date.")] = None,
     sheet: Annotated[str | None, option_for("The curve's sheet; with --rate, the cash flows'.")] = None,
     column: Annotated[str | None, option_for("The curve's column; with --rate, the cash flows'.")] = None,
-    units: Annotated[
-        Literal["percent", "fraction", "basis-points", "discount-factors"] | None, option_for("Of the curve.")
-    ] = None,
+    units: RateUnits = None,
     flows_sheet: Annotated[str | None, option_for("The cash flows' sheet.")] = None,
     flows_column: Annotated[list[str] | None, option_for("A column of payments. Repeat it to add several up.")] = None,
     first_year: Annotated[int | None, option_for("The year, as the file names it, that ends a year from now.")] = None,
     timing: Annotated[Timing | None, option_for("When in each year the payments fall. Usually at its end.")] = None,
+    amounts_in: AmountsIn = None,
+    increases: Annotated[Included, option_for("Whether the payments already have their increases with prices.")] = None,
+    spread: Spread = None,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Take a value that is far from the study's.")] = False,
     label: Label = None,
     flows_label: Annotated[str | None, option_for("Of the payments' rows in a long table, or all.")] = None,
     time_unit: TimeUnit = None,
@@ -93,7 +99,8 @@ def value(
     import numpy as np
 
     from pension_core.basis import Basis
-    from pension_core.basis.editing import returns_note, with_payments
+    from pension_core.basis.editing import returns_note
+    from pension_core.basis.files import Payments, with_file
     from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
     from pension_core.fund.timing import LEADS
     from pension_core.importing import benefit_payments, yield_curves
@@ -108,7 +115,7 @@ def value(
     check_into(into, output)
     study, sources = None if into is None else load_study(into), (rate is not None) + (curve is not None)
     if sources > 1 or not (sources or study) or (curve and not curve_type):
-        raise InputError("Give either --rate, or --curve with --curve-type zero or par.")
+        raise InputError("Give either --rate, or --curve with --curve-type zero, par or forward.")
     valued_on, usual = (study.fund.date, study.liabilities.timing) if study else (None, "end")
     notes: list[str] = []
     reading = {"encoding": encoding, "decimal": decimal, "date-order": date_order}
@@ -131,28 +138,27 @@ def value(
             timing = benefit_payments.timing(table, first_year, dialogue, usual)
     except InputError as error:
         raise InputError(re.sub("--(?=sheet|label|time-unit)", "--flows-", str(error))) from None
-    quoted: dict[str, Any] = {"rates": [rate], "compounding": compounding, "source": "A flat rate"}
+    checked = study.curve if study and not sources else None
     if curve:
-        with asking(
-            reading | for_curve | {"column": column, "units": units}, notes, yield_curves.SOUGHT_SHEET
-        ) as dialogue:
-            quotes = yield_curves.curve(read_file(curve, dialogue), date and date.date(), dialogue, valued_on)
-        quoted |= {"terms": quotes.terms, "rates": quotes.rates, "kind": curve_type, "source": quotes.source[:400]}
-        if quotes.from_factors:
-            quoted |= {"kind": "zero", "compounding": "annual"}
+        answers = reading | for_curve | {"column": column, "units": units, "spread": spread}
+        with asking(answers, notes, yield_curves.SOUGHT_SHEET) as dialogue:
+            checked = read_curve(curve, curve_type, compounding, date and date.date(), valued_on, study, dialogue)
     elif not -0.1 <= (rate or 0) <= 0.5:
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")
-    checked = study.curve if study and not sources else validate_section(DiscountCurve, "curve", quoted)
+    flat = {"rates": [rate], "compounding": compounding, "source": "A flat rate"}
+    checked = checked or validate_section(DiscountCurve, "curve", flat)
     times = np.arange(1.0, payments.size + 1) - LEADS[timing]
-    discounting = checked.zeros()
-    found = value_cash_flows(payments, discounting, times)
-    warnings = cut_short(payments) + beyond_the_curve(payments, times, discounting, checked.terms)
+    found = value_cash_flows(payments, checked.zeros(), times)
+    warnings = cut_short(payments) + beyond_the_curve(payments, times, checked.zeros(), checked.terms)
     if study and output:
-        changes = {"liabilities.cash_flows": payments, "liabilities.timing": timing, "curve": checked.model_dump()}
-        before, study = study, with_payments(study, changes)
-        warnings += returns_note(before, study)
-        finding = TOPIC.finding(Basis(study))
-        save_study(study, output)
+        paid = Payments(table.name, " ".join([*columns, table.preamble]), payments, timing)
+        with asking({"amounts-in": amounts_in, "increases": increases, "spread": spread}, notes) as dialogue:
+            changed, doubts = with_file(study, paid, dialogue, checked if sources else None)
+        if doubts and not as_given:
+            raise InputError(f"{doubts[0]} If it is right after all, add --as-given.")
+        finding = TOPIC.finding(Basis(changed))
+        save_study(changed, output)
+        warnings += returns_note(study, changed)
         warnings += [f"Wrote {output}, which applies its own discounting and pension increases. {finding}"]
     print_notes(warnings)
     if as_json:

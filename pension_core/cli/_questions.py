@@ -15,7 +15,7 @@ def option_for(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, show_default=False)
 
 
-CurveKind = Literal["zero", "par"]
+CurveKind = Literal["zero", "par", "forward"]
 Compounding = Literal["annual", "semiannual", "continuous"]
 Timing = Literal["start", "middle", "end"]
 
@@ -28,6 +28,8 @@ TimeUnit = Annotated[Literal["years", "quarters", "months"] | None, option_for("
 RateUnits = Annotated[
     Literal["percent", "fraction", "basis-points", "discount-factors"] | None, option_for("Of the curve.")
 ]
+Included = Literal["included", "excluded"] | None
+Spread = Annotated[Included, option_for("Whether the curve already has the study's spread.")]
 AmountsIn = Annotated[
     Literal["one", "thousand", "million", "billion", "trillion"] | None, option_for("The unit of the file's amounts.")
 ]

@@ -19,6 +19,7 @@ from pension_core.cli._questions import (
     Order,
     RateUnits,
     Sheet,
+    Spread,
     TimeUnit,
     asking,
     option_for,
@@ -41,6 +42,7 @@ _READING = (
     "time_unit",
     "holdings_column",
     "amounts_in",
+    "spread",
 )
 
 
@@ -74,6 +76,7 @@ def update(
     compounding: Annotated[Compounding, typer.Option(help="How they are quoted.")] = "annual",
     column: Annotated[str | None, option_for("The curve's column.")] = None,
     units: RateUnits = None,
+    spread: Spread = None,
     sheet: Sheet = None,
     block: Block = None,
     label: Label = None,

@@ -45,39 +45,66 @@ def cohort_cash_flows(entry_age: int, retirement_age: int, final_age: int) -> Fl
 
 
 @memo
-def shaped_cash_flows(value: float, duration: float, benefits: float, curve: Curve, lead: float = 0.0) -> Floats:
-    """Smooth payments with this first payment, value and duration: benefits (1 + s / 10)^a e^(-b s), s years later."""
+def shaped_cash_flows(
+    value: float, duration: float, known: tuple[float, ...], curve: Curve, lead: float = 0.0
+) -> Floats:
+    """The `known` first payments, and a smooth tail that gives them this value and duration.
+
+    The tail is the last known payment times (1 + s / 10)^a e^(-b s), s years later.
+    """
     from scipy.optimize import brentq
     from scipy.special import logsumexp
 
-    later = np.arange(float(_SHAPED_YEARS))
-    prices = np.log(benefits / value * curve.discount(later + 1 - lead))
+    head, later = np.array(known[:-1]), np.arange(float(_SHAPED_YEARS - len(known) + 1))
+    times = np.arange(1.0, _SHAPED_YEARS + 1) - lead
+    factors = curve.discount(times)
 
-    def logs(rise: float) -> Floats:
+    def flows(rise: float) -> Floats:
         shape = rise * np.log1p(later / 10)
-        return np.asarray(shape - later * brentq(lambda fall: logsumexp(prices + shape - fall * later), -20, 40))
+        prices = np.log(known[-1] / left * factors[head.size :]) + shape
+        fall = brentq(lambda fall: logsumexp(prices - fall * later), -20, 40)
+        return np.append(head, known[-1] * np.exp(shape - fall * later))
 
     try:
-        rise = brentq(lambda rise: np.exp(prices + logs(rise)) @ (later + 1 - lead) - duration, -30, 80)
+        if (left := value - head @ factors[: head.size]) <= 0:
+            raise ValueError
+        found = flows(brentq(lambda rise: flows(rise) @ (factors * times) / value - duration, -30, 80))
     except ValueError:
+        start = f"follow the {len(known)} given years" if head.size else f"start at {known[0]:g} a year"
         raise InputError(
-            f"liabilities.summary: no smooth payments start at {benefits:g} a year and have a value of {value:g} and a "
+            f"liabilities.summary: no smooth payments {start} and have a value of {value:g} and a "
             f"duration of {duration:g}. Check that the amounts are in the same unit, or give the cash flows."
         ) from None
-    flows = benefits * np.exp(logs(rise))
-    return np.asarray(flows[: np.flatnonzero(flows > 1e-7 * flows.max())[-1] + 1])
+    return found[: np.flatnonzero(found > 1e-7 * found.max())[-1] + 1]
 
 
-def duration_for(value: float, lower_value: float, benefits: float, rate: float, lead: float) -> float:
-    """The duration of the smooth payments that are worth `lower_value` at a rate one point lower."""
+def duration_for(value: float, moved: float, known: tuple[float, ...], rate: float, move: float, lead: float) -> float:
+    """The duration of the shaped payments that are worth `moved` once the rate has made its `move`."""
     from scipy.optimize import brentq
 
     def gap(duration: float) -> float:
-        flows = shaped_cash_flows(value, duration, benefits, make_curve([1.0], [rate]), lead)
-        return float(flows @ (0.99 + rate) ** -(np.arange(1.0, flows.size + 1) - lead)) - lower_value
+        flows = shaped_cash_flows(value, duration, known, make_curve([1.0], [rate]), lead)
+        return float(flows @ (1 + rate + move) ** -(np.arange(1.0, flows.size + 1) - lead)) - moved
 
-    upper = float(np.log(lower_value / value) / np.log((1 + rate) / (0.99 + rate)))  # as if it were one payment
-    return float(brentq(gap, 0.85 * upper, upper, xtol=1e-4))
+    single = float(np.log(moved / value) / np.log((1 + rate) / (1 + rate + move)))  # as if it were one payment
+    for margin in (0.02, 0.05, 0.1):  # with many known payments, only a narrow span of durations can be shaped
+        if gap(single) * gap(other := single * (1 + np.sign(move) * margin)) <= 0:
+            return float(brentq(gap, single, other, xtol=1e-4))
+    return float(brentq(gap, single, single * (1 + np.sign(move) * 0.15), xtol=1e-4))
+
+
+def duration_running_on(value: float, known: tuple[float, ...], rate: float, lead: float) -> float:
+    """The duration of the shaped payments whose tail sets off at the last known rate of growth."""
+    from scipy.optimize import brentq
+
+    later, times = np.arange(1.0, _SHAPED_YEARS - len(known) + 1), np.arange(1.0, _SHAPED_YEARS + 1) - lead
+    growth = np.clip(np.log(known[-1] / known[-2]), -0.1, 0.1)
+
+    def values(bend: float) -> Floats:
+        tail = known[-1] * np.exp(growth * later + bend * (np.log1p(later / 10) - later / 10))
+        return np.asarray(np.append(known, tail) * (1 + rate) ** -times)
+
+    return float(values(brentq(lambda bend: values(bend).sum() - value, -2, 60)) @ times / value)
 
 
 def spread_for(cash_flows: Floats, times: Floats, curve: Curve, value: float, least: float, most: float) -> float:

@@ -12,7 +12,8 @@ from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 Compounding = Literal["annual", "semiannual", "continuous"]
-CurveKind = Literal["zero", "par"]
+CurveKind = Literal["zero", "par", "forward"]
+_LONGEST = 150
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,12 @@ class Curve:
 def make_curve(
     terms: ArrayLike, rates: ArrayLike, kind: CurveKind = "zero", compounding: Compounding = "annual"
 ) -> Curve:
-    """A curve from zero rates or par yields, as they are quoted."""
+    """A curve from zero rates, par yields or forward rates, as they are quoted."""
     years, quoted = np.asarray(terms, dtype=float), np.asarray(rates, dtype=float)
     if kind == "zero":
         return Curve(years, _annual(quoted, compounding))
+    if kind == "forward":
+        return _chained(years, _annual(quoted, compounding))
     if compounding == "semiannual":
         return _bootstrap(years, quoted, coupons_a_year=2)
     return _bootstrap(years, _annual(quoted, compounding), coupons_a_year=1)
@@ -49,6 +52,14 @@ def _annual(rates: Floats, compounding: Compounding) -> Floats:
     if compounding == "continuous":
         return np.expm1(rates)
     return (1 + rates / 2) ** 2 - 1 if compounding == "semiannual" else rates
+
+
+def _chained(terms: Floats, forwards: Floats) -> Curve:
+    """Each rate runs from the term before to its own, and the last holds on. It is exact at every half year."""
+    ends, logs = np.append(0, terms), np.log1p(forwards)
+    times = np.arange(1, 2 * _LONGEST + 1) / 2
+    grown = np.interp(times, ends, np.append(0, np.cumsum(logs * np.diff(ends))))
+    return Curve(times, np.expm1((grown + logs[-1] * np.maximum(times - terms[-1], 0)) / times))
 
 
 @memo

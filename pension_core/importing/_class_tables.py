@@ -14,6 +14,14 @@ RETURN_WORDS = re.compile(r"return|\bret\b|arith|geo|compo?und|mean|expected|cag
 RISK_WORDS = re.compile(
     r"\bvol(?!ume)|\bsd\b|\bst ?d|deviation|\brisk\b(?! (prem|free|adj))|sigma|risiko|リスク|標準偏差"
 )
+_YARDSTICK = (
+    r"(inflation|cash|gilts?|cpih?|rpi|treasur(y|ies)|t ?bills?|bills|libor|sonia|sofr|risk free|liabilities|swaps)"
+)
+NOT_TOTAL = (
+    r"\breal\b(?![ _](estate|assets?|world))|\bexcess\b(?! of fees)|\bpremi(um|a)|inflation[ -]adjusted"
+    rf"|\b(over|above|after|net of|less|minus|relative to|vs|versus|adjusted for) (\w+ )?{_YARDSTICK}\b"
+    rf"|\b{_YARDSTICK} ?(plus|\+)"
+)
 _MOST_ROWS, _MOST_SHEETS = 1000, 40
 
 Entry = Written | float | str | None
@@ -42,7 +50,10 @@ class Row:
 
 @dataclass(frozen=True)
 class ClassTable:
-    """`rows` have figures, by their class. `bare` are the names in rows that have none. Headings go by place."""
+    """`rows` have figures, by their class. `bare` are the names in rows that have none. Headings go by place.
+
+    `title` is what stands above those.
+    """
 
     source: str
     name: str
@@ -51,6 +62,7 @@ class ClassTable:
     bare: list[str]
     mark: str
     faults: list[str] = field(default_factory=list)
+    title: str = ""
 
     def value(self, label: str, place: int) -> float | None:
         row = self.rows[label]
@@ -174,7 +186,8 @@ def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTa
     if not rows:
         return None
     bare = [row.text(key) for row in body if not row.figures and row.text(key)]
-    return ClassTable(source, f"{source}:line-{data[0].line}", _headings(above, key, width), rows, bare, mark, faults)
+    headings, title = _headings(above, key, width), " ".join(word for row in above[:-1] for word in row.words)
+    return ClassTable(source, f"{source}:line-{data[0].line}", headings, rows, bare, mark, faults, title)
 
 
 def _headings(above: list[Row], key: int, width: int) -> dict[int, str]:

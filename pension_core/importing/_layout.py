@@ -19,11 +19,11 @@ Token = float | Written | Readings | str | None
 
 TOTAL = re.compile(r"total|\bsum|gesamt|somme|totaal|average|mean|合計|^計$", re.IGNORECASE)
 _KEY_WORD = re.compile(
-    r"dat|year|month|quarter|period|term|tenor|time|maturit|fye|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
+    r"dat|year|month|quarter|period|term|tenor|time|maturit|fye|\bfy\b|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
 )
 _TIME_HEADING = re.compile(
     r"((calendar|fiscal|plan|projection|payment)[ _])?"
-    r"(date|year|month|period|term|tenor|maturity|time|fye)s?( ?\([^%]*\))?",
+    r"(date|year|month|period|term|tenor|maturity|time|fye?|yr)s?( ?\([^%]*\))?",
     re.IGNORECASE,
 )
 _NO_HEADING = re.compile(r"Column \d+|unnamed:? ?\d*|index|idx|id|row|no\.?|nr\.?|#", re.IGNORECASE)
@@ -175,13 +175,21 @@ def _kind(token: Token) -> str | None:
 
 
 def _upright(rows: list[list[Cell]]) -> list[list[Cell]]:
-    """All rows of one length. A few labelled rows under a long row of rising years are turned into columns."""
+    """All rows of one length. A few labelled rows under a long row of rising years are turned into columns.
+
+    A total across is left out.
+    """
     width = max(map(len, rows), default=0)
     rows = [row + [""] * (width - len(row)) for row in rows]
     full = [row for row in rows[:40] if sum(cell != "" for cell in row) > max(width / 2, 3)]
     if len(rows) <= 40 and 1 < len(full) < width and all(_kind(_token(row[0])) == "text" for row in full[1:]):
-        years = [term_in_years(_heading(cell)) for cell in full[0][1:] if cell != ""]
-        dates = all(isinstance(_token(cell), Readings) for cell in full[0][1:] if cell != "")
+        kept = [place for place, cell in enumerate(full[0]) if not (place and TOTAL.search(str(cell)))]
+        full = [[row[place] for place in kept] for row in full]
+        times = [cell for cell in full[0][1:] if cell != ""]
+        if len(times) > 3 and _kind(_token(times[-1])) == "text":  # such as "thereafter", which then follows the table
+            times.pop()
+        years = [term_in_years(_heading(cell)) for cell in times]
+        dates = all(isinstance(_token(cell), Readings) for cell in times)
         if dates or (
             None not in years and years == sorted(set(filter(None, years))) and _kind(_token(full[0][0])) != "number"
         ):

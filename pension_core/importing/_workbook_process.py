@@ -1,4 +1,4 @@
-"""Run as a script: a workbook on standard input becomes pickles on standard output. The first lists its sheets.
+"""Run as a script: a workbook on standard input becomes pickles on standard output. The second lists its sheets.
 
 The reader sets aside room for every cell out to the farthest, and aborts if it cannot. So it has a process of its own.
 """
@@ -70,6 +70,7 @@ def main(wanted: list[str], most_cells: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+    _send("loaded")
     content = sys.stdin.buffer.read()
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     _send({sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in book.sheets_metadata})

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pension_core.errors import InputError
+from pension_core.errors import DashboardError, InputError
 from pension_core.importing._grids import MOST_CELLS, Cell, Grid, Percent, check_shape
 
 _MOST_UNPACKED, _MOST_SECONDS = 150 * 2**20, 60
@@ -55,13 +55,24 @@ def _messages(content: bytes, wanted: list[str]) -> list[Any]:
         )
     except subprocess.TimeoutExpired:
         raise InputError("it takes over a minute to open. Copy the table that you need into a new workbook.") from None
+    except OSError as error:
+        raise _not_loaded(str(error)) from None
     stream, found = io.BytesIO(done.stdout), []
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             found.append(pickle.load(stream))
     if not found:
+        raise _not_loaded(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+    if not (found := found[1:]):
         raise InputError(_TOO_FAR if b"limit exceeded" in done.stderr or done.returncode < 0 else _DAMAGED)
     return found
+
+
+def _not_loaded(reason: str) -> DashboardError:
+    return DashboardError(
+        f"The dashboard's reader of workbooks did not start ({reason[:200] or 'it gave no reason'}). That is no fault "
+        "of the file. Install the dashboard again, or save the sheet as CSV."
+    )
 
 
 def _check_unpacked(content: bytes) -> None:

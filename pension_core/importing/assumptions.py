@@ -10,6 +10,7 @@ import numpy as np
 from pension_core.errors import InputError
 from pension_core.importing._class_correlations import correlations, matrix_columns
 from pension_core.importing._class_tables import (
+    NOT_TOTAL,
     RETURN_WORDS,
     RISK_WORDS,
     ClassTable,
@@ -23,7 +24,6 @@ from pension_core.markets.compounding import arithmetic_return, compound_return
 from pension_core.support.arrays import Floats
 
 _KINDS = {"compound": r"geo|compo?und|cagr", "arithmetic": r"arith"}
-_NOT_TOTAL = r"\breal\b|excess|premium|\bover cash"
 _UNITS = {"percent": 100, "fraction": 1, "basis-points": 10_000}
 # The least and the most that a study takes, and the most that a column of fractions would usually reach.
 _RANGES = {"return": (-0.5, 0.5, 0.25), "volatility": (0.0, 1.0, 0.6)}
@@ -119,17 +119,29 @@ def _choose(
     return dialogue.ask(option, text, choices, (likely or choices)[0], doubtful=len(likely) != 1, stated=stated)
 
 
+def _check_total(table: ClassTable, heading: str) -> None:
+    """The nearest words that say either way decide: the heading, and then the title, the sheet's name or a footnote."""
+    remarks = [text for text in table.bare if len(text.split()) > 3 and "return" in text.casefold()]
+    for words in (heading, table.title, table.source.partition(":")[2], *remarks):
+        plain = plain_words(words.replace("+", " plus "))
+        relative, total = re.search(NOT_TOTAL, plain), "nominal" in plain
+        if relative and (words is heading or not total):
+            raise InputError(
+                f"{table.source} says {relative[0]!r} of {heading}, so that is a return over inflation, cash or "
+                "bonds, and a study takes total returns in money. Choose another column with --return-column, or add "
+                "one to the file and head it nominal."
+            )
+        if total:
+            return
+
+
 def _figures(
     table: ClassTable, columns: dict[str, int], dialogue: Dialogue
 ) -> tuple[str, tuple[str, ...], Floats, Floats]:
     """The kind of return quoted, the classes that have both figures, their arithmetic returns and volatilities."""
     _refuse_faults(table)
     returns, risk = _columns(columns, dialogue)
-    if re.search(_NOT_TOTAL, plain_words(returns)):
-        raise InputError(
-            f"{table.source}: {returns} is a return over inflation or cash, and a study takes total returns in money. "
-            "Choose another column with --return-column, or add one to the file."
-        )
+    _check_total(table, returns)
     text, stated = f"Are the returns under {returns} compound or arithmetic?", _kind(returns)
     quoted = dialogue.ask("returns", text, tuple(_KINDS), stated or "compound", doubtful=stated is None, stated=True)
     if stated and quoted != stated:
@@ -154,7 +166,7 @@ def _figures(
 
 def _columns(columns: dict[str, int], dialogue: Dialogue) -> tuple[str, str]:
     likely, headings = _returns(columns), list(columns)
-    likely = [heading for heading in likely if not re.search(_NOT_TOTAL, plain_words(heading))] or likely
+    likely = [heading for heading in likely if not re.search(NOT_TOTAL, plain_words(heading))] or likely
     if kind := dialogue.given("returns"):
         likely = [heading for heading in likely if _kind(heading) in (kind, None)] or likely
     returns = _choose("return-column", "Which column has the returns?", headings, likely, dialogue, len(headings) == 2)

@@ -1,6 +1,7 @@
 """A table as yearly benefit payments."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ import numpy as np
 from pension_core.errors import InputError
 from pension_core.fund.timing import LEADS, Timing
 from pension_core.importing._layout import TOTAL
+from pension_core.importing.dates import a_century_on, as_years
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.shapes import months_down, one_label
 from pension_core.importing.tables import Table
@@ -23,6 +25,12 @@ _NO_PAYMENT = re.compile(r"payroll|salar|discount|factor|present value|\bpv\b|cu
 _MANY_YEARS = re.compile(
     r"\d ?(-|–|to|through|\+)|[>≥] ?\d|after|later|beyond|onward|remain|next|following", re.IGNORECASE
 )
+_NOT_YET_EARNED = re.compile(
+    r"(to|will) be (accrued|earned)|future (service|accrual|member|hire)|(next|coming|following) year"
+    r"|new (entrant|member|hire)|accrual|accruing",
+    re.IGNORECASE,
+)
+_LONG_AGO = np.datetime64("1990-01-01")
 _YEAR_END = re.compile(r"end|fye", re.IGNORECASE)
 
 
@@ -35,14 +43,23 @@ def by_period(table: Table, dialogue: Dialogue) -> Table:
                 f"{table.name} ends with {label[:40]!r}, which covers several years, and its value depends on when it "
                 "is paid. Give a row for each year."
             )
+    if table.short_years and table.dates is not None and table.dates[0] < _LONG_AGO:
+        table = replace(table, dates=a_century_on(table.dates))
+        dialogue.withdraw(table.name, "Two-digit years")
+        dialogue.note(
+            f"{table.name}: its two-digit years are read as {str(table.keys[0])[:4]} to {str(table.keys[-1])[:4]}."
+        )
     table = months_down(one_label(table, dialogue, may_add=True))
     return table if table.numbers is None else replace(table, numbers=in_years(table, dialogue))
 
 
 def likely_columns(table: Table) -> list[str]:
-    """A column of totals stands for the others. Money paid in is no benefit."""
+    """A column of totals stands for the others. Money paid in is no benefit, nor is what has yet to be earned."""
     names = [name for name in table.columns if not _PAID_IN.search(name) and not _NO_PAYMENT.search(name)]
-    return [name for name in names if TOTAL.search(name)][-1:] or names
+    earned = [name for name in names if not _NOT_YET_EARNED.search(name)] or names
+    totals = [name for name in earned if TOTAL.search(name)]
+    parts = [name for name in earned if name not in totals]
+    return parts if parts and len(earned) < len(names) else totals[-1:] or earned
 
 
 def _within_years(table: Table) -> bool:
@@ -69,11 +86,18 @@ def years_of(table: Table) -> Floats:
 
 
 def likely_first_year(table: Table, valued_on: datetime.date | None) -> int:
-    """The calendar year whose end is nearest to a year after the valuation, or else the first with a payment due."""
+    """The calendar year whose end is nearest to a year after the valuation, or else the first with a payment due.
+
+    Payments that start a year or more later than that stay where they are.
+    """
     years = years_of(table)
     if table.dates is not None:
         coming = valued_on and valued_on.year + (valued_on.month > 6)
-        return coming if coming and coming in years and not _within_years(table) else int(years[0])
+        if coming and coming in years and not _within_years(table):
+            return coming
+        start = as_years(np.array([table.dates[0], valued_on or table.dates[0]], "datetime64[D]"))
+        idle: int = math.floor(start[0] - start[1] + 0.05) - (not _within_years(table))
+        return int(years[0]) - max(idle, 0)
     nothing_today = years[0] == 0 and years.size > 1 and not np.nansum([column[0] for column in table.columns.values()])
     return int(years[1 if nothing_today else 0])
 
@@ -107,7 +131,16 @@ def cash_flows(table: Table, columns: Sequence[str], first_year: int | None, dia
         dialogue.note(f"{table.name}: {earlier} rows before {first_year} are left out.")
     kept = (years >= first_year) & ~np.isnan(values).all(axis=0)
     places, values = np.minimum(years[kept] - first_year, _LONGEST).astype(np.intp), values[:, kept]
-    _check_complete(table, names, places, values, first_year, dialogue)
+    idle = int(years[0] - first_year) if table.dates is not None and 0 < years[0] - first_year < _LONGEST else 0
+    if idle:
+        dialogue.note(
+            f"{table.name}: nothing is paid before {years[0]:.0f}. To start at once, give --first-year {years[0]:.0f}."
+        )
+    _check_complete(table, names, places - idle, values, first_year + idle, dialogue)
+    if len(names) > 1 and (later := list(filter(_NOT_YET_EARNED.search, names))):
+        dialogue.note(
+            f"{table.name}: {later[0]} looks like benefits yet to be earned, which are no part of the liabilities."
+        )
     if np.nansum(values) < 0:
         values = -values
         dialogue.note(f"{table.name}: the negative amounts under {', '.join(names)} are read as payments.")

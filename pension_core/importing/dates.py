@@ -142,7 +142,9 @@ def settle(found: Sequence[Readings], example: str, dialogue: Dialogue) -> list[
         return [one.fiscal for one in found]
     orders = {"day-first": [one.day_first for one in found], "month-first": [one.month_first for one in found]}
     if any(one.short_year for one in found):
-        dialogue.note(f"Two-digit years are read as {1900 + _CENTURY_ENDS} to {1999 + _CENTURY_ENDS}.")
+        orders = {name: _running_on(dates) for name, dates in orders.items()}
+        years = [date.year for dates in orders.values() for date in dates if date]
+        dialogue.note(f"Two-digit years are read as {min(years)} to {max(years)}.")
     if orders["day-first"] == orders["month-first"]:
         return orders["day-first"]
     failures = {name: dates.count(None) for name, dates in orders.items()}
@@ -159,6 +161,32 @@ def settle(found: Sequence[Readings], example: str, dialogue: Dialogue) -> list[
             "date-order", f"Does the day or the month come first in {example}?", tuple(orders), guess, doubtful
         )
     ]
+
+
+def _running_on(dates: list[datetime.date | None]) -> list[datetime.date | None]:
+    """Without any jump of a century between neighbours, and ending before the middle of this one."""
+    years = np.array([date.year for date in dates if date])
+    if not years.size:
+        return dates
+    steps = np.diff(years, prepend=years[0])
+    years = years - 100 * np.cumsum(np.round(steps / 100) * (np.abs(steps) > 90)).astype(int)
+    if np.ptp(years) > 160:  # they are in no order, or a table starts again
+        return dates
+    shifted = iter((years - 100 * ((years.max() - 1900 - _CENTURY_ENDS) // 100)).tolist())
+    return [date and _in_year(date, next(shifted)) for date in dates]
+
+
+def _in_year(date: datetime.date, year: int) -> datetime.date | None:
+    return _date(year, date.month, date.day) or _date(year, date.month)
+
+
+def a_century_on(dates: Dates) -> Dates:
+    return np.array([_in_year(date, date.year + 100) for date in dates.tolist()], dtype="datetime64[D]")
+
+
+def as_years(dates: Dates) -> Floats:
+    """With their fractions."""
+    return np.asarray(1970 + (dates.astype(float) + 1) / 365.2425)
 
 
 def _unevenness(dates: list[datetime.date]) -> float:

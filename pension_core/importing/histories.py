@@ -10,6 +10,7 @@ import numpy as np
 
 from pension_core.errors import InputError
 from pension_core.importing import dates as dating
+from pension_core.importing._class_tables import NOT_TOTAL
 from pension_core.importing.dates import PERIODS_A_YEAR, Dates
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.shapes import series_across
@@ -19,6 +20,7 @@ from pension_core.support.arrays import Flags, Floats
 
 _LAST_DAYS = np.timedelta64(5, "D")
 _SAYS_LOG = re.compile(r"(?<![a-z])(log|ln|continuous)", re.IGNORECASE)
+_NOT_TOTAL = re.compile(NOT_TOTAL + r"|[- ]rf\b", re.IGNORECASE)
 _NO_SERIES = re.compile(r"(^|[: _])(volume|vol\.|turnover|shares)($|[ _(])|^vol$", re.IGNORECASE)
 _BESIDE_A_CLOSE = re.compile(r"(^|:)(?i:open|high|low|change ?%?|dividends|stock splits)( [A-Z^.]{1,8})?$")
 _SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IGNORECASE)
@@ -117,7 +119,7 @@ def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
     found = levels(table, column, dialogue)
     values, option = found.values, f"as:{found.name}"
     kind = "log-returns" if _SAYS_LOG.search(found.name) else "returns"
-    if dialogue.given(option) or (values.min() > 0 and found.name not in table.fractions):
+    if dialogue.given(option) or ((values.min() > 0 or _like_prices(values)) and found.name not in table.fractions):
         guess = "prices" if np.median(values) > 5 or _SAYS_PRICE.search(found.name) else kind
         text = f"Does {found.name} hold prices or returns?"
         kind = dialogue.ask(
@@ -139,7 +141,33 @@ def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
             f"{table.name}: as {kind}, {found.name} cannot be {found.values[bad[0]]:g} on {found.dates[bad[0]]}. "
             "Correct it, or check whether the column holds prices or returns, in percent or fractions."
         )
-    return replace(found, kind=kind, values=values)
+    if _NOT_TOTAL.search(found.name):
+        dialogue.note(f"{table.name}: {found.name} is over inflation or cash, so its means are no total returns.")
+    found = replace(found, kind=kind, values=values)
+    return _without_interim_rows(table.name, found, dialogue) if kind == "returns" else found
+
+
+def _like_prices(values: Floats) -> bool:
+    """But for a bad value or two: they are above zero, and each is near to the last."""
+    return bool((values > 0).mean() >= 0.9 and np.median(np.abs(np.diff(values))) < 0.25 * np.median(values))
+
+
+def _without_interim_rows(file: str, series: Series, dialogue: Dialogue) -> Series:
+    """Those that fall between the regular dates, as a half-year's figure does among yearly ones."""
+    if series.frequency in ("daily", "weekly"):
+        return series
+    step, months = 12 // PERIODS_A_YEAR[series.frequency], series.dates.astype("datetime64[M]").astype(int)
+    if not (np.diff(series.dates).astype(int) < 0.8 * 30 * step).any():
+        return series
+    regular = (months % step == np.bincount(months % step).argmax()) & (np.diff(months, append=months[-1] + 1) > 0)
+    if regular.all():
+        return series
+    text = (
+        f"{file}: {series.name} is {series.frequency}, but has rows between its regular dates, the first on "
+        f"{series.dates[~regular][0]}. Are they to be dropped, or compounded with the others of their period?"
+    )
+    answer = dialogue.ask("interim-rows", text, ("drop", "compound"), "drop", doubtful=True)
+    return _part(series, regular) if answer == "drop" else series
 
 
 def _check_returns(table: Table, found: Series, values: Floats) -> None:

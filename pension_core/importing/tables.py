@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -48,6 +49,8 @@ class Table:
     passed_over: tuple[str, ...] = ()  # the labels of rows that follow the table
     starts_blank: str = ""  # the first key, if its row had no value
     formats_lost: bool = False
+    sheet: str = ""
+    short_years: bool = False  # its dates do not give their century
 
     @property
     def keys(self) -> list[str] | list[float]:
@@ -139,7 +142,7 @@ def _read(content: bytes, dialogue: Dialogue) -> Table:
     sheet = max(sizes, key=merit, default=shown[0])
     if given or len(sheets) > 1:
         sheet = dialogue.ask("sheet", "Which sheet is meant?", list(sheets), sheet, sum(map(bool, sizes.values())) > 1)
-    return _table(_workbooks.sheet_grid(content, sheet), dialogue)
+    return replace(_table(_workbooks.sheet_grid(content, sheet), dialogue), sheet=sheet)
 
 
 def _size(content: bytes, sheet: str) -> int:
@@ -152,8 +155,34 @@ def _size(content: bytes, sheet: str) -> int:
 
 
 def _table(grid: grids.Grid, dialogue: Dialogue) -> Table:
-    parts = [_one_table(part, dialogue) for part in side_by_side(grid)]
-    return _tidied(parts[0] if len(parts) == 1 else _joined(parts), dialogue)
+    grids_apart = side_by_side(grid)
+    if len(grids_apart) > 1:
+        with suppress(InputError):
+            whole = _one_table(grid, Dialogue(dialogue.answers))
+            grids_apart = [grid] if len(_dated_again(whole)) == len(grids_apart) - 1 else grids_apart
+    parts = [_one_table(part, dialogue) for part in grids_apart]
+    table = parts[0] if len(parts) == 1 else _joined(parts)
+    for name in _dated_again(table)[: len(table.columns) - 1]:
+        dialogue.note(f"{name} gives the date again, as a year and its fraction, and is left out.")
+        del table.columns[name]
+    return _tidied(table, dialogue)
+
+
+def _dated_again(table: Table) -> list[str]:
+    """The columns that are its dates in years, such as 2000.04 beside January 2000."""
+    if table.dates is None:
+        return []
+    years = dating.as_years(table.dates)
+    slack = 1 / dating.PERIODS_A_YEAR.get(table.frequency or "", 12) + 0.012
+    coded = table.dates.astype("datetime64[M]").astype(int)
+    as_written = 1970 + coded // 12 + (coded % 12 + 1) / 100  # 2000.01 again is another series' own dates
+    return [
+        name
+        for name, values in table.columns.items()
+        if (np.abs(values - years) < slack).all()
+        and (values % 1).any()
+        and not np.allclose(values, as_written, 0, 1e-6)
+    ]
 
 
 def _one_table(grid: grids.Grid, dialogue: Dialogue) -> Table:
@@ -254,7 +283,8 @@ def _keyed(layout: Layout, mark: str, dialogue: Dialogue) -> Table:
             f"line {layout.lines[number]} has the date {layout.cells[number][layout.key]}, whose day and month are not "
             "in the same order as the others. Write all the dates alike."
         )
-    return Table("", "date", {}, dates=np.array(dates, dtype="datetime64[D]"))
+    short = any(one.short_year for one in found)
+    return Table("", "date", {}, dates=np.array(dates, dtype="datetime64[D]"), short_years=short)
 
 
 def _tidied(table: Table, dialogue: Dialogue) -> Table:

@@ -2,11 +2,13 @@
 
 import datetime
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pension_core.errors import InputError
+from pension_core.importing import dates as dating
 from pension_core.importing._columns import SAYS_TERM
 from pension_core.importing._numbers import steps_a_year, term_within
 from pension_core.importing.dates import Dates
@@ -26,12 +28,30 @@ _STEPS = {"years": 1, "quarters": 4, "months": 12}
 
 @dataclass(frozen=True)
 class Quotes:
-    """Rates as fractions, at increasing terms in years. Those `from_factors` are annual zero rates."""
+    """Rates as fractions, at increasing terms in years. Those `from_factors` are annual zero rates.
+
+    `words` are what the file calls them, the nearest to them first. `at_zero` is any rate that it gives for no term.
+    """
 
     terms: Floats
     rates: Floats
     source: str
     from_factors: bool = False
+    words: tuple[str, ...] = ()
+    at_zero: float | None = None
+
+    def says(self, kinds: Mapping[str, str]) -> tuple[str, str]:
+        """Which of these kinds they are, by a pattern for each, and the words that say so.
+
+        Both are empty if none do.
+        """
+        for words in self.words:
+            found = [
+                (kind, said[0]) for kind, pattern in kinds.items() if (said := re.search(pattern, words, re.IGNORECASE))
+            ]
+            if found:
+                return found[0] if len(found) == 1 else ("", "")
+        return "", ""
 
 
 @dataclass(frozen=True)
@@ -41,10 +61,21 @@ class CurveHistory:
     dates: Dates
     terms: Floats
     rates: Floats
+    words: tuple[str, ...] = ()
 
     def on(self, place: int) -> Quotes:
         quoted = ~np.isnan(self.rates[place])
-        return Quotes(self.terms[quoted], self.rates[place, quoted], str(self.dates[place]))
+        return Quotes(self.terms[quoted], self.rates[place, quoted], str(self.dates[place]), words=self.words)
+
+    def is_whole(self, place: int) -> bool:
+        """Whether it has most of the terms that the days just before it have."""
+        counts = np.isfinite(self.rates[max(place - 5, 0) : place + 1]).sum(axis=1)
+        return bool(counts[-1] > 0.6 * counts.max())
+
+    def latest(self, valued_on: datetime.date | None) -> int | None:
+        """The place of the last whole curve, up to any day."""
+        places = np.flatnonzero(self.dates <= np.datetime64(valued_on or datetime.date.max))
+        return next((int(place) for place in places[::-1] if self.is_whole(place)), None)
 
 
 def curve(
@@ -54,23 +85,10 @@ def curve(
 
     Without a `date` it is the latest, up to any day that the fund is `valued_on`.
     """
+    table = oriented(table, dialogue)
     if table.numbers is None:
-        history = curve_history(table, dialogue)
-        matches = np.flatnonzero(history.dates <= np.datetime64(date or valued_on or datetime.date.max))
-        if not date and not matches.size:
-            raise InputError(
-                f"{table.name} starts on {history.dates[0]}, after the valuation of {valued_on}. Give that day's "
-                "curve, or choose one with --date."
-            )
-        if date and (not matches.size or history.dates[matches[-1]] != np.datetime64(date)):
-            nearest = history.dates[matches[-1] if matches.size else 0]
-            raise InputError(f"{table.name} has no curve for {date}. Choose a date that it has, such as {nearest}.")
-        found = history.on(int(matches[-1]))
-        if date is None and history.dates.size > 1:
-            latest = f"latest curve up to {valued_on}" if valued_on else "latest curve"
-            dialogue.note(f"The {latest} is used, that of {found.source}. Choose another with --date.")
+        found = _dated_curve(table.name, curve_history(table, dialogue), date, valued_on, dialogue)
         return replace(found, source=f"{table.name}, {found.source}")
-
     table = one_label(table, dialogue)
     column = _curve_column(table, list(table.columns), dialogue)
     times = in_years(table, dialogue)
@@ -83,7 +101,101 @@ def curve(
     if _holds_factors(table, column, values, dialogue):
         dialogue.note(f"{table.name}: {column} holds discount factors, which give annual zero rates.")
         return Quotes(terms, values ** (-1 / terms) - 1, source, from_factors=True)
-    return Quotes(terms, _rates(table, column, values, dialogue), source)
+    today = table.columns[column][(times == 0) & ~np.isnan(table.columns[column])][:1]
+    rates = _rates(table, column, np.append(today, values), dialogue)
+    return Quotes(
+        terms, rates[today.size :], source, False, _words(table, [column]), float(rates[0]) if today.size else None
+    )
+
+
+def _dated_curve(
+    name: str, history: CurveHistory, date: datetime.date | None, valued_on: datetime.date | None, dialogue: Dialogue
+) -> Quotes:
+    place = history.latest(date or valued_on)
+    if date and np.datetime64(date) not in history.dates:
+        raise InputError(
+            f"{name} has no curve for {date}. Choose a date that it has, such as {history.dates[place or 0]}."
+        )
+    if date:
+        chosen = int(np.flatnonzero(history.dates == np.datetime64(date))[-1])
+        if chosen != place:
+            dialogue.note(f"{name} has few of its terms for {date}. Its last whole curve is of {history.dates[place]}.")
+        return history.on(chosen)
+    if place is None:
+        raise InputError(
+            f"{name} starts on {history.dates[0]}, after the valuation of {valued_on}. Give that day's curve, or "
+            "choose one with --date."
+        )
+    if history.dates.size > 1:
+        latest = f"latest whole curve up to {valued_on}" if valued_on else "latest whole curve"
+        dialogue.note(f"The {latest} is used, that of {history.dates[place]}. Choose another with --date.")
+    return history.on(place)
+
+
+def _words(table: Table, columns: list[str]) -> tuple[str, ...]:
+    """Its own headings and labels; then its sheet's name; and then the title, without the other columns' headings."""
+    title, labels = table.preamble, {tags[0] for tags in table.tags.values() if len(set(tags)) == 1}
+    for name in sorted((*table.columns, *table.tags), key=len, reverse=True):
+        title = " ".join(title.rsplit(name, 1))
+    return tuple(words.replace("_", " ") for words in (" ".join([*columns, *labels]), table.sheet, title))
+
+
+def oriented(table: Table, dialogue: Dialogue) -> Table:
+    """With `numbers` for its terms if it is one curve, and otherwise with its `dates` down."""
+    if table.dates is not None:
+        return _terms_beside_dates(table)
+    if table.numbers is None:
+        return table
+    if (dates := _dates_across(table, dialogue)) is not None:
+        table = one_label(table, dialogue)
+        names, order = [f"{term:.6f}" for term in in_years(table, dialogue)], np.argsort(dates)
+        if len(set(names)) < len(names):
+            raise InputError(f"{table.name}: the first column must give each term once. Correct it.")
+        rates, marked = np.array(list(table.columns.values()))[order].T, table.fractions >= table.columns.keys()
+        return replace(
+            table,
+            columns=dict(zip(names, rates, strict=True)),
+            dates=dates[order],
+            numbers=None,
+            fractions=frozenset(names if marked else ()),
+            tags={},
+        )
+    terms = table.numbers
+    rates_alone = {name: v for name, v in table.columns.items() if terms is None or not _keeps_step(v, terms)}
+    return replace(table, columns=rates_alone or table.columns)
+
+
+def _keeps_step(values: Floats, years: Floats) -> bool:
+    """Whether a column is the same times again, counted from another day."""
+    return bool(values.size > 2 and np.ptp(years) > 1 and np.ptp(values - years) < 0.1)
+
+
+def _terms_beside_dates(table: Table) -> Table:
+    """Where each row has a date and a term of its own, the date is when that term ends."""
+    assert table.dates is not None
+    if len(table.columns) < 2 or not 1 < np.unique(table.dates).size == table.dates.size:
+        return table
+    for name, values in table.columns.items():
+        headed = SAYS_TERM.search(name) and not term_within(name) and (np.diff(values) > 0).all()
+        if headed or _keeps_step(values, dating.as_years(table.dates)):
+            columns, steps = {key: one for key, one in table.columns.items() if key != name}, steps_a_year(name)
+            return replace(
+                table, key=name, columns=columns, dates=None, numbers=values, steps_a_year=steps if headed else 1
+            )
+    return table
+
+
+def _dates_across(table: Table, dialogue: Dialogue) -> Dates | None:
+    """Of its columns, if each is headed by one and none has been asked for by name."""
+    names = list(table.columns)
+    if len(names) < 2 or dialogue.given("column") in names:
+        return None
+    found, dates = [one for one in map(dating.readings, names) if one], None
+    if len(found) == len(names):
+        dates = dating.settle(found, names[0], dialogue)
+    elif all(re.fullmatch(r"\d{4,8}", name) for name in names):
+        dates = dating.from_numbers(np.array(names, dtype=float), "")
+    return None if not dates or None in dates else np.array(dates, dtype="datetime64[D]")
 
 
 def in_years(table: Table, dialogue: Dialogue) -> Floats:
@@ -132,7 +244,8 @@ def _rates(table: Table, column: str, values: Floats, dialogue: Dialogue) -> Flo
 
 
 def curve_history(table: Table, dialogue: Dialogue) -> CurveHistory:
-    table = _terms_across(one_label(table, dialogue), dialogue)
+    listed = one_label(oriented(table, dialogue), dialogue)
+    table = _terms_across(listed, dialogue)
     terms = _one_family(table, dialogue)
     if table.dates is None or not terms:
         raise InputError(
@@ -157,7 +270,8 @@ def curve_history(table: Table, dialogue: Dialogue) -> CurveHistory:
         rows = np.ix_(np.isfinite(rates[:, bare]).any(axis=1), np.array(bare))
         whole = replace(table, units={"the curve": stated_unit(table, names[bare[0]]) or ""})
         rates[rows] = _rates(whole, "the curve", rates[rows], dialogue)
-    return CurveHistory(dates, np.array(sorted(terms)), rates)
+    own = names if table is listed else list(listed.columns)
+    return CurveHistory(dates, np.array(sorted(terms)), rates, _words(listed, own))
 
 
 def _one_family(table: Table, dialogue: Dialogue) -> dict[float, str]:

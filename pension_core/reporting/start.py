@@ -1,6 +1,13 @@
 """Ways to start: the examples, and what the guided start questions and assumes."""
 
-from pension_core.basis.starting import USUAL, Basics
+from itertools import pairwise
+
+from pension_core.basis import Basis
+from pension_core.basis.basics import USUAL, Basics, market_yield, the_rest
+from pension_core.basis.starting_benefits import duration_of_payments, ends_in_a_total, moved_value
+from pension_core.basis.starting_mix import stated_mix
+from pension_core.reporting.policy import policy_sentence
+from pension_core.reporting.topics.position import position
 from pension_core.study.record import Study
 
 KINDS_OF_PLAN = {
@@ -18,23 +25,39 @@ EXAMPLES = KINDS_OF_PLAN | {
     "omori": "Paper: Omori",
 }
 # Shares of the liabilities. Beyond these, two amounts are more likely to be in different units.
-_PLAUSIBLE = {"benefits": (0.005, 0.2), "payroll": (0.01, 2.0), "deficit_payment": (0.0002, 0.25)}
+_PLAUSIBLE = {
+    "benefits": ("The yearly benefits", 0.005, 0.2),
+    "payroll": ("The payroll", 0.01, 2.0),
+    "deficit_payment": ("The deficit payment", 0.0002, 0.25),
+    "risk_budget": ("The risk budget", 0.002, 1.0),
+}
+_USUAL_DURATIONS = 5, 30
 
 
 def doubts(basics: Basics) -> list[str]:
     """Figures that can hardly belong together."""
-    found, names = (
-        [],
-        {"benefits": "The yearly benefits", "payroll": "The payroll", "deficit_payment": "The deficit payment"},
-    )
-    for key, (lowest, highest) in _PLAUSIBLE.items():
-        amount = getattr(basics, key)
+    found = []
+    for key, (name, lowest, highest) in _PLAUSIBLE.items():
+        amount = basics.payments[0] if key == "benefits" and basics.payments else getattr(basics, key)
         if amount and basics.liabilities > 0 and not lowest <= amount / basics.liabilities <= highest:
             found.append(
-                f"{names[key]}, {amount:,.10g}, would be {amount / basics.liabilities:,.2%} of the liabilities. "
+                f"{name}, {amount:,.10g}, would be {amount / basics.liabilities:,.2%} of the liabilities. "
                 "Are both in the same unit?"
             )
-    total, cost = basics.contribution_rate, basics.service_cost_rate or 0.0
+    if 0 < basics.discount_rate < 0.002 or (basics.kind == "public" and basics.discount_rate < 0.02):
+        found.append(f"A discount rate of {basics.discount_rate:.2%} is very low. Was it typed in percent?")
+    if 0 < 1 - the_rest(basics) <= 0.02:
+        found.append("The fund would be nearly all in cash. Was the mix typed in percent?")
+    if basics.duration and (basics.lower_value or basics.sensitivity):
+        found.append("Both the duration and the value at another rate are given. Only the duration is used.")
+    years = basics.payments[: len(basics.payments) - ends_in_a_total(basics)]
+    if jumps := [year for year, pair in enumerate(pairwise(years), 2) if max(pair) > 2 * min(pair)]:
+        found.append(f"The benefits double or halve in year {jumps[0]}. Is each figure one year's payment?")
+    return found + _doubts_of_funding(basics)
+
+
+def _doubts_of_funding(basics: Basics) -> list[str]:
+    found, total, cost = [], basics.contribution_rate, basics.service_cost_rate or 0.0
     if total is not None and total < cost:
         found.append(
             f"Contributions of {total:.2%} of payroll do not cover the service cost of {cost:.2%}, so the deficit "
@@ -46,38 +69,109 @@ def doubts(basics: Basics) -> list[str]:
         found.append(
             f"A service cost of {cost:.2%} of payroll is very low. Was it typed as a fraction, not in percent?"
         )
-    if 0 < basics.discount_rate < 0.002 or (basics.kind == "public" and basics.discount_rate < 0.02):
-        found.append(f"A discount rate of {basics.discount_rate:.2%} is very low. Was it typed in percent?")
-    if 0 < basics.stocks + basics.bonds <= 0.02:
-        found.append("The fund would be nearly all in cash. Were stocks and bonds typed in percent?")
-    if basics.duration and basics.lower_value:
-        found.append("Both the duration and the value at a lower rate are given. Only the duration is used.")
     if basics.smoothing_years and basics.contribution_rate is not None:
         found.append("A fixed total rate does not depend on the assets, so the smoothing plays no part.")
-    if basics.kind != "public" and basics.years and not basics.deficit_payment:
+    if basics.kind != "public" and basics.years and not basics.deficit_payment and total is None:
         found.append(f"Deficit payments last {basics.years} years, but there are none. Is their amount missing?")
     return found
 
 
+def doubts_of_study(basics: Basics, study: Study) -> list[str]:
+    """Those that show only once the figures have been put together."""
+    found, basis = [], Basis(study)
+    duration, implied = basis.books.valuation.duration, duration_of_payments(basics)
+    if basics.sensitivity and not basics.duration and not _USUAL_DURATIONS[0] < duration < _USUAL_DURATIONS[1]:
+        found.append(
+            f"The sensitivity implies a duration of {duration:.1f} years, which is rare. Is it an amount of money, "
+            "and for that move in the rate?"
+        )
+    elif implied and abs(duration / implied - 1) > 0.25:
+        found.append(
+            f"The yearly benefits point to a duration of {implied:.1f} years, and the other figures to {duration:.1f}. "
+            "Are they all of the same members and date?"
+        )
+    hedged = basis.hedge_ratio(basis.held_rule.rows[0])
+    wanted = basis.todays_hedge if basics.hedge_ratio is None else basics.hedge_ratio
+    if wanted and hedged < wanted - 0.05:
+        found.append(
+            f"The fund's bonds and cash could back a hedge of only {hedged:.0%}, not {wanted:.0%}, through a rise in "
+            f"rates of {100 * study.hedge.rate_rise:g} points. Is the mix right? If so, {hedged:.0%} is used."
+        )
+    elif basics.hedge_ratio is not None and hedged > wanted + 0.05:
+        found.append(f"The holdings alone hedge {hedged:.0%}, not {wanted:.0%}. Is the mix right? If so, that is used.")
+    return found
+
+
+def understood(basis: Basis) -> str:
+    return f"{position.TOPIC.finding(basis)} {policy_sentence(basis)}"
+
+
 def assumptions(basics: Basics, study: Study) -> list[str]:
     """What was not typed, and what was taken for it."""
-    summary, stocks, bonds = study.liabilities.summary, *study.assets[:2]
+    basis = Basis(study)
+    return [*_of_benefits(basics, study), *_of_assets(basics, basis), *_of_the_goal(basics, basis)]
+
+
+def _of_benefits(basics: Basics, study: Study) -> list[str]:
+    summary, moved = study.liabilities.summary, moved_value(basics)
     assert summary
-    source = "is our guess" if basics.lower_value is None else "follows from the value at a lower rate"
+    source = "is our estimate from the yearly benefits" if summary.following else "is our guess"
+    if moved:
+        source = (
+            f"follows from their value of {moved[1]:,.10g} at a discount rate of {basics.discount_rate + moved[0]:.2%}"
+        )
     found = [] if basics.duration else [f"The liabilities' duration, {summary.duration:.1f} years, {source}."]
-    found.append("Benefits follow a smooth curve with your value, duration and first payment. Flows fall in mid-year.")
-    found.append(f"The fund holds {', '.join(f'{one.weight:.0%} in {one.key}' for one in study.assets)}.")
+    if ends_in_a_total(basics):
+        found.append("The sixth figure of the benefits is read as the total of years 6 to 10.")
+    known = f"After year {len(summary.following) + 1}, benefits" if summary.following else "Benefits"
+    found.append(f"{known} follow a smooth curve with your value and duration. Flows fall in mid-year.")
+    found.append(
+        f"Inflation is {study.liabilities.inflation:.1%}." if basics.indexed_share else "No pension follows prices."
+    )
     if basics.kind != "closed":
         growth = f" Payroll grows by {USUAL['payroll_growth']:.0%} a year." if basics.payroll_growth is None else ""
         found.append(f"The service cost stays the same share of payroll.{growth}")
-    if study.funding.rule == "amortisation":
+    if study.funding.rule in ("amortisation", "us_minimum"):
         found.append("Today's deficit is one new layer, and no gains or losses are still to be smoothed in.")
-    rises = f"Inflation is {study.liabilities.inflation:.0%}." if basics.indexed_share else "No pension follows prices."
-    guessed = " (our guess)" if basics.market_rate is None and basics.kind == "public" else ""
-    return [
-        *found,
-        f"{rises} The market yield is {basics.market_yield:.2%}{guessed}. Stocks earn {stocks.mean:.1%} with "
-        f"{stocks.volatility:.0%} volatility, and {bonds.duration:g}-year bonds earn {bonds.mean:.1%}.",
-        "The advice takes no more risk than it needs. The papers' strategies aim at a surplus target of "
-        f"{study.objective.surplus_target:+.1%} a year.",
-    ]
+    if basics.us_minimum and not basics.segment_rates:
+        found.append("The discount rate stands in for the three segment rates.")
+    return found
+
+
+def _of_assets(basics: Basics, basis: Basis) -> list[str]:
+    found, study, stated = [], basis.study, stated_mix(basics)
+    if basics.cash is not None and abs((total := 1 - the_rest(basics) + basics.cash) - 1) > 1e-6:
+        found.append(f"The mix adds up to {total:.1%}, which we take for rounding and scale to 100%.")
+    if stated["cash"] < 0:
+        found.append(
+            f"Cash of {stated['cash']:.1%} is read as swaps or repo: that much of the bonds is borrowed, so the fund "
+            "owns fewer of them, and swaps keep up the same hedge."
+        )
+    owned = [f"{one.weight:.0%} in {one.name.lower()}" for one in basis.holdings if one.weight]
+    locked = " Private holdings are illiquid, and keep their shares." * bool(basis.each("illiquid").any())
+    found.append(f"The fund holds {', '.join(owned)}.{locked}")
+    duration = next((one.duration for one in study.assets if one.kind == "bond"), 0)
+    guessed = " (our guess)" * (basics.hedge_ratio is None and basics.bond_duration is None)
+    swaps = ", with swaps making up the rest" * bool(study.hedge.swaps)
+    found.append(
+        f"The bonds have a duration of {duration:.3g} years{guessed}. The fund hedges "
+        f"{basis.hedge_ratio(basis.held_rule.rows[0]):.0%} of the rate risk{swaps}."
+    )
+    otherwise = " (our guess)" if basics.kind == "public" else " (your discount rate)"
+    found.append(
+        f"The market yield is {market_yield(basics):.2%}{otherwise * (basics.market_rate is None)}. Our own starting "
+        f"figures for yearly returns: {', '.join(f'{one.name.lower()} {one.mean:.1%}' for one in study.assets)}."
+    )
+    return found
+
+
+def _of_the_goal(basics: Basics, basis: Basis) -> list[str]:
+    goal, found = basis.study.goal, []
+    if goal.chance is None:
+        found.append("No chance of reaching a goal is set, so the advice asks the sponsor for nothing extra.")
+    if goal.ceiling:
+        price = {"buy_out": "the buy-out value", "low_risk": "the low-risk value"}.get(goal.ceiling_basis or "")
+        found.append(f"The plan buys out once it has {goal.ceiling:.0%} of {price or 'the liabilities (our guess)'}.")
+    if basics.risk_budget is None:
+        found.append(f"The advice takes no more risk than it needs, and looks {basis.horizon} years ahead.")
+    return found

@@ -96,7 +96,12 @@ class Outcome:
 
     @property
     def expected_funding_ratio(self) -> float:
-        """Expected assets, net of the debts, over expected liabilities."""
+        """Expected assets over expected liabilities. An empty fund has none, and no fewer."""
+        return self.net_ratio + float(self.debts.mean() / self.futures.liabilities.values[-1].mean())
+
+    @property
+    def net_ratio(self) -> float:
+        """The same, less the debts. A surplus target is on this, so that running dry is no way to meet it."""
         return 1 + float(self.final_surplus.mean() / self.futures.liabilities.values[-1].mean())
 
     @property

@@ -128,7 +128,7 @@ def score(
         "fund_cvar": cvar_influence(run.fund_losses, confidence) if run.futures.sponsor_gain.any() else risk,
         "underfunding": totals.ends_short.astype(float),
         "ever_underfunded": totals.ever_short.astype(float),
-        "expected_funding_ratio": expected_ratio_samples(run.final_surplus, run.futures),
+        "expected_funding_ratio": expected_ratio_samples(run.final_surplus + run.debts, run.futures),
         "bad_case_funding_ratio": quantile_influence(ratios, 1 - confidence),
         "target_probability": (for_target >= target - 1e-9).astype(float),
         "expected_payments": totals.payments + run.debts,
@@ -153,8 +153,8 @@ def score(
 def expected_ratio_samples(final_surplus: Floats, futures: Futures) -> Floats:
     """Their mean is expected assets over expected liabilities, and their standard error is its."""
     owed = futures.liabilities.values[-1]
-    excess = final_surplus.mean() / owed.mean()
-    return np.asarray(1 + excess + (final_surplus - excess * owed) / owed.mean())
+    ratio = (assets := final_surplus + owed).mean() / owed.mean()
+    return np.asarray(ratio + (assets - ratio * owed) / owed.mean())
 
 
 def lead(first: Scorecard, second: Scorecard, measure: str) -> Lead:

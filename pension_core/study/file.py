@@ -95,3 +95,9 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
 
 def _examples() -> Path:
     return app_root() / "assets" / "examples"
+
+
+def suggested_name(study: Study) -> str:
+    """For its file: the fund's name and date, in characters that every system allows."""
+    words = re.findall(r"[^\W_]+", f"{study.fund.name[:60]} {study.fund.date or ''}".lower())
+    return f"{'-'.join(words) or 'study'}.toml"

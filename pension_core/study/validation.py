@@ -124,7 +124,7 @@ def _explain(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
     for bound in _BOUNDS.keys() & context.keys():
         remedy = f"Give a value that is {_BOUNDS[bound]} {_shown(context[bound], percent)}."
     title = f" ({field.title})" if field and field.description else ""
-    return f"{key}{title} cannot be {_shown(value, percent)}. {remedy}"
+    return f"{key}{title} cannot be {'blank' if value is None else _shown(value, percent)}. {remedy}"
 
 
 def _dotted(path: Sequence[str | int], data: Mapping[str, Any]) -> str:

@@ -113,7 +113,8 @@ def _typed_payments(liabilities: Liabilities, today: Statement) -> tuple[Floats,
     """With the inflation that they already include. None if they are in today's prices."""
     if liabilities.basis == "summary" and (given := liabilities.summary):
         then, lead = given.stated or today, LEADS[liabilities.timing]
-        return shaped_cash_flows(given.value, given.duration, given.benefits, then.discounting(), lead), then.inflation
+        known = (given.benefits, *given.following)
+        return shaped_cash_flows(given.value, given.duration, known, then.discounting(), lead), then.inflation
     if liabilities.basis == "cohorts":
         ages = liabilities.cohorts
         return ages.benefits * cohort_cash_flows(ages.entry_age, ages.retirement_age, ages.final_age), None

@@ -1,6 +1,5 @@
 """What do a house's published assumptions make of the study?"""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from pension_core.basis import Basis
-from pension_core.basis.editing import likely_kind, long_run_correlations, with_asset_classes, with_typed_market
+from pension_core.basis.classes import likely_class, with_new_classes
+from pension_core.basis.editing import long_run_correlations, with_typed_market
 from pension_core.errors import InputError
 from pension_core.fund.bonds import implied_mean
 from pension_core.importing.assumptions import Published
@@ -17,12 +17,6 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 
-# Houses' names for classes, most telling first: a "dividend yield" factor is no bond, and private equity no stock.
-_KIND_WORDS = (
-    ("other", r"private|venture|hedge fund|infrastr|timber|transport|lending|absolute|convertible"),
-    ("equity", r"equit|stock|\bcap\b"),
-    ("bond", r"debt|loan|muni|securiti[sz]ed|linke[dr]"),
-)
 _NOTABLE_GAP = 0.005
 
 
@@ -122,8 +116,7 @@ def accept(study: Study, published: Published, choice: Choice) -> Accepted:
             f"{', '.join(asset.key for asset in study.assets)}."
         )
     chosen, old = picked(published, choice.classes), len(study.assets)
-    rows = [{"key": asset.key} for asset in study.assets]
-    new = with_asset_classes(study, [*rows, *map(_new_asset, chosen.names[len(choice.matches) :])])
+    new = with_new_classes(study, [*map(_new_asset, chosen.names[len(choice.matches) :])])
     keys = [*choice.matches, *(asset.key for asset in new.assets[old:])]
     changes: dict[str, Any] = {}
     for key, mean, volatility in zip(keys, chosen.arithmetic.tolist(), chosen.volatilities.tolist(), strict=True):
@@ -148,10 +141,8 @@ def accept(study: Study, published: Published, choice: Choice) -> Accepted:
 
 
 def _new_asset(name: str) -> dict[str, Any]:
-    kind = next((kind for kind, words in _KIND_WORDS if re.search(words, name, re.IGNORECASE)), likely_kind(name))
-    linked = kind == "bond" and bool(re.search(r"\btips\b|inflation|linke[dr]", name, re.IGNORECASE))
-    emerging = kind == "equity" and "emerging" in name.casefold()
-    return {"name": name[:60], "kind": kind, "inflation_linked": linked, "emerging": emerging}
+    emerging = likely_class(name).kind == "equity" and "emerging" in name.casefold()
+    return {"name": name[:60], "emerging": emerging}
 
 
 def _with_correlations(
@@ -217,6 +208,7 @@ def _asset_notes(study: Study, keys: list[str], old: int) -> list[str]:
         )
     for asset in study.assets[old:]:
         duration = f", with a duration of {asset.duration:g} years" if asset.kind == "bond" else ""
+        duration += ", and illiquid" * asset.illiquid
         notes.append(
             f"{asset.name} is a new asset, not held today and with no limit. From its name it is taken to be of the "
             f"kind {asset.kind}{duration}, in the fund's own currency. Check that under Asset classes."

@@ -11,6 +11,7 @@ from pension_core.errors import InputError
 from pension_core.fund.curve import Compounding, CurveKind, make_curve
 from pension_core.fund.economy import LONG_TERM, SHORT_TERM
 from pension_core.fund.first_year import market_volatility
+from pension_core.importing.curve_kinds import taken_as
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.fitting.rates import RateFit, fit_rates
 from pension_core.study.changes import change
@@ -37,6 +38,7 @@ def fit_curves(
     end: datetime.date | None = None,
 ) -> CurveFit:
     """From the last curve that spans one to ten years, and the nearest to each earlier anniversary, up to a gap."""
+    taken_as(history.on(-1), kind)
     quoted = ~np.isnan(history.rates)
     usable = (quoted & (history.terms <= SHORT_TERM + 0.01)).any(axis=1) & (quoted & (history.terms >= LONG_TERM)).any(
         axis=1

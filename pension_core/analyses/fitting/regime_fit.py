@@ -8,7 +8,8 @@ import numpy as np
 
 from pension_core.analyses.fitting._good_regime import judge_regimes
 from pension_core.basis import Basis
-from pension_core.basis.editing import long_run_correlations, with_asset_classes
+from pension_core.basis.classes import with_new_classes
+from pension_core.basis.editing import long_run_correlations
 from pension_core.errors import InputError
 from pension_core.fund.curve import Compounding, CurveKind, make_curve
 from pension_core.importing.dates import frequency, periods
@@ -176,9 +177,7 @@ def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
             "Two series are given to the same asset. Give each asset one, or add the other as a new asset."
         )
     new = [name for name in history.names if name != LIABILITIES and name not in choice.assets]
-    study = with_asset_classes(
-        study, [*({"key": asset.key} for asset in study.assets), *({"name": name[:60]} for name in new)]
-    )
+    study = with_new_classes(study, [{"name": name[:60]} for name in new])
     keys = [LIABILITIES, *(asset.key for asset in study.assets)]
     owners = {LIABILITIES: LIABILITIES, **choice.assets, **dict(zip(new, keys[len(keys) - len(new) :], strict=True))}
     places = [keys.index(owners[name]) for name in history.names]

@@ -143,7 +143,7 @@ def _outcome(
         cvar_error=standard_error(risk),
         value_at_risk=value_at_risk(run.losses, setup.confidence),
         expected_funding_ratio=run.expected_funding_ratio,
-        yearly_gain=(run.expected_funding_ratio - setup.opening.assets) / setup.world.years,
+        yearly_gain=(run.net_ratio - setup.opening.assets) / setup.world.years,
         underfunding=float(run.means.short[-1]),
         exhausted=run.exhausted,
         surplus_levels=band * (edges[1:] + edges[:-1]) / 2,

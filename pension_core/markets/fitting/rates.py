@@ -1,8 +1,9 @@
 """The level's and the slope's volatilities and persistences, from a yearly history of two zero rates.
 
 The persistences are the two roots of a vector autoregression of the rates, whatever the factors' loadings are. Each
-is corrected for its bias in a short sample (Kendall, 1954). The volatilities are then those at which the model's yearly
-changes in both rates have the history's variances. Errors come from estimating again on histories drawn from the fit.
+is corrected for its bias in a short sample (Kendall, 1954). The yearly changes are then split into two parts that
+are uncorrelated, of which the slope's reaches the ten-year rate as its persistence says. Errors come from
+estimating again on histories drawn from the fit.
 """
 
 from dataclasses import dataclass
@@ -42,13 +43,12 @@ def _estimate(short: Floats, long: Floats) -> Floats:
     level = np.clip(slower, 0.5, 1)
     slope = np.clip(faster, 0, np.minimum(level - 0.15, SLOWEST_SLOPE))
     # A factor's yearly change has 2 / (1 + phi) times the variance of its shock.
-    changes = [np.diff(rates, axis=0).var(axis=0, ddof=1) for rates in (short, long)]
-    by_level, by_slope = _loading(level) ** 2, _loading(slope) ** 2
-    level_part = np.clip((changes[1] - by_slope * changes[0]) / (by_level - by_slope), 0, None)
-    slope_part = np.clip(changes[0] - level_part, 0, None)
-    return np.array(
-        [np.sqrt(by_level * level_part * (1 + level) / 2), level, np.sqrt(slope_part * (1 + slope) / 2), slope]
-    )
+    by_short, by_long = (moves - moves.mean(axis=0) for moves in np.diff([short, long], axis=1))
+    reach, count = _loading(slope), len(by_short) - 1
+    level_alone = by_long - reach * by_short  # none of the slope is left in this
+    by_level = (level_alone * by_short).sum(axis=0) / np.maximum((level_alone**2).sum(axis=0), 1e-30) * level_alone
+    parts = [(one**2).sum(axis=0) / count for one in (level_alone + reach * by_level, by_short - by_level)]
+    return np.array([np.sqrt(parts[0] * (1 + level) / 2), level, np.sqrt(parts[1] * (1 + slope) / 2), slope])
 
 
 def _roots(rates: Floats) -> Floats:

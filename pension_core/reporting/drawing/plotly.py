@@ -18,7 +18,7 @@ from pension_core.support.memo import digest
 Spec = dict[str, Any]
 _INK, _CLEAR = "#1B2733", "rgba(0,0,0,0)"
 _FONT = '"Source Sans", Arial, sans-serif'
-_STANDOFF = 10
+_STANDOFF, _FEW_BARS = 10, 6
 _INDENT = "\u00a0" * 4  # as wide as a dab of colour
 _OWN_DASHES = {"shortdash": "5px,2px", "dashdotdot": "9px,3px,2px,3px,2px,3px"}
 
@@ -70,8 +70,8 @@ def figure(chart: Chart, height: int = 340, size: int = 13, width: int = 490, on
         low, high = np.nanmin(ends), np.nanmax(ends)  # with room for the label beyond each bar
         room = (0.22 if chart.sideways else 0.12) * (high - low) or 1.0
         layout[f"{up}axis"]["range"] = [
-            float(low - room * (low < 0)),
-            float(high + room * (high > 0 or not chart.sideways)),
+            float(low - room * (low < 0) * (0.1 if chart.sideways else 1)),
+            float(high + room),
         ]
     if chart.x.whole and max(len(series.x) for series in chart.series) <= 11:
         layout["xaxis"]["dtick"] = 1
@@ -85,7 +85,7 @@ def figure(chart: Chart, height: int = 340, size: int = 13, width: int = 490, on
     letters = 24 if chart.sideways else 14
     if on_screen and categories and not chart.sideways:  # as many as fit under each bar
         letters = max(int((width - max(beside, 90)) / len(chart.series[0].x) / (0.5 * size)), 4)
-        layout["xaxis"]["tickangle"] = 0
+        layout["xaxis"]["autotickangles"] = [0, 60]  # they turn only on a screen too narrow for them
     names = _categories(chart.series[0].x, letters) if categories else [""]
     layout["margin"] = _margins(chart, layout, names, size, width)
     if labelled:
@@ -262,6 +262,10 @@ def _traces(chart: Chart, series: Series, letters: int) -> list[Spec]:
                 else {"textposition": "outside"}
             )
             trace["hovertemplate"] = f"{where}: %{{text}}<extra>%{{fullData.name}}</extra>"
+            if chart.sideways and not chart.stacked:
+                trace |= _rightwards(trace[up], low)
+            elif not chart.stacked and len(places) <= _FEW_BARS and trace.get("base"):
+                trace["constraintext"] = "none"
         return [trace]
     if series.kind == "area":
         filling = {"fillcolor": look.colour, "fillpattern": hatching | {"bgcolor": look.colour}}
@@ -282,6 +286,12 @@ def _traces(chart: Chart, series: Series, letters: int) -> list[Spec]:
         trace |= {"mode": f"{trace['mode']}+text", "text": list(map(_plain, series.tags)), "cliponaxis": False}
         trace |= {"textposition": f"top {labels.tags_side(series)}", "textfont": {"color": look.colour}}
     return [trace]
+
+
+def _rightwards(lengths: list[float | None], starts: list[float | None] | None) -> Spec:
+    """The same bars, each drawn from its left end, so that no figure comes up against the names."""
+    ends = [(start or 0) + min(one or 0, 0) for start, one in zip(starts or [0] * len(lengths), lengths, strict=True)]
+    return {"base": ends, "x": [one and abs(one) for one in lengths]}
 
 
 def _guide(guide: Guide, axis: str, form: Format) -> Spec:

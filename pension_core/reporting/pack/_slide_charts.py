@@ -104,7 +104,7 @@ def add_chart(shapes: Any, chart: Chart, box: Box) -> None:
     if kinds == {"bar"} and named and not chart.stacked and not chart.y.range and chart.series[0].low is None:
         _labels_for_axis(chart, native.value_axis)
     if not (scatter or named):
-        _thin_labels(native.category_axis, np.asarray(drawn[0].x, dtype=float))
+        _thin_labels(native.category_axis, np.asarray(drawn[0].x, dtype=float), chart.x)
     _legend(native, drawn, beside=chart.stacked and named and not chart.sideways)
     if "band" in kinds:
         _fill_bands(native, sum(series.kind == "band" for series in drawn))
@@ -126,6 +126,10 @@ def _bars(chart: Chart) -> tuple[list[Series], Any]:
             parts.append(replace(series, y=np.minimum(low, 0) - np.minimum(high, 0)))
             parts.append(replace(series, y=np.maximum(high, 0) - np.maximum(low, 0), in_legend=False))
         drawn = parts
+        if chart.sideways:  # a short step has no room for its value, so each stands beside its name
+            sizes = (ends[:, 1] - ends[:, 0]).sum(axis=0)
+            names = [f"{name}: {chart.y.format(size)}" for name, size in zip(first.x, sizes, strict=True)]
+            drawn = [replace(part, x=names) for part in parts]
     name = f"{'BAR' if chart.sideways else 'COLUMN'}_{'STACKED' if chart.stacked or floating else 'CLUSTERED'}"
     return drawn, XL_CHART_TYPE[name]
 
@@ -147,9 +151,17 @@ def _bands_and_lines(chart: Chart) -> list[Series]:
         if series.kind != "band":
             points = dict(zip(series.x, series.y, strict=True))
             drawn.append(replace(series, x=places, y=[points.get(place) for place in places]))
-    rules = [guide for guide in chart.guides if guide.axis == "y"]
+    rules, before = [guide for guide in chart.guides if guide.axis == "y"], [""] * (len(places) // 8)
     return drawn + [
-        Series(guide.label or "Guide", places, [guide.value] * len(places), _RULE, in_legend=False) for guide in rules
+        Series(
+            guide.label or "Guide",
+            places,
+            [guide.value] * len(places),
+            _RULE,
+            in_legend=False,
+            tags=[*before, guide.label],
+        )
+        for guide in rules
     ]
 
 
@@ -174,7 +186,11 @@ def _plain(values: Any, axis: Axis) -> list[float | None]:
 
 def _category_data(chart: Chart, drawn: list[Series]) -> Any:
     data: Any = _Categories()  # type: ignore[no-untyped-call]
-    data.categories = [place if isinstance(place, str) else f"{place:.4g}{_PAD}" for place in drawn[0].x]
+    named: dict[Any, str] = dict(chart.x.ticks)
+    data.categories = [
+        place if isinstance(place, str) else named.get(place, _PAD) if named else f"{place:.4g}{_PAD}"
+        for place in drawn[0].x
+    ]
     for series in drawn:
         data.add_series(series.name, _plain(series.y, chart.y))
     return data
@@ -234,7 +250,7 @@ def _finish_bars(chart: Chart, drawn: list[Series], native: Any) -> None:
     native.plots[0].gap_width, native.category_axis.reverse_order = 45, chart.sideways
     if chart.sideways:
         native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
-    if not isinstance(drawn[0].x[0], str):
+    if not isinstance(drawn[0].x[0], str) or (chart.sideways and drawn[0].low is not None):
         return
     largest = np.nansum([np.abs(_values(series.y)) for series in drawn], axis=0).max()
     largest = max(largest, chart.y.range[1] if chart.y.range else 0)
@@ -302,11 +318,12 @@ def _xml(tag: str, value: str) -> Any:
     return parse_xml(f'<c:{tag} {nsdecls("c")} val="{value}"/>')
 
 
-def _thin_labels(native: Any, places: Floats) -> None:
+def _thin_labels(native: Any, places: Floats, axis: Axis) -> None:
     native.tick_labels.font.size = Pt(11)
     native._element.find(qn("c:txPr")).find(qn("a:bodyPr")).set("rot", "1")  # at 0, LibreOffice thins nothing
     if places.size > 1:
-        skip = max(round(_round_step(float(np.ptp(places)) / 7) / (places[1] - places[0])), 1)
+        step = 1.0 if axis.ticks else _round_step(float(np.ptp(places)) / 7)
+        skip = max(round(step / (places[1] - places[0])), 1)
         native._element.find(qn("c:lblOffset")).addnext(_xml("tickLblSkip", str(skip)))
 
 

@@ -28,9 +28,7 @@ def _changes(basis: Basis, title: str) -> Page:
     assumed = " ".join(
         one for one in basis.study.monitor.meetings[-1].assumed if not one.startswith("Expected returns")
     )
-    return Page(
-        title, changes.sentence(basis, moved), [changes.waterfall(basis, moved)], notes=[f"What we assumed. {assumed}"]
-    )
+    return Page(title, changes.sentence(basis, moved), [changes.waterfall(basis, moved)], notes=[assumed])
 
 
 def _progress(basis: Basis, title: str) -> Page:

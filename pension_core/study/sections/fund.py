@@ -93,7 +93,10 @@ class DiscountCurve(Section):
         tuple[Annotated[float, Field(ge=-0.1, le=0.5)], ...],
         about("Rates", "The yearly rate at each term.", "percent", min_length=1, max_length=500),
     ]
-    kind: Annotated[CurveKind, about("Kind of rate", "Zero-coupon rates, or the yields of bonds at par.")] = "zero"
+    kind: Annotated[
+        CurveKind,
+        about("Kind of rate", "Zero-coupon rates, the yields of bonds at par, or forward rates up to each term."),
+    ] = "zero"
     compounding: Annotated[Compounding, about("Compounding", "How the rates are quoted.")] = "annual"
     source: Annotated[str, about("Source", "Where the rates come from.", max_length=400)] = ""
 
@@ -123,11 +126,15 @@ class Statement(Section):
 
 
 class Summary(Section):
-    """Three figures from the actuary's report, from which smooth cash flows are shaped."""
+    """A few figures from the actuary's report, from which smooth cash flows are shaped."""
 
     value: Annotated[float, about("Liabilities", "Their value, as the report states it.", "money", gt=0, le=MOST_MONEY)]
     duration: Annotated[float, about("Their duration", "The average wait for a payment.", "years", ge=1.5, le=50)]
     benefits: Annotated[float, about("Yearly benefits", "To be paid in the coming year.", "money", gt=0, le=MOST_MONEY)]
+    following: Annotated[
+        tuple[Annotated[float, Field(gt=0, le=MOST_MONEY)], ...],
+        about("Benefits of the following years", "From year 2, with their increases.", "money", max_length=29),
+    ] = ()
     stated: Statement | None = None
 
 
@@ -189,7 +196,13 @@ class Liabilities(Section):
     ] = 0.0
     inflation: Annotated[
         float,
-        about("Expected inflation", "Set 0 if the payments already include increases.", "percent", ge=-0.02, le=0.15),
+        about(
+            "Expected inflation",
+            "Each year. The study adds it to payments in today's prices.",
+            "percent",
+            ge=-0.02,
+            le=0.15,
+        ),
     ] = 0.02
     inflation_volatility: Annotated[
         float, about("Volatility of inflation", "The size of a year's surprise.", "percent", ge=0, le=0.1)

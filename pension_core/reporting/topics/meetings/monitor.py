@@ -54,8 +54,8 @@ def _finding(basis: Basis) -> str:
         date, adopted = basis.study.fund.date, basis.study.policy.steps
         return (
             f"We are {percent()(basis.study.fund.funding_ratio)} funded{f' on {day(date)}' if date else ''}, and "
-            f"expect this of {'our adopted' if adopted else 'the present'} policy; at the next meeting, update the "
-            "figures to see how we are doing."
+            f"the chart shows what to expect of {'our adopted' if adopted else 'the present'} policy; at the next "
+            "meeting, update the figures to compare."
         )
     *_, before, last = basis.study.monitor.meetings
     found, (old, new) = verdict(basis), (percent(1)(one.funding_ratio) for one in (before, last))

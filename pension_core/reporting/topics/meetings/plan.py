@@ -30,7 +30,11 @@ _PLACES = (
 def fan_chart(basis: Basis) -> Chart:
     found, study = progress(basis), basis.study
     series = fan_series(found.times, found.fan, ASSETS, "Expected middle")
-    series.append(Series("At our meetings", found.meetings, found.ratios, Look(LIABILITIES.colour), "marked line"))
+    series.append(
+        Series(
+            "At our meetings", np.round(12 * found.meetings) / 12, found.ratios, Look(LIABILITIES.colour), "marked line"
+        )
+    )
     levels = {
         f"Trigger {step.funding_ratio:.0%}": step.funding_ratio for step in study.policy.steps[1:] if not step.year
     }
@@ -97,7 +101,8 @@ def ranges_table(basis: Basis) -> Table:
     caption = "" if adopted else "No policy has been adopted, so there are no ranges."
     if swapped and calls_for_trades(basis):
         caption = "The hedge's trade is in swaps, by their size."
-    return Table("Each holding against its range", list(columns), rows, caption=caption)
+    title = "Each holding against its range" if basis.study.policy.steps else "What we hold"
+    return Table(title, list(columns), rows, caption=caption)
 
 
 def calls_for_trades(basis: Basis) -> bool:

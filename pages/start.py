@@ -1,0 +1,114 @@
+"""The guided start: a report's figures on the left, and what was understood of them on the right."""
+
+import datetime
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import questions, state
+from pages.parts.controls import field_facts
+from pages.parts.draw import cells, plain, show_error
+from pages.parts.questions import KINDS, Question, ask
+from pages.parts.routes import DECIDE
+from pension_core import DashboardError, Study
+from pension_core.basis import Basis
+from pension_core.basis.basics import HOLDINGS, Basics, Kind, figures_in, with_the_rest
+from pension_core.basis.starting import new_study
+from pension_core.reporting.policy import steady_sentence
+from pension_core.reporting.start import assumptions, doubts, doubts_of_study, understood
+
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+_GOAL_BASES = {"low_risk_value": ("low-risk", "The low-risk value"), "buy_out_value": ("buy-out", "The buy-out value")}
+
+
+def _the_plan() -> dict[str, Any]:
+    st.markdown("#### 1. The plan")
+    kind = st.radio("What kind is it?", KINDS, format_func=KINDS.__getitem__, key="new:kind", horizontal=True, **_KEPT)
+    name, currency, unit, date = cells(4, 4)
+    units, days = field_facts("fund.unit").choices, (datetime.date(1900, 1, 1), datetime.date(2200, 1, 1))
+    return {
+        "kind": kind,
+        "name": name.text_input("Name of the fund", "Our fund", key="new:name", **_KEPT),
+        "currency": currency.text_input("Currency code", "USD", key="new:currency", **_KEPT).strip(),
+        "unit": unit.selectbox("Amounts in", units, 2, str.capitalize, key="new:unit", **_KEPT),
+        "date": date.date_input("Valued on", "today", *days, key="new:date", **_KEPT),
+    }
+
+
+def _the_figures(kind: Kind, currency: str) -> tuple[dict[Question, Any], bool]:
+    """And whether the sponsor pays the US minimum."""
+    st.markdown("#### 2. What it has and owes")
+    typed = ask(questions.PROMISES + questions.BASES, kind)
+    if st.session_state["new:indexed_share"]:
+        typed |= ask(questions.INCREASES, kind)
+    st.markdown("#### 3. What it holds")
+    st.caption("As shares of the fund. If the report shows negative cash, type that: it stands for swaps or repo.")
+    typed |= ask(questions.MIX, kind) | ask(questions.HEDGE, kind)
+    st.markdown("#### 4. What is paid in")
+    offered = kind != "public" and currency.upper() in ("USD", "$")
+    by_law = offered and st.checkbox("A US company plan that pays the legal minimum", key="new:us_minimum", **_KEPT)
+    typed |= ask(questions.ACTIVE + (questions.BY_LAW if by_law else questions.AGREED), kind)
+    st.markdown("#### 5. Our goal, and the risk we will take")
+    bases = dict(_GOAL_BASES[one.key] for one in questions.BASES if typed[one] is not None)
+    on = Question("goal_basis", "Goal measured on", choices={"own": "Our own liabilities"} | bases)
+    return typed | ask(questions.GOAL + (on,) * bool(bases), kind), by_law
+
+
+def _value(question: Question, typed: Any) -> Any:
+    percent = question.label.endswith("(%)")
+    if question.listed:
+        return tuple(round(one / 100, 12) if percent else one for one in figures_in(typed or "", question.label))
+    return round(typed / 100, 12) if percent and typed is not None else typed
+
+
+def _draft(plan: dict[str, Any], typed: dict[Question, Any]) -> tuple[Study | None, list[str]]:
+    """Shows what was understood, and gives the study with the questions that it raises."""
+    asked: list[str] = []
+    try:
+        basics = with_the_rest(Basics(**plan, **{one.key: _value(one, value) for one, value in typed.items()}))
+        asked = doubts(basics)
+        study = new_study(basics)
+        asked += doubts_of_study(basics, study)
+        answer, assumed = f"{understood(Basis(study))} {steady_sentence(Basis(study))}", assumptions(basics, study)
+    except DashboardError as error:
+        show_error("\n".join([*asked, str(error)]))
+        return None, []
+    for question in asked:
+        st.warning(plain(question))
+    st.markdown(plain(answer))
+    st.markdown("**What we assumed for you**")
+    st.caption("\n".join(f"- {plain(line)}" for line in assumed))
+    return study, asked
+
+
+def _missing(typed: dict[Question, Any]) -> list[str]:
+    mix = any(value is not None for one, value in typed.items() if one.key in (*HOLDINGS, "cash"))
+    return [one.label for one, value in typed.items() if one.needed and value is None] + ["what it holds"] * (not mix)
+
+
+def _start(study: Study) -> None:
+    state.act("new-fund", lambda _: study)
+    st.session_state.first_visit = False
+    st.switch_page(DECIDE.script)
+
+
+st.subheader("Describe your fund", anchor=False)
+st.markdown("Have the latest valuation or annual report at hand. Leave blank whatever it does not give.")
+with st.container(key="start"):
+    form, beside = st.columns([5, 3], gap="large")
+with form:
+    plan = _the_plan()
+    typed, plan["us_minimum"] = _the_figures(plan["kind"], plan["currency"])
+with beside.container(border=True, key="understood", gap="small"):
+    st.markdown("#### What we understood")
+    with st.container(key="understood-text", gap="small"):
+        if missing := _missing(typed):
+            st.markdown(plain(f"Still to fill in: {'; '.join(missing)}."))
+        study, asked = (None, []) if missing else _draft(plan, typed)
+    # A click that arrives with a figure that raises a new question is for another button, and so starts nothing.
+    words = "They are right: start this fund" if asked else "Start this fund"
+    if st.button(words, type="primary", key=f"start-fund:{hash(tuple(asked))}"):
+        if study:
+            _start(study)
+        show_error("The fund cannot start yet. Mend what is named above.")
+    st.caption("All of it can be changed later. This replaces the open study, and Undo brings that back.")

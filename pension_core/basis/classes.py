@@ -1,0 +1,191 @@
+"""The usual asset classes with our starting assumptions, and how one joins a study.
+
+docs/methods/economy.md sets the figures beside the published tables.
+"""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.editing import new_key
+from pension_core.fund.bonds import implied_mean, rate_variance
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+from pension_core.study.sections.limits import MATCHING_KEY
+from pension_core.study.sections.market import AssetKind
+from pension_core.support.arrays import Floats
+
+BOND_DURATION = 7.0
+
+
+@dataclass(frozen=True)
+class Usual:
+    """The `premium` is over what the curve gives, and a bond's `risk` is on top of that from rates.
+
+    `on_stocks` and `on_rates` are its correlations with stocks and with the liabilities. `words` find it in a name.
+    """
+
+    name: str
+    kind: AssetKind
+    premium: float
+    risk: float
+    trading_cost: float
+    words: str
+    on_stocks: float = 0.0
+    on_rates: float = 0.0
+    illiquid: bool = False
+    linked: bool = False
+
+
+USUAL_CLASSES = {
+    "stocks": Usual("Stocks", "equity", 0.04, 0.17, 0.002, r"equit|stock|shares|\bcap\b", on_stocks=0.8),
+    "private_equity": Usual(
+        "Private equity", "other", 0.065, 0.215, 0.03, r"private (eq|mark|inv)|venture|buy.?out", 0.78, illiquid=True
+    ),
+    "property": Usual(
+        "Property", "other", 0.03, 0.13, 0.02, r"(?<!listed )(propert|real (estate|assets))", 0.45, illiquid=True
+    ),
+    "infrastructure": Usual(
+        "Infrastructure", "other", 0.028, 0.13, 0.02, r"(?<!listed )infrastr|timber|transport|farm", 0.5, illiquid=True
+    ),
+    "hedge_funds": Usual("Hedge funds", "other", 0.012, 0.075, 0.005, r"hedge fund|absolute", 0.7, illiquid=True),
+    "private_credit": Usual(
+        "Private credit", "other", 0.035, 0.12, 0.02, r"private (cr|debt|lo)|lending", 0.62, illiquid=True
+    ),
+    "corporate_bonds": Usual(
+        "Corporate bonds", "bond", 0.008, 0.035, 0.003, r"corporate|credit|high.yield|hyg|loan|securiti[sz]", 0.4, 0.75
+    ),
+    "bonds": Usual(
+        "Government bonds", "bond", 0.0, 0.01, 0.001, r"bond|gilt|treas|fixed|debt|muni|jgb|ief|bwx", on_rates=0.95
+    ),
+    "linked_bonds": Usual(
+        "Inflation-linked bonds", "bond", 0.0, 0.01, 0.001, r"\btips?\b|inflation|linke[dr]", on_rates=0.9, linked=True
+    ),
+    "cash": Usual("Cash", "cash", 0.0, 0.001, 0.0, r"cash|bill|money|^rf$|shv"),
+}
+_OTHER = Usual(
+    "Other", "other", 0.02, 0.14, 0.003, r"reit|propert|estate|infrastr|commod|gold|convertible|private", 0.6
+)
+_GENERAL = {"equity": "stocks", "bond": "bonds", "cash": "cash"}
+# The most telling words first: private equity is no listed stock, and a linked bond no plain one.
+_BY_WORDS = (
+    *(one for one in USUAL_CLASSES.values() if one.illiquid),
+    _OTHER,
+    *(USUAL_CLASSES[key] for key in ("stocks", "cash", "linked_bonds", "corporate_bonds", "bonds")),
+)
+_LIKE_OTHER_CASH = 0.5
+_UNDER_THE_YIELD = {"bond": 0.003, "cash": 0.01}  # on the paper convention, where no curve prices them
+
+
+def likely_class(name: str, kind: str | None = None) -> Usual:
+    """By the words of its name, among the classes of that kind."""
+    general = USUAL_CLASSES.get(_GENERAL.get(kind or "equity", ""), _OTHER)
+    return next((one for one in _BY_WORDS if kind in (None, one.kind) and re.search(one.words, name, re.I)), general)
+
+
+def typical_figures(basis: Basis, usual: Usual, duration: float | None = None) -> dict[str, Any]:
+    """Bonds and cash start from what the curve implies, so that matching costs nothing."""
+    bond, economy = usual.kind == "bond", basis.economy
+    duration = BOND_DURATION * bond if duration is None else duration
+    mean, risk = basis.books.at_market.rate - basis.books.spread, usual.risk
+    if usual.kind in _UNDER_THE_YIELD:
+        implied = implied_mean(economy, duration, usual.linked)
+        mean = implied if basis.on_market else mean - _UNDER_THE_YIELD[usual.kind]
+    else:
+        mean += _view_of_stocks(basis, mean) * (1 if usual.kind == "equity" else _beta(usual))
+    if bond:
+        risk = math.hypot((1 + mean) * math.sqrt(math.expm1(rate_variance(economy, duration))), risk)
+    return {
+        "kind": usual.kind,
+        "mean": round(mean + usual.premium, 5),
+        "volatility": round(risk, 4),
+        "duration": duration,
+        "illiquid": usual.illiquid,
+        "inflation_linked": usual.linked,
+        "trading_cost": usual.trading_cost,
+    }
+
+
+def _beta(usual: Usual) -> float:
+    return usual.on_stocks * usual.risk / USUAL_CLASSES["stocks"].risk
+
+
+def _view_of_stocks(basis: Basis, market_yield: float) -> float:
+    """How much more the study expects of its stocks than we would. A new growth asset shares in that."""
+    means = [asset.mean for asset in basis.study.assets if asset.kind == "equity"]
+    return float(np.mean(means)) - market_yield - USUAL_CLASSES["stocks"].premium if means else 0.0
+
+
+def missing_classes(study: Study) -> list[str]:
+    """The names of the usual ones that it has nothing like."""
+    held = {likely_class(asset.name, asset.kind) for asset in study.assets}
+    return [one.name for one in USUAL_CLASSES.values() if one not in held]
+
+
+def with_new_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study:
+    return with_asset_classes(study, [*({"key": asset.key} for asset in study.assets), *rows])
+
+
+def with_asset_classes(study: Study, rows: Sequence[Mapping[str, Any]]) -> Study:
+    """The assets become `rows`. One with the `key` of an asset keeps its other fields, and any other is new.
+
+    A new asset starts from the usual class that its name suggests, and moves as a noisy copy of its peers.
+    """
+    old = {asset.key: asset.model_dump() for asset in study.assets}
+    assets: list[dict[str, Any]] = []
+    follows = [(np.eye(len(old) + 1)[0], 1.0)]
+    for row in rows:
+        given = {field: value for field, value in row.items() if value is not None and value == value}
+        if given.get("key") in old:
+            assets.append(old[given["key"]] | given)
+            follows.append((np.eye(len(old) + 1)[1 + list(old).index(given["key"])], 1.0))
+            continue
+        name, taken = given.get("name", ""), {MATCHING_KEY, *old, *(asset["key"] for asset in assets)}
+        usual = likely_class(str(name), given.get("kind"))
+        assets.append(
+            typical_figures(Basis(study), usual, given.get("duration")) | given | {"key": new_key(name, taken)}
+        )
+        follows.append(_peers(study, usual))
+    keys = {MATCHING_KEY, *(asset["key"] for asset in assets)}
+    groups = [
+        group.model_dump() | {"assets": [key for key in group.assets if key in keys]} for group in study.limits.groups
+    ]
+    changes = {"assets": assets, "limits.groups": [group for group in groups if group["assets"]]}
+    return change(study, changes | _market(study, *map(np.array, zip(*follows, strict=True))))
+
+
+def _peers(study: Study, usual: Usual) -> tuple[Floats, float]:
+    """Weights on the liabilities and the old assets, and its correlation with that blend."""
+    kind, closeness = ("cash", _LIKE_OTHER_CASH) if usual.kind == "cash" else ("equity", usual.on_stocks)
+    members = np.array([asset.kind == kind for asset in study.assets])
+    weights = np.append(usual.on_rates, closeness * members / max(members.sum(), 1))
+    return weights / max(weights.sum(), 1e-12), math.hypot(usual.on_rates, closeness * members.any())
+
+
+def _market(study: Study, peers: Floats, shared: Floats) -> dict[str, Any]:
+    """A new asset's regimes are its peers', and its views then re-centre them."""
+    if study.market.correlations is not None:
+        return {"market.correlations": _extended(np.array(study.market.correlations), peers, shared)}
+    regimes = [
+        {
+            "name": regime.name,
+            "means": shared * (peers @ regime.means),
+            "volatilities": peers @ regime.volatilities + np.where(peers.any(axis=1), 0, 0.01),
+            "correlations": _extended(np.array(regime.correlations), peers, shared),
+        }
+        for regime in study.market.regimes
+    ]
+    return {"market.regimes": regimes}
+
+
+def _extended(correlations: Floats, peers: Floats, shared: Floats) -> Floats:
+    covariance = peers @ correlations @ peers.T
+    scale = shared / np.sqrt(np.maximum(np.diag(covariance), 1e-12))
+    result = (covariance + covariance.T) / 2 * np.outer(scale, scale)
+    np.fill_diagonal(result, 1)
+    return np.asarray(np.round(result, 10))

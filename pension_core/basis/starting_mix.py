@@ -1,0 +1,118 @@
+"""The guided start's assets: the mix that a report prints, and the hedge that goes with it."""
+
+from typing import Any
+
+import numpy as np
+
+from pension_core.basis import Basis
+from pension_core.basis.basics import Basics, held, market_yield, the_rest
+from pension_core.basis.classes import BOND_DURATION, USUAL_CLASSES, typical_figures, with_new_classes
+from pension_core.errors import InputError
+from pension_core.study.changes import change
+from pension_core.study.record import Study
+
+_FIRST = ("stocks", "bonds", "cash")  # every fund can buy these
+_BONDS = tuple(key for key, usual in USUAL_CLASSES.items() if usual.kind == "bond")
+_RATE_VOLATILITY, _MATCHING_COST = 0.008, 0.001
+_SHORTEST, _LONGEST = 1.0, 15.0  # the bonds' duration, where a hedge ratio implies it. Swaps do any more
+_ROUNDING = 0.0151  # of a mix that is printed in whole points
+
+
+def first_market(basics: Basics) -> dict[str, Any]:
+    """Sections to start from. `with_mix` gives them their figures."""
+    assets = [
+        {"key": key, "name": key.capitalize(), "kind": usual.kind, "weight": float(key == "cash")}
+        | {"mean": round(market_yield(basics) + usual.premium, 6), "volatility": usual.risk}
+        for key in _FIRST
+        for usual in [USUAL_CLASSES[key]]
+    ]
+    close = USUAL_CLASSES["bonds"].on_rates
+    market = {
+        "source": "The dashboard's starting assumptions. Replace them with your own on the Markets page.",
+        "rate_volatility": _RATE_VOLATILITY,
+        "correlations": [[1, 0, close, 0], [0, 1, 0, 0], [close, 0, 1, 0], [0, 0, 0, 1]],
+    }
+    return {"assets": assets, "market": market, "curve": {"rates": [market_yield(basics)], "source": "A flat rate"}}
+
+
+def stated_mix(basics: Basics) -> dict[str, float]:
+    """As the report has it, with cash that may be negative."""
+    mix, rest = held(basics), the_rest(basics)
+    if min(mix.values()) < 0:
+        raise InputError("Only cash can be negative in the mix. Give each other class as zero or more.")
+    if basics.cash is None and rest < 0:
+        raise InputError(
+            f"The holdings add up to {1 - rest:.1%}. Make that 100% or less, or give the report's negative cash."
+        )
+    cash = rest if basics.cash is None else basics.cash
+    if abs(cash - rest) > _ROUNDING:
+        raise InputError(
+            f"The holdings and cash add up to {1 - rest + cash:.1%}. Make that 100%, or leave cash out to be the rest."
+        )
+    return {key: round(weight / (1 - rest + cash), 12) for key, weight in (mix | {"cash": cash}).items()}
+
+
+def _own_mix(stated: dict[str, float]) -> dict[str, float]:
+    """Negative cash is borrowing that paid for bonds. Both are taken out, and swaps then stand for them."""
+    borrowed, hedging = -stated["cash"], (*_BONDS, "matching")
+    if borrowed <= 0:
+        return stated
+    if borrowed > (bonds := sum(stated[key] for key in hedging)):
+        raise InputError(
+            f"Cash of {-borrowed:.1%} is borrowing beyond the {bonds:.1%} in bonds, so it pays for growth assets too, "
+            "and only a hedge can be borrowed here. Scale the growth assets down to the fund's own money."
+        )
+    return stated | {key: round(stated[key] * (1 - borrowed / bonds), 12) for key in hedging} | {"cash": 0.0}
+
+
+def is_broad(basics: Basics) -> bool:
+    """Whether the mix is only stocks and bonds in the round. They are then traded at no cost."""
+    return basics.cash is None and not any(weight for key, weight in held(basics).items() if key not in _FIRST)
+
+
+def with_mix(study: Study, basics: Basics) -> Study:
+    basis, stated = Basis(study), stated_mix(basics)
+    mix, duration = _own_mix(stated), _bond_duration(basis, basics, stated)
+    further = [key for key in USUAL_CLASSES if key not in _FIRST and mix[key]]
+    study = with_new_classes(
+        study, [{"name": USUAL_CLASSES[key].name, "duration": duration * (key in _BONDS)} for key in further]
+    )
+    assets = {key: asset.model_dump() for key, asset in zip((*_FIRST, *further), study.assets, strict=True)}
+    assets["bonds"] |= typical_figures(basis, USUAL_CLASSES["bonds"], duration)
+    for key in _FIRST:
+        assets[key]["trading_cost"] = 0.0 if is_broad(basics) else USUAL_CLASSES[key].trading_cost
+    if not is_broad(basics):
+        assets["bonds"]["name"] = USUAL_CLASSES["bonds"].name
+    order = [key for key in USUAL_CLASSES if key in assets]
+    places = [0, *(1 + list(assets).index(key) for key in order)]
+    changes: dict[str, Any] = {
+        "assets": [assets[key] | {"weight": mix[key]} for key in order],
+        "market.correlations": np.array(study.market.correlations)[np.ix_(places, places)],
+    }
+    if mix["matching"]:  # it holds government bonds, and so does not earn the liabilities' spread
+        terms = {"spread": 0.0 - basis.books.spread, "trading_cost": _MATCHING_COST}
+        changes["matching"] = {"enabled": True, "weight": mix["matching"], **terms}
+    return change(study, changes | _swaps(basis, basics, stated, duration))
+
+
+def _hedge(basis: Basis, mix: dict[str, float], duration: float) -> float:
+    """The share of the liabilities' rate risk that these holdings cover."""
+    cover = mix["matching"] + sum(mix[key] for key in _BONDS) * duration / basis.books.at_market.duration
+    return cover * basis.study.fund.funding_ratio / basis.market_value
+
+
+def _bond_duration(basis: Basis, basics: Basics, stated: dict[str, float]) -> float:
+    if basics.bond_duration is not None:
+        return basics.bond_duration
+    without, each_year = _hedge(basis, stated, 0), _hedge(basis, stated | {"matching": 0}, 1)
+    if basics.hedge_ratio is None or not each_year:
+        return BOND_DURATION
+    return round(min(max((basics.hedge_ratio - without) / each_year, _SHORTEST), _LONGEST), 2)
+
+
+def _swaps(basis: Basis, basics: Basics, stated: dict[str, float], duration: float) -> dict[str, Any]:
+    ratio = _hedge(basis, stated, duration) if basics.hedge_ratio is None else basics.hedge_ratio
+    swaps = round(ratio - _hedge(basis, _own_mix(stated), duration), 4)
+    if swaps < 0.005:
+        return {}
+    return {"hedge": {"enabled": True, "swaps": swaps, "highest_ratio": max(round(ratio, 2), 1.0)}}

@@ -1,0 +1,50 @@
+"""What a file says that its rates are, held against what they are to be taken for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pension_core.errors import InputError
+from pension_core.importing.yield_curves import Quotes
+
+_SHAPES = {
+    "forward": r"\bforwards?\b(?![- ]look)|\bfwds?\b|\bSVEN1?F|\bTHREEFF|terminzins",
+    "spot": r"\bspot\b|\bzero\b|\bpar\b|\bSVENP?Y|\bTIPSP?Y",
+}
+_MEASURES = {
+    "real": r"\breal\b(?![- ](estate|time|world))|(index|inflation)[- ](linked|indexed|adjusted)|\bTIPS|\bD?FII\d",
+    "inflation": r"\binflation\b(?![- ](linked|indexed|adjusted))|\bbreak-?even|\bBKEVEN|\b[RC]PIH?\b",
+    "nominal": r"\bnominal\b|\bSVEN",
+}
+_WITH_A_SPREAD = (
+    r"discount rates?|technical provisions|(gilts?|swaps?|treasur\w+) ?(\+|plus)|incl\w*\.? (the )?(spread|margin)"
+)
+
+
+def taken_as(quotes: Quotes, kind: str) -> Quotes:
+    """Refused, if the file says otherwise. Forward rates from a term of 0 each run from their term to the next."""
+    shape, words = quotes.says(_SHAPES)
+    if shape and (shape == "forward") != (kind == "forward"):
+        remedy = "as forward rates, with --curve-type forward" if shape == "forward" else "as zero or par rates"
+        raise InputError(
+            f"{quotes.source} says {words!r}, so its rates cannot be taken as {kind} ones. Take them {remedy}; or "
+            "correct the file's heading."
+        )
+    if (measure := quotes.says(_MEASURES))[0] == "inflation":
+        raise InputError(
+            f"{quotes.source} says {measure[1]!r}, and rates of inflation discount nothing. Give the nominal curve; or "
+            "correct the file's heading."
+        )
+    if kind != "forward" or quotes.at_zero is None:
+        return quotes
+    last = quotes.terms[-1] + np.diff(quotes.terms, prepend=0)[-1]
+    return replace(quotes, terms=np.append(quotes.terms, last), rates=np.append(quotes.at_zero, quotes.rates))
+
+
+def is_real(quotes: Quotes) -> bool:
+    return quotes.says(_MEASURES)[0] == "real"
+
+
+def says_spread(quotes: Quotes) -> str:
+    """The words by which it may be the plan's own discount curve, and not the market's."""
+    return quotes.says({"spread": _WITH_A_SPREAD})[1]
