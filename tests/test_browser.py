@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import browser
-from pages.parts.routes import OVERVIEW, ROUTES
+from pages.parts.routes import OVERVIEW, REASONS, ROUTES
 from pension_core import load_study
 
 LABELS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target", "Sponsor sector"]
@@ -32,23 +32,29 @@ def tab(shared_tab):
     requests.clear()
 
 
-@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
-def test_a_cold_deep_link_draws_the_page_and_a_slider_moves_it(tab, route):
+@pytest.mark.parametrize("routes", [ROUTES[:4], REASONS, ROUTES[-4:]], ids=lambda routes: routes[0].name)
+def test_a_deep_link_draws_the_page_even_on_a_cold_server_and_a_slider_moves_it(tab, routes):
     page, port, requests = tab
     with browser.server(port=port) as address:
-        page.goto(f"{address}/{'' if route is OVERVIEW else route.name}")
-        browser.wait_until_idle(page)
-        for label in LABELS:
-            assert page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] < 700
-        assert page.get_by_test_id("stPlotlyChart").first.bounding_box()["y"] < 600
-        before = page.evaluate(PLOTTED)
-        browser.press_slider(
-            page, "Long-term view" if route.name in ("markets", "monitor") else "Funding ratio", "ArrowLeft"
-        )
-        compared = "===" if route.name == "validation" else "!=="  # it is about the papers, whatever the study
-        page.wait_for_function(f"before => {PLOTTED} {compared} before", arg=before, timeout=20_000)
-        assert not browser.exceptions(page)
+        for route in routes:
+            page.context.clear_cookies()
+            follow_link(page, address, route)
     assert {urlsplit(url).hostname for url in requests if not url.startswith(("data:", "blob:"))} == {"127.0.0.1"}
+
+
+def follow_link(page, address, route):
+    page.goto(f"{address}/{'' if route is OVERVIEW else route.name}")
+    browser.wait_until_idle(page)
+    for label in LABELS:
+        assert page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] < 700
+    assert page.get_by_test_id("stPlotlyChart").first.bounding_box()["y"] < 600
+    before = page.evaluate(PLOTTED)
+    browser.press_slider(
+        page, "Long-term view" if route.name in ("markets", "monitor") else "Funding ratio", "ArrowLeft"
+    )
+    compared = "===" if route.name == "validation" else "!=="  # it is about the papers, whatever the study
+    page.wait_for_function(f"before => {PLOTTED} {compared} before", arg=before, timeout=20_000)
+    assert not browser.exceptions(page)
 
 
 def test_the_controls_keep_their_places_on_every_page_and_under_any_view(chromium):

@@ -151,3 +151,15 @@ def test_the_slopes_volatility_is_recovered_from_forty_histories_and_is_never_ze
 def test_a_fund_that_runs_dry_is_never_less_than_nothing_funded():
     changes = {"fund.funding_ratio": 0.2, "funding": {}, "goal": {}, "objective.horizon": 12, "simulation.paths": 256}
     assert 0 <= run("decide", change(load_study("us-closed-plan"), changes))["current"]["expected_funding_ratio"] < 0.01
+
+
+def test_rates_before_their_terms_are_not_taken_for_the_terms(file, flows):
+    curve = file("One-year forward rate (%),Term", [3.0, 3.0, 3.5], [1, 2, 3])
+    growth = np.cumprod(np.where(YEARS < 3, 1.03, 1.035))
+    assert present_value(flows, "--curve", curve, "--curve-type", "forward") == pytest.approx(PAID @ (1 / growth))
+
+
+def test_a_first_row_that_is_damaged_is_never_lost_in_silence(file, into):
+    assert "no payment for 2030" in into(file("Year,Benefits", 2029 + YEARS, ["", *PAID[1:]]), "--as-given")
+    dated = file("Year end,Benefits", ["Dce 2026", *(f"Dec {2025 + year}" for year in YEARS[1:])], PAID)
+    assert "Line 2 has 'Dce 2026' under Year end" in command("value", dated, "--rate", 0.04).err

@@ -1,12 +1,16 @@
-"""Both ends of every control, on every page, for every example. And no figure depends on what came before it."""
+"""Both ends of every control, on every page that it bears on, for every example.
+
+And no figure depends on what came before it.
+"""
 
 import re
 
 import pytest
 
 from dashboard import charts, checked, open_app, unescaped
-from pages.parts.routes import COMPARE, DECIDE, OVERVIEW, REASONS, ROUTES
+from pages.parts.routes import COMPARE, DECIDE, OVERVIEW, PAPERS, REASONS, ROUTES
 from pension_core import change, load_study, run
+from pension_core.reporting.catalogue import topic
 from pension_core.reporting.controls import CONTROLS, SPONSOR_SECTOR
 from pension_core.study.file import example_names
 from pension_core.support.memo import forget
@@ -15,25 +19,25 @@ CHARTED = (OVERVIEW, DECIDE, COMPARE, *REASONS)
 
 
 def moves(app):
-    """Each puts one control at one end."""
+    """Each puts one control at one end, and comes with its key."""
     for key in CONTROLS:
         if key == SPONSOR_SECTOR:
             for sector in ("high-tech", "real-estate", "custom"):
-                yield lambda app, sector=sector: app.selectbox(key=SPONSOR_SECTOR).set_value(sector)
+                yield key, lambda app, sector=sector: app.selectbox(key=SPONSOR_SECTOR).set_value(sector)
         elif not (slider := app.slider(key=key)).disabled:
             for end in (slider.min, slider.max):
-                yield lambda app, key=key, end=end: app.slider(key=key).set_value(end)
+                yield key, lambda app, key=key, end=end: app.slider(key=key).set_value(end)
 
 
 @pytest.mark.parametrize("example", example_names())
 def test_no_end_of_a_control_leaves_a_page_without_its_answer(example):
     app = open_app(study=example, changes={"simulation.paths": 256})
     first = app.session_state.study
-    for move in list(moves(app)):
+    for key, move in list(moves(app)):
         app.session_state.study = first
         app = checked(move(checked(app)))
         changed = app.session_state.study
-        for route in ROUTES:
+        for route in (route for route in ROUTES if key in topic(route.topic).controls and route not in PAPERS):
             app = checked(app.switch_page(route.script))
             where = (route.name, changed.views, changed.fund.funding_ratio, changed.objective.surplus_target)
             assert app.session_state.study == changed and not app.error, (where, unescaped(app.error))

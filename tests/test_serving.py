@@ -24,27 +24,27 @@ def home(tmp_path, monkeypatch):
 
 
 def visit(page, address):
-    page.goto(f"{address}/fund")
+    page.goto(f"{address}/")
     browser.wait_until_idle(page)
     return page.get_by_test_id("stMain").inner_text()
 
 
 def test_a_reload_or_a_restart_brings_back_this_browsers_work_and_no_others(chromium, home):
     with browser.server(command=SERVE, environment=home) as address:
-        page = browser.open_page(chromium, f"{address}/fund")
+        page = browser.open_page(chromium, f"{address}/")
         browser.press_slider(page, "Funding ratio", "ArrowLeft")
-        assert "99.0% of the liabilities" in visit(page, address)
-        other = browser.open_page(chromium, f"{address}/fund")
-        assert "100.0% of the liabilities" in other.get_by_test_id("stMain").inner_text()
+        assert "it is 99% funded" in visit(page, address)
+        other = browser.open_page(chromium, f"{address}/")
+        assert "it is 100% funded" in other.get_by_test_id("stMain").inner_text()
         other.close()
         page.get_by_test_id("stPopoverButton").first.click()
         page.get_by_text(str(folder())).wait_for()
     assert {load_study(path).fund.funding_ratio for path in folder().iterdir()} == {0.99}
     with browser.server(command=SERVE, environment=home) as address:
-        assert "99.0% of the liabilities" in visit(page, address)
+        assert "it is 99% funded" in visit(page, address)
         with browser.rerun(page):
             page.get_by_role("button", name="Undo").click()
-        assert "100.0% of the liabilities" in visit(page, address)
+        assert "it is 100% funded" in visit(page, address)
     page.close()
 
 
@@ -61,16 +61,16 @@ def test_each_tab_gets_its_own_work_back(chromium, home):
         visit(lower, address)
         visit(higher, address)
         browser.press_slider(lower, "Funding ratio", "ArrowLeft")
-        assert "100.0% of the liabilities" in reloaded(higher)
+        assert "it is 100% funded" in reloaded(higher)
         browser.press_slider(higher, "Funding ratio", "ArrowRight")
-        assert "99.0% of the liabilities" in reloaded(lower)
-        assert "101.0% of the liabilities" in reloaded(higher)
+        assert "it is 99% funded" in reloaded(lower)
+        assert "it is 101% funded" in reloaded(higher)
         with browser.rerun(lower):
             lower.get_by_test_id("stPageLink-NavLink").first.dispatch_event("click")
-        assert "/contributions?tab=" in lower.url
+        assert "/monitor?tab=" in lower.url
         with browser.rerun(lower):
             lower.go_back()
-        assert "99.0% of the liabilities" in reloaded(lower)
+        assert "it is 99% funded" in reloaded(lower)
 
 
 # The lookups are replaced before the server starts, so nothing can be sent. The first call proves the replacement.
@@ -108,9 +108,9 @@ def test_a_foreign_origin_is_refused_before_streamlit_looks_anything_up(tmp_path
 def test_serving_other_machines_warns_and_keeps_nothing(chromium, home, tmp_path):
     shared = [*SERVE, "--public-name", "pensions.example"]
     with (tmp_path / "log").open("w+b") as log, browser.server(command=shared, environment=home, log=log) as address:
-        page = browser.open_page(chromium, f"{address}/fund")
+        page = browser.open_page(chromium, f"{address}/")
         browser.press_slider(page, "Funding ratio", "ArrowLeft")
-        assert "100.0% of the liabilities" in visit(page, address)
+        assert "it is 100% funded" in visit(page, address)
         page.close()
     assert "Warning: other machines" in (tmp_path / "log").read_text() and not folder().exists()
 

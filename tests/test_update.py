@@ -169,7 +169,7 @@ def test_calendar_months():
     ("words", "named"),
     [
         ("--date 2025-06-30 --assets 570", r"--date.*before the study's own 2025-12-31"),
-        ("--date 2026-03-31", "one word on the assets"),
+        ("--date 2026-03-31", "one figure for the assets"),
         ("--date 2026-03-31 --assets 570 --fund-return 0.1", r"--assets.*570.*--fund-return"),
         ("--date 2026-03-31 --fund-return 4.5", r"--fund-return.*450.*as a fraction"),
         ("--date 2026-03-31 --fund-return 0.8", r"--fund-return.*80.*--as-given"),
@@ -190,6 +190,20 @@ def test_news_that_cannot_be_right_is_refused_or_questioned_and_nothing_is_writt
     outcome = command("update", "uk-closed-scheme", *words.split(), "-o", tmp_path / "next.toml")
     assert outcome.code == 2 and re.search(named, outcome.err), outcome.err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("Stocks,380\nBonds,470\nCash,n/a\nTotal,895", "total of 895.*add up to 850"),
+        ("Cash,#REF!\nStocks,380\nBonds,470", "no value for Cash, which was 5%"),
+    ],
+)
+def test_a_statements_line_without_a_number_is_not_passed_over(tmp_path, lines, words):
+    study, file = tmp_path / "ours.toml", tmp_path / "statement.csv"
+    save_study(dated("closed"), study)
+    file.write_text(f"Holding,Value\n{lines}")
+    assert re.search(words, command("update", study, "--holdings", file, "-o", study, "--date", "2026-03-31").err)
 
 
 def test_a_statements_lines_are_matched_once_and_remembered(tmp_path):

@@ -49,7 +49,10 @@ def show_sidebar(bearing: Collection[str]) -> None:
             slider(SURPLUS_TARGET, study.objective.surplus_target, (-0.02, 0.08), 0.001, "%+.1f%% a year")
         with _group(SPONSOR_SECTOR, bearing):
             control(SPONSOR_SECTOR, names=SECTOR_NAMES)
-        st.toggle("Meeting view", key="meeting-view", bind="query-params", help="A short story for a projector.")
+        words = (
+            "The decision, a screen at a time, for a projector. From Monitor, after an update, it tells the quarter."
+        )
+        st.toggle("Meeting view", key="meeting-view", bind="query-params", help=words)
         if study.fund.adopted or study.policy.steps:
             words = plain(f"Adopted: {study.fund.adopted or study.policy.name or 'our own'}. Drop it")
             action_button(f":orange[{words}]", "open", drop_policy, type="tertiary")

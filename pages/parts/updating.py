@@ -46,7 +46,7 @@ def update_form(basis: Basis) -> bool:
         st.markdown("First say which day the study's present figures describe.")
         control("fund.date")
         return True
-    st.caption(plain(f"Since {day(start)}. The date, one word on the assets and the move in rates are enough."))
+    st.caption(plain(f"Since {day(start)}. The date, one figure for the assets and the move in rates are enough."))
     first, *others = cells(5, 5)
     ends = datetime.date(1900, 1, 1), datetime.date(2200, 1, 1)
     given: dict[str, Any] = {

@@ -63,6 +63,7 @@ class ClassTable:
     mark: str
     faults: list[str] = field(default_factory=list)
     title: str = ""
+    totals: list[Row] = field(default_factory=list)
 
     def value(self, label: str, place: int) -> float | None:
         row = self.rows[label]
@@ -173,21 +174,23 @@ def _table(source: str, above: list[Row], body: list[Row], mark: str) -> ClassTa
     first_figure = min((place for row in data for place in row.figures if place > first_word), default=width)
     key = max(range(first_figure), key=sizes.__getitem__)
     rows: dict[str, Row] = {}
-    faults, taken = [], set()
+    faults, taken, totals = [], set(), []
     for row in data:
         label = row.text(key)
         if not label:
             faults.append(f"{source}: line {row.line} has figures but no asset class. Name it, or delete the line.")
         elif name_key(label) in taken:
             faults.append(f"{source}: line {row.line} has {label} again. Give each class one line and its own name.")
-        elif plain_words(label) not in ("total", "totals", "sum", "average"):
+        elif plain_words(label) in ("total", "totals", "sum", "average"):
+            totals.append(row)
+        else:
             rows[label] = row
             taken.add(name_key(label))
     if not rows:
         return None
     bare = [row.text(key) for row in body if not row.figures and row.text(key)]
     headings, title = _headings(above, key, width), " ".join(word for row in above[:-1] for word in row.words)
-    return ClassTable(source, f"{source}:line-{data[0].line}", headings, rows, bare, mark, faults, title)
+    return ClassTable(source, f"{source}:line-{data[0].line}", headings, rows, bare, mark, faults, title, totals)
 
 
 def _headings(above: list[Row], key: int, width: int) -> dict[int, str]:

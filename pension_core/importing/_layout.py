@@ -21,6 +21,7 @@ TOTAL = re.compile(r"total|\bsum|gesamt|somme|totaal|average|mean|合計|^計$",
 _KEY_WORD = re.compile(
     r"dat|year|month|quarter|period|term|tenor|time|maturit|fye|\bfy\b|jahr|ann[ée]|fecha|日|年度", re.IGNORECASE
 )
+_VALUE_WORD = re.compile(r"rate|yield|%|return|benefit|amount|factor", re.IGNORECASE)
 _TIME_HEADING = re.compile(
     r"((calendar|fiscal|plan|projection|payment)[ _])?"
     r"(date|year|month|period|term|tenor|maturity|time|fye?|yr)s?( ?\([^%]*\))?",
@@ -128,7 +129,9 @@ def _headed_key(key: int | None, names: list[str], rows: list[list[Token]]) -> i
     plain = [name.casefold() for name in names]
     if key is not None and plain[key] in ("month", "quarter") and "year" in plain:
         return plain.index("year")
-    if key is None or _KEY_WORD.search(names[key]) or _kind(rows[0][key]) == "date":
+    if key is None or _kind(rows[0][key]) == "date":
+        return key
+    if _KEY_WORD.search(names[key]) and not _VALUE_WORD.search(names[key]):  # as in "One-year rate"
         return key
     numbered = counts_rows(names[key], [row[key] for row in rows]) and key + 2 < len(names)
     for place in sorted(range(key + 1, len(names)), key=lambda place: plain[place] != "year"):
@@ -250,6 +253,10 @@ def _account_for_others(
 ) -> list[str]:
     """A row with numbers may be passed over only if it is a total, or follows the table. That is then said."""
     inside, labels = set(block), []
+    if key is not None and (first := block[0] - 1) > 0 and all(is_number(tokens[first][place]) for place in used):
+        label, heading = str(cells[first][key]), str(cells[first - 1][key])
+        if _is_heading(tokens[first - 1], used) and _KEY_WORD.search(heading) and not _KEY_WORD.search(label):
+            dialogue.note(f"Line {first + 1} has {label[:40]!r} under {heading[:40]}, and is left out.")
     for number in range(block[0], min(block[-1] + 4, len(tokens))):
         if number in inside or not any(is_number(tokens[number][place]) for place in used) or key is None:
             continue

@@ -44,7 +44,8 @@ def by_period(table: Table, dialogue: Dialogue) -> Table:
                 "is paid. Give a row for each year."
             )
     if table.short_years and table.dates is not None and table.dates[0] < _LONG_AGO:
-        table = replace(table, dates=a_century_on(table.dates))
+        blank = table.starts_blank and str(a_century_on(np.array([table.starts_blank], "datetime64[D]"))[0])
+        table = replace(table, dates=a_century_on(table.dates), starts_blank=blank)
         dialogue.withdraw(table.name, "Two-digit years")
         dialogue.note(
             f"{table.name}: its two-digit years are read as {str(table.keys[0])[:4]} to {str(table.keys[-1])[:4]}."
@@ -132,6 +133,8 @@ def cash_flows(table: Table, columns: Sequence[str], first_year: int | None, dia
     kept = (years >= first_year) & ~np.isnan(values).all(axis=0)
     places, values = np.minimum(years[kept] - first_year, _LONGEST).astype(np.intp), values[:, kept]
     idle = int(years[0] - first_year) if table.dates is not None and 0 < years[0] - first_year < _LONGEST else 0
+    if idle and table.starts_blank:
+        raise InputError(f"{table.name} has no payment for {table.starts_blank}, its first date. Give one, or 0.")
     if idle:
         dialogue.note(
             f"{table.name}: nothing is paid before {years[0]:.0f}. To start at once, give --first-year {years[0]:.0f}."

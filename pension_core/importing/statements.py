@@ -1,6 +1,7 @@
 """A custodian's statement: a line for each holding, with its value."""
 
 import re
+from dataclasses import replace
 
 from pension_core.errors import InputError
 from pension_core.importing._class_tables import ClassTable, class_tables, name_key, plain_words
@@ -34,7 +35,22 @@ def read_statement(content: bytes, name: str, dialogue: Dialogue) -> dict[str, f
             dialogue.note(f"{name}: {label} adds up the lines above it, and is left out.")
         else:
             lines[label] = value
+    _check_total(table, place, sum(lines.values()))
     return lines
+
+
+def _check_total(table: ClassTable, place: int, found: float) -> None:
+    """A line whose value is no number would otherwise pass for a heading."""
+    if len(table.totals) != 1 or place not in table.totals[0].figures:
+        return
+    stated = replace(table, rows={"Total": table.totals[0]}).value("Total", place) or 0.0
+    if table.totals[0].line > max(row.line for row in table.rows.values()) and abs(found - stated) > 0.005 * abs(
+        stated
+    ):
+        raise InputError(
+            f"{table.source} gives a total of {stated:,.10g}, but the lines that have a value add up to {found:,.10g}. "
+            "Check that each holding's value is a number, and that none is there twice."
+        )
 
 
 def _column(table: ClassTable, dialogue: Dialogue) -> int:

@@ -43,7 +43,7 @@ def bad_case(basis: Basis) -> str:
 def loss_in_words(with_sponsor: bool = False) -> str:
     """What a bad-case loss is."""
     whose = "the surplus, less the sponsor's profits" if with_sponsor else "the surplus"
-    return f"the fall in {whose}, plus any extra payments; today's deficit comes on top"
+    return f"the fall in {whose}, plus any extra payments; it leaves out today's deficit"
 
 
 def mix_chart(basis: Basis, title: str, mixes: Mapping[str, Floats | None], caption: str = "") -> Chart:

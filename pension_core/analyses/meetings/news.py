@@ -79,7 +79,7 @@ def years_to(study: Study, news: News) -> float:
     if (years := months_between(start, news.date) / 12) > _MOST_YEARS:
         raise InputError(f"{named('date')} is {years:.0f} years after the study's {start}. Check its year.")
     if not news.given(*ON_ASSETS):
-        raise InputError(f"Give one word on the assets: {', or '.join(map(named, ON_ASSETS[::-1]))}.")
+        raise InputError(f"Give one figure for the assets: {', or '.join(map(named, ON_ASSETS[::-1]))}.")
     if len(rates := news.given("rates_by", "rate", "curve")) > 1:
         raise InputError(f"{' and '.join(map(named, rates))} each say where rates are. Keep one of them.")
     for field in fields(news):

@@ -11,6 +11,7 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 
 SWAPS, LEFT_OUT = "(swaps)", "(none)"
+_NOTICED = 0.01  # of the fund
 
 
 def choices(basis: Basis) -> dict[str, str]:
@@ -38,6 +39,12 @@ def holdings(basis: Basis, lines: Mapping[str, float], matched: Mapping[str, str
         raise InputError(
             f"These lines of the statement match no holding: {'; '.join(unknown[:12])}. Say once what each is, on the "
             f'page or with --match "{unknown[0]}=KEY". The keys are: {", ".join(choices(basis))}.'
+        )
+    listed = {matched[line] for line in lines}
+    if absent := [one for one in basis.holdings if one.weight >= _NOTICED and one.key not in listed]:
+        raise InputError(
+            f"The statement has no value for {absent[0].name}, which was {absent[0].weight:.0%} of the fund. Check "
+            "that its line has a number; or, if it has all been sold, give it a line with 0."
         )
     totals = {key: sum(value for line, value in lines.items() if matched[line] == key) for key in choices(basis)}
     values, backing = basis.mix_of(totals), basis.collateral if basis.collateral.any() else ~basis.each("illiquid")

@@ -161,7 +161,8 @@ class Forecast(Section):
 
 class Liabilities(Section):
     basis: Annotated[
-        Literal["cohorts", "cash_flows", "summary"], about("Basis", "Where the benefit payments come from.")
+        Literal["cohorts", "cash_flows", "summary"],
+        about("Payments come from", "A population, the actuary's cash flows, or a few figures of the report."),
     ] = "cohorts"
     cohorts: Cohorts = Cohorts()
     summary: Summary | None = None

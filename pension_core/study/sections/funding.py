@@ -97,7 +97,7 @@ class Funding(FundingSettings):
         float | None,
         about(
             "Danger level of funding",
-            "By default 40% at a fixed discount rate, and otherwise a fifth under today's or full funding.",
+            "By default a fifth under today's or full funding, and at most 40% at a fixed discount rate.",
             "percent",
             ge=0.05,
             le=2.5,
