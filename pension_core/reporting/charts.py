@@ -23,6 +23,7 @@ class Axis:
     log: bool = False
     ticks: Sequence[tuple[float, str]] = ()
     whole: bool = False  # only whole numbers are labelled
+    names: Sequence[str] = ()  # of every value of the first series, for a program that picks its own ticks
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,10 @@ class Sketch:
 @memo
 def sketch(basis: Basis) -> Sketch:
     decision, ladder = decide(basis), basis.ladder
-    survey = Survey(decision.goal, ladder, ladder.shares.size - 1)
+    near = max(decision.place, ladder.place(basis.growth_share(decision.current.row))) + _A_STEP_AWAY // 2
+    survey = Survey(
+        decision.goal, ladder, ladder.shares.size - 1, near if basis.study.goal.risk == "needed" else np.inf
+    )
     survey.choose(lambda _: [decision.place])
     values, places = np.array(survey.marks), np.union1d(ladder.drawn, [decision.place])
 

@@ -45,15 +45,15 @@ class Interpolated:
 
 
 class Survey:
-    """Of the rungs up to the place `top`, each with its least payment."""
+    """Of the rungs up to the place `top`, each with its least payment. Beyond `near`, only every tenth is tried."""
 
-    def __init__(self, goal: Goal, ladder: Ladder, top: int) -> None:
+    def __init__(self, goal: Goal, ladder: Ladder, top: int, near: float = np.inf) -> None:
         self.goal, self.ladder, self.top = goal, ladder, top
-        self._places = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1]
+        drawn = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1]
+        self._places = np.union1d(drawn[drawn <= near], drawn[::-2])
         self.rough: dict[int, Marks] = {}
-        for place in self._places.tolist():  # they are even steps apart, so a payment is guessed from the two before
-            paid = [one.payment for one in self.rough.values()][-2:]
-            self.rough[place] = rough_trial(goal, ladder.rule(place), max(2 * paid[-1] - paid[0], 0) if paid else None)
+        for place in self._places.tolist():
+            self.rough[place] = rough_trial(goal, ladder.rule(place), self._likely_payment(place))
         rough = np.array(list(self.rough.values()))
         self._trials = Interpolated(
             self._places, rough, lambda place, near: trial(goal, ladder.rule(place), Marks(*near).payment)
@@ -81,6 +81,13 @@ class Survey:
     def _gains(self) -> Interpolated:
         rough = np.array([[yearly_gain(self.goal, self.ladder.rule(place), True)] for place in self._places])
         return Interpolated(self._places, rough, lambda place, _: [yearly_gain(self.goal, self.ladder.rule(place))])
+
+    def _likely_payment(self, place: int) -> float | None:
+        """On the line through the two rungs before."""
+        if len(self.rough) < 2:
+            return next((one.payment for one in self.rough.values()), None)
+        (earlier, low), (last, high) = list(self.rough.items())[-2:]
+        return max(float(high.payment + (high.payment - low.payment) * (place - last) / (last - earlier)), 0.0)
 
     def _as_marks(self, values: Floats) -> Marks:
         return Marks(*values[:, : self.top + 1])

@@ -186,10 +186,8 @@ def _plain(values: Any, axis: Axis) -> list[float | None]:
 
 def _category_data(chart: Chart, drawn: list[Series]) -> Any:
     data: Any = _Categories()  # type: ignore[no-untyped-call]
-    named: dict[Any, str] = dict(chart.x.ticks)
-    data.categories = [
-        place if isinstance(place, str) else named.get(place, _PAD) if named else f"{place:.4g}{_PAD}"
-        for place in drawn[0].x
+    data.categories = chart.x.names or [
+        place if isinstance(place, str) else f"{place:.4g}{_PAD}" for place in drawn[0].x
     ]
     for series in drawn:
         data.add_series(series.name, _plain(series.y, chart.y))

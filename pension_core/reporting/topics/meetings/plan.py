@@ -48,9 +48,9 @@ def fan_chart(basis: Basis) -> Chart:
     across = Axis("Years from now", whole=True)
     if found.date:
         years = range(first, last + 1, math.ceil(max(last - first, 1) / 4))
-        across = Axis(
-            "", Format(1), ticks=[(year, day(months_later(found.date, 12 * year), short=True)) for year in years]
-        )
+        ticks = [(year, day(months_later(found.date, 12 * year), short=True)) for year in years]
+        names = [day(months_later(found.date, round(12 * time)), short=True) for time in found.times]
+        across = Axis("", Format(1), ticks=ticks, names=names)
     title = "Funding, against what was expected at adoption" if basis.under_way else "Where we expect funding to go"
     up = Axis("Funding ratio", percent(), steady_range(shown.min(), shown.max(), 0.05))
     return Chart(title, across, up, series, [Guide("y", level, name) for name, level in levels.items()])
