@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 import browser
 
-ROUTES = ["allocation", "contributions", "duration", "outlook", "tracking", "compare", "decide", "overview"]
+ROUTES = ["allocation", "contributions", "duration", "outlook", "tracking", "compare", "decide", "overview", "monitor"]
 CONTROLS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target", "Sponsor sector"]
 STEPS, SECTORS = 5, 5
 JUMPS = ["PageUp", "ArrowLeft", "PageDown", "PageDown", "ArrowLeft", "PageUp"]  # the steps keep them from landing twice
@@ -67,10 +67,10 @@ def wait(page):
     return page.evaluate("window.drawn - window.pressed")
 
 
-def ratio(pages, label, keys):
+def ratio(pages, label, keys, digits=1):
     times = [[press(page, label, key) for page in pages] for key in keys]
     timed = [pair for pair, key in zip(times, keys, strict=True) if keys is not JUMPS or key != "ArrowLeft"]
-    return f"{statistics.median(ours / empty for ours, empty in timed):.1f}"
+    return f"{statistics.median(ours / empty for ours, empty in timed):.{digits}f}"
 
 
 def compare(chromium, route, study, empty_address):
