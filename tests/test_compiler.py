@@ -100,18 +100,18 @@ def test_running_without_the_compiler_is_refused_in_a_sentence(tmp_path):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
-def test_a_forked_worker_has_a_second_thread_of_its_own(tmp_path):
+def test_a_forked_worker_gives_the_same_answer_and_the_core_starts_no_thread(tmp_path):
     code = """import os, threading
-from pension_core.support import cores
-cores._CORES = 2
-cores._helper.submit(int).result()
+from pension_core import change, load_study, run
+study = change(load_study("uk-closed-scheme"), {"simulation.paths": 4096})
+first = run("funding", study)
 if not os.fork():
-    started = threading.Event()
-    cores.ahead(started.set)
-    print(started.wait(20), flush=True)
+    from pension_core.support.memo import forget
+    forget()
+    print(run("funding", study) == first, threading.active_count(), flush=True)
     os._exit(0)
 os.wait()"""
-    assert python(tmp_path, code) == "True"
+    assert python(tmp_path, code) == "True 1"
 
 
 def test_the_advice_is_the_same_on_a_plain_processor_with_every_index_checked(tmp_path):

@@ -20,7 +20,6 @@ from pension_core.strategies.futures import Futures
 from pension_core.study.record import Study
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import Keyed, memo, recall
-from pension_core.support.room import room
 
 MOST_DRAWS = 30_000_000
 
@@ -156,7 +155,7 @@ def _assemble(
     short_rates *= 1 + economy.curve.rate(SHORT_TERM)
     short_rates -= 1
     paid = series[:, 1 + world.cash] if pricing.paper and world.cash is not None else short_rates
-    swap, risks = room(liabilities.returns.shape), np.broadcast_to(basis, liabilities.returns.shape)
+    swap, risks = np.empty(liabilities.returns.shape), np.broadcast_to(basis, liabilities.returns.shape)
     for year, (earned, row) in enumerate(zip(liabilities.returns, swap, strict=True)):  # a row stays in the cache
         if world.matching:
             matched = earned + world.matching.basis_risk * risks[year] + world.matching.spread

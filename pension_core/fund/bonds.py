@@ -8,8 +8,6 @@ import numpy as np
 from pension_core.fund.economy import SHORT_TERM, Economy
 from pension_core.kernels.records import Sensitivities, States
 from pension_core.support.arrays import Floats, check_finite, in_lanes, padded
-from pension_core.support.cores import in_turns
-from pension_core.support.room import room
 
 
 def exposures(economy: Economy, duration: float) -> Floats:
@@ -66,8 +64,8 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats) -> Floats:
     assert len(states.surprises) == len(returns) and states.paths in (1, paths) and len(by_asset) == assets.bonds.size
     earned, laid_out = np.ascontiguousarray(padded(by_asset), float), States._make(map(in_lanes, states))
     check_finite("returns", earned)
-    carry = room(earned.shape[1:])
-    in_turns(lambda turns, _: revaluing.add_rates(assets, laid_out, earned, carry, turns), carry.size)
+    carry = np.empty(earned.shape[1:])
+    revaluing.add_rates(assets, laid_out, earned, carry)
     if not np.may_share_memory(earned, returns):
         by_asset[:] = earned[..., :paths]
     return carry[:, :paths]

@@ -14,8 +14,6 @@ from numpy.typing import ArrayLike
 from pension_core.fund.curve import Curve
 from pension_core.kernels.records import Blend, States
 from pension_core.support.arrays import Floats, check_finite, in_lanes, whole_lanes
-from pension_core.support.cores import in_turns
-from pension_core.support.room import room
 
 SHORT_TERM, LONG_TERM, BREAKEVEN_TERM = 1.0, 10.0, 15.0
 FURTHEST = 0.25  # from today, for any factor: beyond it, long payments would be worth absurd amounts
@@ -131,8 +129,8 @@ def _follow(shocks: Floats | Blend, persistence: float, years: int, as_growth: b
     from pension_core.kernels.unfolding import follow
 
     news, paths = _laid_out(shocks, years)
-    path = room((years + 1, whole_lanes(paths)))
-    in_turns(lambda turns, _: follow(news, float(persistence), FURTHEST, as_growth, path, turns), path.size)
+    path = np.empty((years + 1, whole_lanes(paths)))
+    follow(news, float(persistence), FURTHEST, as_growth, path)
     return path[:, :paths]
 
 
@@ -141,8 +139,8 @@ def _surprises(prices: Floats | Blend, breakeven: Floats) -> Floats:
 
     (news, paths), expected = _laid_out(prices, len(breakeven) - 1), in_lanes(breakeven)
     paths = max(paths, breakeven.shape[1])
-    found = room((len(breakeven) - 1, whole_lanes(paths)))
-    in_turns(lambda turns, _: surprise(news, expected, found, turns), found.size)
+    found = np.empty((len(breakeven) - 1, whole_lanes(paths)))
+    surprise(news, expected, found)
     return found[:, :paths]
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from pension_core.kernels.records import Paths, Steps, Terms
 from pension_core.support.arrays import LANES, Floats, Integers, check_finite, padded, read_only, whole_lanes
-from pension_core.support.room import room
 
 SHEER = 1e30
 
@@ -48,7 +47,7 @@ def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:
     """A copy only if one is needed."""
     if values.dtype == kind and values.flags.c_contiguous and values.shape[-1] == count and not count % LANES:
         return read_only(values)
-    copy = room((*values.shape[:-1], whole_lanes(count)), kind)
+    copy = np.empty((*values.shape[:-1], whole_lanes(count)), kind)
     copy[..., :count], copy[..., count:] = values, values[..., -1:]
     return read_only(copy)
 

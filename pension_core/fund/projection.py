@@ -1,7 +1,6 @@
 """The liabilities along simulated paths. Money is a share of today's liabilities."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,11 +13,9 @@ from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.fund.segments import TERMS, Segments
 from pension_core.fund.timing import at_work, matching_return
-from pension_core.kernels.records import DISCOUNTS, Promised, Revalued, States, Worth
-from pension_core.support.arrays import Floats, Integers, in_lanes, read_only, single, whole_lanes
-from pension_core.support.cores import in_turns
+from pension_core.kernels.records import DISCOUNTS, Promised, Revalued, States
+from pension_core.support.arrays import Floats, in_lanes, read_only, single, whole_lanes
 from pension_core.support.memo import memo
-from pension_core.support.room import room
 
 LARGEST_YEARLY_MOVE = 0.05
 
@@ -49,10 +46,13 @@ def _minimum(plan: Plan, economy: Economy, states: States, values: Floats) -> Fl
     worth, expected = _legal_worth(plan.bare(), plan.segments, years)
     if plan.ageless:
         states, values = states._replace(lives=np.ones((years + 1, 1))), expected[:, None]
-    table, carried = room((DISCOUNTS + len(TERMS), years, whole_lanes(count))), np.ones((CARRIED, whole_lanes(count)))
+    table, carried = (
+        np.empty((DISCOUNTS + len(TERMS), years, whole_lanes(count))),
+        np.ones((CARRIED, whole_lanes(count))),
+    )
     given = plan.segments.averaged(economy, years), worth, _promised(plan.bare(), years)
     laid_out, owed = States._make(map(in_lanes, states)), in_lanes(values)
-    in_turns(lambda turns, _: fill_table(*given, laid_out, owed, table, carried, turns), table.size)
+    fill_table(*given, laid_out, owed, table, carried)
     return table[..., :count]
 
 
@@ -103,20 +103,16 @@ def _streams(plan: Plan, curve: Curve, economy: Economy, states: States) -> Reva
     from pension_core.kernels.revaluing import value_streams
 
     years, paths = len(states.surprises), whole_lanes(states.paths)
-    values, carried = room((years + 1, paths)), np.ones((3, paths))
-    market = values if plan.fixed_rate is None else room(values.shape)
-    benefits, returns = room((years, paths)), room((years, paths))
+    values, carried = np.empty((years + 1, paths)), np.ones((3, paths))
+    market = values if plan.fixed_rate is None else np.empty(values.shape)
+    benefits, returns = np.empty((years, paths)), np.empty((years, paths))
     into = Revalued(values, market, benefits, returns, _single_like(values), _single_like(benefits))
     values[0] = 1
     is_own = plan.fixed_rate is None and curve is plan.market_curve
     market[0] = carried[-1] = 1 if is_own else plan.cash_flows @ curve.discount(plan.times)
     promised, laid_out = _promised(plan, years), States._make(map(in_lanes, states))
-
-    def fill(some_years: Worth, turns: Integers, _: bool) -> None:
-        value_streams(promised, some_years, laid_out, into, carried, turns)
-
     for some_years in worth(plan, curve, economy, states):
-        in_turns(partial(fill, some_years), values.size)
+        value_streams(promised, some_years, laid_out, into, carried)
     return into if paths == states.paths else Revalued._make(amounts[:, : states.paths] for amounts in into)
 
 
@@ -133,7 +129,7 @@ def _promised(plan: Plan, years: int) -> Promised:
 
 def _single_like(amounts: Floats) -> Floats:
     """Its first year is all ones."""
-    rounded = room(amounts.shape, np.float32)
+    rounded: Floats = np.empty(amounts.shape, np.float32)
     rounded[0] = 1
     return rounded
 
@@ -142,7 +138,7 @@ def _ageless(plan: Plan, states: States, drawn: Floats) -> Revalued:
     """L' = L (1 + return) + service cost - benefits, paying no more than is owed."""
     (years, paths), increases, linked = drawn.shape, plan.increases, plan.indexed_value
     expected = increases.expected(np.arange(years + 1.0))
-    values, benefits, returns = room((years + 1, paths)), room((years, paths)), room((years, paths))
+    values, benefits, returns = np.empty((years + 1, paths)), np.empty((years, paths)), np.empty((years, paths))
     values[0] = 1
     real_values, real_benefits = _single_like(values), _single_like(benefits)
     indexation = prices = np.ones(1)

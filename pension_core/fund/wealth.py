@@ -21,9 +21,7 @@ import numpy as np
 
 from pension_core.fund.paths import SHEER, Table, plain_terms, stepped
 from pension_core.kernels.records import LAYERS, Paths, Payments, Records, Steps, Terms, Work
-from pension_core.support.arrays import LANES, Flags, Floats, Integers, aligned, check_finite, padded
-from pension_core.support.cores import in_turns
-from pension_core.support.room import room
+from pension_core.support.arrays import LANES, Flags, Floats, aligned, check_finite, padded
 
 _SINGLE_ROUNDING = 1e-6
 _Inputs = TypeVar("_Inputs", bound=tuple[Any, ...])
@@ -97,7 +95,7 @@ class Run:
             totals=self._zeros(kernel.CUT + 1, (paths + kernel.BLOCK + LANES) * totals),
             sums=self._zeros(self._blocks * totals, years, kernel.MIX + holdings),
             real=self._zeros(paths * totals),
-            yearly=room((len(yearly), years + 1, paths), self._kind),
+            yearly=np.empty((len(yearly), years + 1, paths), self._kind),
             rows=np.array([next(places) if name in yearly else -1 for name in Yearly._fields], np.intp),
         )
         self._records.real[: table.count] = 1
@@ -188,14 +186,7 @@ class Run:
         check_finite("mixes and payments", opening, steps.rows, steps.given, paid.by_year, paid.calls)
         if into.yearly.size and not first:
             into.yearly[:, 0] = opening
-
-        def run(turns: Integers, second: bool) -> None:
-            work = self._work_space(1, 1, _entries(paid)) if second else self._work
-            if second and last - first < len(paths.flows):  # each block keeps its state from one year to the next
-                work = work._replace(states=self._work.states, ledger=self._work.ledger)
-            self._kernel.forward(float(opening), paths, self._terms, steps, paid, work, into, first, last, turns)
-
-        in_turns(run, self.table.count * (last - first) * self._kind.itemsize // 8)
+        self._kernel.forward(float(opening), paths, self._terms, steps, paid, self._work, into, first, last)
 
     def _work_space(self, blocks: int, slots: int, entries: int = 8) -> Work:
         kernel, holdings, lanes = self._kernel, len(self.table.paths.returns), self._lanes

@@ -17,7 +17,7 @@ from pension_core.kernels.compiler import builds_on_this_module, inlined
 
 BYTES = 128  # of one value
 DOUBLES = BYTES // 8  # in one value
-PATHS_A_TURN = 2048  # that a thread claims to build futures: they stay in its cache from one year to the next
+PATHS_AT_ONCE = 2048  # while futures are built: so many stay in the cache from one year to the next
 Lanes = Any
 _intrinsic: Any = intrinsic
 
@@ -116,14 +116,6 @@ def _pick(_: Any, array: Any, start: Any, places: Any) -> Any:
     return places(array, start, places), write
 
 
-def _claim(_: Any, turns: Any) -> Any:
-    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        counter = context.make_array(turns)(context, builder, values[0]).data
-        return builder.atomic_rmw("add", counter, context.get_constant(turns.dtype, 1), "monotonic")
-
-    return turns.dtype(turns), write
-
-
 def _as_exponent(builder: Any, value: Any) -> Any:
     """The double whose exponent is the lowest bits of this one."""
     words = ir.VectorType(ir.IntType(64), value.type.count)
@@ -218,7 +210,6 @@ _binary(smaller, _choice("<"))
 get: Callable[[Any, tuple[int, ...]], Lanes] = _reader(_lanes_of)
 get_doubles: Callable[[Any, tuple[int, ...]], Lanes] = _reader(lambda _: _DOUBLE_LANES)  # from either precision
 pick: Callable[[Any, int, Lanes], Lanes] = _intrinsic(_pick)  # each lane's own place in a row, counted from a start
-claim: Callable[[Any], int] = _intrinsic(_claim)  # the next turn, which no other thread gets
 put: Callable[[Any, tuple[int, ...], Lanes], None] = _intrinsic(_put)
 filled: Callable[[Lanes, float], Lanes] = _intrinsic(_filled)
 where: Callable[[Lanes, Lanes, Lanes], Lanes] = _intrinsic(_where)

@@ -1,8 +1,8 @@
 """From independent normals to each path's regimes and returns, compiled."""
 
 from pension_core.kernels.compiler import compiled
-from pension_core.kernels.lanes import DOUBLES, PATHS_A_TURN, claim, filled, get, get_doubles, larger, put, where
-from pension_core.kernels.records import Floats, Integers
+from pension_core.kernels.lanes import DOUBLES, PATHS_AT_ONCE, filled, get, get_doubles, larger, put, where
+from pension_core.kernels.records import Floats
 
 
 @compiled
@@ -17,7 +17,6 @@ def mix(
     regimes: Floats,
     returns: Floats,
     near: Floats,
-    turns: Integers,
 ) -> None:
     """Fill `regimes` and `returns`, which is (series, years, paths), with the draws for the years from `first`.
 
@@ -25,12 +24,9 @@ def mix(
     triangular. `near` is room for a few paths' normals, whose own rows compete for the same lines of the cache.
     """
     (series, years, paths), kinds = returns.shape, len(means)
-    while True:
-        start = claim(turns) * PATHS_A_TURN
-        if start >= paths:
-            break
+    for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(first, min(years, first + len(uniforms))):
-            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
+            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
                 chance = get(uniforms, (year - first, at))
                 regime = filled(chance, 0)
                 for kind in range(kinds - 1):

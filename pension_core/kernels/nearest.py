@@ -3,24 +3,21 @@
 import math
 
 from pension_core.kernels.compiler import compiled
-from pension_core.kernels.lanes import DOUBLES, claim, filled, get, larger, pick, put, smaller, smallest, where
-from pension_core.kernels.records import Floats, Integers
+from pension_core.kernels.lanes import DOUBLES, filled, get, larger, pick, put, smaller, smallest, where
+from pension_core.kernels.records import Floats
 
 _BLOCK = 1024
 
 
 @compiled
-def choose(conditions: Floats, weights: Floats, factors: Floats, enough: float, found: Floats, turns: Integers) -> None:
+def choose(conditions: Floats, weights: Floats, factors: Floats, enough: float, found: Floats) -> None:
     """A set's `conditions`, none of which may be below zero, and its `weights` are linear in the `factors` and in one.
 
     `found` gets the mix with cash last, the set, and the lowest of its conditions. The search ends once that is
     `enough`.
     """
     (count, paths), size = factors.shape, weights.shape[1]
-    while True:
-        start = claim(turns) * _BLOCK
-        if start >= paths:
-            break
+    for start in range(0, paths, _BLOCK):
         for at in range(start, min(start + _BLOCK, paths), DOUBLES):
             chosen = filled(get(factors, (0, at)), 0)
             best = chosen - math.inf

@@ -3,7 +3,7 @@
 import math
 
 from pension_core.kernels.compiler import compiled, inlined
-from pension_core.kernels.lanes import BYTES, claim, filled, get, larger, largest, smaller, smallest, summed, where
+from pension_core.kernels.lanes import BYTES, filled, get, larger, largest, smaller, smallest, summed, where
 from pension_core.kernels.records import Floats, Integers
 
 _HUGE = 1e30
@@ -32,12 +32,9 @@ def _split(values: Floats, row: int, guess: float) -> tuple[int, float, float]:
 
 
 @compiled
-def find_ranks(values: Floats, ranks: Integers, found: Floats, turns: Integers) -> None:
+def find_ranks(values: Floats, ranks: Integers, found: Floats) -> None:
     """For each row and each of its ranks from 0, that value and the next, as (rows, ranks, 2). NaN ranks last."""
-    while True:
-        row = claim(turns)
-        if row >= len(values):
-            break
+    for row in range(len(values)):
         known, highest, _ = _split(values, row, math.inf)
         bottomless, _, lowest = _split(values, row, -math.inf)
         for place in range(ranks.shape[1]):

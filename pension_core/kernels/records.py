@@ -109,7 +109,7 @@ class Records(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One thread's room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths),
+    """Room for (blocks, state, paths), (slots, kept of a year, lanes), (steps, lanes), (slopes, paths),
     (sums, lanes) and (blocks, the payments' entries, paths).
     """
 

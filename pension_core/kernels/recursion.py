@@ -27,7 +27,7 @@ year's share that stays in. So each year adds -open x gap times the slope of the
 """
 
 from pension_core.kernels.compiler import compiled, inlined
-from pension_core.kernels.lanes import BYTES, Lanes, claim, filled, get, larger, put, root, size, smaller, summed, where
+from pension_core.kernels.lanes import BYTES, Lanes, filled, get, larger, put, root, size, smaller, summed, where
 from pension_core.kernels.paying import pay
 from pension_core.kernels.records import Floats, Integers, Paths, Payments, Records, Steps, Terms, Work
 
@@ -245,15 +245,11 @@ def forward(
     into: Records,
     first: int,
     last: int,
-    turns: Integers,
 ) -> None:
     """From the year `first` to `last`. To carry on later the work needs a state for each block, and otherwise one."""
     count, lanes, states = paths.returns.shape[2], BYTES // paths.returns.itemsize, work.states
     slot = 0 if into.totals.size or into.yearly.size else -1
-    while True:
-        start = claim(turns) * BLOCK
-        if start >= count:
-            break
+    for start in range(0, count, BLOCK):
         block, places = start // BLOCK % len(states), range(0, min(BLOCK, count - start), lanes)
         if not first:
             for j in places:

@@ -5,9 +5,8 @@ what is worked out, and are the ways in. `at` is a place among the paths, and ev
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_A_TURN,
+    PATHS_AT_ONCE,
     Lanes,
-    claim,
     exp,
     filled,
     floor,
@@ -20,7 +19,7 @@ from pension_core.kernels.lanes import (
     smaller,
     where,
 )
-from pension_core.kernels.records import Floats, Integers, Promised, Revalued, Sensitivities, States, Worth
+from pension_core.kernels.records import Floats, Promised, Revalued, Sensitivities, States, Worth
 
 _PENSIONS, _PRICES, _OPENING = range(3)  # what a path carries from year to year
 
@@ -81,17 +80,12 @@ def _matching_return(opening: Lanes, paid: Lanes, closing: Lanes, lead: float) -
 
 
 @compiled
-def value_streams(
-    promised: Promised, worth: Worth, states: States, into: Revalued, carried: Floats, turns: Integers
-) -> None:
+def value_streams(promised: Promised, worth: Worth, states: States, into: Revalued, carried: Floats) -> None:
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
     paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]
-    while True:
-        start = claim(turns) * PATHS_A_TURN
-        if start >= paths:
-            break
+    for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
-            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
+            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
                 opening = get(carried, (_OPENING, at))
                 zero = fixed = indexed = held = held_indexed = filled(opening, 0)
                 for stream in range(streams):
@@ -139,15 +133,12 @@ def _fall(falls: Floats, row: int, when: int, state: tuple[Lanes, Lanes, Lanes])
 
 
 @compiled
-def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Floats, turns: Integers) -> None:
+def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Floats) -> None:
     """`returns` is (assets, years, paths). `carry` gets the growth of the one-year rate since today."""
     holdings, years, paths = returns.shape
-    while True:
-        start = claim(turns) * PATHS_A_TURN
-        if start >= paths:
-            break
+    for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years):
-            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
+            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
                 like = get(returns, (0, year, at))
                 before, after = _state(states, year, at, like), _state(states, year + 1, at, like)
                 short = _fall(assets.falls, holdings, 0, before)

@@ -3,9 +3,8 @@
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_A_TURN,
+    PATHS_AT_ONCE,
     Lanes,
-    claim,
     exp,
     filled,
     get,
@@ -24,7 +23,6 @@ from pension_core.kernels.records import (
     TARGET,
     Averaged,
     Floats,
-    Integers,
     Promised,
     States,
 )
@@ -66,23 +64,13 @@ def _value(worth: Floats, stream: int, year: int, segment: int, change: Lanes) -
 
 @compiled
 def fill_table(
-    law: Averaged,
-    worth: Floats,
-    promised: Promised,
-    states: States,
-    owed: Floats,
-    table: Floats,
-    carried: Floats,
-    turns: Integers,
+    law: Averaged, worth: Floats, promised: Promised, states: States, owed: Floats, table: Floats, carried: Floats
 ) -> None:
     """`worth` has the fixed, the indexed and the newly earned payments, each as `Segments.worth` gives them."""
     _, years, paths = table.shape
-    while True:
-        start = claim(turns) * PATHS_A_TURN
-        if start >= paths:
-            break
+    for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years):
-            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
+            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
                 pensions = get(carried, (_PENSIONS, at))
                 zero = target = normal = filled(pensions, 0)
                 for segment in range(law.today.size):

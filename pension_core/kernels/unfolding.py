@@ -3,9 +3,8 @@
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_A_TURN,
+    PATHS_AT_ONCE,
     Lanes,
-    claim,
     exp,
     filled,
     get,
@@ -14,7 +13,7 @@ from pension_core.kernels.lanes import (
     put,
     smaller,
 )
-from pension_core.kernels.records import Blend, Floats, Integers
+from pension_core.kernels.records import Blend, Floats
 
 
 @inlined
@@ -24,15 +23,12 @@ def _news(blend: Blend, year: int, at: int, like: Lanes) -> Lanes:
 
 
 @compiled
-def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, path: Floats, turns: Integers) -> None:
+def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, path: Floats) -> None:
     """The last year's row holds the factor as it goes, before it is kept within the `furthest`."""
     years, paths = len(path) - 1, path.shape[1]
-    while True:
-        start = claim(turns) * PATHS_A_TURN
-        if start >= paths:
-            break
+    for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years + 1):
-            for at in range(start, min(start + PATHS_A_TURN, paths), DOUBLES):
+            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
                 earlier = get(path, (years, at))
                 moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
                 put(path, (years, at), moved)
@@ -41,12 +37,9 @@ def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, 
 
 
 @compiled
-def surprise(prices: Blend, breakeven: Floats, found: Floats, turns: Integers) -> None:
+def surprise(prices: Blend, breakeven: Floats, found: Floats) -> None:
     years, paths = found.shape
-    while True:
-        year = claim(turns)
-        if year >= years:
-            break
+    for year in range(years):
         like = get(found, (year, 0))
         for at in range(0, paths, DOUBLES):
             put(found, (year, at), exp(get_or_fill(breakeven, year, at, like)) * (1 + _news(prices, year, at, like)))

@@ -9,9 +9,7 @@ from scipy.special import ndtri
 from pension_core.markets.regimes import RegimeMarket
 from pension_core.markets.sobol import sobol_points
 from pension_core.support.arrays import LANES, Floats, check_finite, padded, read_only, single, whole_lanes
-from pension_core.support.cores import in_turns
 from pension_core.support.memo import memo
-from pension_core.support.room import room
 
 WORST_RETURN = -0.99  # a normal return could otherwise lose more than everything
 
@@ -52,13 +50,13 @@ def simulate(market: RegimeMarket, first_year: Floats, sampling: Sampling, years
     factors = np.ascontiguousarray(market.volatilities[:, :, None] * np.linalg.cholesky(market.correlations))
     bounds = np.cumsum(np.vstack([market.transition, first_year]), axis=1, dtype=float)
     check_finite("means and volatilities", means, factors, bounds)
-    returns = room((series, years, whole_lanes(paths)))
-    regimes = room(returns.shape[1:], np.float32)
+    returns = np.empty((series, years, whole_lanes(paths)))
+    regimes = np.empty(returns.shape[1:], np.float32)
 
     def fill(draws: _Draws, first: int) -> None:
         uniforms, normals = (read_only(padded(one)) for one in (draws.uniforms, draws.normals))
         inputs = (means, factors, bounds, uniforms, normals, first, WORST_RETURN, regimes, returns)
-        in_turns(lambda turns, _: mix(*inputs, np.empty((series, LANES)), turns), uniforms[:years].size)
+        mix(*inputs, np.empty((series, LANES)))
 
     fill(_draws(sampling, series), 0)
     if years > sampling.years:

@@ -8,7 +8,6 @@ import numpy as np
 from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.paths import Table
 from pension_core.support.arrays import Floats, read_only
-from pension_core.support.room import room
 
 _SAMPLE_PATHS, _SKETCH_PATHS = 4096, 2048
 
@@ -33,7 +32,7 @@ class Futures:
     @cached_property
     def net_flows(self) -> Floats:
         benefits = self.liabilities.benefits
-        return np.asarray(np.subtract(self.contributions[:, None], benefits, out=room(benefits.shape)))
+        return np.asarray(self.contributions[:, None] - benefits)
 
     @cached_property
     def table(self) -> Table:

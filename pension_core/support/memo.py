@@ -18,8 +18,6 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
-from pension_core.support.room import let_go
-
 _BUDGET_BYTES = 256 * 2**20
 _OVERHEAD_BYTES = 200
 
@@ -72,13 +70,12 @@ class Keyed:
 
 
 def forget() -> None:
-    """Empty the cache, and the spare memory, so that a benchmark measures real work."""
+    """Empty the cache, so that a benchmark measures real work."""
     global _held_bytes
     with _lock:
         _entries.clear()
         _in_use.clear()
         _held_bytes = 0
-    let_go()
 
 
 class _ContentPickler(pickle.Pickler):

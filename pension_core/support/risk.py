@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pension_core.support.arrays import Flags, Floats, Integers, read_only
-from pension_core.support.cores import in_turns
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FEWEST_IN_TAIL = 25  # for the tail to show its own spread
@@ -61,7 +60,7 @@ def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
 
     values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
     found = np.empty((*ranks.shape, 2))
-    in_turns(lambda turns, _: find_ranks(values, ranks, found, turns), (len(values) > 1) * values.size)
+    find_ranks(values, ranks, found)
     return found
 
 

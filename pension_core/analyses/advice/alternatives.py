@@ -1,7 +1,6 @@
 """What the advice is set beside: the rest of the ladder, tools that the study lacks, and the papers' strategies."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from pension_core.errors import DashboardError
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Marks
 from pension_core.support.arrays import Floats
-from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 
 _A_STEP_AWAY = 10
@@ -103,7 +101,7 @@ def rungs(basis: Basis, gliding: bool = False) -> list[Option]:
     rules = [
         way.rule(ladder, place) if way else ladder.rule(place) for place in np.union1d(ladder.drawn, [decision.place])
     ]
-    return in_order([ahead(partial(Option.priced, decision.goal, rule)) for rule in rules])
+    return [Option.priced(decision.goal, rule) for rule in rules]
 
 
 def either_side(basis: Basis) -> tuple[Option | None, Option | None]:
@@ -153,9 +151,8 @@ def would_help(basis: Basis) -> dict[str, Help | None]:
         safer = advised.safer_than(ours) and advised.marks.risk < MUCH_SAFER * ours.marks.risk
         return Help(key, allowed, advised, safer or (advised.cheaper_than(ours) and not advised.riskier_than(ours)))
 
-    lacking = [tool for tool in _TOOLS if not had[tool] and basis.plan.fixed_rate is None]
-    found = in_order([ahead(partial(allowing, _TOOLS[tool])) for tool in lacking])
-    return dict.fromkeys(_TOOLS) | dict(zip(lacking, found, strict=True))
+    at_market = basis.plan.fixed_rate is None
+    return {tool: allowing(key) if at_market and not had[tool] else None for tool, key in _TOOLS.items()}
 
 
 @memo

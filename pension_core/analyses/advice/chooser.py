@@ -1,6 +1,5 @@
 """The three steps of a decision: the rung, any glide path from it, and whether the policy in force stands."""
 
-from functools import partial
 from typing import Literal
 
 from pension_core.analyses.advice import choice
@@ -12,7 +11,6 @@ from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.strategies.investment import fixed
-from pension_core.support.cores import ahead
 
 _WORTH_A_TRIAL, _BETTER_CHANCE = 0.06, 0.01
 Reason = Literal["buy-out", "needed", "none passes", "rate risk", "budget", "over budget", "target", "lower target"]
@@ -23,10 +21,9 @@ class Chooser:
         self.basis, self.goal, self.ladder, self.adopted = basis, goal, basis.ladder, bool(basis.study.policy.steps)
         self.risk, self.budget = basis.study.goal.risk, basis.study.goal.risk_budget or 0.0
         self.target = basis.study.objective.surplus_target
-        waiting = ahead(partial(Option.priced, goal, basis.rule))
         most = basis.growth_share(basis.rule.today(basis.first_ratio)) if self.risk == "needed" else 1.0
         self.survey = Survey(goal, self.ladder, self.ladder.place(most))
-        self.standard = waiting()
+        self.standard = Option.priced(goal, basis.rule)
 
     @property
     def needs(self) -> Needs:

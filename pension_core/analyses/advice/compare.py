@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from pension_core.study.changes import change, value_at
 from pension_core.study.record import Study
 from pension_core.study.sections.compare import Compare, Scenario, Shown
 from pension_core.support.arrays import Floats
-from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level, cvar, standard_error
 
@@ -105,9 +104,7 @@ def analyse(basis: Basis, keys: tuple[str, ...] | None = None) -> Result:
     """Of the strategies with these `keys`, or else of all."""
     setup = optimisers.prepare(as_compared(basis))
     conditions, rules = common_conditions(basis), investment_rules(basis, setup, keys)
-    cards = dict(
-        zip(rules, in_order([ahead(partial(scored, conditions, rule)) for rule in rules.values()]), strict=True)
-    )
+    cards = {key: scored(conditions, rule) for key, rule in rules.items()}
     notes = (*basis.world.notes, *override_note(basis), *optimisers.terms_notes(basis))
     return Result(conditions, rules, cards, basis.study.compare.measure, setup.required, notes)
 

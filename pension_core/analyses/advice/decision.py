@@ -1,7 +1,6 @@
 """The one recommendation: today's policy, unless a rung of the ladder, or a glide path from it, is clearly better."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from pension_core.analyses.meetings.verdict import CHANCE_POINTS, falls_short, v
 from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
-from pension_core.support.cores import ahead
 from pension_core.support.memo import memo
 
 ADVICE = "advised"
@@ -68,13 +66,11 @@ def decide(basis: Basis) -> Decision:
 def decide_for(basis: Basis, goal: Goal) -> Decision:
     """The goal's futures may be those of another world."""
     policy = basis.study.policy
-    goal.futures(rough=True)  # before the second core asks for them too
     chooser = Chooser(basis, goal)
     place, reason = chooser.pick()
-    waiting = ahead(partial(Option.of, goal, basis.rule, policy.payment, policy.payment_years))
     rung = Option.priced(goal, basis.ladder.rule(place))
     descent, glide = chooser.glide_path(place, rung)
-    chosen, current = glide or rung, waiting()
+    chosen, current = glide or rung, Option.of(goal, basis.rule, policy.payment, policy.payment_years)
     stands = chooser.stands_against(chosen, reason)
     advised = _kept(basis, current, chooser.standard) if stands else chosen
     return Decision(

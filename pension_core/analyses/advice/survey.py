@@ -5,7 +5,7 @@ tried on them all, which also corrects its neighbours, and the choice is made ag
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from pension_core.analyses.advice.goal import Goal, rough_trial, trial, yearly_g
 from pension_core.strategies.ladder import Ladder
 from pension_core.strategies.scorecard import Marks
 from pension_core.support.arrays import Floats, Integers
-from pension_core.support.cores import ahead, in_order
 
 
 class Interpolated:
@@ -33,8 +32,7 @@ class Interpolated:
             ]
             if not unknown:
                 return int(places[0])
-            waiting = [ahead(partial(self._exactly, place, self.values[:, place])) for place in unknown[:2]]
-            self._known |= zip(unknown, map(np.array, in_order(waiting)), strict=False)
+            self._known |= {place: np.array(self._exactly(place, self.values[:, place])) for place in unknown[:2]}
             known = np.array(sorted(self._known))
             exact = np.array([self._known[one] for one in known])
             self.values = self._rough + self._between(known, exact - self._rough.T[known])

@@ -1,8 +1,6 @@
 """Static and dynamic strategies for the study's fund, judged on fresh paths."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,6 @@ from pension_core.strategies import engine
 from pension_core.strategies.contributions import FundingPolicy
 from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats
-from pension_core.support.cores import ahead, in_order
 from pension_core.support.memo import memo
 from pension_core.support.risk import cvar_influence, standard_error, value_at_risk
 
@@ -102,11 +99,8 @@ def summary(basis: Basis) -> dict[str, Any]:
 
 @memo
 def _analyse(setup: SearchSetup, policy: FundingPolicy | None, today: Rule) -> Result:
-    def judged(rule: Rule) -> tuple[Rule, engine.Outcome]:
-        return rule, engine.outcome(futures(setup.world, True), setup.opening, rule, policy)
-
-    sought: tuple[Callable[[SearchSetup], Rule], ...] = (lambda _: today, optimisers.static, optimisers.dynamic)
-    rules, runs = zip(*in_order([ahead(partial(judged, find(setup))) for find in sought]), strict=True)
+    rules = today, optimisers.static(setup), optimisers.dynamic(setup)
+    runs = [engine.outcome(futures(setup.world, True), setup.opening, rule, policy) for rule in rules]
     risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (

@@ -11,7 +11,6 @@ from scipy.optimize import nnls
 
 from pension_core.errors import SolverError
 from pension_core.support.arrays import Floats, Integers, padded
-from pension_core.support.cores import in_turns
 
 _TOLERANCE, _A_REAL_BREACH = 1e-7, 1e-3
 _SLACK = 1e-8  # limits that leave no room at all would look inconsistent after rounding
@@ -97,8 +96,5 @@ class Nearest:
         laid_out = (np.array(one, float, order="C") for one in (conditions[:, :-1], weights, padded(factors)))
         conditions, weights, columns = laid_out
         found = np.empty((size + 3, columns.shape[1]))
-        in_turns(
-            lambda turns, _: choose(conditions, weights, columns, -_TOLERANCE, found, turns),
-            len(sets) * found.size // 4,
-        )
+        choose(conditions, weights, columns, -_TOLERANCE, found)
         return found[:, : factors.shape[1]]
