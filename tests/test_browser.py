@@ -32,7 +32,7 @@ def tab(shared_tab):
     requests.clear()
 
 
-@pytest.mark.parametrize("routes", [ROUTES[:4], REASONS, ROUTES[-4:]], ids=lambda routes: routes[0].name)
+@pytest.mark.parametrize("routes", [(*ROUTES[:4], *ROUTES[-4:]), REASONS], ids=lambda routes: routes[0].name)
 def test_a_deep_link_draws_the_page_even_on_a_cold_server_and_a_slider_moves_it(tab, routes):
     page, port, requests = tab
     with browser.server(port=port) as address:
@@ -57,19 +57,20 @@ def follow_link(page, address, route):
     assert not browser.exceptions(page)
 
 
-def test_the_controls_keep_their_places_on_every_page_and_under_any_view(chromium):
+def test_the_controls_keep_their_places_on_every_page_and_under_any_view(tab):
     def places():
         return [page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] for label in LABELS]
 
-    with browser.server() as address:
-        page = browser.open_page(chromium, f"{address}/stress")
+    page, port, _ = tab
+    with browser.server(port=port) as address:
+        page.goto(f"{address}/stress")
+        browser.wait_until_idle(page)
         first = places()
         page.goto(f"{address}/duration")
         browser.wait_until_idle(page)
         assert page.get_by_text("No effect here").count() == 3 and places() == first
         browser.press_slider(page, "Short-term view", "Home")
         assert places() == first
-        page.close()
 
 
 def test_a_wheel_serves_from_any_folder_with_its_theme_and_saves_a_study(chromium, tmp_path):

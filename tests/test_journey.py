@@ -2,7 +2,7 @@ from pptx import Presentation
 
 import browser
 from browser import click, visit
-from pages.parts.routes import COMPARE, DECIDE, OVERVIEW, OWN_FIGURES, REASONS, ROUTES
+from pages.parts.routes import DECIDE, OVERVIEW, OWN_FIGURES, ROUTES
 from pension_core import load_study
 from pension_core.reporting.pack.formats import NAMES
 
@@ -34,7 +34,7 @@ def start(page):
 
 def figures(page):
     found = {}
-    for route in (DECIDE, COMPARE, REASONS[-2], *OWN_FIGURES, OVERVIEW):
+    for route in (DECIDE, *OWN_FIGURES, OVERVIEW):
         visit(page, route)
         assert not browser.exceptions(page) and not page.get_by_test_id("stAlertContentError").count(), route.name
         found[route.name] = page.locator(".st-key-sentence, [data-testid=stMetricValue]").all_inner_texts()

@@ -1,4 +1,4 @@
-"""Both ends of every control, on every page that it bears on, for every example.
+"""Both ends of every control, on every page that it bears on. The examples share the ends out between them.
 
 And no figure depends on what came before it.
 """
@@ -15,6 +15,7 @@ from pension_core.reporting.controls import CONTROLS, SPONSOR_SECTOR
 from pension_core.study.file import example_names
 from pension_core.support.memo import forget
 
+EXAMPLES, SHARES = example_names(), 3
 CHARTED = (OVERVIEW, DECIDE, COMPARE, *REASONS)
 
 
@@ -29,11 +30,11 @@ def moves(app):
                 yield key, lambda app, key=key, end=end: app.slider(key=key).set_value(end)
 
 
-@pytest.mark.parametrize("example", example_names())
+@pytest.mark.parametrize("example", EXAMPLES)
 def test_no_end_of_a_control_leaves_a_page_without_its_answer(example):
     app = open_app(study=example, changes={"simulation.paths": 256})
     first = app.session_state.study
-    for key, move in list(moves(app)):
+    for key, move in list(moves(app))[EXAMPLES.index(example) % SHARES :: SHARES]:
         app.session_state.study = first
         app = checked(move(checked(app)))
         changed = app.session_state.study

@@ -1,13 +1,16 @@
 """The study's shocks, and how its fund is exposed to them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pension_core.basis import Basis
+from pension_core.fund.economy import Shocks
 from pension_core.strategies.ladder import weights_within
-from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Exposure, Shock, presets
+from pension_core.strategies.shocks import SHOCK_NAMES, SOURCES, Exposure, Shock, presets, prices, shocked_rates
 from pension_core.support.arrays import Floats
 
-_CREDIT_CORRELATION = 0.3
+_CREDIT_CORRELATION, _FITTED_TERMS = 0.3, 30
 
 
 def shocks(basis: Basis) -> dict[str, Shock]:
@@ -52,3 +55,22 @@ def _equity_betas(basis: Basis) -> Floats:
         ~basis.each("foreign")[listed] & (betas**2 * variance > _CREDIT_CORRELATION**2 * np.diag(left)) & (betas > 0)
     )
     return np.where(growth, 1.0, betas * credit)
+
+
+def struck(basis: Basis, returns: Floats, shock: Shock) -> tuple[Floats, Shocks | None]:
+    """Yearly returns, as (years, series), with the shock in the first year, and any news in rates that it brings."""
+    series, held, count = returns.copy(), exposure(basis), len(basis.study.assets)
+    shock = replace(shock, inflation=0.0, longevity=0.0)
+    if not basis.on_market:
+        after = prices(held, shock)
+        series[0] = np.maximum((1 + series[0]) * [after.matched, *after.assets[:count]] - 1, -0.99)
+        return series, None
+    durations, economy = held.durations.copy(), basis.economy
+    durations[[bond.place for bond in basis.pricing.bonds]] = 0  # the state prices these
+    after = prices(replace(held, durations=durations), shock)
+    series[0, 1:] = np.maximum((1 + series[0, 1:]) * after.assets[:count] - 1, -0.99)
+    terms = np.arange(1.0, _FITTED_TERMS + 1)
+    moves = np.log((1 + shocked_rates(economy, shock, terms)) / (1 + economy.curve.rate(terms)))
+    loadings = np.array([economy.level.reach(terms), economy.slope.reach(terms), terms]) / terms
+    sizes = np.linalg.lstsq(loadings.T, moves)[0]  # of the level, the slope and a lasting shift: the nearest state
+    return series, Shocks(*(size * np.eye(len(series), 1) for size in sizes))

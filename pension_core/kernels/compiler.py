@@ -71,6 +71,10 @@ class _Cache(caching.FunctionCache):
         super().__init__(function)  # type: ignore[no-untyped-call]
         self._cache_file = _Files(Path(self.cache_path), f"{function.__module__}.{function.__name__}", source)  # type: ignore[assignment]
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first load all that it needs to compile, which is a quarter of a short command's time."""
+        return cast(Any, self)._load_overload(sig, target_context)
+
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs the next run some time, and nothing else
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]

@@ -1,7 +1,8 @@
-"""Omori's rule and Ieda's on the study's own terms.
+"""The surplus frontier, and Omori's rule and Ieda's on the study's own terms.
 
-Both hold a row that maximises the surplus's yearly mean, less its variance over twice a risk tolerance. Omori's keeps
-one tolerance. Ieda's is the fund's shortfall from an aim, as a share of its assets. Within limits that is a heuristic.
+Both rules hold a row that maximises the surplus's yearly mean, less its variance over twice a risk tolerance. Omori's
+keeps one tolerance. Ieda's is the fund's shortfall from an aim, as a share of its assets. Within limits that is a
+heuristic.
 """
 
 from dataclasses import dataclass, replace
@@ -10,11 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from pension_core.errors import SolverError
+from pension_core.markets.regimes import Moments
+from pension_core.models.allocation.descent import Space
+from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.quadratic import least_quadratic
 from pension_core.strategies.contest import Contest, set_dial
 from pension_core.strategies.investment import Rule, Stage, holding
 from pension_core.strategies.layout import RowLayout
 from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import memo
 
 TOLERANCES = np.array([0, 0.02, 0.05, 0.1, 0.17, 0.27, 0.4, 0.6, 1, 2, 5, 50])
 _MARGINS = np.array([0.7, 0.9, 1, 1.1, 1.2, 1.4, 1.7, 2.2, 3, 5, 10])  # the benchmark, over today's assets
@@ -53,7 +58,18 @@ class Programme:
         options = [self._solve(tolerance, near)]
         if self._layout.swaps and not self._needs_swaps(*options[0], anchored=near is not None):
             options.append(self._unhedged._solve(tolerance, near))
-        cost, row = min(options, key=lambda option: option[0])
+        return self._found(*min(options, key=lambda option: option[0]))
+
+    def safest(self, least_mean: float) -> Floats:
+        """The row with the least variance among those that earn so much."""
+        floored = self._space.within(-self._gain[None], np.array([-least_mean]))
+        return self._found(*self._least(self._curvature, -self._hedging, floored))
+
+    def boldest(self) -> Floats:
+        return self._found(*self._least(0 * self._curvature, -self._gain, self._space))
+
+    @staticmethod
+    def _found(cost: float, row: Floats) -> Floats:
         if cost == np.inf:
             raise SolverError("No efficient mix was found within the limits. Widen them a little.")
         return row
@@ -63,18 +79,16 @@ class Programme:
         return Programme(replace(self._layout, swaps=None), self._surplus)
 
     def _solve(self, tolerance: float, near: "Near | None") -> tuple[float, Floats]:
-        curvature, slope, space, layout = (
-            self._curvature,
-            -self._hedging - tolerance * self._gain,
-            self._space,
-            self._layout,
-        )
+        curvature, slope, space = self._curvature, -self._hedging - tolerance * self._gain, self._space
         if near:
             pull, weights = 2 * tolerance * near.pull, self._weights
             curvature, slope = curvature + pull * weights.T @ weights, slope - pull * near.mix @ weights
             members = near.members @ weights
             space = space.within(np.array([members, -members]), np.array([near.share, -near.share]) + 1e-8)
-        cost, point = least_quadratic(curvature, slope, space)
+        return self._least(curvature, slope, space)
+
+    def _least(self, curvature: Floats, slope: Floats, space: Space) -> tuple[float, Floats]:
+        (cost, point), layout = least_quadratic(curvature, slope, space), self._layout
         return cost + 1e-8 * bool(layout.swaps), layout.tidied(layout.rows(point))[0]
 
     def _needs_swaps(self, cost: float, row: Floats, anchored: bool) -> bool:
@@ -116,6 +130,20 @@ def efficient_rows(contest: Contest, market_valued: bool) -> Floats:
     surplus = Surplus(mean[1:], covariance[1:, 1:], covariance[0, 1:] / contest.opening.assets)
     programme = Programme(contest.layout, surplus)
     return np.array([programme.best(tolerance) for tolerance in TOLERANCES])
+
+
+@memo
+def frontier_mixes(moments: Moments, limits: Limits, count: int) -> Floats:
+    """Without swaps, from the safest to the boldest, and closer together at the safe end. Series 0 is what is owed."""
+    means, covariance = moments.mean[1:], np.pad(moments.covariance, (0, 1))
+    surplus = Surplus(np.append(means, 0), covariance[1:, 1:], covariance[0, 1:])
+    programme = Programme(RowLayout(limits, None, 1.0), surplus)
+    first, last = programme.best(0)[:-1], programme.boldest()[:-1]
+    lowest, span = float(means @ first), float(means @ (last - first))
+    if span < 1e-6:
+        return first[None]
+    inner = lowest + span * np.linspace(0, 1, count)[1:-1] ** 1.5
+    return np.array([first, *(programme.safest(mean)[:-1] for mean in inner), last])
 
 
 def between(rows: Floats, place: float) -> Floats:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses.papers.corridor_inputs import CorridorSetup, market_economy, prepare
-from pension_core.analyses.papers.corridor_outcomes import Schedule, chance_of_a_call, schedules
+from pension_core.analyses.papers.corridor_outcomes import Schedule, followed
 from pension_core.basis import Basis
 from pension_core.models.corridor.readings import Edges, call_chances, edges
 from pension_core.models.corridor.simulate import Start
 from pension_core.models.corridor.solve import CallPlan, solve
-from pension_core.strategies.frontier import frontier_mixes
+from pension_core.strategies.mean_variance import frontier_mixes
 from pension_core.study.sections.corridor import Corridor
 from pension_core.support.arrays import Floats, finite_or_none
 
@@ -113,7 +113,7 @@ def joint(basis: Basis) -> Joint:
 def summary(basis: Basis) -> dict[str, Any]:
     result, liabilities = analyse(basis), basis.books.liabilities
     setup, together = result.setup, joint(basis)
-    plans = schedules(basis)
+    plans = followed(basis).schedules()
     horizons = chances_by_horizon(result)[0].tolist()
     yearly = slice(None, None, setup.problem.clock.decisions_per_year)
 
@@ -143,11 +143,14 @@ def summary(basis: Basis) -> dict[str, Any]:
 
     return {
         "payment": float(result.payment[result.likeliest]) * liabilities,
-        "call_probability": chance_of_a_call(basis, setup.call_horizon),
-        "payment_probability": chance_of_a_call(basis, setup.call_horizon, payments_only=True),
+        "call_probability": followed(basis).chance_of_a_call(setup.call_horizon),
+        "payment_probability": followed(basis).chance_of_a_call(setup.call_horizon, payments_only=True),
         "regimes": regimes(result),
         "frictionless": regimes(analyse_setup(frictionless(setup))),
-        "by_horizon": {"years": horizons, "call_probability": [chance_of_a_call(basis, one) for one in horizons]},
+        "by_horizon": {
+            "years": horizons,
+            "call_probability": [followed(basis).chance_of_a_call(one) for one in horizons],
+        },
         "schedules": {name: in_money(plan) for name, plan in plans.items()},
         "joint": {
             "mixes": [basis.by_asset(mix) for mix in together.mixes],

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.analyses.papers.corridor_inputs import prepare, without_deficit_payments
+from pension_core.analyses.papers.corridor_inputs import CorridorSetup, prepare, without_deficit_payments
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
@@ -42,35 +42,51 @@ class Schedule:
     underfunding: Floats
 
 
-def schedules(basis: Basis) -> dict[str, Schedule]:
-    """The corridor, and instalments that would clear today's deficit if the assets kept pace with the liabilities."""
-    setup = prepare(basis)
-    if not basis.on_market:
-        return _in_own_market(setup.problem, setup.start, setup.recovery_years)
-    return {
-        "corridor": _schedule_on_futures(*_run(basis, "corridor")),
-        "fixed": _schedule_on_futures(*_run(basis, "recovery")),
-    }
+@dataclass(frozen=True)
+class OnFutures:
+    """`chance_is` says what its chance of a call means, and `by_regime` how the model's chances differ from it."""
 
-
-def chance_of_a_call(basis: Basis, years: float, payments_only: bool = False) -> float:
-    """Within some years, counting today. A refund counts too, unless `payments_only`."""
-    setup = prepare(basis)
-    if basis.on_market:
-        dates = min(int(years) + 1, setup.problem.clock.years)
-        return _called_on_futures(*_run(basis, "corridor", dates), payments_only)
-    chances = call_chances(setup.problem, years, payments_only and setup.problem.terms.refunds)
-    return float(
-        setup.start.regime_chances @ chances[:, solve(setup.problem).nodes(np.array(setup.start.funding_ratio))]
+    basis: Basis
+    chance_is = (
+        "The share of the study's futures with a call, when this corridor is followed at the start of each year."
     )
+    by_regime = "These chances are the model's own, with each year's regime known in advance."
+
+    def schedules(self) -> dict[str, Schedule]:
+        """The corridor, and instalments that would clear today's deficit if the assets kept pace with what is owed."""
+        return {
+            "corridor": _schedule_on_futures(*self._run("corridor")),
+            "fixed": _schedule_on_futures(*self._run("recovery")),
+        }
+
+    def chance_of_a_call(self, years: float, payments_only: bool = False) -> float:
+        """Within some years, counting today. A refund counts too, unless `payments_only`."""
+        dates = min(int(years) + 1, prepare(self.basis).problem.clock.years)
+        return _called_on_futures(*self._run("corridor", dates), payments_only)
+
+    def _run(self, kind: Payments, years: int | None = None) -> tuple[World, int, Opening, Rule, FundingPolicy | None]:
+        basis = without_deficit_payments(self.basis)
+        longest = prepare(basis).problem.clock.years
+        return basis.world_for(longest), years or longest, basis.opening, basis.chosen_rule, funding_policy(basis, kind)
 
 
-def _run(
-    basis: Basis, kind: Payments, years: int | None = None
-) -> tuple[World, int, Opening, Rule, FundingPolicy | None]:
-    basis = without_deficit_payments(basis)
-    longest = prepare(basis).problem.clock.years
-    return basis.world_for(longest), years or longest, basis.opening, basis.chosen_rule, funding_policy(basis, kind)
+@dataclass(frozen=True)
+class InOwnMarket:
+    setup: CorridorSetup
+    chance_is = "The impulse probability, with the regimes weighted by the short-term view."
+    by_regime = ""
+
+    def schedules(self) -> dict[str, Schedule]:
+        return _in_own_market(self.setup.problem, self.setup.start, self.setup.recovery_years)
+
+    def chance_of_a_call(self, years: float, payments_only: bool = False) -> float:
+        problem, start = self.setup.problem, self.setup.start
+        chances = call_chances(problem, years, payments_only and problem.terms.refunds)
+        return float(start.regime_chances @ chances[:, solve(problem).nodes(np.array(start.funding_ratio))])
+
+
+def followed(basis: Basis) -> OnFutures | InOwnMarket:
+    return OnFutures(basis) if basis.on_market else InOwnMarket(prepare(basis))
 
 
 @memo

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from pension_core.basis import Basis
+from pension_core.basis.overruled import overruled
 from pension_core.basis.world import World, draw
-from pension_core.fund.bonds import implied_mean, rate_variance
 from pension_core.fund.economy import BREAKEVEN_TERM, LONG_TERM, SHORT_TERM
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 from pension_core.support.risk import by_level, fan, share
 
 YEARS = 30
-_LARGE_GAP, _MUCH_MORE = 0.005, 1.05
 
 
 @dataclass(frozen=True)
@@ -47,26 +46,6 @@ def _analyse(world: World) -> Result:
     return Result({name: fan(values) for name, values in paths.items()}, share(np.minimum(short, long) <= lowest))
 
 
-def notes(basis: Basis) -> list[str]:
-    found = list(basis.market.notes)
-    rate = implied_mean(basis.economy, 0.0)
-    for asset in basis.priced_by_curve:
-        if asset.kind == "cash" and not asset.foreign and abs(asset.mean - rate) > _LARGE_GAP:
-            found.append(
-                f"{asset.name} is expected to earn {asset.mean:.1%}, but the curve's one-year rate is {rate:.1%}. "
-                "That gap lasts in every future: check it under Asset classes."
-            )
-        from_rates = rate_variance(basis.economy, asset.duration) ** 0.5
-        if asset.kind == "bond" and from_rates > _MUCH_MORE * asset.volatility:
-            found.append(
-                f"{asset.name}: rates alone give a duration of {asset.duration:g} years a volatility of "
-                f"{from_rates:.1%}, which is used in place of the typed {asset.volatility:.1%}."
-            )
-    if basis.on_market and basis.study.market.liability_mean is not None:
-        found.append("market.liability_mean plays no part on the market convention: the curve sets that return.")
-    return found
-
-
 def summary(basis: Basis) -> dict[str, Any]:
     result = analyse(basis)
     return {
@@ -74,5 +53,5 @@ def summary(basis: Basis) -> dict[str, Any]:
         "at_floor": result.at_floor.tolist(),
         "level_volatility": basis.economy.level.volatility * basis.economy.level.loading(LONG_TERM),
         "inputs": basis.study.economy.model_dump(mode="json"),
-        "notes": notes(basis),
+        "notes": overruled(basis),
     }

@@ -7,19 +7,18 @@ import numpy as np
 from pension_core.analyses.policy import as_compared, compared_policy
 from pension_core.analyses.strategies import rules_within_reach
 from pension_core.basis import Basis
-from pension_core.basis.exposure import exposure, shocks
+from pension_core.basis.exposure import shocks, struck
 from pension_core.basis.world import assemble
 from pension_core.fund.economy import Shocks
 from pension_core.strategies.engine import Projection, project
 from pension_core.strategies.futures import Futures
-from pension_core.strategies.shocks import Shock, prices, shocked_rates
+from pension_core.strategies.shocks import Shock
 from pension_core.support.arrays import Floats
 
 HAWAII = "hawaii"
 # Inflation and longevity change the benefits themselves, and have no path.
 PATHS = (HAWAII, "ftk_rates_down", "ftk_rates_up", "rates_down", "rates_up", "own")
 _HAWAII_LOSS, _HAWAII_GAP, _HAWAII_YEARS, _AFTER_A_SHOCK = -0.2, 0.02, 21, 10
-_FITTED_TERMS = 30
 
 
 def path(basis: Basis, name: str) -> dict[str, Projection]:
@@ -62,22 +61,7 @@ def _hawaii(basis: Basis) -> Futures:
 
 
 def _aftermath(basis: Basis, shock: Shock) -> Futures:
-    series, held = _expected(basis, _AFTER_A_SHOCK), exposure(basis)
-    shock, count = replace(shock, inflation=0.0, longevity=0.0), len(basis.study.assets)
-    if not basis.on_market:
-        after = prices(held, shock)
-        series[0] = np.maximum((1 + series[0]) * [after.matched, *after.assets[:count]] - 1, -0.99)
-        return _futures(basis, series)
-    durations, economy = held.durations.copy(), basis.economy
-    durations[[bond.place for bond in basis.pricing.bonds]] = 0  # the state prices these
-    series[0, 1:] = np.maximum(
-        (1 + series[0, 1:]) * prices(replace(held, durations=durations), shock).assets[:count] - 1, -0.99
-    )
-    terms = np.arange(1.0, _FITTED_TERMS + 1)
-    moves = np.log((1 + shocked_rates(economy, shock, terms)) / (1 + economy.curve.rate(terms)))
-    loadings = np.array([economy.level.reach(terms), economy.slope.reach(terms), terms]) / terms
-    sizes = np.linalg.lstsq(loadings.T, moves)[0]  # of the level, the slope and a lasting shift: the nearest state
-    return _futures(basis, series, Shocks(*(size * np.eye(len(series), 1) for size in sizes)))
+    return _futures(basis, *struck(basis, _expected(basis, _AFTER_A_SHOCK), shock))
 
 
 def _years(basis: Basis, most: int) -> int:

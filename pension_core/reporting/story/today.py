@@ -75,8 +75,7 @@ def settings(basis: Basis) -> Page:
         "Yearly returns",
         [Column("Return on"), Column("Expected", percent(1)), Column("Usual swing", replace(percent(1), prefix="±"))],
         [list(row) for row in zip(names, returns.mean.tolist(), returns.volatility.tolist(), strict=True)],
-        caption=("At today's interest rates. " if basis.on_market else "")
-        + "About 1 year in 3 is beyond the usual swing.",
+        caption="At today's interest rates. About 1 year in 3 is beyond the usual swing.",
     )
     notes = [*filter(None, [basis.study.market.source]), SIMPLER]
     return Page(TITLES["settings"], topic("markets").finding(basis), [markets, main_settings(basis)], notes=notes)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pension_core.analyses.papers.corridor import Result, analyse, notes
-from pension_core.analyses.papers.corridor_outcomes import chance_of_a_call
+from pension_core.analyses.papers.corridor_outcomes import followed
 from pension_core.basis import Basis
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
@@ -12,8 +12,6 @@ from pension_core.reporting.policy import payment_format
 from pension_core.reporting.topics.papers import corridor_charts as charts
 from pension_core.reporting.topics.papers import corridor_plans as plans
 from pension_core.support.arrays import Floats
-
-_ON_FUTURES = "The share of the study's futures with a call, when this corridor is followed at the start of each year."
 
 
 def _instruction(basis: Basis, result: Result, regime: int) -> str:
@@ -31,7 +29,7 @@ def _finding(basis: Basis) -> str:
     lower, ratio = result.edges.lower[0, result.likeliest], basis.study.fund.funding_ratio
     if instruction == "Do nothing":
         what = "a payment or refund" if terms.refunds else "a call on the sponsor"
-        odds = chance(chance_of_a_call(basis, result.setup.call_horizon))
+        odds = chance(followed(basis).chance_of_a_call(result.setup.call_horizon))
         acting = [name for name, call in zip(result.setup.names, result.calls, strict=True) if call]
         unless = f", unless the economy is in {' or '.join(acting)}" if acting else ""
         return f"Do nothing today{unless}: the chance of {what} within {period(result.setup.call_horizon)} is {odds}."
@@ -71,12 +69,10 @@ def _answer(basis: Basis) -> Answer:
             f"Chance of a {'payment or refund' if terms.refunds else 'call'}",
             "Certain"
             if result.calls.all()
-            else chance(chance_of_a_call(basis, result.setup.call_horizon)).capitalize(),
+            else chance(followed(basis).chance_of_a_call(result.setup.call_horizon)).capitalize(),
             percent(),
             f"Within {period(result.setup.call_horizon)}, counting today",
-            _ON_FUTURES
-            if basis.on_market
-            else "The impulse probability, with the regimes weighted by the short-term view.",
+            followed(basis).chance_is,
         ),
     ]
     drawn = [charts.corridor(result, regime), charts.calls_by_funding_ratio(basis, result)]
@@ -98,7 +94,7 @@ def _figures(basis: Basis) -> list[Block]:
     ]
     if refunds:
         rows.append(("Chance that a payment comes first", percent(), result.payment_probability.tolist()))
-    return [measures_table("Today, in each regime", result.setup.names, rows, charts.own_market(basis))]
+    return [measures_table("Today, in each regime", result.setup.names, rows, followed(basis).by_regime)]
 
 
 TOPIC = Topic(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.papers.corridor import Result, analyse, chances_by_horizon
+from pension_core.analyses.papers.corridor_outcomes import followed
 from pension_core.basis import Basis
 from pension_core.models.corridor.readings import call_chances
 from pension_core.reporting.blocks import Block
@@ -13,10 +14,6 @@ from pension_core.reporting.formats import Format, percent, period
 from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look, series_look
 
 _REFUND = Look("#009E73")
-
-
-def own_market(basis: Basis) -> str:
-    return "These chances are the model's own, with each year's regime known in advance." if basis.on_market else ""
 
 
 def funding_span(result: Result) -> tuple[float, float]:
@@ -66,7 +63,7 @@ def calls_by_funding_ratio(basis: Basis, result: Result) -> Chart:
             for place, name in enumerate(setup.names)
         ],
         [Guide("x", setup.start.funding_ratio, "Today")],
-        caption=own_market(basis),
+        caption=followed(basis).by_regime,
     )
 
 

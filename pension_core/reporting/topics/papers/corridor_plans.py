@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pension_core.analyses.papers.corridor import Joint, Result, analyse, analyse_setup, frictionless, joint
-from pension_core.analyses.papers.corridor_outcomes import schedules
+from pension_core.analyses.papers.corridor_outcomes import followed
 from pension_core.basis import Basis
 from pension_core.models.corridor.readings import edges
 from pension_core.reporting.blocks import Block, Cell, measures_table
@@ -38,7 +38,7 @@ def edge_rows(columns: Sequence[tuple[Result, int]]) -> list[tuple[str, Format, 
 
 def against_fixed_plan(basis: Basis) -> list[Block]:
     setup, liabilities = analyse(basis).setup, basis.books.liabilities
-    found, horizon = schedules(basis), setup.problem.clock.years
+    found, horizon = followed(basis).schedules(), setup.problem.clock.years
     plans = {"Corridor": found["corridor"], f"Fixed {setup.recovery_years}-year plan": found["fixed"]}
     ours, fixed = plans.values()
     total, yearly = money(basis).within(ours.total_error * liabilities), payment_format(basis)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pension_core.analyses.position.economy import YEARS, analyse, notes
+from pension_core.analyses.position.economy import YEARS, analyse
 from pension_core.basis import Basis
+from pension_core.basis.overruled import overruled
 from pension_core.reporting.blocks import Answer, Block, Column, Detail, Figure, Table, Topic
 from pension_core.reporting.charts import Axis, Chart, steady_range
 from pension_core.reporting.common import fan_series
@@ -48,7 +49,7 @@ def _answer(basis: Basis) -> Answer:
             charts.append(Chart(_NAMES[key], Axis("Years from now"), up, series))
             band = f"Today; {rate(fan[0, _SHOWN])} to {rate(fan[4, _SHOWN])} in year {_SHOWN}, 9 times in 10"
             figures.append(Figure(_NAMES[key], float(fan[2, 0]), rate, band))
-    return Answer(_finding(basis), figures, charts, notes(basis))
+    return Answer(_finding(basis), figures, charts, overruled(basis))
 
 
 def by_year(basis: Basis) -> list[Block]:
