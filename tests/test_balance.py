@@ -60,7 +60,7 @@ def test_the_goals_chance_and_the_buy_out_are_each_on_their_own_basis():
     bases = found.futures.liabilities.bases
     assert np.mean(found.assets[-1] >= 0.97 * bases["gilts"][-1]) == pytest.approx(0.8, abs=0.005)
     assert (found.assets[-1] / bases["insured"][-1]).max() == pytest.approx(1)
-    assert "97% funded on the gilts basis in 10 years" in topic("decide").answer(Basis(study)).figures[0].label
+    assert "97% funded on the gilts basis" in topic("decide").answer(Basis(study)).figures[0].detail
 
 
 @pytest.mark.parametrize("name", ["uk-closed-scheme", "texas-teachers", "closed"])

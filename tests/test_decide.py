@@ -6,7 +6,7 @@ import pytest
 from funds import AGREED, FUNDS, STARTED, everywhere, study_of
 from pension_core import InfeasibleError, InputError, change, load_study, run
 from pension_core.analyses.advice.decision import decide, unchanged
-from pension_core.analyses.advice.goal import trial
+from pension_core.analyses.advice.goal import rough_trial, trial
 from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
 from pension_core.reporting.advice import headline
@@ -220,3 +220,19 @@ def test_the_advice_does_not_call_a_corridors_payment_nothing():
     changes = {"funding.rule": "corridor", "fund.funding_ratio": 0.7, "simulation.paths": 256}
     basis = Basis(change(load_study(), changes))
     assert decide(basis).advised.first_payment > 0 and "nothing beyond the corridor's calls" in headline(basis)
+
+
+@pytest.mark.parametrize("times", [0.3, 3, 10])
+def test_a_rough_payment_is_found_from_any_guess_when_the_goal_is_the_buy_out_itself(times):
+    basis = Basis(study_of("closed", {"goal.funding_ratio": 1.1, "goal.ceiling": 1.1}))
+    goal, rule = decide(basis).goal, basis.ladder.rule(basis.ladder.place(0.2))
+    needed = trial(goal, rule).payment
+    assert needed > 0 and rough_trial(goal, rule, times * needed).payment == pytest.approx(needed, rel=0.08)
+
+
+def test_advice_that_earns_less_than_a_fixed_discount_rate_says_so():
+    basis = Basis(study_of("public", {"goal.chance": 0.7, "goal.funding_ratio": 0.8, "objective.horizon": 10}))
+    earned = decide(basis).advised.row[:-1] @ basis.market.long_run.mean[1:]
+    assert earned < 0.069 and f"earn {earned:.1%} a year, under the 7.0%" in said(basis)
+    assert "less than our discount rate" in headline(basis)
+    assert "discount rate" not in headline(Basis(study_of("texas-teachers")))

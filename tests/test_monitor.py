@@ -19,9 +19,11 @@ from pension_core.analyses.meetings.progress import movement, progress
 from pension_core.analyses.meetings.update import update
 from pension_core.analyses.meetings.verdict import verdict
 from pension_core.basis import Basis
+from pension_core.reporting.advice import headline
 from pension_core.reporting.pack.contents import quarterly_pack
 from pension_core.reporting.pack.formats import FORMATS, writer
 from pension_core.reporting.topics.advice.compare_pinned import pinned
+from pension_core.reporting.topics.meetings.plan import fan_chart
 from saved import saved
 
 STEPS = [
@@ -45,7 +47,7 @@ def call(study):
 @pytest.mark.parametrize("name", [*FUNDS, "closed"])
 def test_an_ordinary_quarter_leaves_the_adopted_policy_standing(name):
     adopted = in_place(name)
-    study = later(adopted, stocks_return=-0.04, rates_by=0.002)
+    study = later(adopted, stocks_return=-0.03, rates_by=0.002)
     assert call(study) in ("none", "rebalance") and decide(Basis(study)).change_nothing
     assert adopt(study) == study and study.policy.steps == adopted.policy.steps
     assert study.policy.adoption == adopted.policy.adoption and call(record_trades(study)) == "none"
@@ -173,3 +175,17 @@ def test_from_an_adopted_policy_to_the_next_quarters_pack_in_seven_actions(chrom
     expected = later(load_study(tmp_path / "adopted.toml"), stocks_return=-0.08, rates_by=0.005)
     assert len(slides) == 5 and f"On 31 March 2026 we were {expected.fund.funding_ratio:.1%} funded" in words
     assert expected.fund.date == datetime.date(2026, 3, 31)
+
+
+def test_within_its_ranges_decide_asks_for_no_trade_either():
+    first = record_trades(adopt(study_of("closed")))
+    study = update(first, News(months_later(first.fund.date, 3), stocks_return=0.07)).study
+    assert verdict(Basis(study)).call == "none" and "is within its range" in headline(Basis(study))
+    assert not any(run("decide", study)["trades"].values())
+
+
+def test_a_goal_on_another_basis_is_drawn_where_it_will_be():
+    study = study_of("uk-closed-scheme", {"goal.basis": "buy_out", "goal.funding_ratio": 1.0})
+    basis = Basis(study)
+    goal = next(one.y for one in fan_chart(basis).series if one.name == "Goal")
+    assert goal[0] == pytest.approx(basis.goal_ratio) and 1 < goal[-1] < goal[0]

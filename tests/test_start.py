@@ -131,6 +131,15 @@ def test_negative_cash_keeps_the_reports_growth_assets_and_its_exposure_to_rates
     assert "read as swaps or repo" in " ".join(assumptions(basics, study))
 
 
+@pytest.mark.parametrize(
+    ("gilts", "credit", "left"), [(0.7, 0.2, (0.5, 0.2)), (0.1, 0.8, (0, 0.7)), (0, 0.9, (0, 0.7))]
+)
+def test_negative_cash_is_set_against_credit_last(gilts, credit, left):
+    study = new_study(replace(CLOSED, stocks=0.3, bonds=gilts, corporate_bonds=credit, cash=-0.2))
+    held = {asset.key: asset.weight for asset in study.assets}
+    assert (held["bonds"], held["corporate_bonds"]) == pytest.approx(left)
+
+
 def test_a_hedge_that_the_mix_cannot_have_is_questioned():
     for given, words in (({"stocks": 0.95, "bonds": 0.05}, "could back"), ({"bonds": 0, "matching": 0.6}, "alone")):
         basics = replace(CLOSED, **given, hedge_ratio=1.0 if words == "could back" else 0.2)

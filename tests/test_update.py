@@ -11,14 +11,18 @@ import pytest
 from command import command
 from funds import AGREED, everywhere, study_of
 from pension_core import InputError, change, load_study, run, save_study
-from pension_core.analyses.advice.adoption import adopt, record_trades
+from pension_core.analyses.advice.adoption import adopt, record_trades, review_now
+from pension_core.analyses.meetings import statement
 from pension_core.analyses.meetings.calendar import months_between, months_later
 from pension_core.analyses.meetings.news import News
 from pension_core.analyses.meetings.undoing import take_back
 from pension_core.analyses.meetings.update import update
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
+from pension_core.basis.basics import Basics
+from pension_core.basis.starting import new_study
 from pension_core.basis.world import draw, futures
+from pension_core.reporting.advice import headline
 from pension_core.strategies.engine import project
 from pension_core.study.file import MOST_BYTES, read_study, study_text
 from pension_core.study.sections.fund import DiscountCurve
@@ -66,7 +70,7 @@ def test_four_quarters_are_one_year(name, timing):
         AGREED if name == "us-closed-plan" else {"funding": {"rule": "fixed", "amount": 2}} if name == "public" else {}
     )
     first = study = dated(name, settled | {"liabilities.timing": timing})
-    for move in (0, 0, 0, 0.004):  # an earlier move would let the same service cost buy more pension
+    for move in (0, 0, 0, 0.004):  # after an earlier move the liabilities would earn another rate
         study = later(study, 3, fund_return=1.06**0.25 - 1, rates_by=move).study
     once = later(first, 12, fund_return=0.06, rates_by=0.004).study
     ours, theirs = Basis(study).books, Basis(once).books
@@ -143,6 +147,88 @@ def test_after_a_year_as_assumed_the_bill_is_the_one_that_was_foreseen(rule):
     bills = after.steady.contributions[:14] * after.books.liabilities
     assert bills[0] == pytest.approx(basis.steady.contributions[1] * 1000, rel=1e-5)
     assert after.study.funding.owed[0].years == basis.study.funding.amortisation_years - 1
+
+
+def hedged_and_paying():
+    """Its goal rests on the extra payments alone, so any slip in counting them shows in its chance."""
+    given = {"fund.assets": 840, "goal.chance": 0.7, "objective.horizon": 4, "simulation.paths": 1024}
+    weights = {"assets.stocks.weight": 0.1, "assets.bonds.weight": 0.85, "liabilities.indexed_share": 0}
+    return record_trades(adopt(dated("closed", given | weights)))
+
+
+def test_the_extra_payments_are_made_in_full_and_quiet_quarters_call_for_no_review():
+    study, paid = hedged_and_paying(), 0.0
+    payment = study.policy.payment
+    for quarter in range(16):
+        found = later(study, 3, stocks_return=0.02)
+        study, paid = found.study, paid + found.after.changes["contributions"]
+        assert quarter >= 11 or (found.after.chance > 0.65 and found.after.verdict != "review"), quarter
+    assert paid == pytest.approx(4 * payment * 1.05**0.125, rel=1e-3) and not study.policy.payment
+
+
+@pytest.mark.parametrize(("first_quarter", "left"), [(1, 3), (0, 4), (0.25, 3.75), (2, 3)])
+def test_a_years_payment_counts_once_whenever_in_the_year_it_comes(first_quarter, left):
+    study = hedged_and_paying()
+    payment = study.policy.payment
+    found = later(study, 3, stocks_return=0.02, contributions=first_quarter * payment)
+    assert Basis(found.study).payments_left == pytest.approx(left)
+    rest = later(found.study, 9, stocks_return=0.06)
+    assert rest.after.changes["contributions"] == pytest.approx((left - 3) * payment * 1.05**0.375, abs=1e-3 * payment)
+    assert Basis(rest.study).payments_left == 3
+
+
+def test_a_policy_adopted_between_anniversaries_pays_until_the_goals_date():
+    fallen = later(hedged_and_paying(), 9, stocks_return=-0.3, rates_by=-0.01, contributions=0).study
+    study = record_trades(adopt(review_now(fallen)))
+    assert Basis(study).payments_left == 3.25 and study.policy.payment > fallen.policy.payment
+    assert "for 3 years and 3 months" in headline(Basis(study)) and run("decide", study)["change_nothing"]
+
+
+def test_the_years_base_is_the_valuations_whatever_happens_before_the_next():
+    first = study = dated("closed", {"funding": {"rule": "us_minimum"}, "goal": {}})
+    for earned in (-0.2, 0, 0, 0.25):
+        study = later(study, 3, fund_return=earned).study
+    assert study.funding.owed == later(first, 12, fund_return=0).study.funding.owed and len(study.funding.owed) == 1
+
+
+@pytest.mark.parametrize("months", [12, 3])
+def test_a_smoothed_loss_comes_in_by_fifths(months):
+    study, deferred = dated("public", {"funding.smoothing_years": 5, "goal": {}}), []
+    for step in range(60 // months):
+        study = later(study, months, fund_return=1.07 ** (months / 12) - 1 - 0.2 * (step == 0)).study
+        deferred.append(study.funding.smoothed_assets - study.fund.assets)
+    yearly = np.array(deferred[12 // months - 1 :: 12 // months])
+    assert yearly / yearly[0] == pytest.approx([1, 0.75, 0.5, 0.25, 0], abs=1e-5) and yearly[0] > 100
+
+
+def test_new_benefits_cost_what_the_new_rates_make_them():
+    """So a fall in rates that is later undone leaves the same pensions owed."""
+    level = lower = dated("open")
+    lower = later(lower, 0, stocks_return=0, rates_by=-0.015).study
+    dearer = Basis(lower).books.liabilities / Basis(level).books.liabilities
+    assert lower.liabilities.service_cost > dearer * level.liabilities.service_cost
+    for _ in range(3):
+        level, lower = (later(one, 12, fund_return=0.04).study for one in (level, lower))
+    back = later(lower, 0, stocks_return=0, rates_by=0.015)
+    assert back.after.liabilities == pytest.approx(Basis(level).books.liabilities, rel=1e-3)
+
+
+def test_a_collapse_calls_for_a_review_though_no_policy_was_adopted():
+    after = later(dated("closed", {"goal.chance": None}), 6, stocks_return=-0.4, rates_by=-0.01).after
+    assert after.verdict == "review" and "below its 88% when our records began" in after.reasons[0]
+
+
+def test_a_rare_return_that_is_only_implied_is_pointed_out():
+    rare, usual = (later(dated("uk-closed-scheme"), 3, fund_return=0, rates_by=move).after for move in (0.015, 0))
+    assert "That is rare" in " ".join(rare.assumed) and "That is rare" not in " ".join(usual.assumed)
+
+
+def test_repo_on_a_statement_is_set_against_gilts_and_not_credit():
+    mix = {"stocks": 0.3, "bonds": 0.5, "corporate_bonds": 0.2}
+    basis = Basis(new_study(Basics("closed", "Ours", "GBP", "million", START, 100, 110, 0.05, 5, **mix)))
+    lines = {"stocks": 30, "bonds": 70, "corporate_bonds": 20, statement.SWAPS: -20}
+    held = statement.holdings(basis, lines, {key: key for key in lines})
+    assert [held[key] for key in mix] == pytest.approx([30, 50, 20])
 
 
 def test_a_new_figure_from_the_actuary_scales_every_basis_and_restarts_the_clock():

@@ -1,5 +1,6 @@
 """The study's funding policy, ready for the engine."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -20,15 +21,18 @@ def funding_policy(basis: Basis, override: Payments = "regular") -> FundingPolic
 
     An `override` needs a basis that is `without_deficit_payments`.
     """
-    policy, adopted = _without_extra(basis, override), basis.study.policy
-    if not adopted.payment:
+    policy, payment = _without_extra(basis, override), basis.study.policy.payment
+    if not payment:
         return policy
-    return with_extra(policy or basis.policy, adopted.payment / basis.books.liabilities, adopted.payment_years)
+    return with_extra(policy or basis.policy, payment / basis.books.liabilities, basis.payments_left, basis.horizon)
 
 
-def with_extra(policy: FundingPolicy, amount: float, years: int) -> FundingPolicy:
-    """In place of any other extra payment."""
-    return replace(policy, extra=Instalments(np.full(years, amount)) if amount else None)
+def with_extra(policy: FundingPolicy, amount: float, years: float, horizon: int) -> FundingPolicy:
+    """In place of any other extra payment. Part of a year that a rounded `horizon` would cut off joins its last."""
+    shares = np.minimum(years - np.arange(math.ceil(years)), 1.0)
+    if horizon < years < horizon + 1:
+        shares = np.append(shares[:-2], shares[-2:].sum())
+    return replace(policy, extra=Instalments(amount * shares) if amount and years else None)
 
 
 def _without_extra(basis: Basis, override: Payments) -> FundingPolicy | None:

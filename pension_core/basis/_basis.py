@@ -1,5 +1,6 @@
 """One study, with all that is derived from it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -32,6 +33,7 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
 from pension_core.study.sections.market import Asset, Holding
+from pension_core.study.sections.monitor import PAYMENTS_LEFT
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
 
@@ -160,6 +162,21 @@ class Basis(Keyed):
         if policy.traded_from is None:
             return bool(np.abs(self.gaps).max() > _NO_TRADE + 1e-9)
         return bool(self.out_of_range.any()) or self.trigger is not None
+
+    @property
+    def payments_left(self) -> float:
+        """How many years' extra payments are still to come. Within a year the sponsor may be ahead or behind."""
+        monitor = self.study.monitor
+        years = max(monitor.left("policy.payment_years", self.study.policy.payment_years), 0)
+        return min(max(monitor.years_left.get(PAYMENTS_LEFT, years), math.floor(years)), math.ceil(years))
+
+    @property
+    def paid_today(self) -> tuple[float, float]:
+        """The extra payment that is being made, and how many are still to come."""
+        policy = self.study.policy
+        if policy.earlier_payment is None:
+            return policy.paid_today[0], self.payments_left
+        return policy.earlier_payment, self.study.monitor.left("policy.earlier_payment_years", policy.paid_today[1])
 
     @cached_property
     def gaps(self) -> Floats:

@@ -53,7 +53,7 @@ def stated_mix(basics: Basics) -> dict[str, float]:
 
 
 def _own_mix(stated: dict[str, float]) -> dict[str, float]:
-    """Negative cash is borrowing that paid for bonds. Both are taken out, and swaps then stand for them."""
+    """Negative cash is borrowing that paid for bonds, and last of all for credit. Swaps then stand for both."""
     borrowed, hedging = -stated["cash"], (*_BONDS, "matching")
     if borrowed <= 0:
         return stated
@@ -62,7 +62,9 @@ def _own_mix(stated: dict[str, float]) -> dict[str, float]:
             f"Cash of {-borrowed:.1%} is borrowing beyond the {bonds:.1%} in bonds, so it pays for growth assets too, "
             "and only a hedge can be borrowed here. Scale the growth assets down to the fund's own money."
         )
-    return stated | {key: round(stated[key] * (1 - borrowed / bonds), 12) for key in hedging} | {"cash": 0.0}
+    pledged = bonds - stated["corporate_bonds"]
+    left = {key: round(stated[key] * max(1 - borrowed / (pledged or borrowed), 0), 12) for key in hedging}
+    return stated | left | {"corporate_bonds": round(min(bonds - borrowed, stated["corporate_bonds"]), 12), "cash": 0.0}
 
 
 def is_broad(basics: Basics) -> bool:

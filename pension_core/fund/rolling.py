@@ -62,7 +62,7 @@ class Rolled:
     """The `fixed` and the `indexed` payments that are still owed, with the increases that were expected.
 
     `value` is theirs on the old terms: at the plan's single rate, and with what has been earned since at its cost.
-    The rest is what the period was expected to bring.
+    `earning` is what a year's service adds to each. The rest is what the period was expected to bring.
     """
 
     fixed: Floats
@@ -71,6 +71,7 @@ class Rolled:
     fixed_benefits: float
     indexed_benefits: float
     service_cost: float
+    earning: Floats
 
 
 def roll(plan: Plan, period: Period) -> Rolled:
@@ -78,12 +79,12 @@ def roll(plan: Plan, period: Period) -> Rolled:
     owed = schedule(plan.bare(), whole + 1)
     terms, by_year = owed.terms, owed.owed[: whole + 1].copy()
     by_year[:, 1] *= plan.increases.expected(terms + np.arange(whole + 1)[:, None])
-    earned = part * owed.bought[whole + 1] * np.array([1 - plan.indexed, plan.indexed])
-    fixed, indexed = np.array([moved_up(stream, part) for stream in by_year[whole]]) + earned
+    earning = owed.bought[whole + 1] * np.array([1 - plan.indexed, plan.indexed])
+    fixed, indexed = np.array([moved_up(stream, part) for stream in by_year[whole]]) + part * earning
     older = period.after(plan.cash_flows)
     value = float(older @ (1 + period.rate) ** -terms + (fixed + indexed - older) @ plan.discount(terms))
     if value < 1e-3:
         raise InputError("By that date the study has no benefits left to pay. Check the date, or give new cash flows.")
     paid = np.hstack([by_year[:whole, :, 0].T, by_year[whole]])
     service_cost = period.during(plan.service_costs(whole + 3))
-    return Rolled(fixed, indexed, value, period.during(paid[0]), period.during(paid[1]), service_cost)
+    return Rolled(fixed, indexed, value, period.during(paid[0]), period.during(paid[1]), service_cost, earning)

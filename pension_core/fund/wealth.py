@@ -202,7 +202,7 @@ class Run:
         ends = [0, *accumulate(map(math.prod, shapes))]
         memory = aligned((ends[-1],), self._kind)
         work = Work._make(memory[ends[place] : ends[place + 1]].reshape(shape) for place, shape in enumerate(shapes))
-        work.sums[:] = 0
+        work.sums[:] = work.ledger[:] = 0
         return work
 
     def _typed(self, inputs: _Inputs) -> _Inputs:

@@ -5,12 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from pension_core.analyses.advice.alternatives import would_help
-from pension_core.analyses.advice.decision import decide, held, unchanged
-from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget, target_out_of_reach
+from pension_core.analyses.advice.decision import decide, held, stays_put, unchanged
+from pension_core.analyses.advice.notes import (
+    goal_out_of_reach,
+    notes,
+    over_budget,
+    target_out_of_reach,
+    under_the_discount_rate,
+)
 from pension_core.analyses.advice.option import Option
 from pension_core.analyses.notes import on_basis
 from pension_core.basis import Basis
-from pension_core.reporting.formats import Format, counted, listed, money, percent
+from pension_core.reporting.blocks import Figure
+from pension_core.reporting.formats import Format, counted, listed, money, percent, term
 from pension_core.reporting.strategies import ADOPTED, ADVISED, TODAY, UNCHANGED
 from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats
@@ -46,6 +53,8 @@ def headline(basis: Basis) -> str:
         words += "; even so, the goal is out of reach"
     if decision.advised.riskier_than(held(basis)):
         words += "; its bad case is worse than today's"
+    if under_the_discount_rate(basis):
+        words += "; it earns less than our discount rate"
     return f"{words[0].upper()}{words[1:]}."
 
 
@@ -122,6 +131,15 @@ def goal_in_words(basis: Basis) -> str:
     )
 
 
+def goal_figure(basis: Basis, odds: str | None, detail: str, meaning: str = "") -> Figure:
+    """A basis would make its label too long, and so goes beneath."""
+    goal, label = basis.study.goal, f"Chance of {goal_in_words(basis)}"
+    if goal.basis:
+        label = f"Chance of our goal in {counted(basis.horizon, 'year')}"
+        detail = f"It is {percent()(goal.funding_ratio)} funded{on_basis(basis.study, goal.basis)}. {detail}"
+    return Figure(label, odds and odds.capitalize(), percent(), detail, meaning)
+
+
 def bad_future(basis: Basis) -> str:
     return f"1 future in {1 / (1 - basis.study.objective.confidence):.0f}"
 
@@ -170,7 +188,9 @@ def later_rows(basis: Basis, option: Option) -> dict[str, Floats]:
 def _growth_in_words(basis: Basis, option: Option) -> str:
     now, today = (percent()(basis.growth_share(row)) for row in (option.row, basis.todays_mix))
     words = f"hold {now} in growth assets, against {today} today"
-    if now == today:
+    if now != today and stays_put(basis) and option is decide(basis).advised:
+        words = f"keep to {now} in growth assets, as today's {today} is within its range"
+    elif now == today:
         moved = basis.traded(option.row)
         words = f"keep {now} in growth assets"
         words += f", but move {percent()(moved)} of the fund between holdings" if moved >= _WORTH_SAYING else ""
@@ -206,5 +226,5 @@ def payment_in_words(basis: Basis, option: Option) -> str:
     if funding.rule == "us_minimum":
         terms = ", on top of the legal minimum"
     if option.payment == held(basis).payment:
-        return f"keep the sponsor's extra {amount} a year for {counted(option.years, 'year')}{terms}"
-    return f"ask the sponsor for an extra {amount} a year for {counted(option.years, 'year')}{terms}"
+        return f"keep the sponsor's extra {amount} a year for {term(option.years)}{terms}"
+    return f"ask the sponsor for an extra {amount} a year for {term(option.years)}{terms}"

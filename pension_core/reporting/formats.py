@@ -98,6 +98,12 @@ def period(length: float) -> str:
     return counted(round(12 * length, 1), "month") if length < 1 else counted(round(length, 2), "year")
 
 
+def term(years: float) -> str:
+    """'3 years and 6 months', to the nearest month."""
+    whole, months = divmod(round(12 * years), 12)
+    return " and ".join([counted(whole, "year")] * bool(whole) + [counted(months, "month")] * bool(months or not whole))
+
+
 def listed(words: list[str]) -> str:
     """'a, b and c'."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

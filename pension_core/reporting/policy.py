@@ -2,7 +2,7 @@
 
 from pension_core.analyses.policy import steady_under_policy
 from pension_core.basis import Basis
-from pension_core.reporting.formats import Format, counted, money
+from pension_core.reporting.formats import Format, counted, money, term
 
 
 def payment_format(basis: Basis) -> Format:
@@ -21,7 +21,7 @@ def policy_sentence(basis: Basis, with_extra: bool = True) -> str:
     adopted = basis.study.policy
     if adopted.payment and with_extra:
         extra = money(basis, adopted.payment)(adopted.payment)
-        limits.append(f"the sponsor adds {extra} a year for {counted(adopted.payment_years, 'year')}, towards our goal")
+        limits.append(f"the sponsor adds {extra} a year for {term(basis.payments_left)}, towards our goal")
     return "; ".join([_rule(basis), *limits]) + "."
 
 
@@ -30,16 +30,16 @@ def steady_sentence(basis: Basis) -> str:
     years = steady.years_to_full_funding
     if years == 0:
         later = (steady.deficits > 1e-4).nonzero()[0]
-        return "If all goes as assumed, " + (
+        return "If the assets earn just the discount rate, " + (
             f"a deficit opens in year {later[0]}." if later.size else "no deficit opens."
         )
     if years is None:
         least = int(steady.deficits[: max(int((steady.liabilities > 0.25).sum()), 1)].argmin())
         left = f": at its smallest, in year {least}, it is {amount(steady.deficits[least] * basis.books.liabilities)}"
-        return f"If all goes as assumed, the deficit is never paid off{left if least else ''}."
+        return f"If the assets earn just the discount rate, the deficit is never paid off{left if least else ''}."
     peak = int(steady.deficits[:years].argmax())
     grows = f"peaks at {amount(steady.deficits[peak] * basis.books.liabilities)} in year {peak}, and " if peak else ""
-    return f"If all goes as assumed, the deficit {grows}has gone in {counted(years, 'year')}."
+    return f"If the assets earn just the discount rate, the deficit {grows}has gone in {counted(years, 'year')}."
 
 
 def _rule(basis: Basis) -> str:

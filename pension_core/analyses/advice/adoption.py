@@ -18,6 +18,7 @@ from pension_core.errors import InputError
 from pension_core.fund.liabilities import OWN
 from pension_core.study.changes import change
 from pension_core.study.record import Study
+from pension_core.study.sections.monitor import PAYMENTS_LEFT, nearest
 from pension_core.study.sections.policy import Adoption
 
 
@@ -45,15 +46,17 @@ def adopt(study: Study, key: str | None = None) -> Study:
     if key == "current" and study.policy.steps:
         policy = study.policy.model_dump(exclude_none=True, exclude={"reached", "traded_at"})
     policy |= as_stored(option.rule, basis.each("key").tolist())
-    policy |= {"payment": option.payment, "payment_years": option.years}
+    goes_on = option is decision.current and bool(option.payment)
+    years_to_pay = study.monitor.left("policy.payment_years", study.policy.payment_years) if goes_on else option.years
+    policy |= {"payment": option.payment, "payment_years": max(nearest(years_to_pay), 1)}
     paid, years = study.policy.paid_today
     implied = paid == (option.payment if "traded_from" in policy else 0)
     policy |= {"earlier_payment": None if implied else paid, "earlier_payment_years": 1 if implied else years}
     if not (study.policy.adoption and key == "current" and decision.change_nothing and _just_adopted(basis)):
         policy["adoption"] = adoption_of(basis, option)
     clocks = {key: left for key, left in study.monitor.years_left.items() if not key.startswith("policy.")}
-    if left := clocks.get("goal.payment_years", clocks.get("objective.horizon")):  # its payments end with the goal's
-        clocks["policy.payment_years"] = left
+    if option.payment and (years_to_pay % 1 or option.years % 1):
+        clocks |= {"policy.payment_years": years_to_pay, PAYMENTS_LEFT: option.years}
     changes = {"policy": policy, "objective.surplus_target": max(target, LOWEST_TARGET), "monitor.years_left": clocks}
     return change(drop_policy(study), changes)
 

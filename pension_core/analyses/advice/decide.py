@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses.advice.alternatives import candidates, met_target, rung_on_target, rungs, would_help
 from pension_core.analyses.advice.checks import if_wrong, steps
-from pension_core.analyses.advice.decision import ADVICE, decide, unchanged
+from pension_core.analyses.advice.decision import ADVICE, decide, stays_put, unchanged
 from pension_core.analyses.advice.notes import goal_out_of_reach, notes, over_budget
 from pension_core.analyses.advice.option import Option
 from pension_core.analyses.position.liquidity import thin_cover
@@ -25,6 +25,10 @@ def holdings_today(basis: Basis) -> Floats:
 def holdings_under(basis: Basis, row: Floats) -> Floats:
     """The same, for a policy's first year, leaving out the payment that comes in."""
     return np.append(row[:-1], basis.overlay(row)) * basis.books.assets
+
+
+def advised_holdings(basis: Basis) -> Floats:
+    return holdings_today(basis) if stays_put(basis) else holdings_under(basis, decide(basis).advised.row)
 
 
 def _scores(basis: Basis, card: Scorecard) -> dict[str, float]:
@@ -65,7 +69,7 @@ def _advice(basis: Basis) -> dict[str, Any]:
 
 def summary(basis: Basis) -> dict[str, Any]:
     decision, rivals, on_target = decide(basis), candidates(basis), rung_on_target(basis)
-    trades = holdings_under(basis, decision.advised.row) - holdings_today(basis)
+    trades = advised_holdings(basis) - holdings_today(basis)
     curves = {
         key: [
             {"surplus_target": met_target(basis, one), **_described(basis, one, key)} for one in rungs(basis, gliding)

@@ -70,7 +70,7 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
     place, reason = chooser.pick()
     rung = Option.priced(goal, basis.ladder.rule(place))
     descent, glide = chooser.glide_path(place, rung)
-    chosen, current = glide or rung, Option.of(goal, basis.rule, policy.payment, policy.payment_years)
+    chosen, current = glide or rung, Option.of(goal, basis.rule, policy.payment, basis.payments_left)
     stands = chooser.stands_against(chosen, reason)
     advised = _kept(basis, current, chooser.standard) if stands else chosen
     return Decision(
@@ -82,16 +82,17 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
 def held(basis: Basis) -> Option:
     """Today's policy: the one in force, but until its trades are made what the fund holds and pays."""
     decision = decide(basis)
-    return (
-        Option.of(decision.goal, basis.held_rule, *basis.study.policy.paid_today)
-        if basis.awaits_trades
-        else decision.current
-    )
+    return Option.of(decision.goal, basis.held_rule, *basis.paid_today) if basis.awaits_trades else decision.current
 
 
 def keeps_todays(basis: Basis) -> bool:
     """Whether the advice is today's policy, just as it is."""
     return decide(basis).change_nothing and not basis.awaits_trades
+
+
+def stays_put(basis: Basis) -> bool:
+    """Whether an adopted policy stands with every holding in its range, so that nothing need be traded."""
+    return decide(basis).stands and bool(basis.study.policy.steps) and not basis.awaits_trades
 
 
 @memo
@@ -113,7 +114,7 @@ def _kept(basis: Basis, current: Option, standard: Option) -> Option:
     goal, chance = basis.study.goal.chance, current.marks.chance
     if not current.payment and not standard.payment:
         return current
-    same_period = basis.study.goal.payment_years is None or current.years == standard.years
+    same_period = basis.study.goal.payment_years is None or abs(current.years - standard.years) < 1
     if basis.study.policy.steps and goal and same_period and not basis.above_ceiling:
         nearest = np.clip(chance, min(goal, standard.marks.chance), standard.marks.chance)
         if abs(chance - nearest) <= CHANCE_POINTS and (standard.payment or chance <= goal + CHANCE_POINTS):

@@ -17,11 +17,13 @@ from pension_core.strategies.engine import final_ratios, final_surplus, outcome
 from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import Rule
 from pension_core.strategies.scorecard import Marks, Scorecard, mark
+from pension_core.support.arrays import Floats
 from pension_core.support.memo import Keyed, memo, recall
 from pension_core.support.risk import ranked
 
 _ROUNDING = 2e-6  # of single precision
 _LEAST, _MOST = 1e-6, 4.0  # a year, as shares of the liabilities: only a cap or a holiday can leave the most short
+_PILED_UP = 0.01  # of the futures, at one ratio
 _NEAR_ENOUGH, _SECANT_STEPS = (0.01, 0.08), 6  # how short a first, and a later, step ends a rough search
 
 
@@ -35,7 +37,7 @@ class Goal(Keyed):
     conditions: Conditions
     policy: FundingPolicy
     chance: float | None
-    years: int
+    years: float
     liabilities: float
     under_way: bool = False
 
@@ -46,11 +48,13 @@ class Goal(Keyed):
         conditions = Conditions(
             basis.world, basis.opening, policy, basis.study.objective.confidence, goal.funding_ratio, basis.goal_basis
         )
-        chance, years = None if basis.above_ceiling else goal.chance, min(goal.payment_years or math.inf, basis.horizon)
-        return cls(conditions, policy or basis.policy, chance, int(years), basis.books.liabilities, basis.under_way)
+        periods = {"goal.payment_years": goal.payment_years, "objective.horizon": basis.horizon}
+        years = max(min(basis.study.monitor.left(key, typed) for key, typed in periods.items() if typed), 1)
+        chance = None if basis.above_ceiling else goal.chance
+        return cls(conditions, policy or basis.policy, chance, years, basis.books.liabilities, basis.under_way)
 
     def paying(self, payment: float) -> Conditions:
-        policy = with_extra(self.policy, payment / self.liabilities, self.years)
+        policy = with_extra(self.policy, payment / self.liabilities, self.years, self.conditions.world.years)
         return replace(self.conditions, pay=policy if policy.varies or policy.call or policy.extra else None)
 
     def card(self, rule: Rule, payment: float) -> Scorecard:
@@ -118,13 +122,26 @@ def _search(goal: Goal, rule: Rule, guess: float | None, rough: bool) -> tuple[f
     ends = _LEAST * goal.liabilities, _MOST * goal.liabilities
 
     def least(chance: float) -> float | None:
-        rank = drawn.swap.shape[-1] - math.ceil(chance * drawn.swap.shape[-1] - 1e-9)
-        return _root(lambda one: per_gap * (target - _ROUNDING - ranked(ratios(one), rank)), guess or 0.0, *ends, rough)
+        return _root(lambda one: per_gap * _gap(ratios(one), target - _ROUNDING, chance), guess or 0.0, *ends, rough)
 
     if (payment := least(goal.chance)) is not None:
         return payment, goal.chance
     nearest = math.floor(100 * np.mean(ratios(ends[1]) >= target - _ROUNDING)) / 100
     return (least(nearest) or 0.0) if nearest else 0.0, nearest
+
+
+def _gap(ratios: Floats, target: float, chance: float) -> float:
+    """By how much every ratio must rise to reach the target with that chance. With some to spare, it is negative.
+
+    Futures that have bought out all end at the ceiling, which hides how much they had to spare. That is then judged
+    from the chance, as if the futures lay as thickly above the target as they do below it.
+    """
+    last = ranked(ratios, ratios.size - math.ceil(chance * ratios.size - 1e-9))
+    if last < target or np.mean(np.abs(ratios - last) < 5 * _ROUNDING) < _PILED_UP:
+        return target - last
+    short = target - ratios[ratios < target]
+    spare = float(short.mean()) * math.log(max(1 - chance, 1e-9) * ratios.size / short.size) if short.size else 1.0
+    return min(target - last, -spare)
 
 
 def _root(short: Callable[[float], float], guess: float, least: float, most: float, rough: bool) -> float | None:

@@ -5,16 +5,33 @@ from pension_core.analyses.notes import on_basis
 from pension_core.analyses.papers.optimisers import broken_limits, terms_notes
 from pension_core.basis import Basis
 
+_A_TENTH = 0.001
 _A_POINT = 0.01001  # what no more risk than is needed may give up, with its rounding
 
 
 def notes(basis: Basis) -> list[str]:
     found = [*_unmet(basis), *_given_up(basis), *terms_notes(basis), *basis.world.notes]
+    if gap := under_the_discount_rate(basis):
+        rate, rise = basis.books.valuation.rate, gap * basis.books.valuation.duration
+        found.append(
+            f"This mix is expected to earn {rate - gap:.1%} a year, under the {rate:.1%} at which the liabilities are "
+            f"valued. Ask the actuary before the vote: a discount rate that low would add about {rise:.0%} to them, "
+            "and raise the regular contributions. These figures leave that out."
+        )
     if (cut := decide(basis).advised.card.hedge_cut) >= 0.005:
         found.append(f"In {cut:.0%} of futures the collateral runs short in some year, and the hedge is cut.")
     if basis.study.compare.contributions != "regular":
         found.append("Compare and Stress override our funding policy, so their figures differ from these.")
     return found
+
+
+def under_the_discount_rate(basis: Basis) -> float:
+    """A fixed one rests on the assets' expected return. By how much would a new mix fall short, if it earns less?"""
+    decision, means, rate = decide(basis), basis.market.long_run.mean[1:], basis.plan.fixed_rate
+    ours = float(decision.advised.row[:-1] @ means)
+    if rate is None or decision.stands or ours > min(rate, float(basis.todays_mix @ means)) - _A_TENTH:
+        return 0.0
+    return rate - ours
 
 
 def over_budget(basis: Basis) -> bool:

@@ -30,7 +30,7 @@ class Option:
 
     rule: Rule
     payment: float
-    years: int
+    years: float
     conditions: Conditions
     card: Scorecard
     marks: Marks
@@ -38,8 +38,8 @@ class Option:
     ratio: float
 
     @classmethod
-    def of(cls, goal: Goal, rule: Rule, payment: float, years: int | None = None) -> "Option":
-        years = years if years and payment else goal.years
+    def of(cls, goal: Goal, rule: Rule, payment: float, years: float | None = None) -> "Option":
+        years = years if years is not None and payment else goal.years
         conditions = replace(goal, years=years).paying(payment)
         start, owed = conditions.opening, goal.futures(False).liabilities
         first, card = first_call(start, owed, conditions.pay), scored(conditions, rule)

@@ -1,27 +1,31 @@
 """The rest of a study, some months later: its payroll, its payments and every period that has a calendar date."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from pension_core.analyses.meetings.calendar import Clocks
+from pension_core.analyses.meetings.calendar import Clocks, between_valuations
+from pension_core.analyses.meetings.owing import Owing
 from pension_core.basis import Basis
 from pension_core.fund.accumulation import todays_payments
 from pension_core.fund.rolling import Period
 from pension_core.kernels.records import DEFICIT, LAYERS
 from pension_core.strategies.contributions import Amortisation
 from pension_core.study.record import Study
+from pension_core.study.sections.monitor import PAYMENTS_LEFT
 
 Keys = dict[str, Any]
 
 
-def aged(basis: Basis, period: Period, assets: float, gain: float) -> Keys:
-    """`gain` is what the `assets` earned beyond the plan's own rate."""
+def aged(basis: Basis, period: Period, owed: Owing, assets: float, gain: float, extra: float) -> Keys:
+    """`gain` is what the `assets` earned beyond the plan's own rate, and `extra` what came of the extra payment."""
     study = basis.study
+    clocks = Clocks(study.monitor, period.years)
+    keys = _activity(basis, period, clocks, owed.accrual)
     if not period.years:
-        return {}
-    clocks = Clocks(study.monitor.years_left, period.years)
-    keys = _activity(basis, period, clocks) | _schedules(study, period, clocks) | _policy(study, clocks)
+        return keys
+    keys |= _schedules(study, period, clocks) | _policy(basis, clocks, extra)
     keys |= _layers(basis, period, clocks, assets, gain)
     periods = (
         {"goal.payment_years": study.goal.payment_years, "objective.horizon": basis.horizon}
@@ -34,8 +38,8 @@ def aged(basis: Basis, period: Period, assets: float, gain: float) -> Keys:
     return keys | {"monitor.years_left": clocks.left}
 
 
-def _activity(basis: Basis, period: Period, clocks: Clocks) -> Keys:
-    """All that follows the active members' pay."""
+def _activity(basis: Basis, period: Period, clocks: Clocks, dearer: float) -> Keys:
+    """All that follows the active members' pay. New benefits are `dearer` by a factor."""
     study, plan, own = basis.study, basis.promises, basis.study.liabilities
     keys: Keys = {}
     if own.status == "closed":
@@ -43,7 +47,7 @@ def _activity(basis: Basis, period: Period, clocks: Clocks) -> Keys:
     ahead = len(own.forecast.payroll) + int(period.years) + 3
     pay, service_costs = (
         period.after(plan.with_pay(ahead)),
-        period.after(plan.service_costs(ahead)) * basis.books.liabilities,
+        period.after(plan.service_costs(ahead)) * basis.books.liabilities * dearer,
     )
     payroll = (plan.payroll or 0.0) * basis.books.liabilities
     keys["fund.contributions"] = _tidy(study.fund.contributions * pay[0])
@@ -91,13 +95,17 @@ def _schedules(study: Study, period: Period, clocks: Clocks) -> Keys:
     return keys
 
 
-def _policy(study: Study, clocks: Clocks) -> Keys:
-    policy = study.policy
+def _policy(basis: Basis, clocks: Clocks, extra: float) -> Keys:
+    """An extra payment runs to its very day, and what is left of it goes by what has been paid."""
+    policy = basis.study.policy
     keys: Keys = {}
     for payment in ("payment", "earlier_payment"):
         if getattr(policy, payment):
-            left = clocks.count_down(f"policy.{payment}_years", getattr(policy, f"{payment}_years"))
-            keys |= {f"policy.{payment}_years": max(left, 1)} | ({} if left else {f"policy.{payment}": 0})
+            key = f"policy.{payment}_years"
+            keys[key] = max(clocks.count_down(key, getattr(policy, f"{payment}_years")), 1)
+            keys |= {} if clocks.left[key] > 0 else {f"policy.{payment}": 0}
+    if policy.payment:
+        clocks.left[PAYMENTS_LEFT] = round(basis.payments_left - extra / policy.payment, 8)
     if any(step.year for step in policy.steps) and (passed := clocks.passed("policy.steps")):
         first = max(step.year for step in policy.steps if step.year <= passed)
         keys["policy.steps"] = [
@@ -107,20 +115,22 @@ def _policy(study: Study, clocks: Clocks) -> Keys:
 
 
 def _layers(basis: Basis, period: Period, clocks: Clocks, assets: float, gain: float) -> Keys:
-    """Once a year the latest base joins those that are owed. Smoothing takes the period's gain in by degrees."""
+    """The base that a valuation sets joins those that are owed as soon as its date is left behind."""
     rule, funding, size = basis.policy.deficit, basis.study.funding, basis.books.liabilities
     keys: Keys = {}
     if not isinstance(rule, Amortisation):
         return keys
-    if (span := rule.smoothing_years) > 1:
-        deferred = size * rule.deferred * max(1 - period.years / (span - 1), 0) - gain * max(1 - period.years / span, 0)
-        keys["funding.smoothed_assets"] = _tidy(assets + deferred)
+    since = clocks.since_valuation()
+    if rule.smoothing_years > 1:
+        parts = _deferred(basis, rule, period, since, gain)
+        keys["monitor.deferred"] = [{"amount": amount, "years": years} for years, amount in parts.items()]
+        keys["funding.smoothed_assets"] = _tidy(assets + sum(parts.values()))
     if not rule.closed:
         return keys
     layers, passed = {layer.years: 0.0 for layer in funding.owed} | {rule.years: 0.0}, clocks.passed("funding.owed")
     for layer in funding.owed:
         layers[layer.years] += layer.payment
-    if passed:
+    if not between_valuations(basis.study.monitor):
         ledger = todays_payments(basis.opening.assets, basis.owed, basis.policy, None)[1]
         layers[rule.years] += size * float(ledger[LAYERS])
         layers = {} if rule.law and ledger[DEFICIT] <= 0 else layers
@@ -131,6 +141,20 @@ def _layers(basis: Basis, period: Period, clocks: Clocks, assets: float, gain: f
         if years > passed and abs(payment) > 1e-9 * size
     ]
     return keys
+
+
+def _deferred(basis: Basis, rule: Amortisation, period: Period, since: float, gain: float) -> dict[float, float]:
+    """Losses that smoothing leaves out, by the years that each has to run. A figure that was typed counts as one."""
+    span, size, typed = rule.smoothing_years, basis.books.liabilities, rule.deferred * basis.books.liabilities
+    parts = [(one.years, one.amount) for one in basis.study.monitor.deferred]
+    if abs(sum(amount for _, amount in parts) - typed) > 1e-6 * size:
+        parts = [(span - 1, typed)]
+    left = [(years - period.years, amount * (1 - period.years / years)) for years, amount in parts]
+    found: dict[float, float] = defaultdict(float)
+    for years, amount in [*left, (span - since, -gain * min(1 - since / span, 1))]:
+        if years > 1e-4:
+            found[round(years, 4)] += amount
+    return {years: _tidy(amount) for years, amount in sorted(found.items())}
 
 
 def _tidy(amount: float) -> float:

@@ -3,7 +3,10 @@
 import calendar
 import datetime
 import math
-from collections.abc import Mapping
+
+from pension_core.study.sections.monitor import TO_VALUATION, Monitor, nearest
+
+_NEARLY = 1 / 8  # of a year
 
 
 def _last_day(year: int, month: int) -> int:
@@ -23,24 +26,30 @@ def months_later(date: datetime.date, months: int) -> datetime.date:
     return datetime.date(year, month + 1, last if date.day == _last_day(date.year, date.month) else min(date.day, last))
 
 
-def _nearest(years: float) -> int:
-    return math.floor(years + 0.5 + 1e-6)
+def between_valuations(monitor: Monitor) -> bool:
+    """The study's first date is taken for a valuation's, and so is each of its anniversaries."""
+    return monitor.years_left.get(TO_VALUATION, 0.0) > _NEARLY
 
 
 class Clocks:
     """Each goes by a key of the study. What is `left` of each is kept unrounded, so that quarters add up."""
 
-    def __init__(self, kept: Mapping[str, float], years: float) -> None:
-        self._kept, self._years, self.left = kept, years, dict[str, float]()
+    def __init__(self, monitor: Monitor, years: float) -> None:
+        self._monitor, self._years, self.left = monitor, years, dict[str, float]()
 
     def count_down(self, key: str, typed: int) -> int:
-        """The years that are left of a period. One that has been typed again since the last update starts afresh."""
-        kept = self._kept.get(key, typed)
-        self.left[key] = round((kept if max(_nearest(kept), 1) == typed else typed) - self._years, 8)
-        return max(_nearest(self.left[key]), 0)
+        """The years that are left of a period."""
+        self.left[key] = round(self._monitor.left(key, typed) - self._years, 8)
+        return max(nearest(self.left[key]), 0)
 
     def passed(self, key: str) -> int:
         """The whole years by which several periods all move up."""
-        behind = min(max(self._kept.get(key, 0.0), -0.5), 0.5) - self._years
-        self.left[key] = round(behind - _nearest(behind), 8)
-        return -_nearest(behind)
+        behind = min(max(self._monitor.years_left.get(key, 0.0), -0.5), 0.5) - self._years
+        self.left[key] = round(behind - nearest(behind), 8)
+        return -nearest(behind)
+
+    def since_valuation(self) -> float:
+        """In years, from the last one before this period to the period's end."""
+        due = min(self._monitor.years_left.get(TO_VALUATION, 0.0), 1 + _NEARLY)
+        self.left[TO_VALUATION] = round(due + max(math.floor(_NEARLY - due) + 1, 0) - self._years, 8)
+        return 1 - self.left[TO_VALUATION]

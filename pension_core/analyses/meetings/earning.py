@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from pension_core.analyses.meetings.news import FRACTIONS, ON_ASSETS, News, named
+from pension_core.analyses.meetings.news import FRACTIONS, ON_ASSETS, News, is_unusual, named
 from pension_core.analyses.meetings.owing import Owing
 from pension_core.basis import Basis
 from pension_core.basis.exposure import exposure
@@ -75,7 +75,7 @@ def earning(basis: Basis, news: News, period: Period, curve: Curve, owed: Owing,
             f"net. No return can explain that. Give every amount in the study's unit, {basis.study.fund.unit}s."
         )
     growth = float(brentq(lambda one: closing(one) - assets, least, most, xtol=1e-14))
-    grown, assumed = _shared_out(basis, grown, growth - swaps, word)
+    grown, assumed = _shared_out(basis, grown, growth - swaps, word, period.years)
     drifted = _settled(mix * grown, swaps, basis)
     if news.holdings is not None:
         drifted = basis.mix_of(news.holdings) / assets * growth
@@ -128,7 +128,7 @@ def _agreed(words: dict[str, float]) -> str:
     return first
 
 
-def _shared_out(basis: Basis, grown: Floats, total: float, word: str) -> tuple[Floats, str]:
+def _shared_out(basis: Basis, grown: Floats, total: float, word: str, years: float) -> tuple[Floats, str]:
     """So that the holdings make up the `total` growth."""
     mix, bold, by_curve = (
         basis.todays_mix,
@@ -138,11 +138,12 @@ def _shared_out(basis: Basis, grown: Floats, total: float, word: str) -> tuple[F
     if word == "stocks_return":
         return grown, f"{by_curve}, and every holding followed stocks as far as it does in a stress."
     rest = float(total - mix @ (grown * ~bold)) / max(float(mix @ bold), 1e-12)
+    rare = is_unusual("stocks_return", rest - 1, years) and abs(total - mix @ grown) > _LIKE_A_TRADE
+    check = " That is rare: check the assets' date, and the direction of the move in rates." * bool(rare)
     if _LIKELY_GROWTH[0] < rest < _LIKELY_GROWTH[1]:
-        return np.where(bold, rest, grown), f"{by_curve}, which leaves {rest - 1:+.1%} for the growth assets."
-    return grown * max(total, 1e-6) / float(
-        mix @ grown
-    ), "What the curve does not explain is spread over all the holdings."
+        return np.where(bold, rest, grown), f"{by_curve}, which leaves {rest - 1:+.1%} for the growth assets.{check}"
+    spread = grown * max(total, 1e-6) / float(mix @ grown)
+    return spread, f"The curve leaves {total - mix @ grown:+.1%} unexplained, which is spread over all holdings.{check}"
 
 
 def _settled(values: Floats, swaps: float, basis: Basis) -> Floats:

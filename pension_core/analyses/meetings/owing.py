@@ -18,7 +18,8 @@ class Owing:
     """`rates`, `inflation` and `actuary` are what each added. `keys` are the study's new ones.
 
     `by_rates` and `by_inflation` are what the first two multiplied the market value by, and `prices` is the period's
-    rise over the expected one. The expected flows are kept beside those that were used.
+    rise over the expected one. `accrual` is what they multiply the cost of new benefits by. The expected flows are kept
+    beside those that were used.
     """
 
     keys: dict[str, Any]
@@ -29,6 +30,7 @@ class Owing:
     by_rates: float
     by_inflation: float
     prices: float
+    accrual: float
     benefits: float
     service_cost: float
     expected: dict[str, float]
@@ -62,6 +64,8 @@ def owing(basis: Basis, news: News, period: Period, curve: Curve) -> Owing:
     market = curve.plus(books.spread).discount(times)
     own = market if basis.plan.fixed_rate is None else books.discounting.discount(times)
     revalued, value = float(before @ own), float(after @ own)
+    cost = float(rolled.earning.sum(axis=0) @ basis.plan.discount(times)) * (not basis.plan.ageless)
+    new_cost = float((rolled.earning[0] + rolled.earning[1] * new.expected(times) / old.expected(times)) @ own)
     weights = own * new.expected(times)
     share = min(round(float(in_new_prices @ weights / ((fixed + in_new_prices) @ weights)), 8), 1.0)
     flows = after / indexation(share, new, times) * (news.liabilities or value) / value
@@ -83,6 +87,7 @@ def owing(basis: Basis, news: News, period: Period, curve: Curve) -> Owing:
         by_rates=float(before @ market / (before @ (1 + books.at_market.rate) ** -times)),
         by_inflation=float(after @ market / (before @ market)),
         prices=prices,
+        accrual=new_cost / cost if cost else 1.0,
         benefits=benefits,
         service_cost=service_cost,
         expected=expected,

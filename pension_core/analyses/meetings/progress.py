@@ -74,6 +74,14 @@ def progress(basis: Basis) -> Progress:
     )
 
 
+def goal_by_month(basis: Basis, found: Progress) -> Floats:
+    """On our own basis. The gap to another closes as the payments draw nearer."""
+    owed = basis.owed
+    ratios = basis.study.goal.funding_ratio * owed.bases[basis.goal_basis][:, 0] / np.maximum(owed.values[:, 0], 1e-12)
+    years = basis.plan.ratio_years(owed.values) + 1
+    return np.asarray(np.interp(found.times - found.meetings[-1], np.arange(years), ratios[:years]))
+
+
 def _by_month(yearly: Floats, times: Floats) -> Floats:
     """Within a year the middle moves evenly, and the distance from it as the root of time does."""
     years, gaps = np.arange(yearly.shape[1]), yearly - yearly[2]

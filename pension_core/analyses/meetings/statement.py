@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pension_core.basis import Basis
+from pension_core.basis.exposure import exposure
 from pension_core.errors import InputError
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.statements import name_key, read_statement
@@ -11,6 +12,7 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 
 SWAPS, LEFT_OUT = "(swaps)", "(none)"
+_CREDIT_BETA = 0.05
 _NOTICED = 0.01  # of the fund
 
 
@@ -34,7 +36,7 @@ def known(basis: Basis, lines: Mapping[str, float]) -> dict[str, str]:
 
 
 def holdings(basis: Basis, lines: Mapping[str, float], matched: Mapping[str, str]) -> dict[str, float]:
-    """The swaps' value is set against the collateral, from which it would be settled."""
+    """The swaps' value is set against the collateral, from which it would be settled: credit only as a last resort."""
     if unknown := [line for line in lines if line not in matched]:
         raise InputError(
             f"These lines of the statement match no holding: {'; '.join(unknown[:12])}. Say once what each is, on the "
@@ -48,6 +50,8 @@ def holdings(basis: Basis, lines: Mapping[str, float], matched: Mapping[str, str
         )
     totals = {key: sum(value for line, value in lines.items() if matched[line] == key) for key in choices(basis)}
     values, backing = basis.mix_of(totals), basis.collateral if basis.collateral.any() else ~basis.each("illiquid")
+    if values @ (safest := backing & (exposure(basis).betas < _CREDIT_BETA)) > abs(totals[SWAPS]):
+        backing = safest
     values = values + totals[SWAPS] * values * backing / (values @ backing or 1)
     if values.min() < 0 or not values.any():
         name = basis.holdings[int(values.argmin())].name

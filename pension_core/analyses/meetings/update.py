@@ -19,7 +19,7 @@ from pension_core.analyses.meetings.news import News, doubts, is_unusual, named,
 from pension_core.analyses.meetings.owing import Owing, owing
 from pension_core.analyses.meetings.verdict import at_an_update
 from pension_core.analyses.papers.optimisers import check_horizon
-from pension_core.analyses.policy import steady_under_policy
+from pension_core.analyses.policy import funding_policy, steady_under_policy
 from pension_core.basis import Basis
 from pension_core.basis.editing import returns_note, returns_on
 from pension_core.errors import InputError
@@ -54,13 +54,14 @@ def update(study: Study, news: News) -> Update:
     assert study.fund.date
     books, quoted = basis.books, _new_curve(study, news)
     period, curve = Period(years, basis.plan.lead, books.valuation.rate), quoted.zeros()
-    owed, expected = owing(basis, news, period, curve), _expected_contributions(basis, period)
+    owed, (regular, extra) = owing(basis, news, period, curve), _expected_contributions(basis, period)
+    expected = regular + extra
     paid, expenses = expected if news.contributions is None else news.contributions, _expenses(basis, period)
     flows = paid - expenses - owed.benefits
     held = earning(basis, news, period, curve, owed, flows)
     gain = held.assets - books.assets * period.growth - flows * period.carried(period.growth)
 
-    keys = owed.keys | aged(basis, period, held.assets, gain) | _policy_keys(basis)
+    keys = owed.keys | aged(basis, period, owed, held.assets, gain, paid - regular) | _policy_keys(basis)
     keys |= {
         basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, held.mix, strict=True)
     }
@@ -108,10 +109,20 @@ def _new_curve(study: Study, news: News) -> DiscountCurve:
     return validate_section(DiscountCurve, "curve", quoted)
 
 
-def _expected_contributions(basis: Basis, period: Period) -> float:
-    """Under the policy in force, level within each year but for the growth of pay."""
+def _expected_contributions(basis: Basis, period: Period) -> tuple[float, float]:
+    """Under the policy in force: the regular ones, and then the extra payment.
+
+    The first are level within each year but for the growth of pay. The second is paid evenly, unless it is ahead.
+    """
     yearly, pay = steady_under_policy(basis).contributions, basis.promises.with_pay(int(period.years) + 3)
-    return basis.books.liabilities * period.evenly(yearly) * period.during(pay) / (period.evenly(pay) or 1)
+    adopted, policy, size, extra = basis.study.policy, funding_policy(basis), basis.books.liabilities, 0.0
+    if policy and policy.extra:
+        planned = np.pad(policy.extra.amounts, (0, yearly.size - policy.extra.amounts.size))
+        due = np.minimum(planned, yearly)  # less, under a cap or after a buy-out
+        years = basis.study.monitor.left("policy.payment_years", adopted.payment_years) - period.years
+        count, made = max(basis.payments_left - max(years, 0), 0), period.evenly(due) / (period.evenly(planned) or 1)
+        yearly, extra = yearly - due, adopted.payment * count * made
+    return size * period.evenly(yearly) * period.during(pay) / (period.evenly(pay) or 1), extra
 
 
 def _expenses(basis: Basis, period: Period) -> float:
@@ -120,7 +131,7 @@ def _expenses(basis: Basis, period: Period) -> float:
 
 def _in_force(basis: Basis) -> Option:
     check_horizon(basis)
-    return Option.of(Goal.of(basis), basis.rule, basis.study.policy.payment, basis.study.policy.payment_years)
+    return Option.of(Goal.of(basis), basis.rule, basis.study.policy.payment, basis.payments_left)
 
 
 def _chance(basis: Basis) -> float | None:

@@ -37,6 +37,8 @@ def at_an_update(basis: Basis, chance: float | None) -> Verdict:
         reasons.append("under a year is left to the goal's date")
     if adoption and ratio < (1 - REVIEW_FALL) * adoption.funding_ratio:
         reasons.append(f"funding is over a tenth below its {adoption.funding_ratio:.0%} at adoption")
+    if not adoption and ratio < (1 - REVIEW_FALL) * (first := study.monitor.meetings[0].funding_ratio):
+        reasons.append(f"funding is over a tenth below its {first:.0%} when our records began")
     if chance is not None and not basis.above_ceiling and falls_short(study, chance):
         reasons.append(f"the goal's chance is {chance:.0%}, where we want {study.goal.chance:.0%}")
     return Verdict("review", tuple(reasons)) if reasons else _trading(basis)

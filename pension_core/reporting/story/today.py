@@ -9,7 +9,7 @@ from pension_core.analyses.conditions import ratio_fan
 from pension_core.analyses.notes import ceiling_in_words, on_basis
 from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
-from pension_core.reporting.advice import bad_future, goal_in_words, loss_format, risk_in_words
+from pension_core.reporting.advice import bad_future, goal_figure, goal_in_words, loss_format, risk_in_words
 from pension_core.reporting.blocks import Column, Figure, Table
 from pension_core.reporting.catalogue import topic
 from pension_core.reporting.charts import Axis, Chart, Guide
@@ -38,7 +38,7 @@ def no_change(basis: Basis) -> Page:
         f"{percent()(low)} or below{' on our own basis' * bool(basis.study.goal.basis)}."
     )
     figures = [
-        Figure(f"Chance of {goal_in_words(basis)}", reached.capitalize(), percent(), "With today's policy"),
+        goal_figure(basis, reached, "With today's policy"),
         Figure(
             "Expected funding",
             card["expected_funding_ratio"],

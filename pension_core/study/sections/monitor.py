@@ -1,6 +1,7 @@
 """What is kept from one meeting to the next. Only an update writes it, and nothing recomputes it."""
 
 import datetime
+import math
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -9,6 +10,7 @@ from pension_core.study.fields import FrozenTable, Section, about
 from pension_core.study.sections.fund import MOST_MONEY
 from pension_core.study.sections.market import Share
 
+PAYMENTS_LEFT, TO_VALUATION = "policy.payments", "funding.valuation"  # among the `years_left`
 Call = Literal["review", "trigger", "rebalance", "none"]
 _Money = Annotated[float, Field(gt=0, le=MOST_MONEY)]
 _Sentences = Annotated[tuple[Annotated[str, Field(max_length=2000)], ...], Field(max_length=30)]
@@ -43,6 +45,17 @@ class Line(Section):
     holding: Annotated[str, Field(min_length=1, max_length=60)]
 
 
+class Deferred(Section):
+    """One year's loss that smoothing still leaves out, and takes in evenly over so many `years`. A gain is negative."""
+
+    amount: Annotated[float, Field(ge=-MOST_MONEY, le=MOST_MONEY)]
+    years: Annotated[float, Field(gt=0, le=100)]
+
+
+def nearest(years: float) -> int:
+    return math.floor(years + 0.5 + 1e-6)
+
+
 class Monitor(Section):
     """`years_left` has, before their rounding, the periods that keep a calendar date.
 
@@ -55,5 +68,11 @@ class Monitor(Section):
         about("The actuary's last figure", "Its date. Since then the liabilities are rolled forward."),
     ] = None
     years_left: Numbers = FrozenTable()
+    deferred: Annotated[tuple[Deferred, ...], Field(max_length=100)] = ()
     lines: Annotated[tuple[Line, ...], Field(max_length=1000)] = ()
     undo: Annotated[str, Field(max_length=500_000)] = ""
+
+    def left(self, key: str, typed: int) -> float:
+        """Of the period with this key, unrounded. One that has been typed again since the last update starts afresh."""
+        kept = self.years_left.get(key, typed)
+        return kept if max(nearest(kept), 1) == typed else typed

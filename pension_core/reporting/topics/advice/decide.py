@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pension_core.analyses.advice.decide import holdings_today, holdings_under
+from pension_core.analyses.advice.decide import advised_holdings, holdings_today
 from pension_core.analyses.advice.decision import decide, held, keeps_todays
 from pension_core.analyses.conditions import ratio_fan
 from pension_core.analyses.notes import on_basis
@@ -12,19 +12,18 @@ from pension_core.analyses.papers.optimisers import LOWEST_TARGET
 from pension_core.analyses.position.liquidity import THIN, YEARS, thin_cover
 from pension_core.basis import Basis
 from pension_core.reporting import advice
-from pension_core.reporting.advice import advice_name, goal_in_words, loss_format
+from pension_core.reporting.advice import advice_name, goal_figure, goal_in_words, loss_format
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic
 from pension_core.reporting.charts import Axis, Chart, Guide, Series
 from pension_core.reporting.common import bad_case, loss_in_words, mix_chart, ratio_axis
 from pension_core.reporting.controls import CONTROLS
-from pension_core.reporting.formats import TIMES, chance, counted, money, percent
+from pension_core.reporting.formats import TIMES, chance, counted, money
 from pension_core.reporting.looks import ADVICE, GREY
 from pension_core.reporting.resolution import resolution, schedule
 from pension_core.reporting.strategies import TODAY, UNCHANGED
 from pension_core.reporting.topics.advice import decide_reasons as reasons
 from pension_core.reporting.topics.advice.decide_ladder import ladder_chart, options_table
 from pension_core.strategies.shocks import SHOCK_NAMES
-from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
 
@@ -40,10 +39,9 @@ def figures(basis: Basis) -> list[Figure]:
         basis.study.sponsor.sector != "none"
     )
     return [
-        Figure(
-            f"Chance of {goal_in_words(basis)}",
-            chance(advised.marks.chance).capitalize(),
-            percent(),
+        goal_figure(
+            basis,
+            chance(advised.marks.chance),
             beside(chance(today.marks.chance)),
             "The share of the simulated futures that end at that funding ratio or above.",
         ),
@@ -134,10 +132,8 @@ def _funding(basis: Basis) -> Chart:
     return Chart(title, Axis("Years from now", whole=True), axis, series, [goal])
 
 
-def trades(basis: Basis, row: Floats | None = None) -> Table:
-    """Towards a row, by default the advised one."""
-    row = decide(basis).advised.row if row is None else row
-    before, after, amount = holdings_today(basis), holdings_under(basis, row), money(basis)
+def trades(basis: Basis) -> Table:
+    before, after, amount = holdings_today(basis), advised_holdings(basis), money(basis)
     names = [*(asset.name for asset in basis.holdings), "Swaps, by their size"]
     rows: list[list[Cell]] = [
         [name, old, new, new - old]

@@ -8,7 +8,7 @@ from pension_core.analyses.meetings.progress import movement
 from pension_core.analyses.meetings.verdict import verdict
 from pension_core.basis import Basis
 from pension_core.basis.editing import own_figure
-from pension_core.reporting.advice import goal_in_words
+from pension_core.reporting.advice import goal_figure
 from pension_core.reporting.blocks import Answer, Block, Detail, Figure, Topic
 from pension_core.reporting.controls import LONG_TERM_VIEW, SHORT_TERM_VIEW
 from pension_core.reporting.formats import chance, counted, day, listed, percent
@@ -91,10 +91,9 @@ def figures(basis: Basis) -> list[Figure]:
             amount,
             f"From {changes.standing(basis, before.surplus)}",
         ),
-        Figure(
-            f"Chance of {goal_in_words(basis)}",
-            None if odds is None else chance(odds).capitalize(),
-            percent(),
+        goal_figure(
+            basis,
+            None if odds is None else chance(odds),
             f"We want {percent()(wanted)}" if wanted else "We have set no chance for the goal",
             "With the policy in force. It is not worked out again until the next update.",
         ),

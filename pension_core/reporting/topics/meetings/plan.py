@@ -7,15 +7,16 @@ import numpy as np
 
 from pension_core.analyses.advice.decide import holdings_today, holdings_under
 from pension_core.analyses.meetings.calendar import months_later
-from pension_core.analyses.meetings.progress import progress
+from pension_core.analyses.meetings.progress import goal_by_month, progress
 from pension_core.analyses.meetings.verdict import verdict
 from pension_core.basis import Basis
 from pension_core.basis.policy import HEDGE_RANGE, ranges
+from pension_core.fund.liabilities import OWN
 from pension_core.reporting.blocks import Cell, Column, Table
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import fan_series
 from pension_core.reporting.formats import Format, day, listed, money, percent
-from pension_core.reporting.looks import ASSETS, LIABILITIES, Look
+from pension_core.reporting.looks import ASSETS, GREY, LIABILITIES, Look
 
 _PLACES = (
     "among the worst 1 in 20",
@@ -39,11 +40,14 @@ def fan_chart(basis: Basis) -> Chart:
         f"Trigger {step.funding_ratio:.0%}": step.funding_ratio for step in study.policy.steps[1:] if not step.year
     }
     levels = {} if study.policy.follows == "smoothly" else levels
-    if study.goal.chance:
+    if study.goal.chance and basis.goal_basis != OWN:
+        goal = goal_by_month(basis, found)
+        series.append(Series("Goal", found.times, goal, Look(GREY.colour, "dash")))
+    elif study.goal.chance:
         same = next((name for name, level in levels.items() if abs(level - basis.goal_ratio) < 0.004), "")
         levels.pop(same, None)
         levels[f"Goal and {same.lower()}" if same else "Goal"] = basis.goal_ratio
-    shown = np.concatenate([found.fan.ravel(), found.ratios, list(levels.values())])
+    shown = np.concatenate([found.fan.ravel(), *(one.y for one in series[-2:]), list(levels.values())])
     first, last = math.floor(found.meetings.min()), math.ceil(max(found.times[-1], found.meetings.max()))
     across = Axis("Years from now", whole=True)
     if found.date:

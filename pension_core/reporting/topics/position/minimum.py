@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pension_core.analyses.meetings.calendar import between_valuations
 from pension_core.analyses.position import minimum as legal
 from pension_core.analyses.position.funding import analyse
 from pension_core.analyses.position.minimum import THRESHOLDS, Minimum
@@ -28,13 +29,17 @@ def _parts(found: Minimum) -> dict[str, float]:
     return {name: amount for name, amount in parts.items() if abs(amount) > 1e-9 * found.funding_target}
 
 
+def _year(basis: Basis, found: Minimum) -> str:
+    return "a plan year that began today" if between_valuations(basis.study.monitor) else str(found.plan_year)
+
+
 def finding(basis: Basis, found: Minimum) -> str:
     small, amount = _small(basis), money(basis)
     standing = f"is {amount(found.shortfall)} short of" if found.shortfall else "has met"
     premium = "" if found.premium is None else f", and the PBGC's premium is {small(found.premium)} more"
     return (
         f"On our projection the law requires {small(found.required) if found.required else 'nothing'} for "
-        f"{found.plan_year}{premium}: the plan {standing} its funding target of {amount(found.funding_target)}."
+        f"{_year(basis, found)}{premium}: the plan {standing} its funding target of {amount(found.funding_target)}."
     )
 
 
@@ -90,5 +95,5 @@ def working(basis: Basis) -> list[Block]:
         f"The segment rates are {listed([percent(2)(rate) for rate in found.segment_rates])}, for payments within 5 "
         "years, within 20, and later. In each future they follow its interest rates, by our own approximation."
     )
-    title = f"The minimum for {found.plan_year}"
+    title = f"The minimum for {_year(basis, found)}"
     return [measures_table(title, ["Amount"], [(name, form, [cell]) for name, form, cell in rows], caption)]
