@@ -54,7 +54,7 @@ def headline(basis: Basis) -> str:
     if decision.advised.riskier_than(held(basis)):
         words += "; its bad case is worse than today's"
     if under_the_discount_rate(basis):
-        words += "; it earns less than our discount rate"
+        words += "; this mix is expected to earn less than our discount rate"
     return f"{words[0].upper()}{words[1:]}."
 
 
@@ -136,7 +136,7 @@ def goal_figure(basis: Basis, odds: str | None, detail: str, meaning: str = "") 
     goal, label = basis.study.goal, f"Chance of {goal_in_words(basis)}"
     if goal.basis:
         label = f"Chance of our goal in {counted(basis.horizon, 'year')}"
-        detail = f"It is {percent()(goal.funding_ratio)} funded{on_basis(basis.study, goal.basis)}. {detail}"
+        detail = f"{detail}. The goal is {percent()(goal.funding_ratio)} funded{on_basis(basis.study, goal.basis)}"
     return Figure(label, odds and odds.capitalize(), percent(), detail, meaning)
 
 
