@@ -13,7 +13,7 @@ from pension_core.fund.timing import LEADS, Timing
 from pension_core.importing._layout import TOTAL
 from pension_core.importing.dates import a_century_on, as_years
 from pension_core.importing.questions import Dialogue
-from pension_core.importing.shapes import months_down, one_label
+from pension_core.importing.shapes import months_down, one_label, splitting_tag
 from pension_core.importing.tables import Table
 from pension_core.importing.yield_curves import in_years
 from pension_core.support.arrays import Floats, Integers
@@ -26,9 +26,17 @@ _MANY_YEARS = re.compile(
     r"\d ?(-|–|to|through|\+)|[>≥] ?\d|after|later|beyond|onward|remain|next|following", re.IGNORECASE
 )
 _NOT_YET_EARNED = re.compile(
-    r"(to|will) be (accrued|earned)|future (service|accrual|member|hire)|(next|coming|following) year"
-    r"|new (entrant|member|hire)|accrual|accruing",
+    r"((to|will) be|not yet) (accrued|earned)|future[ _-]?(service|accrual)|(next|coming|following) year"
+    r"|(new|future)[ _-](entrant|member|hire|joiner)|accrual|accruing|(service|normal) cost",
     re.IGNORECASE,
+)
+_EARNED_AFTER_ALL = re.compile(
+    r"\b(excl\w*\.?|without|no|non|not|closed to|ceased|net of)[ -](future|accru|further|new|contrib)"
+    r"|past accrual|accruals? to date|retiring",
+    re.IGNORECASE,
+)
+_EARNED_IN_PART = re.compile(
+    r"(incl\w*\.?|with|(past|accrued)( \w+)? ?(and|plus|[&+])) ?(future|accrual)", re.IGNORECASE
 )
 _LONG_AGO = np.datetime64("1990-01-01")
 _YEAR_END = re.compile(r"end|fye", re.IGNORECASE)
@@ -50,8 +58,39 @@ def by_period(table: Table, dialogue: Dialogue) -> Table:
         dialogue.note(
             f"{table.name}: its two-digit years are read as {str(table.keys[0])[:4]} to {str(table.keys[-1])[:4]}."
         )
-    table = months_down(one_label(table, dialogue, may_add=True))
+    table = months_down(one_label(_accrued_rows(table, dialogue), dialogue, may_add=True))
     return table if table.numbers is None else replace(table, numbers=in_years(table, dialogue))
+
+
+def _accrued_rows(table: Table, dialogue: Dialogue) -> Table:
+    """A long table without its contributions and its benefits yet to be earned, unless they are asked for by label."""
+    if splitting_tag(table) is None:
+        return table
+    wanted = "".join((dialogue.given("label") or "").casefold().split())
+    for tag in table.tags:
+        labels = list(dict.fromkeys(table.tags[tag]))
+        others = [label for label in labels if _is_not_accrued(label, labels)]
+        if 0 < len(others) < len(labels) and wanted not in ("".join(one.casefold().split()) for one in others):
+            table = table.only(~np.isin(table.tags[tag], others))
+            dialogue.withdraw(table.name, f"The column {tag} does not hold numbers")
+            dialogue.note(
+                f"{table.name}: the rows of {', '.join(others[:12])} are left out, since only benefits that have "
+                "been earned are liabilities. If they have been, label them past service."
+            )
+        if mixed := next(filter(_EARNED_IN_PART.search, labels), None):
+            dialogue.note(f"{table.name}: {mixed} has benefits yet to be earned, which are no part of the liabilities.")
+    if len(set(table.keys)) == len(table.keys):
+        dialogue.withdraw(table.name, f"the {table.key} of another")
+    return table
+
+
+def _is_not_accrued(label: str, labels: list[str]) -> bool:
+    if _EARNED_AFTER_ALL.search(label) or _EARNED_IN_PART.search(label):
+        return False
+    if not re.search("past|accrued", " ".join(labels), re.IGNORECASE):  # it is then the members who are accruing
+        label = label.casefold().replace("accruing", "")
+    paid_in = re.search("contributions", label, re.IGNORECASE) and not re.search("refund|return", label, re.IGNORECASE)
+    return bool(paid_in or _NOT_YET_EARNED.search(label))
 
 
 def likely_columns(table: Table) -> list[str]:
