@@ -15,6 +15,7 @@ from pension_core.basis import Basis
 from pension_core.basis.files import Payments, doubt_of_curve, market_curve, with_file
 from pension_core.fund.cash_flows import beyond_the_curve, cut_short
 from pension_core.importing import benefit_payments, yield_curves
+from pension_core.importing.curve_kinds import doubt_of_age
 from pension_core.reporting.formats import money, percent, years
 from pension_core.reporting.topics.position.fund import TOPIC
 from pension_core.study.sections.fund import DiscountCurve
@@ -68,8 +69,9 @@ def curve() -> None:
         "A yield curve: terms down the first column, or dates down it and terms across", KINDS, key="curve-file"
     )
     template_button("curve")
-    if file and (chosen := uploaded_curve(file, state.study().fund.date)):
-        for doubt in (doubts := doubt_of_curve(state.study(), chosen)):
+    chosen, old = uploaded_curve(file, state.study().fund.date) if file else (None, [])
+    if chosen:
+        for doubt in (doubts := old + doubt_of_curve(state.study(), chosen)):
             st.warning(plain(doubt))
         st.button(
             f"{'It is right: use' if doubts else 'Use'} this curve",
@@ -87,8 +89,8 @@ def curve() -> None:
         control("curve.compounding")
 
 
-def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> DiscountCurve | None:
-    """With its questions. None if it is refused."""
+def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> tuple[DiscountCurve | None, list[str]]:
+    """With its questions, and a doubt if it is old. None if it is refused."""
     with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
         table = yield_curves.oriented(shown_table(file, dialogue), dialogue)
         date, kind, compounding = cells(3, 3)
@@ -110,8 +112,8 @@ def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> Disco
             st.warning(plain(note))
         ends = [f"{percent(2)(chosen.rates[end])} at {years(2)(chosen.terms[end])}" for end in (0, -1)]
         st.markdown(plain(f"The curve runs from {ends[0]} to {ends[1]}."))
-        return chosen
-    return None
+        return chosen, doubt_of_age(quotes, valued_on)
+    return None, []
 
 
 def quoting(name: str, left: Any, right: Any) -> dict[str, Any]:

@@ -65,11 +65,11 @@ def update_form(basis: Basis) -> bool:
             "price_rise",
         ]
         given |= _numbers(basis, more, cells(len(more), 3))
-        files, matched = _files(basis, given["date"])
+        files, matched, old = _files(basis, given["date"])
     if files is None:
         st.info("A file has not been read yet. Answer its questions above, or remove it.")
     elif (news := News(**given, **files)).given(*ON_ASSETS):
-        _preview(basis, news, matched)
+        _preview(basis, news, matched, old)
     return True
 
 
@@ -90,9 +90,9 @@ def _numbers(basis: Basis, fields: Sequence[str], places: Sequence[DeltaGenerato
     return found
 
 
-def _files(basis: Basis, date: datetime.date) -> tuple[dict[str, Any] | None, dict[str, str]]:
-    """None while one of them cannot be read."""
-    (left, right), matched = halves(), dict[str, str]()
+def _files(basis: Basis, date: datetime.date) -> tuple[dict[str, Any] | None, dict[str, str], list[str]]:
+    """None while one of them cannot be read. With them come the statement's matches, and any doubt of an old curve."""
+    (left, right), matched, old = halves(), dict[str, str](), list[str]()
     found: dict[str, Any] = {}
     with left:
         file = st.file_uploader(TITLES["holdings"], KINDS, key=_key(basis, "holdings"))
@@ -105,8 +105,8 @@ def _files(basis: Basis, date: datetime.date) -> tuple[dict[str, Any] | None, di
                 found["holdings"] = statement.holdings(basis, lines, matched) if len(matched) == len(lines) else None
     with right:
         if file := st.file_uploader(TITLES["curve"], KINDS, key=_key(basis, "curve")):
-            found["curve"] = uploaded_curve(file, date)
-    return None if None in found.values() else found, matched
+            found["curve"], old = uploaded_curve(file, date)
+    return None if None in found.values() else found, matched, old
 
 
 def _matches(basis: Basis, lines: dict[str, float], place: str) -> dict[str, str]:
@@ -121,7 +121,7 @@ def _matches(basis: Basis, lines: dict[str, float], place: str) -> dict[str, str
     return matched
 
 
-def _preview(basis: Basis, news: News, matched: dict[str, str]) -> None:
+def _preview(basis: Basis, news: News, matched: dict[str, str], old: list[str]) -> None:
     try:
         with st.spinner("Working it out"):
             found = update(basis.study, news)
@@ -129,10 +129,10 @@ def _preview(basis: Basis, news: News, matched: dict[str, str]) -> None:
         show_error(f"{error}\nThe study has not changed.")
         return
     after = Basis(found.study)
-    for doubt in found.doubts:
+    for doubt in (doubts := [*old, *found.doubts]):
         st.warning(plain(doubt))
     show_sentence(TOPIC.finding(after))
-    words = "They are right: accept this update" if found.doubts else "Accept this update"
+    words = "They are right: accept this update" if doubts else "Accept this update"
     st.button(words, type="primary", on_click=_accept, args=(statement.remember(found.study, matched),))
     show_refusal("update")
     left, right = halves()

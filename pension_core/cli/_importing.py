@@ -82,7 +82,7 @@ def value(
     amounts_in: AmountsIn = None,
     increases: Annotated[Included, option_for("Whether the payments already have their increases with prices.")] = None,
     spread: Spread = None,
-    as_given: Annotated[bool, typer.Option("--as-given", help="Take a value that is far from the study's.")] = False,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Take a value or a curve in doubt.")] = False,
     label: Label = None,
     flows_label: Annotated[str | None, option_for("Of the payments' rows in a long table, or all.")] = None,
     time_unit: TimeUnit = None,
@@ -138,11 +138,11 @@ def value(
             timing = benefit_payments.timing(table, first_year, dialogue, usual)
     except InputError as error:
         raise InputError(re.sub("--(?=sheet|label|time-unit)", "--flows-", str(error))) from None
-    checked = study.curve if study and not sources else None
+    checked, old = study.curve if study and not sources else None, list[str]()
     if curve:
         answers = reading | for_curve | {"column": column, "units": units, "spread": spread}
         with asking(answers, notes, yield_curves.SOUGHT_SHEET) as dialogue:
-            checked = read_curve(curve, curve_type, compounding, date and date.date(), valued_on, study, dialogue)
+            checked, old = read_curve(curve, curve_type, compounding, date and date.date(), valued_on, study, dialogue)
     elif not -0.1 <= (rate or 0) <= 0.5:
         raise InputError(f"--rate cannot be {rate:g}. Give a fraction from -0.1 to 0.5, such as 0.04 for 4%.")
     flat = {"rates": [rate], "compounding": compounding, "source": "A flat rate"}
@@ -154,8 +154,8 @@ def value(
         paid = Payments(table.name, " ".join([*columns, table.preamble]), payments, timing)
         with asking({"amounts-in": amounts_in, "increases": increases, "spread": spread}, notes) as dialogue:
             changed, doubts = with_file(study, paid, dialogue, checked if sources else None)
-        if doubts and not as_given:
-            raise InputError(f"{doubts[0]} If it is right after all, add --as-given.")
+        if (old or doubts) and not as_given:
+            raise InputError(f"{' '.join(old + doubts)} If it is right after all, add --as-given.")
         finding = TOPIC.finding(Basis(changed))
         save_study(changed, output)
         warnings += returns_note(study, changed)
@@ -177,9 +177,11 @@ def read_curve(
     valued_on: datetime.date | None,
     study: "Study | None",
     dialogue: "Dialogue",
-) -> "DiscountCurve":
+) -> tuple["DiscountCurve", list[str]]:
+    """With a doubt if it is old, unless its `day` was chosen."""
     from pension_core.basis.files import market_curve
     from pension_core.importing import yield_curves
+    from pension_core.importing.curve_kinds import doubt_of_age
     from pension_core.importing.tables import read_file
 
     if kind is None:
@@ -187,4 +189,4 @@ def read_curve(
             "--curve needs --curve-type, since a file seldom says what its rates are. Give zero, par or forward."
         )
     quotes = yield_curves.curve(read_file(file, dialogue), day, dialogue, valued_on)
-    return market_curve(quotes, kind, compounding, study, dialogue)
+    return market_curve(quotes, kind, compounding, study, dialogue), doubt_of_age(quotes, None if day else valued_on)

@@ -106,17 +106,17 @@ def update(
         print_notes(notes := [f"Wrote {output}, as at {earlier.fund.date} again."])
         return print_json({"date": str(earlier.fund.date), "notes": notes}) if as_json else None
 
-    notes, matched = [], dict[str, str]()
+    notes, matched, old = [], dict[str, str](), list[str]()
     answers = {name.replace("_", "-"): context.params[name] for name in _READING} | {"table": block}
     if curve:
         with asking(answers, notes, SOUGHT_SHEET) as dialogue:
-            given["curve"] = read_curve(curve, curve_type, compounding, None, date.date(), opened, dialogue)
+            given["curve"], old = read_curve(curve, curve_type, compounding, None, date.date(), opened, dialogue)
     if holdings:
         with asking(answers | ({"table": None} if curve else {}), notes) as dialogue:
             given["holdings"], matched = _statement(Basis(opened), holdings, matches or [], dialogue)
     found = analysis.update(opened, News(**given | {"date": date.date()}))
-    if found.doubts and not as_given:
-        raise InputError(f"{' '.join(found.doubts)} If the figures are right, add --as-given.")
+    if (doubts := [*old, *found.doubts]) and not as_given:
+        raise InputError(f"{' '.join(doubts)} If the figures are right, add --as-given.")
     moved = statement.remember(found.study, matched)
     save_study(moved, output)
     return _tell(Basis(moved), analysis.summary(found), notes, output, as_json)

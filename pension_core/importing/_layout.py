@@ -29,6 +29,7 @@ _TIME_HEADING = re.compile(
 )
 _NO_HEADING = re.compile(r"Column \d+|unnamed:? ?\d*|index|idx|id|row|no\.?|nr\.?|#", re.IGNORECASE)
 _PLAIN = re.compile(r"[\d.]+")
+_FOOTNOTE = re.compile(r"notes?\b|n\.?b\b|source|[*†]", re.IGNORECASE)
 _SAMPLE = 2000
 
 
@@ -37,6 +38,7 @@ class Layout:
     """`rows` are the table's own, and `lines` their numbers in the file. `key` is None where rows have no label.
 
     `captions` are the cells above each column, and `passed_over` the labels of rows with numbers that follow the table.
+    `remarks` are its titles and footnotes, line by line.
     """
 
     names: list[str]
@@ -47,10 +49,11 @@ class Layout:
     preamble: str
     captions: list[list[str]]
     passed_over: list[str]
+    remarks: list[str]
 
 
 def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
-    cells = _upright(grid.rows)
+    cells, turned = _upright(grid.rows)
     token = functools.lru_cache(maxsize=None, typed=True)(_token)
     tokens = [[token(cell) for cell in row] for row in cells]
     filled = [row for row in tokens if any(map(is_number, row))][:_SAMPLE]
@@ -82,6 +85,12 @@ def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
         _check_lone_column(cells, block, used[0], names)
     captions = [[str(row[place]) for row in cells[above : block[0]][-12:]] for place in range(len(names))]
     rows, lines = [tokens[n] for n in block], [n + 1 for n in block]
+    below = min((one[0] for one in blocks if one[0] > block[0]), default=None)
+    after = _lines(cells[block[-1] + 1 : below])
+    titles = _lines([row for row in cells[above : block[0]] if sum(cell != "" for cell in row) == 1])
+    remarks = titles + [line for line in after if below is None or _FOOTNOTE.match(line)]  # not the next one's title
+    if turned:
+        remarks += _lines([row for row in grid.rows if not any(is_number(_token(cell)) for cell in row)])
     return Layout(
         names,
         _headed_key(key, names, rows),
@@ -91,7 +100,12 @@ def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
         preamble,
         captions,
         passed_over,
+        remarks,
     )
+
+
+def _lines(rows: list[list[Cell]]) -> list[str]:
+    return [line[:1000] for row in rows[:40] if (line := ", ".join(str(cell).strip() for cell in row if cell != ""))]
 
 
 def side_by_side(grid: Grid) -> list[Grid]:
@@ -177,10 +191,10 @@ def _kind(token: Token) -> str | None:
     return "date" if isinstance(token, Readings) else None if token is None else "number"
 
 
-def _upright(rows: list[list[Cell]]) -> list[list[Cell]]:
+def _upright(rows: list[list[Cell]]) -> tuple[list[list[Cell]], bool]:
     """All rows of one length. A few labelled rows under a long row of rising years are turned into columns.
 
-    A total across is left out.
+    A total across is left out. The flag says whether they were turned.
     """
     width = max(map(len, rows), default=0)
     rows = [row + [""] * (width - len(row)) for row in rows]
@@ -196,8 +210,8 @@ def _upright(rows: list[list[Cell]]) -> list[list[Cell]]:
         if dates or (
             None not in years and years == sorted(set(filter(None, years))) and _kind(_token(full[0][0])) != "number"
         ):
-            return [list(column) for column in zip_longest(*full, fillvalue="")]
-    return rows
+            return [list(column) for column in zip_longest(*full, fillvalue="")], True
+    return rows, False
 
 
 def _key_column(filled: list[list[Token]]) -> tuple[int | None, str]:

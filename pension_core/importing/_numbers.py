@@ -124,6 +124,7 @@ def term_within(heading: str) -> tuple[str, float] | None:
     if code := _SERIES_CODE.fullmatch(heading.upper()):
         months = code["unit"] == "M" or code["months"]
         return code["family"] or "RIFLGFC", int(code["length"]) / (12 if months else 1)
+    heading = re.sub(r"(\d{1,3})Y(\d\d?)M", lambda both: f"{12 * int(both[1]) + int(both[2])}M", heading)
     found = list(_TERM_IN_TEXT.finditer(heading.casefold()))
     if len(found) != 1:
         return None

@@ -1,6 +1,7 @@
 """The one reader: any CSV, TSV, xlsx, xls or ods file as a table of numbers."""
 
 import csv
+import datetime
 import io
 import re
 from collections.abc import Mapping
@@ -51,6 +52,8 @@ class Table:
     formats_lost: bool = False
     sheet: str = ""
     short_years: bool = False  # its dates do not give their century
+    remarks: tuple[str, ...] = ()  # its titles and footnotes
+    counted_from: datetime.date | None = None  # if its `numbers` were dates
 
     @property
     def keys(self) -> list[str] | list[float]:
@@ -61,6 +64,11 @@ class Table:
     @property
     def frequency(self) -> str | None:
         return None if self.dates is None else dating.frequency(self.dates)
+
+    @property
+    def sentences(self) -> list[str]:
+        """Of its titles and footnotes."""
+        return [sentence for line in self.remarks for sentence in re.split(r"[.;](?:\s+|$)", line) if sentence]
 
     def only(self, rows: Integers | Flags) -> "Table":
         places = np.arange(len(next(iter(self.columns.values()))))[rows]
@@ -225,6 +233,7 @@ def _one_table(grid: grids.Grid, dialogue: Dialogue) -> Table:
         preamble=layout.preamble,
         heading="" if layout.key is None else layout.names[layout.key],
         passed_over=tuple(layout.passed_over),
+        remarks=tuple(layout.remarks),
         formats_lost=grid.formats_lost,
     )
 

@@ -16,7 +16,7 @@ from pension_core.importing.questions import Dialogue
 from pension_core.importing.shapes import one_label
 from pension_core.importing.tables import Table
 from pension_core.importing.units import as_fractions, stated_unit
-from pension_core.support.arrays import Floats
+from pension_core.support.arrays import Flags, Floats
 
 SOUGHT_SHEET = r"spot|zero|\bpar\b|^curve"
 _HIGHEST_RATE, _USUAL_RATE = 0.5, 0.12
@@ -24,6 +24,28 @@ _LOWEST_RATE, _STEEPEST = -0.015, 0.05  # beyond these, fractions are in doubt
 _SAYS_FACTOR = re.compile(r"factor|^df$|discount function", re.IGNORECASE)
 _SAYS_RATE = re.compile(r"rate|yield|spot|zero", re.IGNORECASE)
 _STEPS = {"years": 1, "quarters": 4, "months": 12}
+_NEAR_ZERO, _FAR_FROM_ZERO = 0.003, 0.01
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?[ -][A-Za-z]+[ -]\d{4}|[A-Za-z]+ \d\d?, \d{4}")
+# A footnote counts where it says what the rates are, and only until it turns to how they were made or are used.
+_RATES_ARE = re.compile(
+    r"(.*?\b(?:rates?|yields?|curves?|figures|values|these|this|table|data)\b.{0,50}?) "
+    r"(?:are|is|shows?|gives?|represents?) (.*)",
+    re.IGNORECASE,
+)
+_OF_OTHER_RATES = re.compile(
+    r"\b(beyond|after|past|over|last|final|long\w*|ultimate|extrapol\w+|see|available|separate\w*|other|sheet|tab"
+    r"|increases?|revaluation|assum\w+)\b",
+    re.IGNORECASE,
+)
+_KIND_OF_RATE = re.compile(r"rate|yield|curve|forward|real|nominal|spot|linked|break-?even|implied", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"\b(from|using|with|for|to|by|on|at|not|than|see|before|after|beyond|gross|ultimate|extrapolat\w+|assum\w+"
+    r"|(in|ex)clu\w+)\b.*",
+    re.IGNORECASE,
+)
+_NAMES_RATES = re.compile(
+    r"^(?!.*\b(are|is|use[sd]?|follows?)\b).*\b(rates|yields|curve|terms|forwards)\W*(,|\(|$)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,7 @@ class Quotes:
     """Rates as fractions, at increasing terms in years. Those `from_factors` are annual zero rates.
 
     `words` are what the file calls them, the nearest to them first. `at_zero` is any rate that it gives for no term.
+    `date` is the curve's own, if the file gives one.
     """
 
     terms: Floats
@@ -39,6 +62,7 @@ class Quotes:
     from_factors: bool = False
     words: tuple[str, ...] = ()
     at_zero: float | None = None
+    date: datetime.date | None = None
 
     def says(self, kinds: Mapping[str, str]) -> tuple[str, str]:
         """Which of these kinds they are, by a pattern for each, and the words that say so.
@@ -64,8 +88,8 @@ class CurveHistory:
     words: tuple[str, ...] = ()
 
     def on(self, place: int) -> Quotes:
-        quoted = ~np.isnan(self.rates[place])
-        return Quotes(self.terms[quoted], self.rates[place, quoted], str(self.dates[place]), words=self.words)
+        quoted, date = ~np.isnan(self.rates[place]), self.dates[place].item()
+        return Quotes(self.terms[quoted], self.rates[place, quoted], str(date), words=self.words, date=date)
 
     def is_whole(self, place: int) -> bool:
         """Whether it has most of the terms that the days just before it have."""
@@ -98,14 +122,53 @@ def curve(
         raise InputError(
             f"{table.name}: the first column must give each term once, in years from 0 to 200. Correct it."
         )
+    words = _words(table, [column])
+    date = _date_within(words[:3]) or table.counted_from
     if _holds_factors(table, column, values, dialogue):
         dialogue.note(f"{table.name}: {column} holds discount factors, which give annual zero rates.")
-        return Quotes(terms, values ** (-1 / terms) - 1, source, from_factors=True)
+        return Quotes(terms, values ** (-1 / terms) - 1, source, from_factors=True, date=date)
     today = table.columns[column][(times == 0) & ~np.isnan(table.columns[column])][:1]
     rates = _rates(table, column, np.append(today, values), dialogue)
-    return Quotes(
-        terms, rates[today.size :], source, False, _words(table, [column]), float(rates[0]) if today.size else None
-    )
+    at_zero, rates = float(rates[0]) if today.size else None, rates[today.size :]
+    if (blank := _breaks_curve(rates)).any():
+        dialogue.note(f"{table.name}: zeros far from the other rates are taken for empty cells, {blank.sum():,} times.")
+    return Quotes(terms[~blank], rates[~blank], source, False, words, at_zero, date)
+
+
+def _date_within(words: tuple[str, ...]) -> datetime.date | None:
+    """The latest that the nearest words with a date can mean."""
+    for text in words:
+        found = filter(None, map(dating.readings, _DATE.findall(text)))
+        if days := [day for one in found for day in (one.day_first, one.month_first) if day]:
+            return max(days)
+    return None
+
+
+def _breaks_curve(rates: Floats) -> Flags:
+    """The zeros that follow a rate far above zero, and come before another or at the end."""
+    known = np.flatnonzero(np.nan_to_num(rates))
+    high = np.concatenate([[False], rates[known] > _FAR_FROM_ZERO, [True]])
+    after = np.searchsorted(known, np.arange(rates.size))
+    return np.asarray((rates == 0) & high[after] & high[after + 1])
+
+
+def _without_blank_zeros(name: str, dates: Dates, rates: Floats, dialogue: Dialogue) -> Floats:
+    """A spreadsheet shows 0 for a link to an empty cell. A true zero is near its last value, or the rates beside it."""
+    if not (rates == 0).any():
+        return rates
+    kept, last, days = rates.copy(), np.zeros(rates.shape[1]), np.zeros(rates.shape[1])
+    for day, row in zip(dates.astype(float), kept, strict=True):
+        if (zero := row == 0).any():
+            reach = np.clip(0.03 * np.sqrt(np.abs(day - days) / 365), _NEAR_ZERO, _FAR_FROM_ZERO)
+            low = (np.abs(row[~zero]) < 2 * _NEAR_ZERO).any()
+            row[_breaks_curve(row) | (zero & (np.abs(last) > reach) & ~low)] = np.nan
+        last, days = np.where(np.isnan(row), last, row), np.where(np.isnan(row), days, day)
+    if (blank := np.isnan(kept) & (rates == 0)).any():
+        dialogue.note(
+            f"{name}: zeros far from the other rates are taken for empty cells, {blank.sum():,} times, the last on "
+            f"{dates[blank.any(axis=1)][-1]}."
+        )
+    return kept
 
 
 def _dated_curve(
@@ -133,17 +196,28 @@ def _dated_curve(
 
 
 def _words(table: Table, columns: list[str]) -> tuple[str, ...]:
-    """Its own headings and labels; then its sheet's name; and then the title, without the other columns' headings."""
+    """Its headings and labels; its sheet's name; the title, without the other columns' headings; and any footnotes."""
     title, labels = table.preamble, {tags[0] for tags in table.tags.values() if len(set(tags)) == 1}
     for name in sorted((*table.columns, *table.tags), key=len, reverse=True):
         title = " ".join(title.rsplit(name, 1))
-    return tuple(words.replace("_", " ") for words in (" ".join([*columns, *labels]), table.sheet, title))
+    nearest = " ".join([*columns, *labels]), table.sheet, title, *map(_said_of_rates, table.sentences)
+    return tuple(words.replace("_", " ") for words in nearest)
+
+
+def _said_of_rates(sentence: str) -> str:
+    said = _RATES_ARE.match(sentence)
+    subject, words = said.groups() if said else (sentence, sentence)
+    words = _ASIDE.sub("", words)
+    return (
+        words if (_KIND_OF_RATE if said else _NAMES_RATES).search(words) and not _OF_OTHER_RATES.search(subject) else ""
+    )
 
 
 def oriented(table: Table, dialogue: Dialogue) -> Table:
     """With `numbers` for its terms if it is one curve, and otherwise with its `dates` down."""
     if table.dates is not None:
-        return _terms_beside_dates(table)
+        table = _terms_beside_dates(table)
+        return _years_as_terms(_terms_in_labels(table, dialogue), dialogue)
     if table.numbers is None:
         return table
     if (dates := _dates_across(table, dialogue)) is not None:
@@ -182,6 +256,50 @@ def _terms_beside_dates(table: Table) -> Table:
             return replace(
                 table, key=name, columns=columns, dates=None, numbers=values, steps_a_year=steps if headed else 1
             )
+    return table
+
+
+def _years_as_terms(table: Table, dialogue: Dialogue) -> Table:
+    """Years that run on into the future are no history, but the ends of one curve's terms."""
+    if table.dates is None or any(len(terms) > 1 for terms in _families(table).values()):
+        return table
+    if not table.fractions and not re.search(r"(?i)rate|yield|spot|zero|forward|fwd|curve|discount|%", table.preamble):
+        return table  # payments look the same
+    months, today = table.dates.astype("datetime64[M]").astype(float), np.datetime64(datetime.date.today())
+    years = (months - months[0]) / 12
+    if (years % 1).any() or not np.diff(years).all() or table.dates[-1] < today + 366 or table.dates[0] > today + 731:
+        return table
+    first = 0 if any(values[0] == 1 and _SAYS_FACTOR.search(name) for name, values in table.columns.items()) else 1
+    dialogue.note(
+        f"{table.name}: {str(table.dates[0])[:4]} is taken as year {first} of the curve. If it is not, add a column "
+        "of terms."
+    )
+    start = (table.dates[0] - 365 * first).item()
+    return replace(table, dates=None, numbers=years + first, steps_a_year=1, counted_from=start)
+
+
+def _terms_in_labels(table: Table, dialogue: Dialogue) -> Table:
+    """With a column for each label, where a date has a row for each and they name terms, as SR_10Y or DGS10 do."""
+    if table.dates is None or any(SAYS_TERM.search(name) and not term_within(name) for name in table.columns):
+        return table
+    dates, first, down = np.unique(table.dates, return_index=True, return_inverse=True)
+    for tag in sorted(table.tags, key=lambda tag: len(table.tags[tag][0])) if dates.size < down.size else ():
+        labels, across = np.unique(table.tags[tag], return_inverse=True)
+        if labels.size * dates.size > 1e7 or np.unique(down * labels.size + across).size < down.size:
+            continue
+        if len({found[1] for found in map(term_within, labels.tolist()) if found}) < 2:
+            continue
+        column = "OBS_VALUE" if "OBS_VALUE" in table.columns else _curve_column(table, list(table.columns), dialogue)
+        rates, names = np.full((labels.size, dates.size), np.nan), labels.tolist()
+        rates[across, down] = table.columns[column]
+        dialogue.withdraw(table.name, f"The column {tag} does not hold numbers")
+        dialogue.withdraw(table.name, f"the {table.key} of another")
+        return replace(
+            replace(table, tags={name: tags for name, tags in table.tags.items() if len(set(tags)) == 1}).only(first),
+            columns=dict(zip(names, rates, strict=True)),
+            fractions=frozenset(names if column in table.fractions else ()),
+            units=dict.fromkeys(names, stated_unit(table, column) or ""),
+        )
     return table
 
 
@@ -270,16 +388,22 @@ def curve_history(table: Table, dialogue: Dialogue) -> CurveHistory:
         rows = np.ix_(np.isfinite(rates[:, bare]).any(axis=1), np.array(bare))
         whole = replace(table, units={"the curve": stated_unit(table, names[bare[0]]) or ""})
         rates[rows] = _rates(whole, "the curve", rates[rows], dialogue)
-    own = names if table is listed else list(listed.columns)
-    return CurveHistory(dates, np.array(sorted(terms)), rates, _words(listed, own))
+    rates = _without_blank_zeros(table.name, dates, rates, dialogue)
+    own, quoted = names if table is listed else list(listed.columns), ~np.isnan(rates).all(axis=1)
+    return CurveHistory(dates[quoted], np.array(sorted(terms)), rates[quoted], _words(listed, own))
 
 
-def _one_family(table: Table, dialogue: Dialogue) -> dict[float, str]:
-    """The headings of one curve, by term."""
+def _families(table: Table) -> dict[str, dict[float, str]]:
+    """The headings of each curve, by term."""
     families: dict[str, dict[float, str]] = {}
     for name in table.columns:
         if (found := term_within(name)) and 0 < found[1] <= 200:
             families.setdefault(found[0] or "plain", {})[found[1]] = name
+    return families
+
+
+def _one_family(table: Table, dialogue: Dialogue) -> dict[float, str]:
+    families = _families(table)
     names = [name for name, terms in families.items() if len(terms) > 1] or list(families)[:1]
     if not names:
         return {}
@@ -290,6 +414,8 @@ def _one_family(table: Table, dialogue: Dialogue) -> dict[float, str]:
         )
     if chosen in ("SVENY", "TIPSY"):
         dialogue.note(f"The Federal Reserve publishes {chosen} as zero rates, with continuous compounding.")
+    if re.search(r"(^|\.)(SR|IF)$", chosen):
+        dialogue.note(f"The European Central Bank publishes {chosen[-2:]} with continuous compounding.")
     return families[chosen]
 
 
