@@ -1,15 +1,20 @@
 """What a file's curve, payments or returns are, and how they are held against the study before they change it."""
 
+import datetime
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from command import command
+from dashboard import checked, open_app, unescaped
 from pension_core import InputError, change, load_study, run, save_study
+from pension_core.analyses.fitting import long_run_fit, regime_fit
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
+from pension_core.importing import histories
 from pension_core.importing.benefit_payments import likely_columns
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import read_table
@@ -163,3 +168,184 @@ def test_a_first_row_that_is_damaged_is_never_lost_in_silence(file, into):
     assert "no payment for 2030" in into(file("Year,Benefits", 2029 + YEARS, ["", *PAID[1:]]), "--as-given")
     dated = file("Year end,Benefits", ["Dce 2026", *(f"Dec {2025 + year}" for year in YEARS[1:])], PAID)
     assert "Line 2 has 'Dce 2026' under Year end" in command("value", dated, "--rate", 0.04).err
+
+
+@pytest.mark.parametrize(
+    ("label", "shares"),
+    [
+        ("Actives - future service", 2),
+        ("actives_future_accrual", 2),
+        ("New entrants", 2),
+        ("Active member contributions", 2),
+        ("Actives (accruing)", 3),
+        ("Actives excluding future service", 3),
+        ("Deferreds retiring next year", 3),
+    ],
+)
+def test_rows_yet_to_be_earned_are_not_added_unless_asked_for(file, label, shares):
+    long = file("Year,Group,Payment", np.repeat(YEARS, 3), ["Pensioners", "Actives", label] * 40, np.repeat(PAID, 3))
+    assert present_value(long, "--rate", 0.04) == pytest.approx(shares * PAID @ 1.04**-YEARS)
+    assert present_value(long, "--rate", 0.04, "--flows-label", label) == pytest.approx(PAID @ 1.04**-YEARS)
+
+
+def test_future_service_may_be_told_in_a_column_of_its_own(file):
+    groups, service = ["Pensioners", "Actives", "Actives"] * 40, ["Past service", "Past service", "Future service"] * 40
+    long = file("Year,Group,Service,Payment", np.repeat(YEARS, 3), groups, service, np.repeat(PAID, 3))
+    assert present_value(long, "--rate", 0.04) == pytest.approx(2 * PAID @ 1.04**-YEARS)
+
+
+@pytest.mark.parametrize(
+    "text", ["Date,1Y,40Y\n2025-06-30,3,3", "Term,6/30/2025\n1,3\n40,3", "As at 30 June 2025\nTerm,Rate\n1,3\n40,3"]
+)
+def test_an_old_curve_is_questioned_and_may_still_be_taken(file, flows, into, tmp_path, text):
+    curve = "--curve", file(text), "--curve-type", "zero"
+    assert re.search("file.csv is of 2025-06-30.*2025-12-31.*--as-given", into(flows, *curve))
+    assert into(flows, *curve, "--as-given") == pytest.approx(1)
+    update = "update", tmp_path / "in.toml", "--date", "2026-03-31", "--fund-return", 0.01, "-o", tmp_path / "new.toml"
+    assert re.search("is of 2025-06-30.*2026-03-31.*--as-given", command(*update, *curve).err)
+    assert command(*update, *curve, "--as-given").code == 0
+    assert command(*update, "--curve", file("Date,1Y,40Y\n2026-02-28,3,3"), "--curve-type", "zero").code == 0
+
+
+def test_an_old_curve_is_questioned_on_the_page():
+    app = checked(open_app("monitor", "uk-closed-scheme").button(key="update:switch").click())
+    checked(app.number_input[0].set_value(575))
+    upload = next(one for one in app.file_uploader if one.key.startswith("update:curve"))
+    checked(upload.set_value(("old.csv", b"Date,1Y,40Y\n2020-06-30,4.2,4.6", "text/csv")))
+    assert "old.csv is of 2020-06-30" in unescaped(app.warning)
+    assert "They are right: accept this update" in [button.label for button in app.button]
+
+
+@pytest.mark.parametrize(
+    ("rows", "rate"),
+    [
+        (["3,3,3,3", "3,0,0,0"], 0.03),
+        (["3,3,3,3", *["0,0,0,0"] * 8], 0.03),
+        (["3,3,3,3", "3,3,0,3"], 0.03),
+        (["0.8,0.8,0.8,0.8", "0.8,0,0,0"], 0.008),
+        (["0.1,0.1,0.2,0.2", "0,0,0,0"], 0),
+        (["0,0,0,0"], 0),
+    ],
+)
+def test_zeros_are_empty_cells_only_where_they_are_far_from_the_other_rates(file, flows, rows, rate):
+    curve = file("Date,1Y,5Y,10Y,40Y", np.datetime64("2026-06-01") + np.arange(len(rows)), rows)
+    found = present_value(flows, "--curve", curve, "--curve-type", "zero", "--units", "percent")
+    assert found == pytest.approx(PAID @ (1.0 + rate) ** -YEARS)
+
+
+def test_zeros_that_end_a_column_of_rates_are_empty_cells(file, flows):
+    curve = file("Term,Rate (%)", TERMS, [3, 3, 0, 0])
+    assert present_value(flows, "--curve", curve, "--curve-type", "zero") == pytest.approx(PAID @ 1.03**-YEARS)
+
+
+@pytest.mark.parametrize(
+    ("footnote", "words"),
+    [
+        ("Note: rates shown are one-year forward rates.", "--curve-type forward"),
+        ("* Rates as at 30 June are annual, one-year forwards", "--curve-type forward"),
+        ("Source: Bank of England, instantaneous forward curve", "--curve-type forward"),
+        ("Unaudited. All figures are in real terms.", "holds real rates"),
+        ("These are break-even inflation rates", "discount nothing"),
+        ("Rates beyond 50 years are constant forward rates.", None),
+        ("Rates are extrapolated using the last forward rate.", None),
+        ("These are not forward rates.", None),
+        ("Ultimate forward rate: 3.3%", None),
+        ("The revaluation rate is CPI. Inflation curve: see the next sheet", None),
+        ("Forward rates are available on request.", None),
+    ],
+)
+@pytest.mark.parametrize("table", ["Term,Rate (%)\n1,3\n5,3\n10,3\n40,3", "Term,1,5,10,40\nRate (%),3,3,3,3"])
+def test_a_footnote_is_heeded_where_it_says_what_the_rates_are(file, flows, table, footnote, words):
+    done = command("value", flows, "--curve", file(f"{table}\n\n{footnote}"), "--curve-type", "zero")
+    assert words in done.err if words else done.code == 0 and "real" not in done.err
+
+
+@pytest.mark.parametrize("heading", ["Year ending 30 June,Forward discount rate (%)", "Year,1-year forward rate (%)"])
+def test_calendar_years_to_come_are_a_curves_terms_and_past_ones_are_not(file, flows, heading):
+    forwards, words = 3 + YEARS / 20, ("--curve-type", "forward")
+    curve = file(heading, datetime.date.today().year + YEARS, forwards)
+    assert present_value(flows, "--curve", curve, *words) == pytest.approx(PAID @ (1 / np.cumprod(1 + forwards / 100)))
+    assert "not a curve" in command("value", flows, "--curve", file("Year,Rate", 1980 + YEARS, forwards), *words).err
+    paid = file("Year,Benefits", datetime.date.today().year + YEARS, forwards)
+    assert "not a curve" in command("value", flows, "--curve", paid, *words).err
+
+
+def test_terms_may_be_in_the_labels_of_a_long_table(file, flows):
+    labels = [f"{kind}_{term}" for kind in ("SR", "IF") for term in ("3M", "1Y6M", "10Y", "40Y")] * 2
+    days, rates = np.repeat(["2026-06-29", "2026-06-30"], 8), np.repeat([1, 2, 3, 4], 4)
+    curve = file("KEY,DATA_TYPE_FM,TIME_PERIOD,OBS_VALUE", [f"YC.B.U2.{one}" for one in labels], labels, days, rates)
+    words = flows, "--curve", curve, "--curve-type", "zero"
+    assert "--column IF | SR" in command("value", *words).err
+    assert present_value(*words, "--column", "SR") == pytest.approx(PAID @ 1.03**-YEARS)
+    assert "--curve-type forward" in command("value", *words, "--column", "IF").err
+
+
+MONTHS = np.arange("2006-01", "2016-01", dtype="datetime64[M]")
+PRICES = 100 * np.exp(np.cumsum(np.random.default_rng(1).normal(0.005, np.repeat([0.02, 0.06, 0.02], 40))))
+
+
+@pytest.mark.parametrize(("end", "factor", "dropped"), [(61, 0.01, 2), (61, 100, 2), (None, 0.01, 1), (None, 0.4, 1)])
+def test_a_price_in_another_unit_or_on_another_base_is_named(file, end, factor, dropped):
+    prices = PRICES.copy()
+    prices[60:end] *= factor
+    words = "fit", "regimes", file("Date,Close", MONTHS, prices)
+    assert re.search("Close goes from .* on 2011-01-31.*--jumps drop", command(*words).err)
+    assert command(*words, "--jumps", "drop", "--json").json["rows"] == 119 - dropped
+    assert "--jumps" not in command(*words, "--from", "2011-03-01").err
+
+
+def history_of(path, **answers):
+    dialogue = Dialogue(answers)
+    columns = histories.column_labels([read_table(path.read_bytes(), path.name, dialogue)])
+    history = histories.join(histories.investments(columns, columns, dialogue), dialogue)
+    assert not [question for question in dialogue.questions if question.guessed and question.doubtful]
+    return history
+
+
+@pytest.mark.parametrize(("left", "answers"), [(0.6, {}), (0.2, {"jumps": "keep"})])
+def test_a_crash_is_still_read(file, left, answers):
+    crashed = file("Date,Close", MONTHS, PRICES * np.where(np.arange(120) < 100, 1, left))
+    assert history_of(crashed, **answers).values.min() == pytest.approx(left - 1, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("heading", "total"),
+    [
+        ("Date,Stocks (real total return index)", False),
+        ("Date,Mkt-RF", False),
+        ("Date,stocks_excess_return", False),
+        ("Date,Real estate (after inflation)", False),
+        ("Index of returns in real terms\nDate,Stocks", False),
+        ("Real returns\nDate,Stocks (nominal)", True),
+        ("Date,Real estate", True),
+        ("Date,Real_Assets", True),
+        ("Date,Over 15y gilts", True),
+        ("Date,Cash plus fund", True),
+        ("Real-time prices, not adjusted for inflation\nDate,Stocks", True),
+    ],
+)
+def test_a_history_that_is_not_of_total_returns_can_be_fitted_but_enters_no_study(file, tmp_path, heading, total):
+    prices = file(heading, MONTHS, PRICES)
+    study, history = load_study("us-closed-plan"), history_of(prices)
+    chosen = {history.names[0]: study.assets[0].key}
+    if total:
+        assert regime_fit.keep_history(study, history, chosen).market.history_start == 2007
+        return
+    with pytest.raises(InputError, match="total returns"):
+        regime_fit.keep_history(study, history, chosen)
+    assert command("fit", "regimes", prices).code == 0
+    done = command("fit", "regimes", prices, "--into", "us-closed-plan", "-o", tmp_path / "out.toml")
+    assert done.code == 2 and "study takes total returns" in done.err
+
+
+def test_the_long_run_models_take_neither_real_returns_nor_a_rebased_price_index():
+    content = (app_root() / "assets" / "templates" / "long-run.csv").read_bytes()
+    table = read_table(content.replace(b"Stock return", b"Real stock return"), "long.csv", Dialogue())
+    names = "Real stock return (%)", "Bill rate (%)", "Ten-year yield (%)", "Dividend yield (%)", "Price index"
+    fitted = long_run_fit.fit_long_run(long_run_fit.from_raw([(table, name) for name in names], Dialogue()))
+    with pytest.raises(InputError, match="total returns"):
+        long_run_fit.accept_long_run(load_study("us-closed-plan"), fitted)
+    index = table.columns["Price index"]
+    table = replace(table, columns=table.columns | {"Price index": np.append(index[:40], 0.7 * index[40:])})
+    with pytest.raises(InputError, match="one base"):
+        long_run_fit.from_raw([(table, name) for name in names], Dialogue())

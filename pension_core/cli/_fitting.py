@@ -41,6 +41,7 @@ _Frequency = Annotated[
     Literal["daily", "weekly", "monthly", "quarterly", "yearly"] | None, option_for("Of the returns.")
 ]
 _Interim = Annotated[Literal["drop", "compound"] | None, option_for("Returns that fall between the regular dates.")]
+_Jumps = Annotated[list[str] | None, option_for("drop or keep, of moves too large for a price; or COLUMN=drop.")]
 _FirstOfMonth = Annotated[
     Literal["same-month", "month-before"] | None, option_for("Whose close a price dated the 1st is, beside month ends.")
 ]
@@ -57,11 +58,11 @@ def _answers(
     units: _Units,
     first: _FirstOfMonth = None,
     interim: _Interim = None,
+    jumps: _Jumps = None,
 ) -> dict[str, str | None]:
     options = {"table": block, "encoding": encoding, "decimal": decimal, "date-order": date_order}
-    return (
-        options | {"first-of-month": first, "interim-rows": interim} | by_column("as", kind) | by_column("units", units)
-    )
+    options |= {"first-of-month": first, "interim-rows": interim}
+    return options | by_column("as", kind) | by_column("units", units) | by_column("jumps", jumps)
 
 
 @fit.command("regimes")
@@ -75,6 +76,7 @@ def _regimes(
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
     interim_rows: _Interim = None,
+    jumps: _Jumps = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -97,7 +99,7 @@ def _regimes(
     check_into(into, output)
     notes: list[str] = []
     with asking(
-        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows, jumps), notes
     ) as dialogue:
         series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
@@ -125,6 +127,7 @@ def calibrate(
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
     interim_rows: _Interim = None,
+    jumps: _Jumps = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -143,7 +146,7 @@ def calibrate(
 
     notes: list[str] = []
     with asking(
-        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows, jumps), notes
     ) as dialogue:
         series = Sources(files, sheets, dialogue).investments(column, dialogue)
         history = histories.join(series, dialogue, frequency, start and start.date(), end and end.date())
@@ -172,6 +175,7 @@ def _autoregression(
     units: _Units = None,
     first_of_month: _FirstOfMonth = None,
     interim_rows: _Interim = None,
+    jumps: _Jumps = None,
     start: _From = None,
     end: _To = None,
     sheets: _Sheets = None,
@@ -200,7 +204,7 @@ def _autoregression(
         "price-index": price_index,
     }
     with asking(
-        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows), notes
+        _answers(block, encoding, decimal, date_order, kind, units, first_of_month, interim_rows, jumps), notes
     ) as dialogue:
         sources = Sources(files, sheets, dialogue)
         if not any(raw.values()):

@@ -10,7 +10,7 @@ import numpy as np
 
 from pension_core.errors import InputError
 from pension_core.importing import dates as dating
-from pension_core.importing._class_tables import NOT_TOTAL
+from pension_core.importing._class_tables import NOT_TOTAL, plain_words
 from pension_core.importing.dates import PERIODS_A_YEAR, Dates
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.shapes import series_across
@@ -20,7 +20,14 @@ from pension_core.support.arrays import Flags, Floats
 
 _LAST_DAYS = np.timedelta64(5, "D")
 _SAYS_LOG = re.compile(r"(?<![a-z])(log|ln|continuous)", re.IGNORECASE)
-_NOT_TOTAL = re.compile(NOT_TOTAL + r"|[- ]rf\b", re.IGNORECASE)
+_NOT_TOTAL = re.compile(NOT_TOTAL + r"|\b(mkt|market|rm|minus|less|over) ?rf\b|deflated|constant (prices|dollars)")
+_ONLY_A_NAME = re.compile(
+    r"\breal (est\w*|assets?|property|time|return (bonds?|funds?))|brazilian real|\bover \d\w*|\bplus\b"
+    r"|premium (income|funds?|bonds?)|risk premia|cash flows?"
+)
+_TOTAL_AFTER_ALL = re.compile(r"nominal|\bnot (\w+ )?(real|adjusted|excess|deflated|net)|\bsee (?!note)")
+_OF_THE_VALUES = re.compile(r"return|\bind(ex|ices)|price|terms|figures|values")
+_JUMP, _USUAL_MOVES = 1.9, 12  # a jump is beyond both: this factor, and so many of the series' median moves
 _NO_SERIES = re.compile(r"(^|[: _])(volume|vol\.|turnover|shares)($|[ _(])|^vol$", re.IGNORECASE)
 _BESIDE_A_CLOSE = re.compile(r"(^|:)(?i:open|high|low|change ?%?|dividends|stock splits)( [A-Z^.]{1,8})?$")
 _SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IGNORECASE)
@@ -28,13 +35,17 @@ _SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IG
 
 @dataclass(frozen=True)
 class Series:
-    """`kind` is prices, returns (simple, as fractions) or levels, such as a yield."""
+    """`kind` is prices, returns (simple, as fractions) or levels, such as a yield.
+
+    `not_total` are any words by which its file says that it is after inflation, or over cash.
+    """
 
     name: str
     kind: str
     dates: Dates
     values: Floats
     frequency: str
+    not_total: str = ""
 
     def called(self, name: str) -> "Series":
         return replace(self, name=name)
@@ -42,12 +53,16 @@ class Series:
 
 @dataclass(frozen=True)
 class History:
-    """`values` is (periods, series): simple returns, or levels at each period's end."""
+    """`values` is (periods, series): simple returns, or levels at each period's end.
+
+    `not_total` has the name of each series that is no total return, with the words that say so.
+    """
 
     names: tuple[str, ...]
     dates: Dates
     values: Floats
     frequency: str
+    not_total: tuple[tuple[str, str], ...] = ()
 
     @property
     def periods_a_year(self) -> int:
@@ -58,6 +73,14 @@ class History:
     def between(self, start: datetime.date | None, end: datetime.date | None) -> "History":
         kept = _within(self.dates, start, end)
         return replace(self, dates=self.dates[kept], values=self.values[kept])
+
+    def check_total(self) -> None:
+        """Before it enters a study."""
+        for name, words in self.not_total:
+            raise InputError(
+                f"{name} is a return over inflation, cash or bonds (its file says {words!r}), and a study "
+                "takes total returns in money. Give those; or if these are, put 'nominal' in the column's heading."
+            )
 
 
 def column_labels(tables: Sequence[Table]) -> dict[str, tuple[Table, str]]:
@@ -141,10 +164,53 @@ def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
             f"{table.name}: as {kind}, {found.name} cannot be {found.values[bad[0]]:g} on {found.dates[bad[0]]}. "
             "Correct it, or check whether the column holds prices or returns, in percent or fractions."
         )
-    if _NOT_TOTAL.search(found.name):
+    if not_total := _not_total(table, found.name):
         dialogue.note(f"{table.name}: {found.name} is over inflation or cash, so its means are no total returns.")
-    found = replace(found, kind=kind, values=values)
+    found = replace(found, kind=kind, values=values, not_total=not_total)
     return _without_interim_rows(table.name, found, dialogue) if kind == "returns" else found
+
+
+def _not_total(table: Table, column: str) -> str:
+    """The heading decides. So do a title, a footnote or the sheet's name, unless they are about another column."""
+
+    def said(text: str) -> str:
+        plain = _ONLY_A_NAME.sub("", plain_words(text))
+        found = re.search(r"(?i)\w+ ?[-−] ?rf\b", text) or _NOT_TOTAL.search(plain)
+        return found[0] if found and not _TOTAL_AFTER_ALL.search(plain) else ""
+
+    if "nominal" in column.casefold() or any(map(said, table.columns)):
+        return said(column)
+    labels = [tags[0] for tags in table.tags.values() if len(set(tags)) == 1]
+    remarks = [sentence for sentence in table.sentences if _OF_THE_VALUES.search(sentence.casefold())]
+    remarks = [re.sub(r"(?i)\b(vs|versus)\b", "and", sentence) for sentence in remarks]  # a title that compares columns
+    return next(filter(None, map(said, (*labels, table.sheet, *remarks))), "")
+
+
+def jumps(series: Series, least: float = _JUMP) -> Flags:
+    """The prices that are too far from the one before for any market: in another unit, or on another base."""
+    moves, days = np.abs(np.diff(np.log(series.values))), np.diff(series.dates).astype(int)
+    if not moves.size:
+        return np.zeros(series.values.size, dtype=bool)
+    neighbours = days <= max(1.5 * np.median(days), 14)
+    return np.append(False, neighbours & (moves > max(np.log(least), _USUAL_MOVES * np.median(moves))))
+
+
+def first_jump(series: Series, found: Flags) -> str:
+    place = int(found.argmax())
+    return f"{series.name} goes from {series.values[place - 1]:g} to {series.values[place]:g} on {series.dates[place]}"
+
+
+def _without_jumps(series: Series, dialogue: Dialogue) -> Series:
+    if series.kind != "prices" or not (found := jumps(series)).any():
+        return series
+    text = (
+        f"{first_jump(series, found)}, which looks like a price in another unit, a split or a new base. Correct the "
+        f"file if so. Otherwise, are such moves ({found.sum():,} in all) to be dropped, or kept as true returns?"
+    )
+    if dialogue.ask(f"jumps:{series.name}", text, ("drop", "keep"), "drop", doubtful=True) == "keep":
+        return series
+    returns = replace(_sampled(series, series.frequency), kind="returns")
+    return _part(returns, ~np.isin(returns.dates, series.dates[found]))
 
 
 def _like_prices(values: Floats) -> bool:
@@ -222,7 +288,7 @@ def join(
             f"--frequency cannot be {frequency}, since a series is {coarsest}. Choose that, or a coarser one."
         )
     frequency = frequency or coarsest
-    within = [_part(one, _within(one.dates, start, end)) for one in series]
+    within = [_without_jumps(_part(one, _within(one.dates, start, end)), dialogue) for one in series]
     if frequency == "daily":  # markets close on different days, and a return must span the same days for all
         shared = _shared([one.dates for one in within])
         within = [_on_days(one, shared) for one in within]
@@ -241,7 +307,8 @@ def join(
         )
     if len({one.frequency for one in series} | {frequency}) > 1:
         dialogue.note(f"The series are joined as {frequency} ones, from {dates[0]} to {dates[-1]}.")
-    return History(tuple(one.name for one in series), dates, np.array([part.values for part in parts]).T, frequency)
+    names, not_total = tuple(one.name for one in series), [(one.name, one.not_total) for one in series if one.not_total]
+    return History(names, dates, np.array([part.values for part in parts]).T, frequency, tuple(not_total))
 
 
 def _within(dates: Dates, start: datetime.date | None, end: datetime.date | None) -> Flags:

@@ -82,4 +82,5 @@ def series_across(table: Table) -> Table:
             heading = label if len(table.columns) == 1 and not re.search(r"%|log|bp|cent", name) else f"{label} {name}"
             columns[heading] = np.where(tags == label, values, np.nan)
             fractions |= {heading} if name in table.fractions else set()
-    return replace(table, columns=columns, fractions=frozenset(fractions), tags={})
+    remarks = (*table.remarks, *(table.columns if len(table.columns) == 1 else ()))  # a lone heading is of them all
+    return replace(table, columns=columns, fractions=frozenset(fractions), tags={}, remarks=remarks)

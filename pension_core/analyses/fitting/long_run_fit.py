@@ -8,7 +8,7 @@ import numpy as np
 
 from pension_core.errors import InputError
 from pension_core.importing.dates import gaps
-from pension_core.importing.histories import History, Series, investment, join, levels, rates
+from pension_core.importing.histories import History, Series, first_jump, investment, join, jumps, levels, rates
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import Table
 from pension_core.importing.units import as_fractions
@@ -20,6 +20,7 @@ from pension_core.support.arrays import Floats
 
 _FEWEST_QUARTERS = 40
 _BOND_YEARS = 10
+_REBASED = 1.2  # the least factor that is a jump, for consumer prices
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,15 @@ def from_raw(columns: Sequence[tuple[Table, str]], dialogue: Dialogue) -> Histor
     else:
         yields.append(rates(*columns[3], dialogue))
     joined = join([investment(*columns[0], dialogue), *yields, index], dialogue, "quarterly")
+    if (found := jumps(index, _REBASED) & (index.dates > joined.dates[0]) & (index.dates <= joined.dates[-1])).any():
+        raise InputError(f"{first_jump(index, found)}, which is no inflation. Give the whole index on one base.")
     _refuse_gaps(joined)
     stock, bill, long_yield, dividends, prices = joined.values.T
     duration = ((1 + long_yield[:-1, None]) ** -np.arange(_BOND_YEARS)).sum(axis=1)
     bond = np.expm1(duration * np.log1p(long_yield[:-1]) - (duration - 1 / QUARTERS) * np.log1p(long_yield[1:]))
     nominal, inflation = bill[:-1] / QUARTERS, prices[1:] / prices[:-1] - 1
     values = np.array([nominal - inflation, stock[1:], bond, nominal, dividends[1:], 100 * (long_yield - bill)[1:]])
-    return History(VARIABLES, joined.dates[1:], values.T, "quarterly")
+    return History(VARIABLES, joined.dates[1:], values.T, "quarterly", joined.not_total)
 
 
 def fit_long_run(history: History) -> LongRunFit:
@@ -99,6 +102,7 @@ def _refuse_gaps(history: History) -> None:
 
 
 def accept_long_run(study: Study, fitted: LongRunFit) -> Study:
+    fitted.history.check_total()
     if fitted.largest_root >= 1:
         raise InputError(
             f"The fit is explosive: its largest root is {fitted.largest_root:.4f}, and must be below 1. "

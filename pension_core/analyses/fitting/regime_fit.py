@@ -172,6 +172,7 @@ def _bare(name: str) -> str:
 def accept_regimes(study: Study, fitted: Fitted, choice: Acceptance) -> Study:
     """The fit sets the regimes and its series' volatilities. A series with no history follows the fitted ones."""
     history = fitted.history
+    history.check_total()
     if len(set(choice.assets.values())) < len(choice.assets):
         raise InputError(
             "Two series are given to the same asset. Give each asset one, or add the other as a new asset."
@@ -240,6 +241,7 @@ def keep_history(study: Study, history: History, assets: Mapping[str, str]) -> S
     keys, names = [LIABILITIES, *(asset.key for asset in study.assets)], list(assets)
     if not assets or len(set(assets.values())) < len(assets):
         raise InputError("Each asset can have one series, and at least one must. Choose them again.")
+    replace(history, not_total=tuple(one for one in history.not_total if one[0] in assets)).check_total()
     kept = replace(history, names=tuple(names), values=history.values[:, [history.names.index(name) for name in names]])
     changes = _yearly_history(kept, keys, [keys.index(key) for key in assets.values()])
     if changes["market.history_start"] is None:
