@@ -199,8 +199,9 @@ def test_future_service_may_be_told_in_a_column_of_its_own(file):
 )
 def test_an_old_curve_is_questioned_and_may_still_be_taken(file, flows, into, tmp_path, text):
     curve = "--curve", file(text), "--curve-type", "zero"
-    assert re.search("file.csv is of 2025-06-30.*2025-12-31.*--as-given", into(flows, *curve))
-    assert into(flows, *curve, "--as-given") == pytest.approx(1)
+    assert into(flows, *curve) == pytest.approx(1)
+    warned = command("value", flows, *curve, "--into", tmp_path / "in.toml", "-o", tmp_path / "new.toml")
+    assert re.search("file.csv is of 2025-06-30.*2025-12-31", warned.err)
     update = "update", tmp_path / "in.toml", "--date", "2026-03-31", "--fund-return", 0.01, "-o", tmp_path / "new.toml"
     assert re.search("is of 2025-06-30.*2026-03-31.*--as-given", command(*update, *curve).err)
     assert command(*update, *curve, "--as-given").code == 0

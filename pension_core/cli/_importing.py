@@ -82,7 +82,7 @@ def value(
     amounts_in: AmountsIn = None,
     increases: Annotated[Included, option_for("Whether the payments already have their increases with prices.")] = None,
     spread: Spread = None,
-    as_given: Annotated[bool, typer.Option("--as-given", help="Take a value or a curve in doubt.")] = False,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Take a value that is far from the study's.")] = False,
     label: Label = None,
     flows_label: Annotated[str | None, option_for("Of the payments' rows in a long table, or all.")] = None,
     time_unit: TimeUnit = None,
@@ -154,11 +154,11 @@ def value(
         paid = Payments(table.name, " ".join([*columns, table.preamble]), payments, timing)
         with asking({"amounts-in": amounts_in, "increases": increases, "spread": spread}, notes) as dialogue:
             changed, doubts = with_file(study, paid, dialogue, checked if sources else None)
-        if (old or doubts) and not as_given:
-            raise InputError(f"{' '.join(old + doubts)} If it is right after all, add --as-given.")
+        if doubts and not as_given:
+            raise InputError(f"{doubts[0]} If it is right after all, add --as-given.")
         finding = TOPIC.finding(Basis(changed))
         save_study(changed, output)
-        warnings += returns_note(study, changed)
+        warnings += old + returns_note(study, changed)
         warnings += [f"Wrote {output}, which applies its own discounting and pension increases. {finding}"]
     print_notes(warnings)
     if as_json:

@@ -191,7 +191,8 @@ def _dated_curve(
         )
     if history.dates.size > 1:
         latest = f"latest whole curve up to {valued_on}" if valued_on else "latest whole curve"
-        dialogue.note(f"The {latest} is used, that of {history.dates[place]}. Choose another with --date.")
+        other = "" if valued_on else " Choose another with --date."
+        dialogue.note(f"The {latest} is used, that of {history.dates[place]}.{other}")
     return history.on(place)
 
 
