@@ -23,7 +23,7 @@ from pension_core.reporting.advice import headline
 from pension_core.reporting.pack.contents import quarterly_pack
 from pension_core.reporting.pack.formats import FORMATS, writer
 from pension_core.reporting.topics.advice.compare_pinned import pinned
-from pension_core.reporting.topics.meetings.plan import fan_chart
+from pension_core.reporting.topics.meetings.plan import fan_chart, resolution
 from saved import saved
 
 STEPS = [
@@ -189,3 +189,14 @@ def test_a_goal_on_another_basis_is_drawn_where_it_will_be():
     basis = Basis(study)
     goal = next(one.y for one in fan_chart(basis).series if one.name == "Goal")
     assert goal[0] == pytest.approx(basis.goal_ratio) and 1 < goal[-1] < goal[0]
+
+
+def test_a_policy_that_stands_above_the_risk_budget_says_so():
+    study = later(in_place("closed", {"goal.risk": "budget", "goal.risk_budget": 0.3}), stocks_return=0.02)
+    notes = [" ".join(run("decide", change(study, {"goal.risk_budget": one}))["notes"]) for one in (0.1, 0.3)]
+    assert "above our risk budget of 10.0%" in notes[0] and "budget" not in notes[1]
+
+
+def test_at_a_buy_out_the_quarterly_resolution_does_not_keep_the_old_policy():
+    words = str(resolution(Basis(later(in_place("closed"), assets=1200))).rows)
+    assert "quotations" in words and "no extra payments" in words and "Keep" not in words and "Sell" not in words

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from command import command
-from funds import AGREED, everywhere, study_of
+from funds import everywhere, study_of
 from pension_core import InputError, change, load_study, run, save_study
 from pension_core.analyses.advice.adoption import adopt, record_trades, review_now
 from pension_core.analyses.meetings import statement
@@ -66,10 +66,7 @@ def test_no_time_and_a_point_on_rates_is_the_stress_test(name):
 @pytest.mark.parametrize("timing", ["start", "middle", "end"])
 @pytest.mark.parametrize("name", [*PLANS, "closed"])
 def test_four_quarters_are_one_year(name, timing):
-    settled = (
-        AGREED if name == "us-closed-plan" else {"funding": {"rule": "fixed", "amount": 2}} if name == "public" else {}
-    )
-    first = study = dated(name, settled | {"liabilities.timing": timing})
+    first = study = dated(name, {"liabilities.timing": timing})
     for move in (0, 0, 0, 0.004):  # after an earlier move the liabilities would earn another rate
         study = later(study, 3, fund_return=1.06**0.25 - 1, rates_by=move).study
     once = later(first, 12, fund_return=0.06, rates_by=0.004).study
@@ -182,6 +179,55 @@ def test_a_policy_adopted_between_anniversaries_pays_until_the_goals_date():
     study = record_trades(adopt(review_now(fallen)))
     assert Basis(study).payments_left == 3.25 and study.policy.payment > fallen.policy.payment
     assert "for 3 years and 3 months" in headline(Basis(study)) and run("decide", study)["change_nothing"]
+
+
+@pytest.mark.parametrize(
+    "paying",
+    [
+        {"fund.contributions": 40, "fund.contribution_years": 1},
+        {"funding": {"rule": "fixed", "amount": 40, "years": 1}},
+        {"funding": {"rule": "amortisation", "owed": [{"payment": 40, "years": 1}]}},
+        {"funding": {"rule": "us_minimum", "owed": [{"payment": 40, "years": 1}]}},
+    ],
+)
+@pytest.mark.parametrize("steps", [(3, 3, 3, 3), (1, 7, 4), (10, 2)])
+def test_the_last_months_of_a_schedule_are_paid(paying, steps):
+    first = study = dated("closed", {"funding": {}, "goal": {}, **paying})
+    for months in steps:
+        study = later(study, months, fund_return=1.05 ** (months / 12) - 1).study
+    assert study.fund.assets == pytest.approx(later(first, 12, fund_return=0.05).after.assets, abs=0.05)
+
+
+def test_a_recovery_plan_that_has_done_its_work_does_not_start_again():
+    study = dated("closed", {"funding": {"rule": "fixed", "amount": 30, "until_funded": True}, "goal": {}})
+    for assets in (1030, 820):
+        study = later(study, 12, assets=assets).study
+    assert run("funding", study)["first_year_payment"] == 0
+
+
+def test_a_meeting_just_before_the_anniversary_is_no_valuation():
+    first = dated("closed", {"funding": {"rule": "us_minimum"}, "goal": {}})
+    direct, by_november = first, later(first, 11, assets=1020).study
+    owed = [
+        later(later(one, months, assets=800).study, 3, assets=800).study.funding.owed
+        for one, months in ((direct, 12), (by_november, 1))
+    ]
+    assert [one.payment for one in owed[1]] == pytest.approx([one.payment for one in owed[0]], abs=0.02)
+    assert len(owed[0]) == 2
+
+
+def test_no_extra_payment_is_credited_before_it_is_in_place_or_above_the_ceiling():
+    paying = hedged_and_paying()
+    rich, waiting = later(paying, 3, assets=1200).study, change(paying, {"policy.traded_from": None})
+    assert [later(one, 6, fund_return=0.02).after.changes["contributions"] for one in (rich, waiting)] == [0, 0]
+
+
+def test_extra_payments_that_a_holiday_waives_are_no_arrears():
+    study = change(hedged_and_paying(), {"funding.holiday_above": 0.95, "goal.ceiling": 2})
+    for assets in (980, 980, 850):
+        study = later(study, 3, assets=assets).study
+    paid = later(study, 3, assets=850).after.changes["contributions"]
+    assert paid == pytest.approx(study.policy.payment / 4 * 1.05**0.125, rel=1e-3)
 
 
 def test_the_years_base_is_the_valuations_whatever_happens_before_the_next():

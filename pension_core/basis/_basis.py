@@ -99,7 +99,8 @@ class Basis(Keyed):
 
     @cached_property
     def _policy(self) -> FundingPolicy:
-        return describe_policy(self.study.funding, self.promises, self.books)
+        years = self.study.monitor.left_of("funding.years", self.study.funding.years)
+        return describe_policy(self.study.funding, self.promises, self.books, years)
 
     @cached_property
     def holdings(self) -> tuple[Asset, ...]:
@@ -166,6 +167,8 @@ class Basis(Keyed):
     @property
     def payments_left(self) -> float:
         """How many years' extra payments are still to come. Within a year the sponsor may be ahead or behind."""
+        if self.above_ceiling:
+            return 0
         monitor = self.study.monitor
         years = max(monitor.left("policy.payment_years", self.study.policy.payment_years), 0)
         return min(max(monitor.years_left.get(PAYMENTS_LEFT, years), math.floor(years)), math.ceil(years))

@@ -85,7 +85,8 @@ def describe_plan(study: Study, fund: Books) -> Plan:
         segments=_segments(study, fund) if study.funding.rule == "us_minimum" else None,
     )
     typed = fund.share(study.fund.contributions) * plan.with_pay(_LONGEST)
-    return replace(plan, contributions=typed * plan.paying(_LONGEST, study.fund.contribution_years))
+    years = study.monitor.left_of("fund.contribution_years", study.fund.contribution_years)
+    return replace(plan, contributions=typed * plan.paying(_LONGEST, years))
 
 
 def _segments(study: Study, fund: Books) -> Segments:

@@ -40,15 +40,15 @@ class Steady:
         return int(funded[0]) if funded.size else None
 
 
-def describe_policy(settings: section.Funding, plan: Plan, books: Books) -> FundingPolicy:
-    """Without the corridor's calls, which take a model to work out."""
+def describe_policy(settings: section.Funding, plan: Plan, books: Books, years: float | None) -> FundingPolicy:
+    """Without the corridor's calls, which take a model to work out. Fixed payments have so many `years` left."""
     payrolls, service_costs = plan.payrolls(YEARS), plan.service_costs(YEARS)
     deficit: Instalments | Amortisation | None = None
     if settings.rule == "fixed":
         amounts = books.share(settings.amount or 0.0) * (1 + settings.payment_growth) ** np.arange(YEARS)
         if settings.contribution_rate is not None:
             amounts = settings.contribution_rate * payrolls - service_costs
-        deficit = Instalments(np.where(plan.paying(YEARS, settings.years), amounts, 0.0), settings.until_funded)
+        deficit = Instalments(plan.paying(YEARS, years) * amounts + 0.0, settings.until_funded)
     elif settings.rule in ("amortisation", "us_minimum"):
         deficit = _amortisation(settings, plan, books)
     limited = plan.segments is None  # the law knows no cap or holiday

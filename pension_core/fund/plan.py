@@ -9,7 +9,7 @@ from pension_core.fund.curve import Curve
 from pension_core.fund.increases import Increases
 from pension_core.fund.liabilities import MARKET
 from pension_core.fund.segments import Segments
-from pension_core.support.arrays import Flags, Floats
+from pension_core.support.arrays import Floats
 from pension_core.support.memo import Keyed
 from pension_core.support.risk import share
 
@@ -104,9 +104,10 @@ class Plan(Keyed):
     def payrolls(self, years: int) -> Floats:
         return (self.payroll or 0.0) * self._activity(years)
 
-    def paying(self, years: int, most: int | None = None) -> Flags:
-        """The years in which fixed contributions are paid: the first `most`, but not that of the last benefit."""
-        return np.arange(1, years + 1) <= min(most or years, years if self.last_year is None else self.last_year - 1)
+    def paying(self, years: int, most: float | None = None) -> Floats:
+        """The part of each year in which fixed contributions are paid: the first `most`, short of the last benefit."""
+        end = min(most or years, years if self.last_year is None else self.last_year - 1)
+        return np.clip(end - np.arange(years, dtype=float), 0, 1)
 
     def regular_contributions(self, years: int) -> Floats:
         """The same in every future."""

@@ -214,7 +214,7 @@ def _hedge_in_words(basis: Basis, option: Option) -> str:
 
 
 def payment_in_words(basis: Basis, option: Option) -> str:
-    if not option.payment:
+    if not option.payment or not option.years:
         nothing = _NOTHING.get(basis.study.funding.rule, "nothing extra")
         return "end the sponsor's extra payments" if held(basis).payment else f"ask the sponsor for {nothing}"
     amount = amount_format(basis, option.payment)(option.payment)

@@ -19,7 +19,7 @@ def policy_sentence(basis: Basis, with_extra: bool = True) -> str:
     if holiday := basis.policy.holiday_above:
         limits.append(f"the sponsor pays nothing while funding is above {_rate(holiday)}")
     adopted = basis.study.policy
-    if adopted.payment and with_extra:
+    if adopted.payment and basis.payments_left and with_extra:
         extra = money(basis, adopted.payment)(adopted.payment)
         limits.append(f"the sponsor adds {extra} a year for {term(basis.payments_left)}, towards our goal")
     return "; ".join([_rule(basis), *limits]) + "."
@@ -48,7 +48,8 @@ def _rule(basis: Basis) -> str:
         if not fund.contributions:
             return "Nothing is paid in while the fund has assets"
         growth = "" if basis.plan.status == "closed" else ", in step with the payroll"
-        lasting = f" for {counted(fund.contribution_years, 'year')}" if fund.contribution_years else ""
+        left = basis.study.monitor.left_of("fund.contribution_years", fund.contribution_years)
+        lasting = f" for {term(left)}" if left else ""
         return f"Contributions are {amount(fund.contributions)} a year{lasting}{growth}"
     earned = "the cost of new benefits, plus " if basis.books.service_cost else ""
     growing = f", growing by {_rate(funding.payment_growth)} a year" if funding.payment_growth else ""
@@ -71,7 +72,9 @@ def _rule(basis: Basis) -> str:
         smoothed = f", on assets averaged over {funding.smoothing_years} years" if funding.smoothing_years > 1 else ""
         return f"Contributions are {earned}payments that {how}{growing}{smoothed}"
     lasting = (
-        f" for {'at most ' if funding.until_funded else ''}{counted(funding.years, 'year')}" if funding.years else ""
+        f" for {'at most ' if funding.until_funded else ''}{term(left)}"
+        if (left := basis.study.monitor.left_of("funding.years", funding.years))
+        else ""
     )
     if funding.until_funded:
         lasting = f" until the deficit has gone{',' if lasting else ''}{lasting}"

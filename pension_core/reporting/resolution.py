@@ -108,7 +108,7 @@ def _triggers_item(basis: Basis, option: Option) -> str:
     if is_smooth(rule):
         steps = ["Set the mix each year by the schedule of growth assets.", *steps]
     elif steps and rule.stages[-1].ratios.size > 1 and rule.follows == "highest":
-        steps.append("Test once a year, and do not go back after a fall.")
+        steps.append("Test at each meeting, and do not go back after a fall.")
     if basis.above_ceiling:
         steps.append("Seek quotations for a buy-out now.")
     elif basis.study.goal.ceiling:

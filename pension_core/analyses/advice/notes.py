@@ -1,6 +1,7 @@
 """What a reader of the recommendation must know."""
 
 from pension_core.analyses.advice.decision import decide, held, unchanged
+from pension_core.analyses.advice.option import margin
 from pension_core.analyses.notes import on_basis
 from pension_core.analyses.papers.optimisers import broken_limits, terms_notes
 from pension_core.basis import Basis
@@ -53,7 +54,13 @@ def goal_out_of_reach(basis: Basis) -> bool:
 def _unmet(basis: Basis) -> list[str]:
     decision, study, found = decide(basis), basis.study, []
     if decision.between_reviews:
-        return ["The adopted policy stands until its review, unless a meeting's figures call for one sooner."]
+        risk, budget = decision.advised.marks.risk, study.goal.risk_budget or 0.0
+        if study.goal.risk == "budget" and risk > budget + margin(budget):
+            found.append(
+                f"Its bad-case loss is now {risk:.1%} of the liabilities, above our risk budget of {budget:.1%}. To "
+                "come back within that, review the policy now."
+            )
+        return ["The adopted policy stands until its review, unless a meeting's figures call for one sooner.", *found]
     if basis.limits.leave_one_mix:
         found.append("Our limits leave only one mix. Widen them to see others.")
     if target_out_of_reach(basis):

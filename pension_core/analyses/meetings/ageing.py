@@ -12,21 +12,20 @@ from pension_core.fund.accumulation import todays_payments
 from pension_core.fund.rolling import Period
 from pension_core.kernels.records import DEFICIT, LAYERS
 from pension_core.strategies.contributions import Amortisation
-from pension_core.study.record import Study
 from pension_core.study.sections.monitor import PAYMENTS_LEFT
 
 Keys = dict[str, Any]
 
 
 def aged(basis: Basis, period: Period, owed: Owing, assets: float, gain: float, extra: float) -> Keys:
-    """`gain` is what the `assets` earned beyond the plan's own rate, and `extra` what came of the extra payment."""
+    """`gain` is what the `assets` earned beyond the plan's own rate, and `extra` the extra payment made or waived."""
     study = basis.study
     clocks = Clocks(study.monitor, period.years)
     keys = _activity(basis, period, clocks, owed.accrual)
     if not period.years:
         return keys
-    keys |= _schedules(study, period, clocks) | _policy(basis, clocks, extra)
-    keys |= _layers(basis, period, clocks, assets, gain)
+    keys |= _schedules(basis, period, clocks) | _policy(basis, clocks, extra)
+    keys |= _layers(basis, period, clocks, clocks.since_valuation(), assets, gain)
     periods = (
         {"goal.payment_years": study.goal.payment_years, "objective.horizon": basis.horizon}
         if study.goal.chance
@@ -75,35 +74,30 @@ def _activity(basis: Basis, period: Period, clocks: Clocks, dearer: float) -> Ke
     return keys
 
 
-def _schedules(study: Study, period: Period, clocks: Clocks) -> Keys:
+def _schedules(basis: Basis, period: Period, clocks: Clocks) -> Keys:
     keys: Keys = {}
-    fund, funding = study.fund, study.funding
+    fund, funding = basis.study.fund, basis.study.funding
     if fund.contribution_years:
-        left = clocks.count_down("fund.contribution_years", fund.contribution_years)
-        keys |= (
-            {"fund.contribution_years": left} if left else {"fund.contribution_years": None, "fund.contributions": 0}
-        )
-    if funding.rule == "fixed" and funding.amount:
-        keys["funding.amount"] = _tidy(funding.amount * (1 + funding.payment_growth) ** period.years)
-    if funding.rule == "fixed" and funding.years:
-        left = clocks.count_down("funding.years", funding.years)
-        keys |= (
-            {"funding.years": left}
-            if left
-            else dict.fromkeys(("funding.years", "funding.amount", "funding.contribution_rate"))
-        )
-    return keys
+        left = clocks.runs_on("fund.contribution_years", fund.contribution_years)
+        keys |= {"fund.contribution_years": left} | ({} if left else {"fund.contributions": 0})
+    if funding.rule != "fixed":
+        return keys
+    left = funding.years and clocks.runs_on("funding.years", funding.years)
+    repaid = funding.until_funded and fund.funding_ratio >= 1 and not between_valuations(basis.study.monitor)
+    if repaid or (funding.years and not left):
+        return keys | dict.fromkeys(("funding.years", "funding.amount", "funding.contribution_rate"))
+    amount = funding.amount and _tidy(funding.amount * (1 + funding.payment_growth) ** period.years)
+    return keys | {"funding.years": left, "funding.amount": amount}
 
 
 def _policy(basis: Basis, clocks: Clocks, extra: float) -> Keys:
-    """An extra payment runs to its very day, and what is left of it goes by what has been paid."""
+    """What is left of an extra payment goes by what has been settled."""
     policy = basis.study.policy
     keys: Keys = {}
     for payment in ("payment", "earlier_payment"):
         if getattr(policy, payment):
-            key = f"policy.{payment}_years"
-            keys[key] = max(clocks.count_down(key, getattr(policy, f"{payment}_years")), 1)
-            keys |= {} if clocks.left[key] > 0 else {f"policy.{payment}": 0}
+            left = clocks.runs_on(f"policy.{payment}_years", getattr(policy, f"{payment}_years"))
+            keys |= {f"policy.{payment}_years": left or 1} | ({} if left else {f"policy.{payment}": 0})
     if policy.payment:
         clocks.left[PAYMENTS_LEFT] = round(basis.payments_left - extra / policy.payment, 8)
     if any(step.year for step in policy.steps) and (passed := clocks.passed("policy.steps")):
@@ -114,13 +108,12 @@ def _policy(basis: Basis, clocks: Clocks, extra: float) -> Keys:
     return keys
 
 
-def _layers(basis: Basis, period: Period, clocks: Clocks, assets: float, gain: float) -> Keys:
+def _layers(basis: Basis, period: Period, clocks: Clocks, since: float, assets: float, gain: float) -> Keys:
     """The base that a valuation sets joins those that are owed as soon as its date is left behind."""
     rule, funding, size = basis.policy.deficit, basis.study.funding, basis.books.liabilities
     keys: Keys = {}
     if not isinstance(rule, Amortisation):
         return keys
-    since = clocks.since_valuation()
     if rule.smoothing_years > 1:
         parts = _deferred(basis, rule, period, since, gain)
         keys["monitor.deferred"] = [{"amount": amount, "years": years} for years, amount in parts.items()]

@@ -6,7 +6,7 @@ import math
 
 from pension_core.study.sections.monitor import TO_VALUATION, Monitor, nearest
 
-_NEARLY = 1 / 8  # of a year
+_NEARLY = 0.02  # of a year: a week
 
 
 def _last_day(year: int, month: int) -> int:
@@ -31,6 +31,12 @@ def between_valuations(monitor: Monitor) -> bool:
     return monitor.years_left.get(TO_VALUATION, 0.0) > _NEARLY
 
 
+def to_valuation(monitor: Monitor) -> float:
+    """The years until the next one. A meeting stands in for any that has fallen due since the last."""
+    due = min(monitor.years_left.get(TO_VALUATION, 0.0), 1 + _NEARLY)
+    return due + max(math.floor(_NEARLY - due) + 1, 0)
+
+
 class Clocks:
     """Each goes by a key of the study. What is `left` of each is kept unrounded, so that quarters add up."""
 
@@ -42,6 +48,14 @@ class Clocks:
         self.left[key] = round(self._monitor.left(key, typed) - self._years, 8)
         return max(nearest(self.left[key]), 0)
 
+    def runs_on(self, key: str, typed: int) -> int | None:
+        """The same for payments, which run to their very day. None once they have ended."""
+        years = max(self.count_down(key, typed), 1)
+        if self.left[key] > 0:
+            return years
+        del self.left[key]
+        return None
+
     def passed(self, key: str) -> int:
         """The whole years by which several periods all move up."""
         behind = min(max(self._monitor.years_left.get(key, 0.0), -0.5), 0.5) - self._years
@@ -50,6 +64,5 @@ class Clocks:
 
     def since_valuation(self) -> float:
         """In years, from the last one before this period to the period's end."""
-        due = min(self._monitor.years_left.get(TO_VALUATION, 0.0), 1 + _NEARLY)
-        self.left[TO_VALUATION] = round(due + max(math.floor(_NEARLY - due) + 1, 0) - self._years, 8)
+        self.left[TO_VALUATION] = round(to_valuation(self._monitor) - self._years, 8)
         return 1 - self.left[TO_VALUATION]

@@ -17,9 +17,9 @@ from pension_core.analyses.meetings.ageing import aged
 from pension_core.analyses.meetings.earning import Earning, earning
 from pension_core.analyses.meetings.news import News, doubts, is_unusual, named, years_to
 from pension_core.analyses.meetings.owing import Owing, owing
+from pension_core.analyses.meetings.receipts import expected_receipts
 from pension_core.analyses.meetings.verdict import at_an_update
 from pension_core.analyses.papers.optimisers import check_horizon
-from pension_core.analyses.policy import funding_policy, steady_under_policy
 from pension_core.basis import Basis
 from pension_core.basis.editing import returns_note, returns_on
 from pension_core.errors import InputError
@@ -54,14 +54,16 @@ def update(study: Study, news: News) -> Update:
     assert study.fund.date
     books, quoted = basis.books, _new_curve(study, news)
     period, curve = Period(years, basis.plan.lead, books.valuation.rate), quoted.zeros()
-    owed, (regular, extra) = owing(basis, news, period, curve), _expected_contributions(basis, period)
-    expected = regular + extra
+    owed, due = owing(basis, news, period, curve), expected_receipts(basis, period)
+    expected = due.regular + due.extra
     paid, expenses = expected if news.contributions is None else news.contributions, _expenses(basis, period)
     flows = paid - expenses - owed.benefits
     held = earning(basis, news, period, curve, owed, flows)
     gain = held.assets - books.assets * period.growth - flows * period.carried(period.growth)
 
-    keys = owed.keys | aged(basis, period, owed, held.assets, gain, paid - regular) | _policy_keys(basis)
+    keys = (
+        owed.keys | aged(basis, period, owed, held.assets, gain, paid - due.regular + due.waived) | _policy_keys(basis)
+    )
     keys |= {
         basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, held.mix, strict=True)
     }
@@ -70,6 +72,7 @@ def update(study: Study, news: News) -> Update:
         "fund.date": news.date,
         "fund.assets": held.assets,
         "bases": [{"key": one.key, "name": one.name, "spread": books.spreads[one.key]} for one in study.bases],
+        "monitor.bill": due.bill if years else study.monitor.bill,
         "scenarios": [as_shown(study, one) for one in study.scenarios],
         "monitor.actuary_date": news.date if news.liabilities else study.monitor.actuary_date or study.fund.date,
     }
@@ -107,22 +110,6 @@ def _new_curve(study: Study, news: News) -> DiscountCurve:
     source = f"{_MOVED.sub('', study.curve.source)[:350] or 'Our earlier curve'}, moved by {total:+.2f} points"
     quoted = {"terms": zeros.terms, "rates": np.round(zeros.rates + news.rates_by, 12), "source": source}
     return validate_section(DiscountCurve, "curve", quoted)
-
-
-def _expected_contributions(basis: Basis, period: Period) -> tuple[float, float]:
-    """Under the policy in force: the regular ones, and then the extra payment.
-
-    The first are level within each year but for the growth of pay. The second is paid evenly, unless it is ahead.
-    """
-    yearly, pay = steady_under_policy(basis).contributions, basis.promises.with_pay(int(period.years) + 3)
-    adopted, policy, size, extra = basis.study.policy, funding_policy(basis), basis.books.liabilities, 0.0
-    if policy and policy.extra:
-        planned = np.pad(policy.extra.amounts, (0, yearly.size - policy.extra.amounts.size))
-        due = np.minimum(planned, yearly)  # less, under a cap or after a buy-out
-        years = basis.study.monitor.left("policy.payment_years", adopted.payment_years) - period.years
-        count, made = max(basis.payments_left - max(years, 0), 0), period.evenly(due) / (period.evenly(planned) or 1)
-        yearly, extra = yearly - due, adopted.payment * count * made
-    return size * period.evenly(yearly) * period.during(pay) / (period.evenly(pay) or 1), extra
 
 
 def _expenses(basis: Basis, period: Period) -> float:
@@ -178,7 +165,9 @@ def _assumed(basis: Basis, moved: Study, news: News, usual: dict[str, float], he
     if study.fund.own_assets:
         found.append(f"It starts from a what-if of the assets, and not from our own {study.fund.own_assets:,.6g}.")
     if basis.awaits_trades and news.holdings is None:
-        found.append("The trades that were called for are not recorded as made, so the old holdings are carried on.")
+        found.append(
+            "The trades that were called for are not recorded as made, so the old holdings and payments go on."
+        )
     if study.funding.rule == "us_minimum" and study.funding.segment_rates:
         found.append("The segment rates are as they were. Type the IRS's latest on Contributions.")
     return [one[:2000] for one in found]

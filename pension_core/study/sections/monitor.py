@@ -59,7 +59,7 @@ def nearest(years: float) -> int:
 class Monitor(Section):
     """`years_left` has, before their rounding, the periods that keep a calendar date.
 
-    `undo` takes back the last update.
+    `bill` is what is left of the contributions that the last valuation set. `undo` takes back the last update.
     """
 
     meetings: Annotated[tuple[Meeting, ...], Field(max_length=400)] = ()
@@ -68,6 +68,7 @@ class Monitor(Section):
         about("The actuary's last figure", "Its date. Since then the liabilities are rolled forward."),
     ] = None
     years_left: Numbers = FrozenTable()
+    bill: Annotated[float, Field(ge=-MOST_MONEY, le=MOST_MONEY)] | None = None
     deferred: Annotated[tuple[Deferred, ...], Field(max_length=100)] = ()
     lines: Annotated[tuple[Line, ...], Field(max_length=1000)] = ()
     undo: Annotated[str, Field(max_length=500_000)] = ""
@@ -76,3 +77,7 @@ class Monitor(Section):
         """Of the period with this key, unrounded. One that has been typed again since the last update starts afresh."""
         kept = self.years_left.get(key, typed)
         return kept if max(nearest(kept), 1) == typed else typed
+
+    def left_of(self, key: str, typed: int | None) -> float | None:
+        """The same, of one that may have no end."""
+        return typed and self.left(key, typed)

@@ -110,7 +110,8 @@ def ranges_table(basis: Basis) -> Table:
 
 
 def calls_for_trades(basis: Basis) -> bool:
-    return basis.awaits_trades and verdict(basis).call != "review"
+    """A plan that could buy out is advised afresh, on Decide."""
+    return basis.awaits_trades and verdict(basis).call != "review" and not basis.above_ceiling
 
 
 def _trades(basis: Basis) -> list[float]:
@@ -118,18 +119,21 @@ def _trades(basis: Basis) -> list[float]:
 
 
 def resolution(basis: Basis) -> Table:
-    found, last, amount = verdict(basis), basis.study.monitor.meetings[-1], money(basis)
+    found, last = verdict(basis), basis.study.monitor.meetings[-1]
     items = {"The figures": f"Note that the fund was {percent(1)(last.funding_ratio)} funded on {day(last.date)}."}
     if found.call == "review":
         items["The policy"] = (
             f"Review the investment policy and the sponsor's payments, since {listed(list(found.reasons))}."
         )
+    elif basis.above_ceiling:
+        items["The policy"] = "Until a buy-out, set a safer policy, as the board pack advises, with no extra payments."
     else:
         review = basis.study.policy.adoption and basis.study.policy.adoption.review
         kept = f"Keep the adopted policy, and review it by {day(review)}." if review else "Keep today's policy."
         items["The policy"] = kept
     if calls_for_trades(basis):
         trades = dict(zip([*(asset.name for asset in basis.holdings), "swaps"], _trades(basis), strict=True))
+        amount = money(basis, max(*map(abs, trades.values()), basis.books.assets / 100))
         sides = {
             verb: [
                 f"{amount(sign * one)} of {name}"
