@@ -100,8 +100,8 @@ def period(length: float) -> str:
 
 def term(years: float) -> str:
     """'3 years and 6 months', to the nearest month."""
-    whole, months = divmod(round(12 * years), 12)
-    return " and ".join([counted(whole, "year")] * bool(whole) + [counted(months, "month")] * bool(months or not whole))
+    whole, months = divmod(max(round(12 * years), 1), 12)
+    return " and ".join([counted(whole, "year")] * bool(whole) + [counted(months, "month")] * bool(months))
 
 
 def listed(words: list[str]) -> str:
