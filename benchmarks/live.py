@@ -25,6 +25,7 @@ EMPTY = [sys.executable, "-m", "streamlit", "run", Path(__file__).with_name("emp
 
 # The browser keeps the time: from the last key going down, to the run's end or a chart's last change if that is later.
 _WATCH = """() => {
+    window.ended = () => Math.max(window.drawn ?? 0, window.finishedAt);  // a short run may never be shown as running
     addEventListener("keydown", () => window.pressed = performance.now(), true);
     new MutationObserver(changes => {
         const drawn = change => change.attributeName === "data-test-script-state"
@@ -59,12 +60,12 @@ def press(page, label, key):
 
 def wait(page):
     page.wait_for_function(
-        f"""() => window.drawn > window.pressed && performance.now() - window.drawn > {QUIET_MILLISECONDS}
+        f"""() => window.finishedAt > window.pressed && performance.now() - ended() > {QUIET_MILLISECONDS}
             && document.querySelector('[data-test-script-state="notRunning"]')""",
         polling=50,
     )
     assert not browser.exceptions(page) and not page.get_by_test_id("stAlertContentError").count()
-    return page.evaluate("window.drawn - window.pressed")
+    return page.evaluate("ended() - window.pressed")
 
 
 def ratio(pages, label, keys, digits=1):

@@ -30,7 +30,9 @@ window.WebSocket = class extends WebSocket {
     constructor(...given) {
         super(...given);
         this.addEventListener("message", ({data}) => {
-            if (isFinished(new Uint8Array(data))) setTimeout(() => requestAnimationFrame(() => finishedRuns++), 60);
+            if (!isFinished(new Uint8Array(data))) return;
+            window.finishedAt = performance.now();
+            setTimeout(() => requestAnimationFrame(() => finishedRuns++), 60);
         });
     }
 };
