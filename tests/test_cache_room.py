@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 
 from pension_core.support import memo
 
@@ -24,4 +25,18 @@ def test_the_two_large_results_in_use_stay_though_together_they_pass_the_budget(
     assert built == ["fitted", "fresh"]
     large("other"), large("fresh"), large("fitted")
     assert built[2:] == ["other", "fitted"]
+    memo.forget()
+
+
+@pytest.mark.parametrize(("derived_bytes", "most_builds"), [(0, 1), (40_000, 3)])
+def test_large_results_from_another_page_give_way_to_what_each_move_needs(monkeypatch, derived_bytes, most_builds):
+    memo.forget()
+    monkeypatch.setattr(memo, "_BUDGET_BYTES", 100_000)
+    built = []
+    for name in ("fitted", "fresh"):
+        memo.recall((name,), lambda: Large(np.zeros(3000), derived_bytes))
+    for move in range(20):
+        memo.recall(("draws",), lambda: built.append("draws") or np.zeros(4000))
+        memo.recall((move,), lambda: np.zeros(3000))
+    assert len(built) <= most_builds
     memo.forget()

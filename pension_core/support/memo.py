@@ -26,7 +26,8 @@ _R = TypeVar("_R")
 
 _lock = threading.Lock()
 _entries: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
-_in_use: list[bytes] = []  # the keys of the last two results with `derived_bytes` to be asked for
+# The last two results with `derived_bytes` to be asked for, each with the bytes of other results kept since then.
+_in_use: dict[bytes, int] = {}
 _held_bytes = 0
 if hasattr(os, "register_at_fork"):  # a child must not be born with the lock held by a thread that it does not have
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
@@ -103,6 +104,8 @@ def _keep(key: bytes, result: object) -> None:
             return
         size += getattr(result, "derived_bytes", 0)
         _note_use(key, result)
+        if key not in _in_use:
+            _age_those_in_use(size)
         _entries[key] = (result, size)
         _held_bytes += size
         if _held_bytes > _BUDGET_BYTES:
@@ -111,16 +114,28 @@ def _keep(key: bytes, result: object) -> None:
 
 def _note_use(key: bytes, result: object) -> None:
     if hasattr(type(result), "derived_bytes"):
-        _in_use[:] = [*(other for other in _in_use if other != key), key][-2:]
+        _in_use.pop(key, None)
+        _in_use[key] = 0
+        if len(_in_use) > 2:
+            del _in_use[next(iter(_in_use))]
+
+
+def _age_those_in_use(size: int) -> None:
+    """One that was not asked for while a whole budget of others came is left from another page."""
+    for key in list(_in_use):
+        _in_use[key] += size
+        if _in_use[key] > _BUDGET_BYTES:
+            del _in_use[key]
 
 
 def _make_room() -> None:
-    """The two sets of futures in use always stay, with some room beside them, since an answer keeps asking for both."""
+    """An answer keeps asking for both sets of futures. If they leave too little room, the budget grows to keep them."""
     global _held_bytes
     budget = max(_BUDGET_BYTES, sum(_entries[key][1] for key in _in_use) + 3 * _BUDGET_BYTES // 8)
     while _held_bytes > budget:
-        oldest = next(key for key in _entries if key not in _in_use)
+        oldest = next(key for key in _entries if budget == _BUDGET_BYTES or key not in _in_use)
         _held_bytes -= _entries.pop(oldest)[1]
+        _in_use.pop(oldest, None)
 
 
 def _freeze(value: object, afresh: bool = False) -> int:
