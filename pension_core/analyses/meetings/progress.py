@@ -16,6 +16,7 @@ from pension_core.support.arrays import Floats
 
 CORRECTIONS = "corrections"
 _FEWEST_YEARS = 3
+_PATHS_FOR_A_CHART = 4096
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,14 @@ class Progress:
 
 
 def progress(basis: Basis) -> Progress:
-    """Without an adopted policy, the fan is that of today's from now on."""
+    """Without an adopted policy, the fan is that of today's from now on. No figure is read from that one."""
     study, adoption = basis.study, basis.study.policy.adoption
     if adoption:
         date, yearly = adoption.date, np.array(adoption.fan)
     else:
         check_horizon(basis)
-        conditions = replace(Goal.of(basis).conditions, basis=OWN)
+        world = replace(basis.world, paths=min(basis.world.paths, _PATHS_FOR_A_CHART))
+        conditions = replace(Goal.of(basis).conditions, world=world, basis=OWN)
         date, yearly = study.fund.date, ratio_fan(conditions, basis.rule)
     dated = {one.date: one.funding_ratio for one in study.monitor.meetings} if date else {}
     meetings = np.array([months_between(date, one) / 12 for one in dated if date] or [0.0])
