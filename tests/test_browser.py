@@ -10,6 +10,7 @@ from pension_core import load_study
 
 LABELS = ["Short-term view", "Long-term view", "Funding ratio", "Surplus target", "Sponsor sector"]
 PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(p => [p.data, p.layout.shapes]))"
+PUSHED_DOWN = "[...document.querySelectorAll('.js-plotly-plot')].some(p => p._fullLayout._size.t > p.layout.margin.t)"
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +49,7 @@ def follow_link(page, address, route):
     for label in LABELS:
         assert page.get_by_test_id("stSidebar").get_by_text(label, exact=True).bounding_box()["y"] < 700
     assert page.get_by_test_id("stPlotlyChart").first.bounding_box()["y"] < 600
+    assert not page.evaluate(PUSHED_DOWN)  # Plotly would then draw it twice on every move
     before = page.evaluate(PLOTTED)
     browser.press_slider(
         page, "Long-term view" if route.name in ("markets", "monitor") else "Funding ratio", "ArrowLeft"

@@ -173,7 +173,8 @@ def _margins(chart: Chart, layout: Spec, categories: list[str], size: int, width
     widest = max(len(part) for name in names for part in name) if chart.sideways else 4.6
     lines = 1 if chart.sideways else max(map(len, names))
     left, bottom = (bool(layout[axis]["title"]["text"]) * (line + _STANDOFF) for axis in ("yaxis", "xaxis"))
-    margins = {"l": 14 + left + letter * widest, "r": 2.4 * size, "t": 12, "b": 20 + max(bottom, line) + line * lines}
+    margins = {"l": 14 + left + letter * widest, "r": 2.4 * size, "b": 20 + max(bottom, line) + line * lines}
+    margins["t"] = 13 + line / 2  # half of the highest tick's label may stand above the plot
     entries = [45 + 0.46 * (size - 1) * len(series.name) for series in chart.series if series.in_legend]
     if layout["showlegend"] and layout["legend"]["x"]:
         margins["r"] = 36 + max(entries)
