@@ -1,6 +1,6 @@
 """From a key press on each sidebar control to redrawn charts, against an empty Streamlit page with as many charts.
 
-python benchmarks/live.py [ROUTE...] [--study STUDY]
+python benchmarks/live.py [ROUTE...] [--study STUDY] [--rounds N]
 
 Each page has a new server, and every timed press reaches a value that it has not seen: a step down, or a jump of a
 tenth of the slider. Each control is put back before the next. Presses alternate between the two pages, so that both
@@ -10,6 +10,7 @@ meet the same load on the machine. The empty page has the dashboard's Streamlit 
 import argparse
 import statistics
 import sys
+from itertools import chain
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
@@ -37,11 +38,11 @@ _WATCH = """() => {
 
 
 def watch(page):
-    """Ready it to be timed, with one move there and back."""
+    """Ready it to be timed, with one move there and back. This slider redraws every page, as it does the empty one."""
     page.set_default_timeout(30_000)
     page.evaluate(_WATCH)
-    press(page, "Funding ratio", "ArrowRight")
-    press(page, "Funding ratio", "ArrowLeft")
+    press(page, "Long-term view", "ArrowRight")
+    press(page, "Long-term view", "ArrowLeft")
     return page
 
 
@@ -68,42 +69,50 @@ def wait(page):
     return page.evaluate("ended() - window.pressed")
 
 
-def ratio(pages, label, keys, digits=1):
+def ratios(pages, label, keys):
     times = [[press(page, label, key) for page in pages] for key in keys]
     timed = [pair for pair, key in zip(times, keys, strict=True) if keys is not JUMPS or key != "ArrowLeft"]
-    return f"{statistics.median(ours / empty for ours, empty in timed):.{digits}f}"
+    return [ours / empty for ours, empty in timed]
 
 
-def compare(chromium, route, study, empty_address):
+def one_round(chromium, route, study, empty_address):
+    """The ratios of each slider's steps and then of its jumps, and last those of the sector."""
     with browser.server(study) as address:
         ours = browser.open_page(chromium, f"{address}/{route.replace('overview', '')}")
         charts = ours.get_by_test_id("stPlotlyChart").count()
         pages = [ours, browser.open_page(chromium, f"{empty_address}/?charts={charts}")]
         for page in pages:
             watch(page)
-        cells = []
+        found = []
         for label in CONTROLS[:-1]:
-            cells.append(f"{ratio(pages, label, ['ArrowLeft'] * STEPS)} / {ratio(pages, label, JUMPS)}")
+            found += [ratios(pages, label, ["ArrowLeft"] * STEPS), ratios(pages, label, JUMPS)]
             ours.bring_to_front()
             for _ in range(STEPS + JUMPS.count("ArrowLeft")):
                 ours.keyboard.press("ArrowRight")
             wait(ours)
-        cells.append(ratio(pages, CONTROLS[-1], range(SECTORS)))
-        print(f"| {route.capitalize()} | {charts} | {' | '.join(cells)} |", flush=True)
+        found.append(ratios(pages, CONTROLS[-1], range(SECTORS)))
         for page in pages:
             page.close()
+    return found
+
+
+def print_row(route, rounds):
+    *sliders, sector = (f"{statistics.median(chain(*pooled)):.1f}" for pooled in zip(*rounds, strict=True))
+    cells = [f"{steps} / {jumps}" for steps, jumps in zip(sliders[::2], sliders[1::2], strict=True)]
+    print(f"| {route.capitalize()} | {' | '.join(cells)} | {sector} |", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("routes", nargs="*", default=ROUTES, metavar="ROUTE")
     parser.add_argument("--study", help="a study file or an example's name")
+    parser.add_argument("--rounds", type=int, default=1, help="pool the presses on so many new servers")
     options = parser.parse_args()
-    print(f"Median ratios, for steps / jumps\n| Page | Charts | {' | '.join(CONTROLS)} |")
+    print(f"Median ratios, for steps / jumps\n| Page | {' | '.join(CONTROLS)} |")
     command = [*EMPTY, "--server.port={port}", "--server.headless=true"]
     with browser.server(command=command) as empty_address, browser.launch() as chromium:
         for route in options.routes:
-            compare(chromium, route, options.study, empty_address)
+            print_row(route, [one_round(chromium, route, options.study, empty_address) for _ in range(options.rounds)])
 
 
 if __name__ == "__main__":
