@@ -14,33 +14,34 @@ import numpy as np
 from measure import use_one_thread
 
 from pension_core import DashboardError, SolverError
-from pension_core.analyses.papers.optimisers import prepare, problem
+from pension_core.analyses.papers import optimisers
 from pension_core.basis import Basis
-from pension_core.models.allocation import solve
 
 
 def posed(seed):
     from random_studies import random_study
 
-    free = replace(problem(prepare(Basis(random_study(seed, paths=1024)))), target=-10.0)
-    ends = solve.optimise(free)
-    share = np.random.default_rng(seed).uniform(-0.1, 0.9)
-    return replace(free, target=ends.static.yearly_gain + share * (ends.best_target - ends.static.yearly_gain))
+    setup = optimisers.prepare(Basis(random_study(seed, paths=1024)))
+    free = replace(setup, target=-10.0, opening=replace(setup.opening, swaps=None, ceiling=None))
+    safest, share = free.gain(optimisers.static(free)), np.random.default_rng(seed).uniform(-0.1, 0.9)
+    return replace(free, target=safest + share * (optimisers.best_target(free) - safest))
 
 
 def main(wanted):
     use_one_thread()
-    gaps, left_out, programme, calls = {}, Counter(), solve.repeat_programme, []
-    solve.repeat_programme = lambda *given: calls.append(given) or programme(*given)
+    from optima import optima
+
+    gaps, left_out, programme, calls = {}, Counter(), optimisers.repeat_programme, []
+    optimisers.repeat_programme = lambda *given: calls.append(given) or programme(*given)
     for seed in count():
         stage = "The study was refused"
         try:
             given, stage = posed(seed), "The direct solver failed"
             calls.clear()
-            ours, stage = solve.optimise(given), "The programme did not settle"
+            ours, stage = optima(given), "The programme did not settle"
             if calls:
                 raise SolverError("fell back")
-            theirs = solve.optimise(given, "programme")
+            theirs = optima(given, "programme")
         except DashboardError as error:
             left_out["The direct solver gave way to the programme" if str(error) == "fell back" else stage] += 1
             continue

@@ -6,17 +6,24 @@ from scipy.optimize import OptimizeResult, approx_fprime
 from scipy.stats import norm
 
 from dashboard import charts, open_app, unescaped
+from optima import optima
 from pension_core import InfeasibleError, InputError, SolverError, change, load_study, run
 from pension_core.analyses.papers import allocation, optimisers
 from pension_core.basis import Basis
 from pension_core.basis.world import futures
-from pension_core.models.allocation import solve
+from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
-from pension_core.models.allocation.wealth import grow, measures
+from pension_core.models.allocation.programme import repeat_programme
+from pension_core.models.allocation.wealth import grow, judge
 from pension_core.reporting.topics.papers.allocation import TOPIC
+from pension_core.strategies import search
+from pension_core.strategies.contest import Contest
 from pension_core.strategies.engine import project
+from pension_core.strategies.futures import Futures
 from pension_core.strategies.investment import fixed
+from pension_core.strategies.shapes import DYNAMIC, STATIC
+from pension_core.support.memo import forget
 from random_studies import random_study
 
 KEYS = [asset.key for asset in load_study().assets]
@@ -28,8 +35,8 @@ def study_with(changes=None, paths=2048):
     return change(load_study(), {"simulation.paths": paths, **(changes or {})})
 
 
-def problem_with(changes=None, paths=1024):
-    return optimisers.problem(allocation.prepare(Basis(study_with(changes, paths))))
+def setup_with(changes=None, paths=1024):
+    return allocation.prepare(Basis(study_with(changes, paths)))
 
 
 @pytest.mark.parametrize(
@@ -45,14 +52,13 @@ def problem_with(changes=None, paths=1024):
     ],
 )
 def test_the_direct_solver_matches_the_papers_programme(changes):
-    problem = problem_with(changes)
-    direct, programme = solve.optimise(problem, "direct"), solve.optimise(problem, "programme")
-    for ours, theirs in ((direct.static, programme.static), (direct.dynamic, programme.dynamic)):
+    setup = setup_with(changes)
+    for ours, theirs in zip(optima(setup), optima(setup, "programme"), strict=True):
         assert -1e-3 < ours.cvar - theirs.cvar < 1e-4
-        assert ours.yearly_gain > problem.target - 1e-6
-        for mix in (ours.first_year, ours.later):
+        assert ours.yearly_gain > setup.target - 1e-6
+        for mix in ours.mixes:
             assert mix.sum() == pytest.approx(1)
-            assert (problem.limits.lower - 1e-9 <= mix).all() and (mix <= problem.limits.upper + 1e-9).all()
+            assert (setup.limits.lower - 1e-9 <= mix).all() and (mix <= setup.limits.upper + 1e-9).all()
 
 
 def test_one_normal_year_gives_the_closed_form():
@@ -61,20 +67,26 @@ def test_one_normal_year_gives_the_closed_form():
     ones = np.ones(normals.size)
     limits = Limits(np.zeros(2), np.ones(2), np.array([1.0, 0.0]))
     problem = Problem(returns, 0 * ones[None], 1.0, np.array([ones, ones]), 0 * ones, 0.95, 0.03, limits, np.zeros(2))
-    best = solve.optimise(problem).static
-    assert best.first_year == pytest.approx([0.4, 0.6], abs=1e-6)
-    assert best.cvar == pytest.approx(0.4 * 0.2 * norm.pdf(norm.ppf(0.95)) / 0.05 - 0.03, abs=1e-4)
+    owed = LiabilityPaths(dict.fromkeys([OWN, MARKET], problem.liabilities), *[problem.flows] * 4)
+    drawn = Futures(returns, problem.flows, problem.flows, owed, np.zeros(1), 0.0, 0 * ones)
+    opening = replace(setup_with().opening, assets=1.0, mix=limits.today, costs=np.zeros(2))
+    contest = Contest(b"one normal year", drawn, opening, limits, 0.95, required=1.03, thorough=True)
+    searched = search.least_risk(contest, STATIC, fixed(limits.middle).rows).rows[:, :-1]
+    for mixes in (searched, repeat_programme(problem, limits.today[None])):
+        best = judge(problem, mixes)
+        assert best.mixes[0] == pytest.approx([0.4, 0.6], abs=1e-6)
+        assert best.cvar == pytest.approx(0.4 * 0.2 * norm.pdf(norm.ppf(0.95)) / 0.05 - 0.03, abs=1e-4)
 
 
 @pytest.mark.parametrize("costs", [{}, COSTS])
 @pytest.mark.usefixtures("double_precision")
 def test_the_backward_pass_is_the_numerical_gradient_even_where_assets_run_out(costs):
-    problem = problem_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "objective.horizon": 6, **costs})
+    setup = setup_with({"fund.funding_ratio": 0.2, "fund.contributions": 0, "objective.horizon": 6, **costs})
+    problem, contest = optimisers.problem(setup), optimisers.contest(setup)
     mixes = np.random.default_rng(0).dirichlet(np.ones(5), 2)
     assert 0.05 < (grow(problem, mixes).invested[-1] == 0).mean() < 0.95
-    point = np.hstack([mixes, np.abs(mixes - problem.limits.today)] if costs else [mixes]).ravel()
-    mean = measures(problem, 2).mean
-    assert mean.value(point) == pytest.approx(grow(problem, mixes).final.mean())
+    point, mean = contest.layout.point(fixed(*mixes).rows), DYNAMIC.measures(contest).mean
+    assert mean.value(point) == pytest.approx(grow(problem, mixes).final.mean() / contest.mean_owed)
     assert mean.slope(point) == pytest.approx(approx_fprime(point, mean.value, 1e-7), abs=1e-5)
 
 
@@ -96,19 +108,19 @@ def test_the_example_opens_where_dynamic_beats_static_and_they_tie_at_the_neutra
 
 
 def test_risk_is_reported_on_fresh_paths_within_its_error():
-    result, fitted = allocation.analyse(Basis(study_with())), optimisers.optima(allocation.prepare(Basis(study_with())))
+    result, fitted = allocation.analyse(Basis(study_with())), optima(setup_with(paths=2048))
     assert 0 < abs(result.static.cvar - fitted.static.cvar) < 3 * result.static.cvar_error
     assert result.static.surplus_chances.sum() == pytest.approx(1, abs=0.002)
 
 
 def test_the_first_years_stock_weight_hardly_depends_on_the_seed():
     setups = [allocation.prepare(Basis(change(load_study(), {"simulation.seed": seed}))) for seed in range(20)]
-    assert np.std([optimisers.optima(setup).dynamic.first_year[[0, 2]].sum() for setup in setups], ddof=1) <= 0.008
+    assert np.std([optimisers.dynamic(setup).rows[0, [0, 2]].sum() for setup in setups], ddof=1) <= 0.008
 
 
 def test_risk_never_falls_as_the_target_rises():
-    problem = problem_with()
-    risks = [solve.optimise(replace(problem, target=target)).dynamic.cvar for target in (-0.02, 0, 0.01, 0.03, 0.06)]
+    setup = setup_with()
+    risks = [optima(replace(setup, target=target)).dynamic.cvar for target in (-0.02, 0, 0.01, 0.03, 0.06)]
     assert np.diff(risks).min() > -1e-5
 
 
@@ -139,10 +151,11 @@ def test_the_programme_takes_over_when_the_direct_solver_fails(monkeypatch):
     def fail(*_):
         raise SolverError("stopped")
 
-    problem = problem_with(paths=512)
-    direct = solve.optimise(problem)
-    monkeypatch.setattr(solve, "least_risk", fail)
-    assert solve.optimise(problem).dynamic.cvar == pytest.approx(direct.dynamic.cvar, abs=2e-4)
+    setup = setup_with(paths=512)
+    direct = optima(setup)
+    forget()
+    monkeypatch.setattr(search, "least_risk", fail)
+    assert optima(setup).dynamic.cvar == pytest.approx(direct.dynamic.cvar, abs=2e-4)
 
 
 def test_a_negative_cvar_is_called_a_gain():
@@ -160,30 +173,29 @@ def test_a_negative_cvar_is_called_a_gain():
     ],
 )
 def test_no_limit_or_cost_lowers_the_risk_and_each_vanishes_in_its_limit(binding, slack):
-    free = solve.optimise(problem_with()).dynamic.cvar
-    assert solve.optimise(problem_with(binding)).dynamic.cvar > free + 1e-3
-    assert solve.optimise(problem_with(slack)).dynamic.cvar == pytest.approx(free, abs=2e-5)
+    free = optima(setup_with()).dynamic.cvar
+    assert optima(setup_with(binding)).dynamic.cvar > free + 1e-3
+    assert optima(setup_with(slack)).dynamic.cvar == pytest.approx(free, abs=2e-5)
 
 
 def test_groups_changes_and_turnover_hold_in_both_mixes():
     bonds = BONDS | {"minimum": 0.72, "maximum": 0.75}
-    problem = problem_with({"limits.groups": [bonds], "limits.largest_change": 0.15, "limits.largest_turnover": 0.2})
-    best = solve.optimise(problem).dynamic
-    for mix in (best.first_year, best.later):
-        changes = np.abs(mix - problem.limits.today)
+    setup = setup_with({"limits.groups": [bonds], "limits.largest_change": 0.15, "limits.largest_turnover": 0.2})
+    for mix in optima(setup).dynamic.mixes:
+        changes = np.abs(mix - setup.limits.today)
         assert 0.72 - 1e-6 < mix[[1, 3]].sum() < 0.75 + 1e-6
         assert changes.max() < 0.15 + 1e-6 and changes.sum() / 2 < 0.2 + 1e-6
 
 
 def test_no_turnover_leaves_todays_mix():
-    problem = problem_with({"limits.largest_turnover": 0})
-    assert solve.optimise(problem).dynamic.later == pytest.approx(problem.limits.today, abs=1e-6)
+    setup = setup_with({"limits.largest_turnover": 0})
+    assert optima(setup).dynamic.mixes[-1] == pytest.approx(setup.limits.today, abs=1e-6)
 
 
 def test_only_the_limits_that_clash_are_named():
     changes = {"limits.groups": [BONDS | {"maximum": 0.4}], "limits.largest_turnover": 0.1, "assets.cash.maximum": 0.9}
     with pytest.raises(InfeasibleError, match=r"Bonds at most 40%.*largest_turnover") as refusal:
-        problem_with(changes)
+        setup_with(changes)
     assert "Cash" not in str(refusal.value)
 
 
@@ -200,13 +212,16 @@ def test_when_both_solvers_stop_short_no_mix_is_shown(monkeypatch):
         "pension_core.models.allocation.descent.minimize",
         lambda _, start, *__, **___: OptimizeResult(x=start, fun=0.0, success=False, message="stuck"),
     )
+    monkeypatch.setattr("pension_core.models.allocation.programme._solve", lambda *_: None)
     app = open_app("allocation", changes={"simulation.seed": 405})
-    assert "stopped short" in unescaped(app.error) and not charts(app) and not app.metric
+    assert "did not settle" in unescaped(app.error) and not charts(app) and not app.metric
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_two_solvers_agree_on_a_random_study(seed):
-    posed = optimisers.problem(allocation.prepare(Basis(change(random_study(seed), {"objective.horizon": 3}))))
-    problem = replace(posed, target=-10.0, costs=0 * posed.costs)  # with costs, the programme often fails to settle
-    ours, theirs = solve.optimise(problem), solve.optimise(problem, "programme")
+    posed = allocation.prepare(Basis(change(random_study(seed), {"objective.horizon": 3})))
+    # With costs, the programme often fails to settle.
+    opening = replace(posed.opening, costs=0 * posed.opening.costs, swaps=None, ceiling=None)
+    setup = replace(posed, target=-10.0, opening=opening)
+    ours, theirs = optima(setup), optima(setup, "programme")
     assert ours.static.cvar < theirs.static.cvar + 1e-4 and ours.dynamic.cvar < theirs.dynamic.cvar + 1e-4

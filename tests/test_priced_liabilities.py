@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from funds import AGREED
+from optima import optima
 from pension_core import InputError, change, load_study, run
 from pension_core.analyses.papers import allocation, optimisers, outlook
 from pension_core.basis import Basis
@@ -15,10 +16,10 @@ from pension_core.fund.economy import Economy, Factor, Shocks
 from pension_core.fund.first_year import market_volatility
 from pension_core.fund.increases import Increases
 from pension_core.fund.projection import project_liabilities
-from pension_core.models.allocation.solve import optimise
-from pension_core.models.allocation.wealth import grow, measures
+from pension_core.models.allocation.wealth import grow
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
+from pension_core.strategies.shapes import DYNAMIC
 from pension_core.support.memo import forget
 from saved import saved
 
@@ -193,17 +194,15 @@ def test_the_solvers_follow_the_engine_and_their_slopes_whenever_the_flows_fall(
     mixes = random.dirichlet(np.ones(8), 2)
     engine = project(futures(basis.world, False), basis.opening, fixed(*mixes))
     assert grow(problem, mixes).final == pytest.approx(engine.assets[-1], abs=1e-6)
-    measured = measures(problem, 2)
-    point = np.hstack([mixes, np.abs(mixes - problem.limits.today)]).ravel()
+    contest = optimisers.contest(allocation.prepare(basis))
+    measured, point = DYNAMIC.measures(contest), contest.layout.point(fixed(*mixes).rows)
     assert measured.mean.slope(point) == pytest.approx(approx_fprime(point, measured.mean.value, 1e-7), abs=1e-5)
 
 
 def test_the_two_solvers_agree_with_mid_year_flows():
     free = {f"assets.{key}.trading_cost": 0 for key in ASSETS} | {"matching.trading_cost": 0}
-    problem = optimisers.problem(
-        allocation.prepare(basis_with(free, {"liabilities.timing": "middle", "objective.horizon": 3}))
-    )
-    assert optimise(problem).static.cvar == pytest.approx(optimise(problem, "programme").static.cvar, abs=2e-4)
+    setup = allocation.prepare(basis_with(free, {"liabilities.timing": "middle", "objective.horizon": 3}))
+    assert optima(setup).static.cvar == pytest.approx(optima(setup, "programme").static.cvar, abs=2e-4)
 
 
 @pytest.mark.parametrize(("duration", "rows"), [(10, 10), (12, 10), (15, 30)])

@@ -158,7 +158,7 @@ def test_with_trading_costs_responsive_meets_the_target_and_beats_dynamic_on_its
     setup = optimisers.prepare(Basis(study_with("us-closed-plan", changes)))
     plan = optimisers.responsive(setup)
     fitted = project(futures(setup.world, False), setup.opening, plan)
-    assert cvar(fitted.losses, 0.95) < optimisers.optima(setup).dynamic.cvar
+    assert cvar(fitted.losses, 0.95) < optimisers.contest(setup).score(optimisers.dynamic(setup)).cvar
     assert fitted.expected_funding_ratio > ratio + 5 * setup.target - 1e-5
 
 

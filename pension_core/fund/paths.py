@@ -38,9 +38,9 @@ class Table:
         return Table(Table._laid_out(self.paths, np.float32).paths, self.count)
 
     def among(self, positions: Integers) -> "Table":
-        places = padded(positions)
-        taken = (read_only(values.take(places, axis=-1)) if values.size else values for values in self.paths)
-        return Table(Paths(*taken), positions.size)
+        places, distinct = padded(positions), {id(values): values for values in self.paths if values.size}
+        taken = {key: read_only(values.take(places, axis=-1)) for key, values in distinct.items()}
+        return Table(Paths(*(taken.get(id(values), values) for values in self.paths)), positions.size)
 
 
 def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:

@@ -161,8 +161,8 @@ class Run:
         assets, net_assets, *others = (recorded[row] if row >= 0 else np.zeros((0, 0)) for row in self._records.rows)
         return Yearly(assets, net_assets, *(amounts[:-1] for amounts in others))
 
-    def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> tuple[Floats, float]:
-        """Of a weighted sum of final assets less debts, with no payments: in the steps' rows, and in the `opening`.
+    def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> Floats:
+        """Of a weighted sum of final assets less debts, with no payments, in the steps' rows.
 
         The `weights` are for these paths, or for another `table` of some of them. Any ceiling needs a ramp.
         """
@@ -170,10 +170,10 @@ class Run:
         years, count = paths.flows.shape
         if len(self._work.years) < (slots := years * self._kernel.BLOCK // self._lanes):
             self._work = self._work_space(1, slots)
-        by_rows, by_opening = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
-        by_opening[: weights.size] = weights
-        self._kernel.backward(float(opening), paths, self._terms, self.steps, self._work, by_opening, by_rows)
-        return by_rows.astype(float) @ np.ones(self._lanes), float(by_opening.sum())
+        by_rows, by_final = self._zeros(*self.steps.rows.shape, self._lanes), self._zeros(count)
+        by_final[: weights.size] = weights
+        self._kernel.backward(float(opening), paths, self._terms, self.steps, self._work, by_final, by_rows)
+        return np.asarray(by_rows.sum(axis=-1, dtype=float))
 
     def _for_one_year(self, year: int, payments: Payments) -> Payments:
         if not year:
@@ -238,7 +238,7 @@ def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:
     assert len(paths.flows) == years == len(paths.owed) - 1 and len(paths.kept) in (0, years)
     assert not terms.ceiling or len(paths.top) == years + 1
     assert not terms.swaps or len(paths.swap) == len(paths.market) - 1 == years
-    assert terms.costs.size == terms.collateral.size == holdings and terms.today.size in (0, holdings)
+    assert terms.costs.size == terms.collateral.size == terms.today.size == holdings
     assert terms.cover.shape == terms.backing.shape == (max(len(terms.cover), 1), holdings)
     assert steps.rows.shape == (*steps.starts.shape, holdings + 1)
 

@@ -40,7 +40,7 @@ class Paths(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """Without a mix `today` the first trade is free. `cover` and `backing` are by year, and the last holds on.
+    """The first trade is from the mix `today`. `cover` and `backing` are by year, and the last holds on.
 
     A `ceiling` of zero is none. With a `ramp` it is reached by degrees, from that far below it to that far above.
     """

@@ -57,7 +57,7 @@ def _begin(states: Floats, block: int, j: int, opening: float, today: Floats) ->
     for row, value in enumerate((opening, 0.0, 0.0, 0.0, 1.0, 1.0)):
         put(states, (block, row, j), value)
     for holding in range(states.shape[1] - GROWN):
-        put(states, (block, GROWN + holding, j), today[holding] if today.size else 0.0)
+        put(states, (block, GROWN + holding, j), today[holding])
 
 
 @inlined
@@ -125,7 +125,7 @@ def _year(
             covered += terms.cover[then, holding] * held
             backed += terms.backing[then, holding] * held
         if terms.trades:
-            drifted = get(states, (block, GROWN + holding, j)) * scale if year or terms.today.size else held
+            drifted = get(states, (block, GROWN + holding, j)) * scale
             cost += terms.costs[holding] * size(held - drifted)
             total += held
             put(states, (block, GROWN + holding, j), held + held * gain)
@@ -364,7 +364,7 @@ def backward(
 ) -> None:
     """Of a weighted sum of final assets less debts, add the slopes in the steps' rows to `by_rows`, lane by lane.
 
-    The `weights` become each path's slope in the `opening` assets. BY_OPEN is the slope in the log of that share.
+    BY_OPEN is the slope in the log of the share that is not bought out.
     """
     (years, count), lanes, slopes = paths.flows.shape, BYTES // paths.returns.itemsize, work.slopes
     for start in range(0, count, BLOCK):
@@ -388,5 +388,3 @@ def backward(
         for year in range(years - 1, -1, -1):
             for j in places:
                 _year_back(paths, terms, steps, work, by_rows, year, start + j, j, (year * BLOCK + j) // lanes)
-        for j in places:
-            put(weights, (start + j,), get(slopes, (BY_ASSETS, j)))

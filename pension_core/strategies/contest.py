@@ -33,6 +33,7 @@ class Contest:
     """Rules are fitted to the `futures`. `required` is the expected funding ratio that meets the target.
 
     Scores are cached under the `name`, which must stand for the futures, the opening and the confidence.
+    A `thorough` search uses every path, and is restarted until that gains nothing.
     """
 
     name: bytes
@@ -41,10 +42,11 @@ class Contest:
     limits: Limits
     confidence: float
     required: float
+    thorough: bool = False
 
     @cached_property
     def sample(self) -> "Contest":
-        return replace(self, futures=self.futures.sample)
+        return self if self.thorough else replace(self, futures=self.futures.sample)
 
     @cached_property
     def layout(self) -> RowLayout:

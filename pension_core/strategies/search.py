@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension_core.models.allocation.descent import SCALE, Smooth, Space, improve
+from pension_core.models.allocation.descent import SCALE, Smooth, Space, improve, minimise
 from pension_core.strategies.contest import TOLERANCE, Contest, on_target
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import Rule
@@ -10,7 +10,6 @@ from pension_core.strategies.shapes import STATIC, Shape
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import quantiles
 
-_PRECISION = 1e-5
 _KNOTS, _MOST_MOVES = 4, 6
 _SMALL_MOVE, _SOME_SWAPS = 0.03, 0.05
 _ENDS = np.array([0.03, 0.95])  # quantiles of the funding ratios that the dynamic strategy meets
@@ -21,9 +20,8 @@ def _descend(contest: Contest, objective: Smooth, start: Floats, space: Space, *
     if contest.limits.leave_one_mix and contest.opening.swaps is None:
         return start
     others = [measure.over(level, _scale(contest)) for measure, level in floors]
-    return contest.layout.tidied(
-        contest.layout.rows(improve(objective, contest.layout.point(start), space, others, _PRECISION))
-    )
+    found = (minimise if contest.thorough else improve)(objective, contest.layout.point(start), space, others)
+    return contest.layout.tidied(contest.layout.rows(found))
 
 
 def _scale(contest: Contest) -> float:
@@ -31,7 +29,7 @@ def _scale(contest: Contest) -> float:
 
 
 def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | None = None) -> Rule:
-    """Never worse than the rule with the rows `start`."""
+    """A thorough search may `start` outside the limits. Any other is never worse than its start."""
     smooth, rows, space = shape.measures(contest.sample), start, space or contest.layout.space().repeated(len(start))
 
     def solve(aim: float) -> tuple[Rule, float]:
@@ -46,6 +44,8 @@ def least_risk(contest: Contest, shape: Shape, start: Floats, space: Space | Non
         moved = _onto_target(contest, shape, smooth.mean, space, rows) if believed < aim + TOLERANCE else None
         return moved or shape.rule(rows), believed
 
+    if contest.thorough:
+        return on_target(contest, solve)
     bias = smooth.mean.value(contest.layout.point(start)) - contest.score(shape.rule(start)).expected
     found = contest.best(shape.rule(start), on_target(contest, solve, bias))
     return _without_idle_hedges(contest, shape, space, found)
@@ -81,14 +81,15 @@ def _onto_target(contest: Contest, shape: Shape, mean: Smooth, space: Space, row
     While the same limits bind, all small moves trade risk for return at one rate. So it is still an optimum.
     """
     start = point = contest.layout.point(rows)
-    slope, promised, last = mean.slope(point), 0.0, 0.0
+    steeper, promised, last = 1.0, 0.0, 0.0
     for _ in range(_MOST_MOVES):
         rule = shape.rule(contest.layout.tidied(contest.layout.rows(point)) if promised else rows)
         excess = contest.score(rule).expected - contest.required
         if abs(excess) < TOLERANCE / 2:
             return rule
         if promised:  # the slope on all the paths, as the last move found it
-            slope = slope * min(max((excess - last) / promised, 0.25), 4)
+            steeper *= min(max((excess - last) / promised, 0.25), 4)
+        slope = steeper * mean.slope(start)
         direction = space.along_face(point, slope)
         if direction @ direction < 1e-9:
             break
@@ -108,6 +109,8 @@ def highest_gain(contest: Contest, start: Floats, most_risk: float | None = None
             bias = smooth.risk.value(contest.layout.point(rows)) - contest.score(STATIC.rule(rows)).cvar
             floors = [(-smooth.risk, -most_risk - bias)]
         rows = _descend(contest, -smooth.mean, rows, contest.layout.space(), *floors)
+    if contest.thorough:
+        return STATIC.rule(rows)
     return max(STATIC.rule(start[None]), STATIC.rule(rows), key=lambda rule: contest.score(rule).expected)
 
 

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.fund.paths import stepped
-from pension_core.models.allocation.measures import Family, Measures
 from pension_core.strategies.contest import Contest
 from pension_core.strategies.investment import Rule, Stage
+from pension_core.strategies.measures import RAMP, Measures
 from pension_core.support.arrays import Floats
-
-RAMP = 0.01  # either side of a trigger or the ceiling
 
 
 @dataclass(frozen=True)
@@ -32,19 +30,8 @@ class Shape:
         return Rule(stages, "highest" if self.ratchet else "smoothly")
 
     def measures(self, contest: Contest) -> Measures:
-        """The CVaR and the expected funding ratio, at the contest's points."""
-        futures, opening = contest.futures, contest.opening
         stages = [(stage.ratios, stage.rows) for stage in self.rule(np.eye(self.ratios.size + self.separate)).stages]
-        layout = contest.layout.rows(np.eye(contest.layout.point(np.zeros((1, opening.mix.size + 1))).size))
-        return Measures(
-            futures.table.single,
-            opening.terms(futures.lead)._replace(ramp=RAMP),
-            opening.assets,
-            Family(stepped(stages, self.ratchet, RAMP if self.ratchet else None), layout),
-            contest.to_break_even,
-            contest.confidence,
-            contest.mean_owed,
-        )
+        return Measures(contest, stepped(stages, self.ratchet, RAMP if self.ratchet else None))
 
 
 STATIC, DYNAMIC = Shape(np.zeros(1)), Shape(np.zeros(1), separate=True)

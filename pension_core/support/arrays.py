@@ -27,11 +27,17 @@ def finite_or_none(value: float) -> float | None:
 
 def check_finite(what: str, *arrays: Floats | float) -> None:
     """On the way into compiled code, whose comparisons would turn a NaN into an ordinary number."""
-    if not all(np.isfinite(values).all() for values in arrays):
+    if not all(_finite(values) for values in arrays):
         raise InputError(
             f"The simulation's {what} are not all finite numbers. Look for an extreme return, volatility or amount in "
             "the study, and bring it nearer to the others."
         )
+
+
+def _finite(values: Floats | float) -> bool:
+    if isinstance(values, np.ndarray):
+        return not values.size or bool(np.isfinite(values).all())
+    return math.isfinite(values)
 
 
 def aligned(shape: tuple[int, ...], kind: np.dtype[Any]) -> Floats:

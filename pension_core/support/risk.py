@@ -21,9 +21,10 @@ class Tail:
     weights: Floats
 
 
-def tail(losses: Floats, confidence: float) -> Tail:
-    """The worst 1 - confidence of the losses. The outcome on the boundary counts for the fraction that fits."""
-    (size, count), boundary = _tail_size(losses.size, confidence), value_at_risk(losses, confidence)
+def tail(losses: Floats, confidence: float, boundary: float | None = None) -> Tail:
+    """The worst 1 - confidence of the losses. The one on the `boundary`, the VaR, counts for the part that fits."""
+    size, count = _tail_size(losses.size, confidence)
+    boundary = value_at_risk(losses, confidence) if boundary is None else boundary
     weights, beyond = np.full(count, 1 / size), (losses > boundary).nonzero()[0]
     weights[0] = 1 - (count - 1) / size
     return Tail(
@@ -38,9 +39,9 @@ def _tail_size(outcomes: int, confidence: float) -> tuple[float, int]:
     return size, min(max(math.ceil(size - 1e-9), 1), outcomes)
 
 
-def cvar(losses: Floats, confidence: float) -> float:
+def cvar(losses: Floats, confidence: float, boundary: float | None = None) -> float:
     """The mean loss in the tail. Ten losses of 1 to 10 give 9.2 at 75%."""
-    boundary = value_at_risk(losses, confidence)
+    boundary = value_at_risk(losses, confidence) if boundary is None else boundary
     excess = losses - boundary
     return boundary + float(np.maximum(excess, 0, out=excess).sum(dtype=float)) / ((1 - confidence) * losses.size)
 

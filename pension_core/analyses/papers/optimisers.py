@@ -1,6 +1,7 @@
 """The optimised rules, all on the same terms. Each is cached on those terms alone."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,19 +9,19 @@ import numpy as np
 from pension_core.analyses.notes import ceiling_in_words
 from pension_core.basis import Basis
 from pension_core.basis.world import World, futures
-from pension_core.errors import InfeasibleError, InputError
+from pension_core.errors import InfeasibleError, InputError, SolverError
 from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem
-from pension_core.models.allocation.solve import Optima, Solver, optimise, out_of_reach
+from pension_core.models.allocation.programme import repeat_programme
 from pension_core.strategies import glide, mean_variance, search
 from pension_core.strategies.contest import Contest
 from pension_core.strategies.engine import Opening
 from pension_core.strategies.investment import Rule, fixed, holding
-from pension_core.strategies.shapes import DYNAMIC, STATIC
+from pension_core.strategies.shapes import DYNAMIC, STATIC, Shape
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import Keyed, digest, memo
 
-_NOTHING_OWED = 1e-3
+_NOTHING_OWED, _A_GAIN = 1e-3, 1e-6
 NO_TARGET, LOWEST_TARGET = -1.0, -0.25
 
 
@@ -34,11 +35,11 @@ class SearchSetup(Keyed):
     target: float
     limits: Limits
     traits: glide.Traits
-    solver: Solver
+    solver: str
 
     @property
     def as_in_the_paper(self) -> bool:
-        """Without swaps or a ceiling, the paper's own solvers apply."""
+        """Without swaps or a ceiling nothing need be smoothed, so fixed mixes are searched thoroughly."""
         return self.opening.swaps is None and self.opening.ceiling is None
 
     @property
@@ -104,32 +105,59 @@ def problem(setup: SearchSetup) -> Problem:
 
 
 @memo
-def optima(setup: SearchSetup) -> Optima:
-    return optimise(problem(setup), setup.solver)
-
-
-@memo
 def static(setup: SearchSetup) -> Rule:
     """A target that no fixed mix can meet raises an `InfeasibleError`."""
     if setup.as_in_the_paper:
-        return fixed(optima(setup).static.later)
+        return _least_risk(setup, STATIC, fixed(setup.limits.middle), _reaching(setup))
     terms, start = contest(setup), hedged(setup)
     if not terms.meets(terms.score(start)):
-        boldest = _boldest(replace(setup, target=0.0))
-        if not terms.meets(terms.score(boldest)):
-            raise out_of_reach(setup.target, best_target(setup), best_target(setup))
+        boldest = _reaching(setup)
         # At the boldest mix itself the mean has no slope to trade against the risk.
         start = terms.best(boldest, mean_variance.omori_rule(terms, np.array([start.rows[0], boldest.rows[0]])))
-    return search.least_risk(terms, STATIC, start.rows)
+    return _least_risk(setup, STATIC, start)
 
 
 @memo
 def dynamic(setup: SearchSetup) -> Rule:
-    if setup.as_in_the_paper:
-        return fixed(optima(setup).dynamic.first_year, optima(setup).dynamic.later)
     if setup.world.years == 1:
         return static(setup)
-    return search.least_risk(contest(setup), DYNAMIC, static(setup).rows[[0, 0]])
+    return _least_risk(setup, DYNAMIC, static(setup), fixed(setup.limits.middle))
+
+
+def _least_risk(setup: SearchSetup, shape: Shape, *starts: Rule) -> Rule:
+    """Only a thorough search can fail. It then tries the next start, and the programme takes over from the last.
+
+    The static optimum lies on a kink of the tail mean, so a dynamic search that cannot leave it tries the next too.
+    """
+    terms, found = contest(setup), []
+    if setup.as_in_the_paper:  # a target may lie beyond the boldest mix by a tolerance
+        terms = replace(terms, thorough=True, required=min(terms.required, terms.score(_reaching(setup)).expected))
+    if shape is DYNAMIC:  # holding the static mix is open to it too
+        found.append(shape.rule(starts[0].rows[[0, 0]]))
+    for start in () if terms.thorough and setup.solver == "programme" else starts:
+        with suppress(SolverError):
+            rule = search.least_risk(terms, shape, start.rows[[0] * (1 + shape.separate)])
+            if shape is STATIC or not terms.thorough or terms.score(rule).cvar < terms.score(starts[0]).cvar - _A_GAIN:
+                return rule
+            found.append(rule)
+    if len(found) == shape.separate:  # every search failed
+        reaching = found[0] if found else _reaching(setup)
+        found.append(fixed(*repeat_programme(problem(setup), reaching.rows[:, :-1])))
+    return terms.best(*found)
+
+
+@memo
+def _reaching(setup: SearchSetup) -> Rule:
+    """The boldest fixed mix, if that meets the target."""
+    terms, boldest = contest(setup), _boldest(replace(setup, target=0.0))
+    if terms.meets(terms.score(boldest)):
+        return boldest
+    best = math.floor(best_target(setup) * 1e4) / 1e4
+    raise InfeasibleError(
+        f"The surplus target of {setup.target:.2%} a year is out of reach. The best that a fixed mix can reach "
+        f"within the limits is {best:.2%}. Lower objective.surplus_target to {best:g} or less, or widen the limits.",
+        best_target=best,
+    )
 
 
 @memo
@@ -163,22 +191,18 @@ def _efficient_rows(setup: SearchSetup) -> Floats:
 
 def best_target(setup: SearchSetup) -> float:
     """The highest that a fixed mix can meet."""
-    if not setup.as_in_the_paper:
-        return setup.gain(_boldest(replace(setup, target=0.0)))
-    try:
-        return optima(setup).best_target
-    except InfeasibleError as error:
-        if error.best_target is None:
-            raise
-        return error.best_target
+    return setup.gain(_boldest(replace(setup, target=0.0)))
 
 
 @memo
 def _boldest(setup: SearchSetup) -> Rule:
     terms = contest(setup)
-    return search.highest_gain(
-        terms, max(efficient_rows(setup), key=lambda row: terms.sample.score(holding(row)).expected)
-    )
+    if setup.as_in_the_paper:
+        start = fixed(setup.limits.boldest(terms.futures.returns.mean(axis=(0, 2)))).rows[0]
+        with suppress(SolverError):
+            return search.highest_gain(replace(terms, thorough=True), start)
+    start = max(efficient_rows(setup), key=lambda row: terms.sample.score(holding(row)).expected)
+    return search.highest_gain(terms, start)
 
 
 def safest(setup: SearchSetup) -> Rule:

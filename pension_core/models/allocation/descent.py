@@ -12,6 +12,7 @@ from pension_core.support.arrays import Floats
 SCALE = 2.0  # the range of the slopes at a start, which suits the unit curvature that the method assumes there
 _SLACK = 1e-9  # limits that leave no room at all would look inconsistent after rounding
 _MOST_RESTARTS, _MOST_FAILURES, _FEWEST_STEPS, _SHORT_RUN, _LONG_RUN = 8, 3, 3, 50, 300
+_FINE, _ROUGH = 5e-7, 1e-5  # precisions
 _WORTH_A_RESTART = 20  # times the precision
 _SMALL_STEP, _STILL = 2e-4, 1e-8
 _ON_LIMIT = 1e-5
@@ -83,16 +84,16 @@ class Space:
         return Space(lower, upper, totals, sums, most)
 
 
-def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float) -> Floats:
+def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth]) -> Floats:
     """The tail mean has small kinks, at which the method can stall. So it is restarted until that gains nothing."""
     best, lowest, failures, confirm = None, np.inf, 0, True
     for _ in range(_MOST_RESTARTS):
-        reached = _run(objective, point, space, floors, precision, _LONG_RUN, 0.0, best is not None)
+        reached = _run(objective, point, space, floors, _FINE, _LONG_RUN, 0.0, best is not None)
         confirm = confirm and not (reached.converged and np.array_equal(reached.point, point))
         point, gained, failures = reached.point, lowest - reached.value, failures + (not reached.converged)
         if reached.converged and gained > 0:
             best, lowest = point, reached.value
-        if failures == _MOST_FAILURES or (best is not None and (not confirm or gained < _WORTH_A_RESTART * precision)):
+        if failures == _MOST_FAILURES or (best is not None and (not confirm or gained < _WORTH_A_RESTART * _FINE)):
             break
         if not reached.converged:
             point = _lifted(point, space, floors)
@@ -104,9 +105,9 @@ def minimise(objective: Smooth, point: Floats, space: Space, floors: list[Smooth
     return best
 
 
-def improve(objective: Smooth, point: Floats, space: Space, floors: list[Smooth], precision: float) -> Floats:
+def improve(objective: Smooth, point: Floats, space: Space, floors: list[Smooth]) -> Floats:
     """One short run, for a caller that checks the result. It gives the start back rather than leave the space."""
-    found = _run(objective, point, space, floors, precision, _SHORT_RUN, _SMALL_STEP, False).point
+    found = _run(objective, point, space, floors, _ROUGH, _SHORT_RUN, _SMALL_STEP, False).point
     return found if space.holds(found) else point
 
 

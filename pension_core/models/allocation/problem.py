@@ -81,7 +81,6 @@ class Problem:
 class Solution:
     """The mixes, with their CVaR and yearly gain on the paths that they were fitted to."""
 
-    first_year: Floats
-    later: Floats
+    mixes: Floats
     cvar: float
     yearly_gain: float

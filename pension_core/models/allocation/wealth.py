@@ -8,7 +8,6 @@ from pension_core.fund.paths import plain_terms, stepped
 from pension_core.fund.wealth import Run
 from pension_core.kernels.records import Steps
 from pension_core.models.allocation.limits import Limits
-from pension_core.models.allocation.measures import Family, Measures
 from pension_core.models.allocation.problem import Problem, Solution
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import cvar
@@ -39,22 +38,7 @@ def judge(problem: Problem, mixes: Floats) -> Solution:
     run = _run(problem, mixes)
     final = run.assets - run.debts
     risk = cvar(problem.losses(final), problem.confidence)
-    return Solution(mixes[0], mixes[-1], risk, problem.yearly_gain(float(final.mean())))
-
-
-def measures(problem: Problem, rows: int, exact: bool = False) -> Measures:
-    """Of a point with so many `rows`, each a mix and then any bounds on its changes. `exact` is double precision."""
-    size, width = problem.costs.size, problem.costs.size * (1 + problem.with_changes)
-    layout, first_costs = np.zeros((width, size + 1)), np.zeros(rows * width)
-    layout[:size, :size] = np.eye(size)
-    if problem.with_changes:
-        first_costs[size:width] = problem.costs
-    terms, family = (
-        plain_terms(np.zeros(0), problem.costs, problem.lead),
-        Family(_each_year(np.eye(rows)), layout, first_costs),
-    )
-    table = problem.table if exact else problem.table.single
-    return Measures(table, terms, problem.opening_assets, family, problem.to_break_even, problem.confidence)
+    return Solution(mixes, risk, problem.yearly_gain(float(final.mean())))
 
 
 def tidied(limits: Limits, mixes: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pension_core.errors import SolverError
 from pension_core.fund.timing import at_work
-from pension_core.models.allocation.problem import Problem, Solution
+from pension_core.models.allocation.problem import Problem
 from pension_core.models.allocation.wealth import Wealth, grow, judge
 from pension_core.support.arrays import Floats
 
@@ -22,12 +22,15 @@ _SAME_RISK = 1e-7
 _TARGET_TOLERANCE = 1e-5
 
 
-def repeat_programme(problem: Problem, rows: int, reachable: Solution) -> Solution:
-    """`reachable` meets the target. Its wealth restarts the rounds if fixed units cannot."""
+def repeat_programme(problem: Problem, reaching: Floats) -> Floats:
+    """One mix, or the first year's and a later one. `reaching` are as many that meet the target.
+
+    Their wealth restarts the rounds if fixed units cannot.
+    """
     safe_returns = problem.returns[:, problem.returns.std(axis=2).mean(axis=0).argmin()]
-    mixes = _solve(problem, _with_fixed_units(problem, rows, safe_returns))
+    mixes = _solve(problem, _with_fixed_units(problem, len(reaching), safe_returns))
     if mixes is None:
-        mixes = np.array([reachable.first_year, reachable.later])[:rows]
+        mixes = reaching
     best = None
     for number in range(_MOST_ROUNDS):
         found = _solve(problem, _around(problem, grow(problem, mixes), safe_returns))
@@ -36,9 +39,9 @@ def repeat_programme(problem: Problem, rows: int, reachable: Solution) -> Soluti
         solution = judge(problem, found)
         if solution.yearly_gain > problem.target - _TARGET_TOLERANCE:
             if np.abs(found - mixes).max() < _SETTLED:
-                return solution
+                return solution.mixes
             if best and abs(solution.cvar - best.cvar) < _SAME_RISK:
-                return min(best, solution, key=lambda each: each.cvar)
+                return min(best, solution, key=lambda each: each.cvar).mixes
             best = solution
         # Rounds can swing between two answers. Ever shorter steps bring them together.
         mixes = mixes + (found - mixes) / max(number - _FULL_STEPS, 1)

@@ -1,0 +1,64 @@
+"""What every search minimises and what it must meet, as functions of one vector."""
+
+import numpy as np
+
+from pension_core.fund.paths import Table
+from pension_core.fund.wealth import Run
+from pension_core.kernels.records import Steps
+from pension_core.models.allocation.descent import Smooth
+from pension_core.strategies.contest import Contest
+from pension_core.support.arrays import Floats
+from pension_core.support.risk import cvar, tail, value_at_risk
+
+RAMP = 0.01  # either side of a trigger or the ceiling
+
+
+class Measures:
+    """The `risk` (CVaR) and the `mean` (the expected funding ratio) at a contest's points, from one forward pass.
+
+    A point has a part for each row of a rule. In place of holdings, the `steps` say how much of each row they have.
+    """
+
+    def __init__(self, contest: Contest, steps: Steps) -> None:
+        self._contest, self._table, opening = contest, contest.futures.table.single, contest.opening
+        to_row = contest.layout.rows(np.eye(contest.layout.point(np.zeros((1, opening.mix.size + 1))).size))
+        empty = steps._replace(rows=np.zeros((*steps.rows.shape[:2], to_row.shape[1])))
+        self._run = Run(self._table, opening.terms(contest.futures.lead)._replace(ramp=RAMP), empty)
+        self._to_rows = np.einsum("ysr,ph->yshrp", steps.rows, to_row).reshape(empty.rows.size, -1)
+        self._point, self._evenly = b"", np.full(self._table.count, 1 / self._table.count)
+        self._slopes: dict[str, Floats] = {}
+        self.risk, self.mean = Smooth(self._risk, self._risk_slope), Smooth(self._mean, self._mean_slope)
+
+    def _risk(self, point: Floats) -> float:
+        self._move_to(point)
+        return cvar(self._losses, self._contest.confidence, self._boundary)
+
+    def _mean(self, point: Floats) -> float:
+        self._move_to(point)
+        return self._expected
+
+    def _risk_slope(self, point: Floats) -> Floats:
+        self._move_to(point)
+        if "risk" not in self._slopes:
+            worst = tail(self._losses, self._contest.confidence, self._boundary)
+            self._slopes["risk"] = -self._slope(worst.weights, self._table.among(worst.positions))
+        return self._slopes["risk"]
+
+    def _mean_slope(self, point: Floats) -> Floats:
+        self._move_to(point)
+        if "mean" not in self._slopes:
+            self._slopes["mean"] = self._slope(self._evenly, self._table) / self._contest.mean_owed
+        return self._slopes["mean"]
+
+    def _move_to(self, point: Floats) -> None:
+        if point.tobytes() == self._point:
+            return
+        contest, run = self._contest, self._run
+        run.set_rows(self._to_rows @ point)
+        final = run.whole(contest.opening.assets).assets - run.debts
+        self._point, self._slopes, self._losses = point.tobytes(), {}, contest.to_break_even - final
+        self._boundary = value_at_risk(self._losses, contest.confidence)
+        self._expected = float(final.sum(dtype=float)) / (final.size * contest.mean_owed)
+
+    def _slope(self, weights: Floats, table: Table) -> Floats:
+        return np.asarray(self._run.slopes(self._contest.opening.assets, weights, table).ravel() @ self._to_rows)
