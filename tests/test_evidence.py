@@ -26,13 +26,12 @@ from pension_core.fund.timing import LEADS
 from pension_core.importing.histories import History
 from pension_core.markets.fitting.calibration import forecast_levels
 from pension_core.markets.us_estimates import REFIT
-from pension_core.models.allocation import measures
 from pension_core.models.corridor import grid
 from pension_core.models.duration import optimum
 from pension_core.models.outlook.returns import Autoregressive
 from pension_core.models.tracking.problem import Problem as TrackingProblem
 from pension_core.reporting.topics.papers import validation
-from pension_core.strategies import contributions
+from pension_core.strategies import contributions, measures
 from pension_core.support import memo
 from pension_core.support.resources import app_root
 
@@ -167,7 +166,7 @@ def wrap(patch, owner, name, faulty):
 
 def optimise_the_wrong_tail(patch):
     for name in ("tail", "cvar"):
-        wrap(patch, measures, name, lambda right, losses, _: right(losses, 0.5))
+        wrap(patch, measures, name, lambda right, losses, *_: right(losses, 0.5))
 
 
 def widen_the_corridors_steps(patch):

@@ -148,9 +148,11 @@ def _least_risk(setup: SearchSetup, shape: Shape, *starts: Rule) -> Rule:
 
 @memo
 def _reaching(setup: SearchSetup) -> Rule:
-    """The boldest fixed mix, if that meets the target."""
-    terms, boldest = contest(setup), _boldest(replace(setup, target=0.0))
-    if terms.meets(terms.score(boldest)):
+    """A bold fixed mix that meets the target. The boldest is searched for only where the obvious one will not do."""
+    terms = contest(setup)
+    if setup.as_in_the_paper and terms.score(obvious := _best_mean_return(terms)).expected >= terms.required:
+        return obvious
+    if terms.meets(terms.score(boldest := _boldest(replace(setup, target=0.0)))):
         return boldest
     best = math.floor(best_target(setup) * 1e4) / 1e4
     raise InfeasibleError(
@@ -198,11 +200,14 @@ def best_target(setup: SearchSetup) -> float:
 def _boldest(setup: SearchSetup) -> Rule:
     terms = contest(setup)
     if setup.as_in_the_paper:
-        start = fixed(setup.limits.boldest(terms.futures.returns.mean(axis=(0, 2)))).rows[0]
         with suppress(SolverError):
-            return search.highest_gain(replace(terms, thorough=True), start)
+            return search.highest_gain(replace(terms, thorough=True), _best_mean_return(terms).rows[0])
     start = max(efficient_rows(setup), key=lambda row: terms.sample.score(holding(row)).expected)
     return search.highest_gain(terms, start)
+
+
+def _best_mean_return(terms: Contest) -> Rule:
+    return fixed(terms.limits.boldest(terms.futures.returns.mean(axis=(0, 2))))
 
 
 def safest(setup: SearchSetup) -> Rule:
