@@ -27,10 +27,12 @@ def _actions() -> None:
             st.button(
                 f"Allow {TOOL_NAMES[tool]}", key=f"allow:{tool}", on_click=edit, args=("adopt", {found.key: True})
             )
-    if basis.awaits_trades:
+    if basis.practice.awaits_trades:
         words = "The adopted mix, swaps and payments then become today's policy."
         title = (
-            "Record the trades as made" if basis.traded(decide(basis).current.row) > 1e-9 else "Record it as in place"
+            "Record the trades as made"
+            if basis.practice.traded(decide(basis).current.row) > 1e-9
+            else "Record it as in place"
         )
         action_button(title, "adopt", record_trades, key="done", help=words)
     kept = basis.study.policy.steps and decide(basis).change_nothing

@@ -47,8 +47,10 @@ def test_deciding_again_changes_nothing_before_or_after_the_trades(name, chance)
         done = Basis(record_trades(adopted))
         assert decide(Basis(adopted)).change_nothing and decide(done).change_nothing, risk
         row = decide(done).advised.row
-        assert done.traded(row) < 1e-9 and done.overlay(done.held_rule.rows[0]) == pytest.approx(done.overlay(row))
-        assert adopt(done.study) == done.study and not done.awaits_trades
+        assert done.practice.traded(row) < 1e-9 and done.overlay(done.held_rule.rows[0]) == pytest.approx(
+            done.overlay(row)
+        )
+        assert adopt(done.study) == done.study and not done.practice.awaits_trades
 
 
 def test_an_adopted_payment_stands_within_five_points_of_the_goals_chance():
@@ -143,7 +145,7 @@ def test_holdings_that_leave_their_ranges_are_todays_again():
             )
         )
 
-    assert headline(moved(0.02)).startswith("Change nothing") and not moved(0.02).awaits_trades
+    assert headline(moved(0.02)).startswith("Change nothing") and not moved(0.02).practice.awaits_trades
     assert "the adopted policy" in headline(moved(0.06)) and held(moved(0.06)).payment == done.policy.payment
     assert held(moved(0.06)).row[:-1] == pytest.approx(moved(0.06).todays_mix)
 
@@ -154,7 +156,7 @@ def test_holdings_that_leave_their_ranges_are_todays_again():
 def test_the_sponsor_goes_on_with_its_payments_until_a_second_policy_is_in_place(changes):
     first = Basis(change(record_trades(adopt(study_of("us-closed-plan"))), changes))
     second = Basis(adopt(first.study))
-    assert second.awaits_trades and second.study.policy.payment > first.study.policy.payment
+    assert second.practice.awaits_trades and second.study.policy.payment > first.study.policy.payment
     assert held(second).marks == pytest.approx(held(first).marks)
     assert tell(second, "payments")[0].finding == tell(first, "payments")[0].finding
     done = Basis(record_trades(second.study))

@@ -168,16 +168,16 @@ def test_a_years_payment_counts_once_whenever_in_the_year_it_comes(first_quarter
     study = hedged_and_paying()
     payment = study.policy.payment
     found = later(study, 3, stocks_return=0.02, contributions=first_quarter * payment)
-    assert Basis(found.study).payments_left == pytest.approx(left)
+    assert Basis(found.study).practice.payments_left == pytest.approx(left)
     rest = later(found.study, 9, stocks_return=0.06)
     assert rest.after.changes["contributions"] == pytest.approx((left - 3) * payment * 1.05**0.375, abs=1e-3 * payment)
-    assert Basis(rest.study).payments_left == 3
+    assert Basis(rest.study).practice.payments_left == 3
 
 
 def test_a_policy_adopted_between_anniversaries_pays_until_the_goals_date():
     fallen = later(hedged_and_paying(), 9, stocks_return=-0.3, rates_by=-0.01, contributions=0).study
     study = record_trades(adopt(review_now(fallen)))
-    assert Basis(study).payments_left == 3.25 and study.policy.payment > fallen.policy.payment
+    assert Basis(study).practice.payments_left == 3.25 and study.policy.payment > fallen.policy.payment
     assert "for 3 years and 3 months" in headline(Basis(study)) and run("decide", study)["change_nothing"]
 
 

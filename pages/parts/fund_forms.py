@@ -14,7 +14,7 @@ from pages.parts.uploads import KINDS, asking, shown_table, template_button
 from pension_core.basis import Basis
 from pension_core.basis.files import Payments, doubt_of_curve, market_curve, with_file
 from pension_core.fund.cash_flows import beyond_the_curve, cut_short
-from pension_core.importing import benefit_payments, yield_curves
+from pension_core.importing import benefit_payments, curve_layouts, yield_curves
 from pension_core.importing.curve_kinds import doubt_of_age
 from pension_core.reporting.formats import money, percent, years
 from pension_core.reporting.topics.position.fund import TOPIC
@@ -92,7 +92,7 @@ def curve() -> None:
 def uploaded_curve(file: UploadedFile, valued_on: datetime.date | None) -> tuple[DiscountCurve | None, list[str]]:
     """With its questions, and a doubt if it is old. None if it is refused."""
     with asking(file.file_id, sought=yield_curves.SOUGHT_SHEET) as dialogue:
-        table = yield_curves.oriented(shown_table(file, dialogue), dialogue)
+        table = curve_layouts.oriented(shown_table(file, dialogue), dialogue)
         date, kind, compounding = cells(3, 3)
         day = None
         if table.dates is not None:

@@ -24,7 +24,9 @@ def funding_policy(basis: Basis, override: Payments = "regular") -> FundingPolic
     policy, payment = _without_extra(basis, override), basis.study.policy.payment
     if not payment:
         return policy
-    return with_extra(policy or basis.policy, payment / basis.books.liabilities, basis.payments_left, basis.horizon)
+    return with_extra(
+        policy or basis.policy, payment / basis.books.liabilities, basis.practice.payments_left, basis.horizon
+    )
 
 
 def with_extra(policy: FundingPolicy, amount: float, years: float, horizon: int) -> FundingPolicy:

@@ -1,6 +1,5 @@
 """One study, with all that is derived from it."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +12,8 @@ from pension_core.basis._linear import first_year_market, yearly_surplus
 from pension_core.basis.books import Books, describe_plan, value_books
 from pension_core.basis.funding import YEARS, Steady, describe_policy, steady_path, without_news
 from pension_core.basis.market import ViewedMarket, aged, apply_views, liability_view
-from pension_core.basis.policy import HEDGE_RANGE, RANGE, around_illiquid, as_stored, ranges, step_at, stored_rule
+from pension_core.basis.policy import around_illiquid, stored_rule
+from pension_core.basis.practice import Practice
 from pension_core.basis.pricing import Bond, Pricing, describe_economy, describe_pricing, economy_notes
 from pension_core.basis.world import MOST_DRAWS, Match, World, describe_world
 from pension_core.fund.course import Course, expected_course
@@ -33,11 +33,8 @@ from pension_core.study.changes import change
 from pension_core.study.record import Study
 from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME
 from pension_core.study.sections.market import Asset, Holding
-from pension_core.study.sections.monitor import PAYMENTS_LEFT
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import Keyed
-
-_NO_TRADE = 0.005
 
 
 @dataclass(frozen=True)
@@ -153,78 +150,14 @@ class Basis(Keyed):
         return fixed(self.todays_mix, hedge=self.todays_hedge)
 
     @cached_property
-    def awaits_trades(self) -> bool:
-        """Whether an adopted policy is not in place: it has still to be put there, or the fund has left its ranges."""
-        policy = self.study.policy
-        if not policy.steps:
-            return False
-        if policy.paid_today[0] != policy.payment:
-            return True
-        if policy.traded_from is None:
-            return bool(np.abs(self.gaps).max() > _NO_TRADE + 1e-9)
-        return bool(self.out_of_range.any()) or self.trigger is not None
-
-    @property
-    def payments_left(self) -> float:
-        """How many years' extra payments are still to come. Within a year the sponsor may be ahead or behind."""
-        if self.above_ceiling:
-            return 0
-        monitor = self.study.monitor
-        years = max(monitor.left("policy.payment_years", self.study.policy.payment_years), 0)
-        return min(max(monitor.years_left.get(PAYMENTS_LEFT, years), math.floor(years)), math.ceil(years))
-
-    @property
-    def paid_today(self) -> tuple[float, float]:
-        """The extra payment that is being made, and how many are still to come."""
-        policy = self.study.policy
-        if policy.earlier_payment is None:
-            return policy.paid_today[0], self.payments_left
-        return policy.earlier_payment, self.study.monitor.left("policy.earlier_payment_years", policy.paid_today[1])
-
-    @cached_property
-    def gaps(self) -> Floats:
-        """What is held less what the rule in force calls for: of each holding, and of any hedge with swaps."""
-        row, held = self.rule.today(self.first_ratio), self.held_rule.rows[0]
-        swapped = self.hedge_ratio(held) - self.hedge_ratio(row) if self.overlay(row) + self.overlay(held) else 0
-        return np.append((held - row)[:-1], swapped)
-
-    @cached_property
-    def out_of_range(self) -> Flags:
-        """Likewise. A holding that is kept at one of its limits may drift across it by its rounding."""
-        (low, high), held = ranges(self.holdings, self.rule.today(self.first_ratio)[:-1]), self.todays_mix
-        beyond = (np.abs(self.gaps[:-1]) > RANGE + 1e-9) | (held < low - _NO_TRADE) | (held > high + _NO_TRADE)
-        return np.append(beyond & ~self.each("illiquid"), abs(self.gaps[-1]) > HEDGE_RANGE)
-
-    @property
-    def trigger(self) -> float | None:
-        """The funding ratio of a step that has been reached at a meeting, until its trades are made."""
-        policy = self.study.policy
-        if policy.reached is None or policy.traded_at is None or policy.follows == "smoothly":
-            return None
-        ratios = np.array([step.funding_ratio for step in policy.steps if not step.year])
-        reached, traded = (step_at(ratios, ratio) for ratio in (policy.reached, policy.traded_at))
-        return None if reached == traded else float(ratios[max(reached, traded)])
+    def practice(self) -> Practice:
+        return Practice(self)
 
     @property
     def under_way(self) -> bool:
         """Whether the figures have been brought up to date since the policy was adopted."""
         adoption = self.study.policy.adoption
         return adoption is not None and len(self.study.monitor.meetings) > adoption.meetings
-
-    @cached_property
-    def as_held(self) -> "Basis":
-        """With what is held and paid today in place of an adopted policy that is not."""
-        if not self.awaits_trades:
-            return self
-        (payment, years), policy = self.study.policy.paid_today, {}
-        if payment:
-            held = as_stored(self.held_rule, self.each("key").tolist())
-            policy = held | {"payment": payment, "payment_years": years, "traded_from": self.by_asset(self.todays_mix)}
-        return self.changed({"policy": policy})
-
-    def traded(self, row: Floats) -> float:
-        """The share of the fund that must be moved to hold a rule's row."""
-        return float(np.abs(row[:-1] - self.todays_mix).sum() / 2)
 
     @cached_property
     def rule(self) -> Rule:
@@ -263,14 +196,6 @@ class Basis(Keyed):
     def chosen_swap_duration(self) -> float:
         """What the coming year's swaps add to the assets' duration."""
         return self.overlay(self.chosen_rule.today(self.first_ratio)) * self.books.at_market.duration
-
-    @property
-    def adoption_note(self) -> list[str]:
-        """For the models' pages."""
-        if self.awaits_trades:
-            return ["These figures are for the adopted policy, which is not yet in place."]
-        name = self.study.fund.adopted
-        return [f"These figures are for the adopted mix, {name}."] if name else []
 
     @property
     def market_value(self) -> float:

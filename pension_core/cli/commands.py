@@ -112,11 +112,11 @@ def _adopt(
     from pension_core.study.file import save_study
 
     opened = open_study(study, settings)
-    adopted = opened if done and not strategy and Basis(opened).awaits_trades else adopt(opened, strategy)
+    adopted = opened if done and not strategy and Basis(opened).practice.awaits_trades else adopt(opened, strategy)
     notes = adoption_notes(opened, adopted)
     adopted = record_trades(adopted) if done else adopted
     save_study(adopted, output)
-    trades = " Once its trades are made, record them with --done." if Basis(adopted).awaits_trades else ""
+    trades = " Once its trades are made, record them with --done." if Basis(adopted).practice.awaits_trades else ""
     print_notes([*notes, f"Wrote {output}, with the policy {adopted.policy.name}.{trades}"])
 
 

@@ -32,13 +32,13 @@ _WORTH_SAYING = 0.03  # of the fund, traded
 def headline(basis: Basis) -> str:
     decision = decide(basis)
     words = policy_in_words(basis, decision.advised)
-    if decision.stands and basis.awaits_trades:
+    if decision.stands and basis.practice.awaits_trades:
         step = (
             "put the adopted policy in place"
             if basis.study.policy.traded_from is None
             else "return to the adopted policy"
         )
-        words = f"{step if basis.trigger is None else 'act on the trigger that has been reached'}: {words}"
+        words = f"{step if basis.practice.trigger is None else 'act on the trigger that has been reached'}: {words}"
     elif decision.change_nothing:
         words = f"change nothing: {words}"
     elif decision.stands:
@@ -63,17 +63,17 @@ def policy_in_words(basis: Basis, option: Option) -> str:
 
 
 def advice_name(basis: Basis) -> str:
-    return ADOPTED if basis.awaits_trades and decide(basis).change_nothing else ADVISED
+    return ADOPTED if basis.practice.awaits_trades and decide(basis).change_nothing else ADVISED
 
 
 def named_policies(basis: Basis) -> dict[str, Option]:
     """Today's policy, Unchanged, any adopted policy and the advice. Those that are the same share one entry."""
     decision, today = decide(basis), held(basis)
     found = {TODAY: today}
-    if basis.awaits_trades or not basis.study.policy.steps:  # once in place, an adopted policy is the standard
+    if basis.practice.awaits_trades or not basis.study.policy.steps:  # once in place, an adopted policy is the standard
         same = unchanged(basis).payment == today.payment
         found = {f"{TODAY}, unchanged": today} if same else found | {UNCHANGED: unchanged(basis)}
-    if basis.awaits_trades:
+    if basis.practice.awaits_trades:
         found[ADOPTED] = decision.current
     if decision.stands and (last := list(found)[-1]) and found[last].payment == decision.advised.payment:
         del found[last]
@@ -191,7 +191,7 @@ def _growth_in_words(basis: Basis, option: Option) -> str:
     if now != today and stays_put(basis) and option is decide(basis).advised:
         words = f"keep to {now} in growth assets, as today's {today} is within its range"
     elif now == today:
-        moved = basis.traded(option.row)
+        moved = basis.practice.traded(option.row)
         words = f"keep {now} in growth assets"
         words += f", but move {percent()(moved)} of the fund between holdings" if moved >= _WORTH_SAYING else ""
     later = [

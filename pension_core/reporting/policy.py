@@ -19,9 +19,9 @@ def policy_sentence(basis: Basis, with_extra: bool = True) -> str:
     if holiday := basis.policy.holiday_above:
         limits.append(f"the sponsor pays nothing while funding is above {_rate(holiday)}")
     adopted = basis.study.policy
-    if adopted.payment and basis.payments_left and with_extra:
+    if adopted.payment and basis.practice.payments_left and with_extra:
         extra = money(basis, adopted.payment)(adopted.payment)
-        limits.append(f"the sponsor adds {extra} a year for {term(basis.payments_left)}, towards our goal")
+        limits.append(f"the sponsor adds {extra} a year for {term(basis.practice.payments_left)}, towards our goal")
     return "; ".join([_rule(basis), *limits]) + "."
 
 

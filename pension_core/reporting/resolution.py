@@ -77,7 +77,7 @@ def _mix_in_words(basis: Basis, row: Floats, with_ranges: bool = False) -> str:
 
 
 def _trading_item(basis: Basis, advised: Option) -> str:
-    moved, which = basis.traded(advised.row), "liquid " * bool(basis.each("illiquid").any())
+    moved, which = basis.practice.traded(advised.row), "liquid " * bool(basis.each("illiquid").any())
     steps = f"Move {percent()(moved)} of the fund in steps, not all at once. " if moved > _LARGE_MOVE else ""
     return f"{steps}Return to the mix once a year, and sooner if a {which}holding leaves its range."
 

@@ -33,7 +33,7 @@ _LOOKS = (
 
 def strategy_name(basis: Basis, key: str) -> str:
     """The policy in force is today's only once its trades are made. A user's own mix goes by its name."""
-    if key == "current" and basis.awaits_trades:
+    if key == "current" and basis.practice.awaits_trades:
         return ADOPTED
     return STRATEGIES[key].name if key in STRATEGIES else key
 

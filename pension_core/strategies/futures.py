@@ -9,7 +9,7 @@ from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.paths import Table
 from pension_core.support.arrays import Floats, read_only
 
-_SAMPLE_PATHS, _SKETCH_PATHS = 4096, 2048
+SAMPLE_PATHS, _SKETCH_PATHS = 4096, 2048
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Futures:
     @cached_property
     def sample(self) -> "Futures":
         """The first paths, which are evenly spread in themselves. A search uses these, and is corrected on them all."""
-        return self.only(slice(_SAMPLE_PATHS)) if self.returns.shape[-1] > _SAMPLE_PATHS else self
+        return self.only(slice(SAMPLE_PATHS)) if self.returns.shape[-1] > SAMPLE_PATHS else self
 
     @cached_property
     def sketch(self) -> "Futures":

@@ -95,7 +95,7 @@ def record_trades(study: Study) -> Study:
     basis = Basis(study)
     row = basis.rule.today(basis.first_ratio)
     weights = {basis.key_of(asset, "weight"): float(weight) for asset, weight in zip(basis.holdings, row, strict=False)}
-    before = (basis.traded(row) < 1e-9 and study.policy.traded_from) or basis.by_asset(basis.todays_mix)
+    before = (basis.practice.traded(row) < 1e-9 and study.policy.traded_from) or basis.by_asset(basis.todays_mix)
     policy_keys = {
         "policy.anchor": basis.by_asset(basis.anchor.mix),
         "policy.traded_from": before,

@@ -56,7 +56,7 @@ def _described(basis: Basis, option: Option, key: str) -> dict[str, Any]:
         "mix": basis.by_asset(row[:-1]),
         "growth_share": basis.growth_share(row),
         "hedge_ratio": basis.hedge_ratio(row),
-        "traded": basis.traded(row),
+        "traded": basis.practice.traded(row),
         "thin_cover": thin_cover(basis, row),
     }
 

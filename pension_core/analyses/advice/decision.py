@@ -70,7 +70,7 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
     place, reason = chooser.pick()
     rung = Option.priced(goal, basis.ladder.rule(place))
     descent, glide = chooser.glide_path(place, rung)
-    chosen, current = glide or rung, Option.of(goal, basis.rule, policy.payment, basis.payments_left)
+    chosen, current = glide or rung, Option.of(goal, basis.rule, policy.payment, basis.practice.payments_left)
     stands = chooser.stands_against(chosen, reason)
     advised = _kept(basis, current, chooser.standard) if stands else chosen
     return Decision(
@@ -82,17 +82,21 @@ def decide_for(basis: Basis, goal: Goal) -> Decision:
 def held(basis: Basis) -> Option:
     """Today's policy: the one in force, but until its trades are made what the fund holds and pays."""
     decision = decide(basis)
-    return Option.of(decision.goal, basis.held_rule, *basis.paid_today) if basis.awaits_trades else decision.current
+    return (
+        Option.of(decision.goal, basis.held_rule, *basis.practice.paid_today)
+        if basis.practice.awaits_trades
+        else decision.current
+    )
 
 
 def keeps_todays(basis: Basis) -> bool:
     """Whether the advice is today's policy, just as it is."""
-    return decide(basis).change_nothing and not basis.awaits_trades
+    return decide(basis).change_nothing and not basis.practice.awaits_trades
 
 
 def stays_put(basis: Basis) -> bool:
     """Whether an adopted policy stands with every holding in its range, so that nothing need be traded."""
-    return decide(basis).stands and bool(basis.study.policy.steps) and not basis.awaits_trades
+    return decide(basis).stands and bool(basis.study.policy.steps) and not basis.practice.awaits_trades
 
 
 @memo
@@ -125,7 +129,7 @@ def _kept(basis: Basis, current: Option, standard: Option) -> Option:
 def _before_its_trades(basis: Basis) -> Basis | None:
     """None unless the fund holds just what its adopted policy had it buy."""
     before = basis.study.policy.traded_from
-    if before is None or basis.traded(basis.rule.today(basis.first_ratio)) > 1e-6:
+    if before is None or basis.practice.traded(basis.rule.today(basis.first_ratio)) > 1e-6:
         return None
     weights = {basis.key_of(asset, "weight"): before.get(asset.key, 0.0) for asset in basis.holdings}
     try:

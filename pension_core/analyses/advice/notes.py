@@ -101,7 +101,7 @@ def _given_up(basis: Basis) -> list[str]:
     """Against today's mix, with the payments that it would need."""
     decision, found = decide(basis), []
     ours, theirs = decision.advised.marks, unchanged(basis).marks
-    if decision.stands and not basis.awaits_trades:
+    if decision.stands and not basis.practice.awaits_trades:
         return []
     if decision.reason == "none passes" and not decision.stands:
         found.append("No rung keeps all of today's prospects. This one comes nearest, without adding growth assets.")

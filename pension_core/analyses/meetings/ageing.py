@@ -99,7 +99,7 @@ def _policy(basis: Basis, clocks: Clocks, extra: float) -> Keys:
             left = clocks.runs_on(f"policy.{payment}_years", getattr(policy, f"{payment}_years"))
             keys |= {f"policy.{payment}_years": left or 1} | ({} if left else {f"policy.{payment}": 0})
     if policy.payment:
-        clocks.left[PAYMENTS_LEFT] = round(basis.payments_left - extra / policy.payment, 8)
+        clocks.left[PAYMENTS_LEFT] = round(basis.practice.payments_left - extra / policy.payment, 8)
     if any(step.year for step in policy.steps) and (passed := clocks.passed("policy.steps")):
         first = max(step.year for step in policy.steps if step.year <= passed)
         keys["policy.steps"] = [

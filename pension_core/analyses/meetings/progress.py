@@ -12,11 +12,11 @@ from pension_core.analyses.meetings.calendar import months_between
 from pension_core.analyses.papers.optimisers import check_horizon
 from pension_core.basis import Basis
 from pension_core.fund.liabilities import OWN
+from pension_core.strategies.futures import SAMPLE_PATHS
 from pension_core.support.arrays import Floats
 
 CORRECTIONS = "corrections"
 _FEWEST_YEARS = 3
-_PATHS_FOR_A_CHART = 4096
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def progress(basis: Basis) -> Progress:
         date, yearly = adoption.date, np.array(adoption.fan)
     else:
         check_horizon(basis)
-        world = replace(basis.world, paths=min(basis.world.paths, _PATHS_FOR_A_CHART))
+        world = replace(basis.world, paths=min(basis.world.paths, SAMPLE_PATHS))
         conditions = replace(Goal.of(basis).conditions, world=world, basis=OWN)
         date, yearly = study.fund.date, ratio_fan(conditions, basis.rule)
     dated = {one.date: one.funding_ratio for one in study.monitor.meetings} if date else {}

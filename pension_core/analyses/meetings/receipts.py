@@ -43,11 +43,11 @@ def expected_receipts(basis: Basis, period: Period) -> Receipts:
 
 def _extra(basis: Basis, period: Period) -> float:
     """It comes evenly, unless it is ahead. Until an adopted one is in place, any earlier one goes on."""
-    adopted, (payment, count) = basis.study.policy, basis.paid_today
+    adopted, (payment, count) = basis.study.policy, basis.practice.paid_today
     if payment != adopted.payment:
         return payment * min(period.years, max(count, 0))
     years = basis.study.monitor.left("policy.payment_years", adopted.payment_years) - period.years
-    return payment * max(basis.payments_left - max(years, 0), 0) if period.years else 0.0
+    return payment * max(basis.practice.payments_left - max(years, 0), 0) if period.years else 0.0
 
 
 def _as_billed(basis: Basis, period: Period, yearly: Floats) -> tuple[float, float]:

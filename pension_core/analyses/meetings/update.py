@@ -118,7 +118,7 @@ def _expenses(basis: Basis, period: Period) -> float:
 
 def _in_force(basis: Basis) -> Option:
     check_horizon(basis)
-    return Option.of(Goal.of(basis), basis.rule, basis.study.policy.payment, basis.payments_left)
+    return Option.of(Goal.of(basis), basis.rule, basis.study.policy.payment, basis.practice.payments_left)
 
 
 def _chance(basis: Basis) -> float | None:
@@ -143,9 +143,9 @@ def _with_steps_reached(study: Study, before: Basis, news: News) -> Study:
     earlier = before.first_ratio if policy.reached is None else policy.reached
     keys: dict[str, Any] = {"policy.reached": max(earlier, ratio) if policy.follows == "highest" else ratio}
     keys["policy.traded_at"] = earlier if policy.traded_at is None else policy.traded_at
-    if news.holdings is not None and before.awaits_trades:
+    if news.holdings is not None and before.practice.awaits_trades:
         now = Basis(study)
-        if now.traded(before.rule.today(before.first_ratio)) < now.traded(before.held_rule.rows[0]):
+        if now.practice.traded(before.rule.today(before.first_ratio)) < now.practice.traded(before.held_rule.rows[0]):
             keys |= {"policy.traded_at": earlier, "policy.traded_from": before.by_asset(before.todays_mix)}
     return change(study, keys)
 
@@ -164,7 +164,7 @@ def _assumed(basis: Basis, moved: Study, news: News, usual: dict[str, float], he
     found += [held.assumed, *returns_note(study, moved)]
     if study.fund.own_assets:
         found.append(f"It starts from a what-if of the assets, and not from our own {study.fund.own_assets:,.6g}.")
-    if basis.awaits_trades and news.holdings is None:
+    if basis.practice.awaits_trades and news.holdings is None:
         found.append(
             "The trades that were called for are not recorded as made, so the old holdings and payments go on."
         )
@@ -202,7 +202,7 @@ def _questions(
 def summary(found: Update) -> dict[str, Any]:
     basis, after = Basis(found.study), found.after
     trades = holdings_under(basis, basis.rule.today(basis.first_ratio)) - holdings_today(basis)
-    calls_for_trades = after.verdict in ("trigger", "rebalance") and basis.awaits_trades
+    calls_for_trades = after.verdict in ("trigger", "rebalance") and basis.practice.awaits_trades
 
     def standing(one: Meeting) -> dict[str, Any]:
         return {"date": str(one.date)} | {

@@ -57,12 +57,14 @@ def _review_is_due(study: Study) -> tuple[str, ...]:
 
 def _trading(basis: Basis) -> Verdict:
     policy = basis.study.policy
-    reached = [] if basis.trigger is None else [f"funding has crossed the trigger at {basis.trigger:.0%}"]
+    reached = (
+        [] if basis.practice.trigger is None else [f"funding has crossed the trigger at {basis.practice.trigger:.0%}"]
+    )
     reached += [f"we are at least {ceiling_in_words(basis.study)}, and could buy out"] if basis.above_ceiling else []
     if reached or not policy.steps:
         return Verdict("trigger" if reached else "none", tuple(reached))
     names = [*(f"in {asset.name}" for asset in basis.holdings), "of a hedge"]
-    breaches = zip(names, basis.gaps, basis.out_of_range, strict=True)
+    breaches = zip(names, basis.practice.gaps, basis.practice.out_of_range, strict=True)
     sides = [f"too {'much' if gap > 0 else 'little'} {name}" for name, gap, out in breaches if out]
     if not sides:
         return Verdict("none")

@@ -84,7 +84,7 @@ def home_and_abroad(setup: DurationSetup) -> tuple[Problem, Abroad]:
 def _derive(basis: Basis) -> tuple[Duration, tuple[str, ...]]:
     """Derived values come from the rest of the study and never from an override, so one override moves one input."""
     assets, fund, market = basis.holdings, basis.books, basis.market
-    long_run, notes = market.long_run, [*market.notes, *basis.adoption_note]
+    long_run, notes = market.long_run, [*market.notes, *basis.practice.adoption_note]
     growth = basis.growth_assets
     stocks, bonds = _group(basis, long_run, growth), _group(basis, long_run, ~growth)
     cash = _group(basis, long_run, (basis.each("kind") == "cash"))

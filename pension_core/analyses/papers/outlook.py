@@ -95,7 +95,7 @@ def prepare(basis: Basis) -> OutlookSetup:
         for model in MODELS
         if model != "regimes"
     }
-    notes = [*basis.market.notes, *basis.adoption_note]
+    notes = [*basis.market.notes, *basis.practice.adoption_note]
     if plan and fund.ceiling:
         notes.append(f"At {ceiling_in_words(study)} the plan buys out, unless pensions are to be raised.")
     model_notes = []

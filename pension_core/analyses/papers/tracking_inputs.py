@@ -73,7 +73,7 @@ def prepare(basis: Basis, typed: Tracking | None = None) -> TrackingSetup:
     risky = np.flatnonzero(~riskless)
     cash = int(np.argmax(is_cash if is_cash.any() else riskless)) if riskless.any() else None
     rate = float(1 / fund.curve.discount(np.ones(1))[0] - 1 if cash is None else moments.mean[0, cash + 1])
-    notes = [*market.notes, *basis.adoption_note]
+    notes = [*market.notes, *basis.practice.adoption_note]
     if cash is None and settings.cash_rate is None:
         notes.append(f"The study has no cash asset, so the rule lends and borrows at the one-year rate, {rate:.2%}.")
     if others := [assets[place].name for place in np.flatnonzero(riskless) if place != cash]:

@@ -167,7 +167,7 @@ def keep_policy(study: Study, name: str) -> Study:
 
 def notes(basis: Basis) -> list[str]:
     study, funding, found = basis.study, basis.study.funding, [*legal.notes(basis), *basis.market.notes]
-    found += basis.adoption_note
+    found += basis.practice.adoption_note
     if study.funding.rule != "regular" and study.fund.contributions:
         role = (
             "set only the service cost"

@@ -82,13 +82,19 @@ def _summary(basis: Basis) -> list[Page]:
     standing, parts = topic("position").answer(basis), basis.study.report.parts
     rows = [[topic("decide").question, finding(basis, "decide")]]
     rows += [
-        [f"With today's policy: {topic(name).question.lower()}", finding(basis.as_held, name)]
+        [f"With today's policy: {topic(name).question.lower()}", finding(basis.practice.as_held, name)]
         for name in _RISKS
         if name in parts
     ]
     table = Table("The findings", [Column("Question"), Column("Finding")], rows)
     return [
-        Page(TITLES["summary"], standing.sentence, [table], standing.figures, basis.as_held.adoption_note),
+        Page(
+            TITLES["summary"],
+            standing.sentence,
+            [table],
+            standing.figures,
+            basis.practice.as_held.practice.adoption_note,
+        ),
         *(page for step in _SUMMARISED if step not in parts for page in tell(basis, step)),
     ]
 

@@ -65,7 +65,7 @@ def policy(basis: Basis) -> Page:
 
 def payments(basis: Basis) -> Page:
     decision, advised, liabilities = decide(basis), Basis(adopt(basis.study)), basis.books.liabilities
-    before, after = funding.analyse(basis.as_held), funding.analyse(advised)
+    before, after = funding.analyse(basis.practice.as_held), funding.analyse(advised)
     extra = min(decision.advised.payment, decision.advised.first_payment)  # the latter has a corridor's call too
     bill = payment_format(basis)
     if extra:  # with the digits that the resolution gives it
@@ -121,7 +121,7 @@ def _bills(today: Floats, advised: Floats, name: str, form: Format) -> Table:
 
 
 def resolution(basis: Basis) -> Page:
-    kept = "confirm the adopted" if basis.awaits_trades else "confirm today's"
+    kept = "confirm the adopted" if basis.practice.awaits_trades else "confirm today's"
     verb = kept if decide(basis).change_nothing else "adopt this"
     table = replace(resolving.resolution(basis), title=f"Investment policy: {basis.study.fund.name}")
     return Page(TITLES["resolution"], f"The committee is asked to {verb} policy.", [table])

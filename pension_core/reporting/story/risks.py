@@ -24,7 +24,7 @@ _ON_REQUEST = ("ftk", "own")  # one country's test, and a typed shock, are shown
 
 def shocks(basis: Basis) -> Page:
     """The worst for either policy, so that neither is flattered, and the one chosen on the Stress page."""
-    decision, result = decide(basis), stress.analyse(basis.as_held, everyone=False)
+    decision, result = decide(basis), stress.analyse(basis.practice.as_held, everyone=False)
     advised = stress.Candidate(decision.advised.row[:-1], basis.overlay(decision.advised.row))
     result = replace(result, candidates={TODAY: result.candidates["current"], ADVISED: advised})
     today, ours = ({key: result.ratio_after(key, who) for key in result.shocks} for who in (TODAY, ADVISED))

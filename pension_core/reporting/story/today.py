@@ -58,7 +58,7 @@ def no_change(basis: Basis) -> Page:
         [Guide("y", basis.study.goal.funding_ratio)],
     )
     growth = percent()(basis.growth_share(today.row))
-    notes = [f"Today's policy holds {growth} in growth assets. {policy_sentence(basis.as_held)}"]
+    notes = [f"Today's policy holds {growth} in growth assets. {policy_sentence(basis.practice.as_held)}"]
     notes += [f"It breaks a limit: {label}." for label in broken_limits(basis, today.rule)]
     if basis.opening.ceiling:
         notes.append(

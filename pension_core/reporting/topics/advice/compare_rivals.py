@@ -33,7 +33,7 @@ def rival_sentence(basis: Basis, result: Result) -> str:
     card, gain = result.cards[best], lead(result.cards[best], ours, "cvar")
     if not gain.clear:
         return f"None of the optimised strategies shown has a lower bad case than {name}."
-    theirs, traded = (basis.traded(result.rules[one].today(basis.first_ratio)) for one in (best, key))
+    theirs, traded = (basis.practice.traded(result.rules[one].today(basis.first_ratio)) for one in (best, key))
     takes = []
     if (less := ours["expected_funding_ratio"] - card["expected_funding_ratio"]) > _LESS_FUNDING:
         takes.append(f"{points()(less)} less expected funding")

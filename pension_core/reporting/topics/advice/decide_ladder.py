@@ -103,7 +103,7 @@ def policies_table(basis: Basis, named: Mapping[str, Option], brief: bool = Fals
         rows.append(("Buy-out chance", percent(), lambda one: one.marks.buy_out))
     further: list[_Row] = [
         ("Expected funding ratio", percent(), lambda one: one.marks.expected),
-        ("Share of the fund to be traded", percent(), lambda one: basis.traded(one.row)),
+        ("Share of the fund to be traded", percent(), lambda one: basis.practice.traded(one.row)),
     ]
     if any(one.card.hedge_cut >= 0.005 for one in named.values()):
         further.append(("Chance that the hedge is cut", percent(), lambda one: one.card.hedge_cut))

@@ -85,7 +85,7 @@ def ranges_table(basis: Basis) -> Table:
     )
     sides = [
         "" if not out else "Above" if gap > 0 else "Below"
-        for gap, out in zip(basis.gaps, basis.out_of_range, strict=True)
+        for gap, out in zip(basis.practice.gaps, basis.practice.out_of_range, strict=True)
     ]
     columns: dict[Column, list[Cell]] = {
         Column("Holding"): [
@@ -111,7 +111,7 @@ def ranges_table(basis: Basis) -> Table:
 
 def calls_for_trades(basis: Basis) -> bool:
     """A plan that could buy out is advised afresh, on Decide."""
-    return basis.awaits_trades and verdict(basis).call != "review" and not basis.above_ceiling
+    return basis.practice.awaits_trades and verdict(basis).call != "review" and not basis.above_ceiling
 
 
 def _trades(basis: Basis) -> list[float]:
@@ -143,7 +143,9 @@ def resolution(basis: Basis) -> Table:
             for verb, sign in (("Sell", -1), ("Buy", 1))
         }
         purpose = (
-            "Return to the policy's mix" if basis.trigger is None else f"Move to the mix for {basis.trigger:.0%} funded"
+            "Return to the policy's mix"
+            if basis.practice.trigger is None
+            else f"Move to the mix for {basis.practice.trigger:.0%} funded"
         )
         items["Trades"] = " ".join(
             [f"{purpose}.", *(f"{verb} {listed(some)}." for verb, some in sides.items() if some)]

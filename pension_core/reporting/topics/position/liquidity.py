@@ -28,7 +28,7 @@ def sentence(basis: Basis, row: Floats) -> list[str]:
 
 
 def every_shock(basis: Basis) -> list[Block]:
-    basis = basis.as_held
+    basis = basis.practice.as_held
     row, names, amount = basis.rule.today(basis.first_ratio), {TODAY: "Today"} | SHOCK_NAMES, money(basis)
     columns = [
         Column("After"),

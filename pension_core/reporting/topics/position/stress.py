@@ -62,7 +62,7 @@ def shock_in_words(shock: Shock) -> str:
 
 def _today(basis: Basis) -> Result:
     """For what is held, whatever has been adopted."""
-    return analyse(basis.as_held, everyone=False)
+    return analyse(basis.practice.as_held, everyone=False)
 
 
 def _finding(basis: Basis) -> str:
@@ -82,7 +82,7 @@ def _as_in(shock: str) -> str:
 def _todays_risks(basis: Basis) -> Floats:
     """In money: the VaR and the CVaR of the coming year, by source."""
     held = _today(basis).candidates["current"]
-    return sources(basis.as_held, held.mix, held.overlay) * basis.books.liabilities
+    return sources(basis.practice.as_held, held.mix, held.overlay) * basis.books.liabilities
 
 
 def main_risk(basis: Basis) -> str:
@@ -131,9 +131,9 @@ def _answer(basis: Basis) -> Answer:
         fall = _fall(result, source)
         detail = f"{'No fall' if fall == 'None' else 'That'} {reached}"
         figures.append(Figure(f"The fall in {label}", fall, form, detail, reverse))
-    charts = [waterfall(basis.as_held, result, "current"), risk_chart(basis)]
+    charts = [waterfall(basis.practice.as_held, result, "current"), risk_chart(basis)]
     sentence = " ".join([_finding(basis), *on_each_basis(basis, result, basis.study.stress.shock)])
-    cover = liquidity.sentence(basis, basis.as_held.rule.today(basis.first_ratio))
+    cover = liquidity.sentence(basis, basis.practice.as_held.rule.today(basis.first_ratio))
     return Answer(sentence, figures, charts, [*cover, *_once_adopted(basis), *notes(basis)])
 
 
@@ -147,7 +147,7 @@ def on_each_basis(basis: Basis, result: Result, shock: str, key: str = "current"
 
 
 def _once_adopted(basis: Basis) -> list[str]:
-    if not basis.awaits_trades:
+    if not basis.practice.awaits_trades:
         return []
     after = percent()(analyse(basis, everyone=False).ratio_after(basis.study.stress.shock))
     return [f"The adopted policy is not yet in place. With it, this shock would leave us {after} funded."]
@@ -251,7 +251,9 @@ def collateral(basis: Basis) -> list[Block]:
 
 def _waterfalls(basis: Basis) -> list[Block]:
     result = analyse(basis)
-    return [waterfall(basis, result, key) for key in result.candidates if key != "current" or basis.awaits_trades]
+    return [
+        waterfall(basis, result, key) for key in result.candidates if key != "current" or basis.practice.awaits_trades
+    ]
 
 
 def bad_year(basis: Basis) -> list[Block]:

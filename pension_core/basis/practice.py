@@ -1,0 +1,106 @@
+"""What the fund holds and is paid today, against what its adopted policy calls for."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pension_core.basis.policy import HEDGE_RANGE, RANGE, as_stored, ranges, step_at
+from pension_core.study.sections.monitor import PAYMENTS_LEFT
+from pension_core.support.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    from pension_core.basis import Basis
+
+_NO_TRADE = 0.005
+
+
+@dataclass(frozen=True)
+class Practice:
+    basis: "Basis"
+
+    @cached_property
+    def awaits_trades(self) -> bool:
+        """Whether an adopted policy is not in place: it has still to be put there, or the fund has left its ranges."""
+        policy = self.basis.study.policy
+        if not policy.steps:
+            return False
+        if policy.paid_today[0] != policy.payment:
+            return True
+        if policy.traded_from is None:
+            return bool(np.abs(self.gaps).max() > _NO_TRADE + 1e-9)
+        return bool(self.out_of_range.any()) or self.trigger is not None
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """What is held less what the rule in force calls for: of each holding, and of any hedge with swaps."""
+        basis = self.basis
+        row, held = basis.rule.today(basis.first_ratio), basis.held_rule.rows[0]
+        swapped = basis.hedge_ratio(held) - basis.hedge_ratio(row) if basis.overlay(row) + basis.overlay(held) else 0
+        return np.append((held - row)[:-1], swapped)
+
+    @cached_property
+    def out_of_range(self) -> Flags:
+        """Likewise. A holding that is kept at one of its limits may drift across it by its rounding."""
+        basis = self.basis
+        (low, high), held = ranges(basis.holdings, basis.rule.today(basis.first_ratio)[:-1]), basis.todays_mix
+        beyond = (np.abs(self.gaps[:-1]) > RANGE + 1e-9) | (held < low - _NO_TRADE) | (held > high + _NO_TRADE)
+        return np.append(beyond & ~basis.each("illiquid"), abs(self.gaps[-1]) > HEDGE_RANGE)
+
+    @property
+    def trigger(self) -> float | None:
+        """The funding ratio of a step that has been reached at a meeting, until its trades are made."""
+        policy = self.basis.study.policy
+        if policy.reached is None or policy.traded_at is None or policy.follows == "smoothly":
+            return None
+        ratios = np.array([step.funding_ratio for step in policy.steps if not step.year])
+        reached, traded = (step_at(ratios, ratio) for ratio in (policy.reached, policy.traded_at))
+        return None if reached == traded else float(ratios[max(reached, traded)])
+
+    @cached_property
+    def as_held(self) -> "Basis":
+        """With what is held and paid today in place of an adopted policy that is not."""
+        basis = self.basis
+        if not self.awaits_trades:
+            return basis
+        (payment, years), policy = basis.study.policy.paid_today, {}
+        if payment:
+            held = as_stored(basis.held_rule, basis.each("key").tolist())
+            policy = held | {
+                "payment": payment,
+                "payment_years": years,
+                "traded_from": basis.by_asset(basis.todays_mix),
+            }
+        return basis.changed({"policy": policy})
+
+    def traded(self, row: Floats) -> float:
+        """The share of the fund that must be moved to hold a rule's row."""
+        return float(np.abs(row[:-1] - self.basis.todays_mix).sum() / 2)
+
+    @property
+    def payments_left(self) -> float:
+        """How many years' extra payments are still to come. Within a year the sponsor may be ahead or behind."""
+        basis = self.basis
+        if basis.above_ceiling:
+            return 0
+        monitor = basis.study.monitor
+        years = max(monitor.left("policy.payment_years", basis.study.policy.payment_years), 0)
+        return min(max(monitor.years_left.get(PAYMENTS_LEFT, years), math.floor(years)), math.ceil(years))
+
+    @property
+    def paid_today(self) -> tuple[float, float]:
+        """The extra payment that is being made, and how many are still to come."""
+        policy, monitor = self.basis.study.policy, self.basis.study.monitor
+        if policy.earlier_payment is None:
+            return policy.paid_today[0], self.payments_left
+        return policy.earlier_payment, monitor.left("policy.earlier_payment_years", policy.paid_today[1])
+
+    @property
+    def adoption_note(self) -> list[str]:
+        """For the models' pages."""
+        if self.awaits_trades:
+            return ["These figures are for the adopted policy, which is not yet in place."]
+        name = self.basis.study.fund.adopted
+        return [f"These figures are for the adopted mix, {name}."] if name else []
