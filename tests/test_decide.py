@@ -196,6 +196,14 @@ def test_compare_says_what_a_lower_bad_case_would_take():
     assert "On our gloomy short-term view, Dynamic holds" in notes
 
 
+def test_compare_gives_the_chance_that_decide_promises_beside_its_own():
+    basis = Basis(study_of("us-closed-plan", {"simulation.paths": 4096}))
+    deficit, promised = topic("compare").answer(basis).figures[2], decide(basis).advised.marks.chance
+    assert deficit.value > 0.7 and f"{1 - promised:.0%} with Decide's payments" in deficit.in_a_line
+    unchanged = topic("compare").answer(Basis(study_of("texas-teachers", {"simulation.paths": 4096})))
+    assert not any("Decide" in figure.in_a_line for figure in unchanged.figures)
+
+
 def test_a_large_move_is_to_be_made_in_steps():
     large, small = (dict(resolution(Basis(study_of(name))).rows)["Trading"] for name in FUNDS[1::2])
     assert "in steps" in large and "in steps" not in small

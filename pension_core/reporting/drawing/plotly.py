@@ -170,7 +170,7 @@ def _margins(chart: Chart, layout: Spec, categories: list[str], size: int, width
     """Room for the labels and the legend. Plotly widens a margin that is too tight, but then draws the chart twice."""
     line, letter = 1.3 * size, 0.56 * size
     names = [label.split("<br>") for label in categories]
-    widest = max(len(part) for name in names for part in name) if chart.sideways else 4.6
+    widest = 1 + max(len(part) for name in names for part in name) if chart.sideways else 4.6
     lines = 1 if chart.sideways else max(map(len, names))
     left, bottom = (bool(layout[axis]["title"]["text"]) * (line + _STANDOFF) for axis in ("yaxis", "xaxis"))
     margins = {"l": 14 + left + letter * widest, "r": 2.4 * size, "b": 20 + max(bottom, line) + line * lines}

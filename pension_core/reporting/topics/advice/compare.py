@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from pension_core.analyses.advice.compare import Result, analyse, reachable
+from pension_core.analyses.advice.decision import ADVICE, decide
 from pension_core.analyses.advice.option import margin
 from pension_core.analyses.papers.optimisers import broken_limits
 from pension_core.basis import Basis
@@ -105,7 +106,10 @@ def _answer(basis: Basis, also: Collection[str] = ()) -> Answer:
             label = f"{strategy_name(basis, key)}: {label.lower()}"
             meaning = f"CVaR of {loss_in_words(basis.study.sponsor.sector != 'none')}. A negative loss is a gain."
         ours, today = (_value(basis, card, measure) for card in cards)
-        figures.append(Figure(label, ours, form, f"{form(today)} with {in_force}; {detail}", meaning))
+        detail = f"{form(today)} with {in_force}; {detail}"
+        if measure != "cvar" and key == ADVICE and other_payments(basis):
+            detail = f"{form(decide(basis).advised.card[measure])} with Decide's payments; {detail}"
+        figures.append(Figure(label, ours, form, detail, meaning))
     ours, today = (card.marks.paid * liabilities for card in cards)
     meaning = "All contributions, the members' included, until any buy-out. Not discounted."
     detail = f"{paid(today)} with {in_force}; expected{', until any buy-out' if basis.opening.ceiling else ''}"
@@ -121,9 +125,8 @@ def _caveat(basis: Basis, also: Collection[str] = ()) -> str:
 def _notes(basis: Basis, result: Result) -> list[str]:
     notes = [*tilt_notes(basis, result), *result.notes]
     if result.behind:
-        notes.append(
-            f"Expected to miss the surplus target: {', '.join(map(partial(strategy_name, basis), result.behind))}."
-        )
+        names = ", ".join(map(partial(strategy_name, basis), result.behind))
+        notes.append(f"On the planned contributions alone, expected to miss the surplus target: {names}.")
     for key, rule in result.rules.items():
         if broken := broken_limits(basis, rule):
             notes.append(f"{strategy_name(basis, key)} breaks these limits: {listed(broken)}.")

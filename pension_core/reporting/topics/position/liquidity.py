@@ -14,10 +14,9 @@ def sentence(basis: Basis, row: Floats) -> list[str]:
         return []
     shock = basis.study.stress.shock
     today, after = liquidity(basis, row[:-1], basis.overlay(row), TODAY, shock).values()
-    shares = (
-        f"The illiquid share goes from {percent()(today.illiquid_share)} to {percent()(after.illiquid_share)}, "
-        f"and to {percent()(after.later_share)} once those needs are met."
-    )
+    before, shocked, later = map(percent(), (today.illiquid_share, after.illiquid_share, after.later_share))
+    moves = f"stays at {before}, and goes" if shocked == before else f"goes from {before} to {shocked}, and"
+    shares = f"The illiquid share {moves} to {later} once those needs are met."
     if after.cover is None:
         return [f"Even after “{SHOCK_NAMES[shock]}”, contributions cover {YEARS} years of needs. {shares}"]
     now = "" if today.cover is None else f"{today.cover:.1f} times today, and "
