@@ -84,7 +84,9 @@ def test_a_record_can_be_renamed_or_reordered_in_another_file(tmp_path):
 def test_numbas_bounds_check_sees_every_lane(tmp_path):
     write(tmp_path)
     code = """import ours
-for at, place in ((16, 31), (17, 1), (-1, 1), (0, 32), (0, -1)):
+from pension_core.kernels.lanes import BYTES
+last = 32 - BYTES // 8
+for at, place in ((last, 31), (last + 1, 1), (-1, 1), (0, 32), (0, -1)):
     try: ours.answer(at, place); print("within", end=" ")
     except IndexError: print("beyond", end=" ")"""
     assert python(tmp_path, code, NUMBA_BOUNDSCHECK="1") == "within beyond beyond beyond beyond"

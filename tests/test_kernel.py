@@ -203,7 +203,7 @@ def test_keeping_a_single_holding_costs_nothing():
 
 
 def test_a_block_and_the_padding_hold_whole_lanes():
-    assert lanes.BYTES == 4 * LANES and not recursion.BLOCK % LANES
+    assert not 4 * LANES % lanes.BYTES and not LANES % lanes.DOUBLES and not recursion.BLOCK % LANES
 
 
 @pytest.mark.parametrize("ratio", [0.7, 0.85, 0.95, 1.01])

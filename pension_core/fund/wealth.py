@@ -79,6 +79,7 @@ class Run:
     def __init__(
         self, table: Table, terms: Terms, steps: Steps, yearly: Collection[str] = (), totals: bool = False
     ) -> None:
+        from pension_core.kernels import lanes
         from pension_core.kernels import recursion as kernel
 
         _check_shapes(table.paths, terms, steps)
@@ -87,7 +88,7 @@ class Run:
         self._kernel, self.table, self._kind = kernel, table, table.paths.returns.dtype
         holdings, years, paths = table.paths.returns.shape
         self._terms, self.steps = self._typed(terms._replace(trades=terms.trades or totals)), self._typed(steps)
-        self._lanes = LANES * 4 // self._kind.itemsize
+        self._lanes = lanes.BYTES // self._kind.itemsize
         self._work, self._blocks = self._work_space(1, 1), -(-paths // kernel.BLOCK)
         places = iter(range(len(yearly)))
         self._records = Records(

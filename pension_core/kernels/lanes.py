@@ -10,13 +10,15 @@ from collections.abc import Callable
 from typing import Any, cast
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, codegen, config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from pension_core.kernels.compiler import builds_on_this_module, inlined
 
-BYTES = 128  # of one value
-DOUBLES = BYTES // 8  # in one value
+_TOLD: str | None = cast(Any, config).CPU_FEATURES  # if it is to compile for another processor than this
+_FEATURES = cast(Any, codegen).get_host_cpu_features() if _TOLD is None else _TOLD
+BYTES = 128 if "+avx512f" in _FEATURES else 64  # of what `get` reads: two registers, since the recursion holds many
+DOUBLES = 16  # that `get_doubles` reads. The futures are built by long chains of few values, which gain from more
 PATHS_AT_ONCE = 2048  # while futures are built: so many stay in the cache from one year to the next
 Lanes = Any
 _intrinsic: Any = intrinsic
@@ -217,7 +219,6 @@ root: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "s
 size: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "fabs", value))
 floor: Callable[[Lanes], Lanes] = _unary(lambda builder, value: _call(builder, "floor", value))
 summed: Callable[[Lanes], float] = _across(_arithmetic("add"))
-largest: Callable[[Lanes], float] = _across(_choice(">"))
 smallest: Callable[[Lanes], float] = _across(_choice("<"))
 
 _power_of_two: Callable[[Lanes], Lanes] = _unary(_as_exponent)
@@ -241,7 +242,7 @@ def exp(power: Lanes) -> Lanes:
 @inlined
 def get_or_fill(array: Any, year: int, at: int, like: Lanes) -> Lanes:
     """From (years, paths), where an axis of one stands for all paths."""
-    return get(array, (year, at)) if array.shape[1] > 1 else filled(like, array[year, 0])
+    return get_doubles(array, (year, at)) if array.shape[1] > 1 else filled(like, array[year, 0])
 
 
 builds_on_this_module()

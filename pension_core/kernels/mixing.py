@@ -1,7 +1,7 @@
 """From independent normals to each path's regimes and returns, compiled."""
 
 from pension_core.kernels.compiler import compiled
-from pension_core.kernels.lanes import DOUBLES, PATHS_AT_ONCE, filled, get, get_doubles, larger, put, where
+from pension_core.kernels.lanes import DOUBLES, PATHS_AT_ONCE, filled, get_doubles, larger, put, where
 from pension_core.kernels.records import Floats
 
 
@@ -27,7 +27,7 @@ def mix(
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(first, min(years, first + len(uniforms))):
             for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                chance = get(uniforms, (year - first, at))
+                chance = get_doubles(uniforms, (year - first, at))
                 regime = filled(chance, 0)
                 for kind in range(kinds - 1):
                     bound = filled(chance, bounds[kinds, kind])
@@ -41,6 +41,6 @@ def mix(
                     for kind in range(kinds):
                         drawn = filled(regime, means[kind, row])
                         for column in range(row + 1):
-                            drawn += factors[kind, row, column] * get(near, (column, 0))
+                            drawn += factors[kind, row, column] * get_doubles(near, (column, 0))
                         chosen = where(regime >= kind, drawn, chosen)
                     put(returns, (row, year, at), larger(worst, chosen))

@@ -10,7 +10,7 @@ from pension_core.kernels.lanes import (
     exp,
     filled,
     floor,
-    get,
+    get_doubles,
     get_or_fill,
     larger,
     pick,
@@ -48,7 +48,7 @@ def _on_plane(logs: Floats, start: int, places: Lanes, down: int, x: Lanes, acro
 def _look_up(worth: Worth, states: States, year: int, stream: int, at: int, zero: Lanes) -> tuple[Lanes, Lanes]:
     """The fixed and the indexed payments. Within a table their logs are taken to be linear."""
     if worth.exact.size:
-        return get(worth.exact, (year, stream, 0, at)), get(worth.exact, (year, stream, 1, at))
+        return get_doubles(worth.exact, (year, stream, 0, at)), get_doubles(worth.exact, (year, stream, 1, at))
     row, x, _, down = _cell(worth.axes, year, 0, get_or_fill(states.level, year, at, zero))
     column, y, columns, across = _cell(worth.axes, year, 1, get_or_fill(states.slope, year, at, zero))
     places, fixed, indexed = row * columns + column, zero, zero
@@ -86,7 +86,7 @@ def value_streams(promised: Promised, worth: Worth, states: States, into: Revalu
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
             for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                opening = get(carried, (_OPENING, at))
+                opening = get_doubles(carried, (_OPENING, at))
                 zero = fixed = indexed = held = held_indexed = filled(opening, 0)
                 for stream in range(streams):
                     fixed, indexed = _look_up(worth, states, year, stream, at, zero)
@@ -95,7 +95,11 @@ def value_streams(promised: Promised, worth: Worth, states: States, into: Revalu
                 if not year:
                     put(carried, (_OPENING, at), fixed + indexed)
                     continue
-                pensions, prices, past = get(carried, (_PENSIONS, at)), get(carried, (_PRICES, at)), year - 1
+                pensions, prices, past = (
+                    get_doubles(carried, (_PENSIONS, at)),
+                    get_doubles(carried, (_PRICES, at)),
+                    year - 1,
+                )
                 inflation = promised.inflation * get_or_fill(states.surprises, past, at, zero)
                 granted = smaller(larger(inflation, promised.least), promised.most)
                 pensions_then, prices_then = _when_paid(pensions, granted, lead), _when_paid(prices, inflation, lead)
@@ -139,13 +143,13 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Flo
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years):
             for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                like = get(returns, (0, year, at))
+                like = get_doubles(returns, (0, year, at))
                 before, after = _state(states, year, at, like), _state(states, year + 1, at, like)
                 short = _fall(assets.falls, holdings, 0, before)
                 usual = exp(short)
                 put(carry, (year, at), usual)
                 for row in range(holdings):
-                    own = 1 + get(returns, (row, year, at))
+                    own = 1 + get_doubles(returns, (row, year, at))
                     if assets.bonds[row]:
                         gain = _fall(assets.falls, row, 0, before) - _fall(assets.falls, row, 1, after)
                         gain = assets.on_gain[row] * gain + assets.on_carry[row] * short

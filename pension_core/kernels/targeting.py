@@ -7,7 +7,7 @@ from pension_core.kernels.lanes import (
     Lanes,
     exp,
     filled,
-    get,
+    get_doubles,
     get_or_fill,
     larger,
     put,
@@ -42,8 +42,8 @@ def _rate(law: Averaged, states: States, carried: Floats, year: int, segment: in
     fall += law.falls[segment, 1] * get_or_fill(states.slope, year, at, zero)
     fall += law.falls[segment, 2] * get_or_fill(states.shift, year, at, zero)
     change = law.growth[segment] * (exp(larger(fall, law.falls[segment, 3])) - 1)
-    rate = law.rates[segment] + 0.5 * (change + get(carried, (_LAST + segment, at)))
-    average = get(carried, (_AVERAGE + segment, at))
+    rate = law.rates[segment] + 0.5 * (change + get_doubles(carried, (_LAST + segment, at)))
+    average = get_doubles(carried, (_AVERAGE + segment, at))
     average += (rate - average) * (1 / AVERAGED_YEARS)
     put(carried, (_LAST + segment, at), change)
     put(carried, (_AVERAGE + segment, at), average)
@@ -71,7 +71,7 @@ def fill_table(
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years):
             for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                pensions = get(carried, (_PENSIONS, at))
+                pensions = get_doubles(carried, (_PENSIONS, at))
                 zero = target = normal = filled(pensions, 0)
                 for segment in range(law.today.size):
                     rate = _rate(law, states, carried, year, segment, at, zero)

@@ -7,7 +7,7 @@ from pension_core.kernels.lanes import (
     Lanes,
     exp,
     filled,
-    get,
+    get_doubles,
     get_or_fill,
     larger,
     put,
@@ -29,7 +29,7 @@ def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, 
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years + 1):
             for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                earlier = get(path, (years, at))
+                earlier = get_doubles(path, (years, at))
                 moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
                 put(path, (years, at), moved)
                 moved = smaller(larger(moved, -furthest), furthest)
@@ -40,6 +40,6 @@ def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, 
 def surprise(prices: Blend, breakeven: Floats, found: Floats) -> None:
     years, paths = found.shape
     for year in range(years):
-        like = get(found, (year, 0))
+        like = get_doubles(found, (year, 0))
         for at in range(0, paths, DOUBLES):
             put(found, (year, at), exp(get_or_fill(breakeven, year, at, like)) * (1 + _news(prices, year, at, like)))

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from pension_core.support.arrays import Flags, Floats, Integers, read_only
+from pension_core.support.arrays import Flags, Floats, Integers
 
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FEWEST_IN_TAIL = 25  # for the tail to show its own spread
@@ -53,16 +53,7 @@ def value_at_risk(losses: Floats, confidence: float) -> float:
 
 def ranked(samples: Floats, rank: int) -> float:
     """The one that would be at that place if they were sorted."""
-    return float(_with_next(samples[None], np.array([[rank]], np.intp))[0, 0, 0])
-
-
-def _with_next(rows: NDArray[np.floating], ranks: Integers) -> Floats:
-    from pension_core.kernels.ranks import find_ranks
-
-    values = read_only(np.ascontiguousarray(rows, None if rows.dtype == np.float32 else float))
-    found = np.empty((*ranks.shape, 2))
-    find_ranks(values, ranks, found)
-    return found
+    return float(np.partition(samples, rank)[rank])
 
 
 def cvar_influence(losses: Floats, confidence: float) -> Floats:
@@ -121,13 +112,13 @@ def by_level(levels: Floats) -> dict[str, list[float]]:
 
 
 def quantiles(paths: NDArray[np.floating], levels: Floats, counts: Integers | None = None) -> Floats:
-    """As `fan`, at any levels. They are numpy.quantile's, for a small part of the work."""
+    """As `fan`, at any levels. They are numpy.quantile's, which is slower than sorting."""
     rows = paths.reshape(-1, paths.shape[-1])
     sizes = np.full(len(rows), rows.shape[1]) if counts is None else np.maximum(counts, 1).ravel()
     places = levels * (sizes[:, None] - 1)
-    below, above = _with_next(rows, places.astype(np.intp)).T
-    between = np.where(places.T % 1 > 0, above, below)
-    return np.asarray(below + (between - below) * (places.T % 1)).reshape(levels.size, *paths.shape[:-1])
+    ranks = np.stack([np.floor(places), np.ceil(places)], axis=-1).astype(np.intp)
+    below, above = np.array([np.sort(row)[wanted] for row, wanted in zip(rows, ranks, strict=True)], float).T
+    return np.asarray(below + (above - below) * (places.T % 1)).reshape(levels.size, *paths.shape[:-1])
 
 
 def quantile_influence(samples: Floats, level: float) -> Floats:
