@@ -12,7 +12,7 @@ from pages.parts.limits import holdings_and_limits
 from pension_core.reporting.formats import money
 from pension_core.reporting.policy import policy_sentence
 from pension_core.reporting.topics.position.fund import TOPIC
-from pension_core.study.sections.fund import Forecast
+from pension_core.study.sections.fund import ForecastSettings
 
 _NAMES = {
     "cohorts": "Equal cohorts",
@@ -68,7 +68,8 @@ def _liabilities() -> None:
         st.markdown("**The actuary's own projection, if there is one**")
         st.caption("Paste it here, one row a year. It takes the place of the service cost and the growth of payroll.")
         titles = {
-            f"liabilities.forecast.{field}": field.replace("_", " ").capitalize() for field in Forecast.model_fields
+            f"liabilities.forecast.{field}": field.replace("_", " ").capitalize()
+            for field in ForecastSettings.model_fields
         }
         list_editor(
             "forecast",

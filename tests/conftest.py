@@ -62,4 +62,4 @@ def pytest_make_collect_report():
 @pytest.fixture
 def double_precision(monkeypatch):
     """Finite differences would otherwise measure the rounding of the search's single precision."""
-    monkeypatch.setattr("pension_core.fund.paths.Table.single", property(lambda table: table))
+    monkeypatch.setattr("pension_core.fund.paths.PathTable.single", property(lambda table: table))

@@ -15,7 +15,7 @@ from pension_core.basis.world import futures
 from pension_core.markets.continuous import generator_for
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.models.corridor.jumps import best_jumps
-from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms, costs
+from pension_core.models.corridor.problem import Clock, CorridorTerms, LogMarket, Problem, costs
 from pension_core.models.corridor.readings import call_chances, edges
 from pension_core.models.corridor.simulate import Start, simulate
 from pension_core.models.corridor.solve import solve
@@ -41,7 +41,7 @@ def posed(
     none = np.zeros(clock.years)
     economy = LogMarket(each * drift, each * volatility, np.array(generator, dtype=float), none + growth, none, none)
     usual = {"penalty": 50, "discount_rate": 0.1, "fixed_cost": 0.01, "proportional_cost": 0.1}
-    return Problem(economy, Terms(**usual | terms), clock, 0.002)
+    return Problem(economy, CorridorTerms(**usual | terms), clock, 0.002)
 
 
 def value(problem, ratio=1.0):

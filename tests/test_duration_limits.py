@@ -7,10 +7,10 @@ from scipy.optimize import minimize
 from pension_core import change, load_study, run
 from pension_core.models.duration.collateral import financing
 from pension_core.models.duration.foreign import Abroad, global_optimum
-from pension_core.models.duration.optimum import Limits, efficient, optimum, programmed
+from pension_core.models.duration.optimum import DurationLimits, efficient, optimum, programmed
 from test_duration_model import CASE_2, random_problem
 
-WIDE = Limits(-1, 1, -50, 100, 5)
+WIDE = DurationLimits(-1, 1, -50, 100, 5)
 WAGES = {
     "wage_linked_share": 0.6,
     "wage_volatility": 0.004,
@@ -33,7 +33,7 @@ def test_the_programme_is_the_closed_form_when_no_limit_binds(funded):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_programme_and_the_geometry_agree_and_no_limit_adds_value(seed):
     problem, draw = replace(random_problem(seed, 0.1), **WAGES), np.random.default_rng(seed).uniform
-    limits = Limits(draw(-0.2, 0.2), draw(0.2, 1), draw(0, 5), draw(5, 25), draw(0, 1))
+    limits = DurationLimits(draw(-0.2, 0.2), draw(0.2, 1), draw(0, 5), draw(5, 25), draw(0, 1))
     best = programmed(problem, limits)
     assert vars(best) == pytest.approx(vars(efficient(problem, 1 / problem.risk_aversion, limits)), abs=1e-4)
     assert best.leverage <= limits.leverage + 1e-9
@@ -43,7 +43,7 @@ def test_the_programme_and_the_geometry_agree_and_no_limit_adds_value(seed):
 
 def test_collateral_is_the_loss_on_the_borrowed_bonds():
     problem = replace(CASE_2, funding_ratio=0.5, rate_premium=0, equity_premium=0, liability_duration=15.5)
-    best = optimum(problem, Limits(0, 0, 0, 20, 1))
+    best = optimum(problem, DurationLimits(0, 0, 0, 20, 1))
     assert (best.bond_duration, best.leverage) == pytest.approx((20, 0.5))
     needs = financing(problem, best, 20, 0.03, 0.025)
     assert (needs.borrowed, needs.collateral) == pytest.approx((0.25, 0.25 * (1 - (1.03 / 1.055) ** 20)))
@@ -84,7 +84,7 @@ def test_foreign_assets_without_reward_leave_the_domestic_answer_and_limits_hold
     assert (best.domestic_stocks, best.domestic_duration, best.expected_gain, best.risk) == pytest.approx(
         (plain.equity_share, plain.portfolio_duration, plain.expected_gain, plain.risk), abs=1e-5
     )
-    tight = global_optimum(replace(CASE_2, funding_ratio=0.6), ABROAD, Limits(0, 0.2, 0, 20))
+    tight = global_optimum(replace(CASE_2, funding_ratio=0.6), ABROAD, DurationLimits(0, 0.2, 0, 20))
     bonds = 1 - tight.domestic_stocks - tight.foreign_stocks - tight.foreign_bonds
     assert tight.domestic_stocks + tight.foreign_stocks <= 0.2 + 1e-7 and min(vars(tight).values()) > -0.05
     assert tight.domestic_duration == pytest.approx(2 * tight.domestic_stocks + 20 * bonds)

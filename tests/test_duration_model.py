@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from pension_core.errors import InputError
 from pension_core.models.duration.curves import fixed_duration_curve, frontier, funding_curve, hedging_curve
-from pension_core.models.duration.optimum import Limits, efficient, optimum
+from pension_core.models.duration.optimum import DurationLimits, efficient, optimum
 from pension_core.models.duration.problem import Problem, after_costs, hold, smoothed
 
 CASE_2 = Problem(
@@ -124,7 +124,9 @@ def test_closed_form_is_the_numerical_optimum_of_equation_9(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_no_allowed_portfolio_beats_the_limited_optimum(seed):
     problem, draw = random_problem(seed), np.random.default_rng(seed + 1000).uniform
-    limits = Limits(0, 1, 0, 20) if seed % 2 else Limits(draw(0, 0.3), draw(0.3, 1), draw(0, 8), draw(8, 30))
+    limits = (
+        DurationLimits(0, 1, 0, 20) if seed % 2 else DurationLimits(draw(0, 0.3), draw(0.3, 1), draw(0, 8), draw(8, 30))
+    )
     best = efficient(problem, 1 / problem.risk_aversion, limits)
     duration = limits.longest_duration if best.bond_duration is None else best.bond_duration
     assert limits.lowest_share <= best.equity_share <= limits.highest_share
@@ -137,11 +139,11 @@ def test_no_allowed_portfolio_beats_the_limited_optimum(seed):
 
 
 def test_limits_that_do_not_bind_change_nothing():
-    assert optimum(CASE_2, Limits(0, 1, 0, 20)) == optimum(CASE_2)
+    assert optimum(CASE_2, DurationLimits(0, 1, 0, 20)) == optimum(CASE_2)
 
 
 def test_limits_that_leave_one_portfolio():
-    best = optimum(CASE_2, Limits(0.4, 0.4, 5.5, 5.5))
+    best = optimum(CASE_2, DurationLimits(0.4, 0.4, 5.5, 5.5))
     assert (best.equity_share, best.bond_duration) == pytest.approx((0.4, 5.5))
 
 
@@ -165,7 +167,7 @@ def test_hedge_ratio_compares_money_durations():
 def test_nothing_lies_above_the_frontier(seed):
     problem = random_problem(seed)
     line = frontier(problem)
-    for curve in (fixed_duration_curve(problem, 5.5), frontier(problem, Limits(0, 1, 0, 20))):
+    for curve in (fixed_duration_curve(problem, 5.5), frontier(problem, DurationLimits(0, 1, 0, 20))):
         assert (curve.risk >= line.risk[0] - 1e-12).all()
         assert (curve.expected_gain <= np.interp(curve.risk, line.risk, line.expected_gain) + 1e-5).all()
     assert optimum(problem).risk in line.risk

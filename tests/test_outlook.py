@@ -20,7 +20,7 @@ from pension_core.markets.autoregression import (
 )
 from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
-from pension_core.models.outlook.funding import Fund, outlook
+from pension_core.models.outlook.funding import OutlookFund, outlook
 from pension_core.models.outlook.returns import Autoregressive
 from pension_core.strategies.engine import project
 from pension_core.strategies.investment import fixed
@@ -59,7 +59,7 @@ def test_risk_by_horizon_matches_simulation():
 def test_independent_returns_give_the_lognormal_chance():
     variances = np.array([1e-12, 0.02**2, 1e-12, 1e-12, 1e-12, 1e-12])
     process = Process(np.array([0, 0.012, 0.01, 0, 0, 0]), np.zeros((6, 6)), np.diag(variances), np.zeros(6))
-    result = outlook(Autoregressive(process, None, Sampling(20_000, 10, 0, True)), Fund(0.9, 1.0, 0.0))
+    result = outlook(Autoregressive(process, None, Sampling(20_000, 10, 0, True)), OutlookFund(0.9, 1.0, 0.0))
     drift, spread = np.log(1.012 / 1.01) - (0.02 / 1.012) ** 2 / 2, 0.02 / 1.012
     quarters = 4 * np.arange(1, 11)
     assert result.nominal.underfunding[1:] == pytest.approx(

@@ -213,9 +213,9 @@ def test_curves_in_several_layouts(content):
 def test_daily_prices_and_monthly_returns_join_by_whole_quarters():
     days = np.arange("2020-01-15", "2021-02-10", dtype="datetime64[D]")
     months = np.arange("2020-02", "2021-03", dtype="datetime64[M]").astype("datetime64[D]")
-    prices = histories.Series("p", "prices", days, 1.001 ** np.arange(days.size), "daily")
+    prices = histories.Observed("p", "prices", days, 1.001 ** np.arange(days.size), "daily")
     joined = histories.join(
-        [prices, histories.Series("r", "returns", months, np.full(13, 0.01), "monthly")], Dialogue(), "quarterly"
+        [prices, histories.Observed("r", "returns", months, np.full(13, 0.01), "monthly")], Dialogue(), "quarterly"
     )
     assert [str(date) for date in joined.dates] == ["2020-06-30", "2020-09-30", "2020-12-31"]
     assert joined.values == pytest.approx(np.array([[1.001**length - 1, 1.01**3 - 1] for length in (91, 92, 92)]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pension_core.models.tracking.problem import Benchmark, Problem
-from pension_core.models.tracking.simulate import Sampling, costs, simulate
+from pension_core.models.tracking.simulate import TrackingSampling, costs, simulate
 from pension_core.models.tracking.solve import solve, value_matrix
 from pension_core.support.risk import standard_error
 
@@ -45,7 +45,7 @@ def simulated_costs(problem, rule, sampling):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_value_function_is_the_simulated_cost(seed):
     problem = general(seed)
-    found = simulated_costs(problem, solve(problem, 50), Sampling(12_000, 3, 50, 1))
+    found = simulated_costs(problem, solve(problem, 50), TrackingSampling(12_000, 3, 50, 1))
     state = problem.opening_state(0.9)
     value = state @ value_matrix(problem) @ state
     assert abs(found.mean() - value) < 3 * standard_error(found) + 0.01 * value
@@ -60,7 +60,7 @@ def test_the_exact_first_row_agrees_with_the_integrated_value_function(seed):
 
 
 def test_moving_any_gain_either_way_raises_the_cost():
-    problem, sampling = general(0), Sampling(4000, 3, 24, 1)
+    problem, sampling = general(0), TrackingSampling(4000, 3, 24, 1)
     rule = solve(problem, 24)
     best = simulated_costs(problem, rule, sampling).mean()
     for place in np.ndindex(2, 4):
@@ -95,12 +95,12 @@ def test_a_very_rewarding_market_does_not_make_quarterly_steps_explode():
     problem = steady(years=10, premium=0.5)
     rule = solve(problem, 4)
     assert rule.restrained and not solve(steady(), 4).restrained
-    assert simulate(problem, rule, 0.5, Sampling(500, 10, 4, 1)).wealth[-1] == pytest.approx(1, abs=1e-4)
+    assert simulate(problem, rule, 0.5, TrackingSampling(500, 10, 4, 1)).wealth[-1] == pytest.approx(1, abs=1e-4)
 
 
 def test_a_real_funds_assets_stay_at_zero():
     problem = steady(years=10, flow=-0.1, proportional=0.1)
-    paths = simulate(problem, solve(problem, 4), 0.2, Sampling(500, 10, 4, 1), real_fund=True)
+    paths = simulate(problem, solve(problem, 4), 0.2, TrackingSampling(500, 10, 4, 1), real_fund=True)
     gone = np.logical_or.accumulate(paths.wealth <= 0)
     assert 0 < gone[-1].mean() < 1
     assert not paths.wealth[gone].any() and not paths.invested[gone[:-1]].any()

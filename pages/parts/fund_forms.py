@@ -12,7 +12,7 @@ from pages.parts.draw import cells, label, plain
 from pages.parts.editors import list_editor
 from pages.parts.uploads import KINDS, asking, shown_table, template_button
 from pension_core.basis import Basis
-from pension_core.basis.files import Payments, doubt_of_curve, market_curve, with_file
+from pension_core.basis.files import ListedPayments, doubt_of_curve, market_curve, with_file
 from pension_core.fund.cash_flows import beyond_the_curve, cut_short
 from pension_core.importing import benefit_payments, curve_layouts, yield_curves
 from pension_core.importing.curve_kinds import doubt_of_age
@@ -52,7 +52,7 @@ def cash_flows() -> None:
             format="%.12g",
             key=f"assets:{place}:{state.basis().books.assets}",
         )
-        paid = Payments(table.name, " ".join([*columns, table.preamble]), flows, timing)
+        paid = ListedPayments(table.name, " ".join([*columns, table.preamble]), flows, timing)
         changed, doubts = with_file(study, paid, dialogue, assets=assets)
         st.markdown(plain(f"With these {flows.size} years of payments: {TOPIC.finding(Basis(changed))}"))
         for warning in (*doubts, *cut_short(flows)):

@@ -7,11 +7,11 @@ import numpy as np
 from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.basis.world import World, build_futures
-from pension_core.fund.accumulation import Funding
+from pension_core.fund.accumulation import FundingRule
 from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Forecast
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Balance, Fund, balances
+from pension_core.models.outlook.funding import Balance, OutlookFund, balances
 from pension_core.strategies.engine import Opening, by_year
 from pension_core.strategies.investment import Rule, fixed
 from pension_core.support.arrays import Floats
@@ -24,7 +24,7 @@ class Steering:
 
     rule: Rule
     opening: Opening
-    funding: Funding | None
+    funding: FundingRule | None
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class OwnMarket:
     def paths(self) -> int:
         return self.world.paths
 
-    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+    def project(self, fund: OutlookFund) -> tuple[Balance, Balance]:
         held = hold(self)
         return balances(fund, held.returns, held.owed, held.kept)
 
@@ -86,7 +86,7 @@ class _Misjudged:
     def paths(self) -> int:
         return min(doubt.PATHS_A_DRAW, self.source.paths)
 
-    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+    def project(self, fund: OutlookFund) -> tuple[Balance, Balance]:
         def repeated(amounts: Floats) -> Floats:
             return np.tile(amounts[..., : self.paths], self.errors.size)
 
@@ -96,7 +96,7 @@ class _Misjudged:
 
 
 @memo
-def own_band(source: OwnMarket, fund: Fund, standard_error: float) -> doubt.Band:
+def own_band(source: OwnMarket, fund: OutlookFund, standard_error: float) -> doubt.Band:
     """`standard_error` is that of the mix's mean return against the liabilities'."""
     errors = standard_error * np.random.default_rng([source.world.seed, 7]).standard_normal(doubt.DRAWS)
     return doubt.band(source, _Misjudged(source, np.zeros(1)), _Misjudged(source, errors), fund, 0)

@@ -12,7 +12,7 @@ from pension_core.support.memo import memo
 
 
 @memo
-def gather_limits(assets: tuple[Asset, ...], today: Floats, settings: section.Limits) -> Limits:
+def gather_limits(assets: tuple[Asset, ...], today: Floats, settings: section.LimitSettings) -> Limits:
     lower, upper = np.array([[asset.minimum, asset.maximum] for asset in assets]).T
     each, none = np.eye(today.size), np.zeros(today.size)
     own = [limit for asset, row in zip(assets, each, strict=True) for limit in _between(asset, row)]
@@ -62,7 +62,7 @@ def with_most_cash(limits: Limits, cash: Flags, most: float) -> Limits:
     )
 
 
-def _near_today(asset: Asset, weight: float, settings: section.Limits) -> list[tuple[float, str]]:
+def _near_today(asset: Asset, weight: float, settings: section.LimitSettings) -> list[tuple[float, str]]:
     """How far it may move, and what each such limit is called."""
     changes = {"largest_change": settings.largest_change}
     if asset.illiquid:

@@ -60,7 +60,7 @@ def _without_spread(curve: DiscountCurve, spread: float, why: str, dialogue: Dia
 
 
 @dataclass(frozen=True)
-class Payments:
+class ListedPayments:
     """From a file with this `name`, under these `headings`, by year and in its own unit."""
 
     name: str
@@ -76,7 +76,11 @@ def reported(study: Study) -> float | None:
 
 
 def with_file(
-    study: Study, paid: Payments, dialogue: Dialogue, curve: DiscountCurve | None = None, assets: float | None = None
+    study: Study,
+    paid: ListedPayments,
+    dialogue: Dialogue,
+    curve: DiscountCurve | None = None,
+    assets: float | None = None,
 ) -> tuple[Study, list[str]]:
     """The study with these payments and any new curve; and a doubt, if they are far from the report's figure."""
     books, share, known = Basis(study).books, study.liabilities.indexed_share, reported(study)

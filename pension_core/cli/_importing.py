@@ -100,7 +100,7 @@ def value(
 
     from pension_core.basis import Basis
     from pension_core.basis.editing import returns_note
-    from pension_core.basis.files import Payments, with_file
+    from pension_core.basis.files import ListedPayments, with_file
     from pension_core.fund.cash_flows import beyond_the_curve, cut_short, value_cash_flows
     from pension_core.fund.timing import LEADS
     from pension_core.importing import benefit_payments, yield_curves
@@ -151,7 +151,7 @@ def value(
     found = value_cash_flows(payments, checked.zeros(), times)
     warnings = cut_short(payments) + beyond_the_curve(payments, times, checked.zeros(), checked.terms)
     if study and output:
-        paid = Payments(table.name, " ".join([*columns, table.preamble]), payments, timing)
+        paid = ListedPayments(table.name, " ".join([*columns, table.preamble]), payments, timing)
         with asking({"amounts-in": amounts_in, "increases": increases, "spread": spread}, notes) as dialogue:
             changed, doubts = with_file(study, paid, dialogue, checked if sources else None)
         if doubts and not as_given:

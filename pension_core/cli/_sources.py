@@ -25,7 +25,7 @@ class Sources:
     def find(self, label: str) -> tuple[Table, str]:
         return self.columns[pick(label, list(self.columns), "The column")]
 
-    def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[histories.Series]:
+    def investments(self, labels: list[str] | None, dialogue: Dialogue) -> list[histories.Observed]:
         chosen = [pick(label, list(self.columns), "--column") for label in labels or []]
         chosen = chosen or histories.likely_series(list(self.columns))
         if not labels and (others := [label for label in self.columns if label not in chosen]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from pension_core.analyses.papers.allocation import Result, analyse
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, Reason, finding, number, table
+from pension_core.evidence.checks import CheckGroup, Paper, Reason, finding, number, table
 from pension_core.markets.sponsors import SECTORS
 from pension_core.markets.views import VIEW_NAMES
 from pension_core.study.changes import change
@@ -68,7 +68,7 @@ def paper() -> Paper:
     )
 
 
-def _setting(study: Study) -> Group:
+def _setting(study: Study) -> CheckGroup:
     curve = "The paper does not say how it reads the yield curve between and beyond its terms."
     rate = "The printed figure needs a rate of 2.35%. The example keeps it."
     books, premiums, digit = Basis(study).books, 40 / (1.0241 ** np.arange(40)).sum(), 0.00005
@@ -77,10 +77,10 @@ def _setting(study: Study) -> Group:
         number("The sponsor's net assets", 73.6399, books.sponsor_net_assets, digit, Reason(curve, -0.057, 0.0005)),
         number("Contributions, by equation 24 at 2.41%", 0.6135, premiums, digit, Reason(rate, -0.0081, digit)),
     ]
-    return Group("Section 4.1, in years of benefits", 4, checks, "To the printed digits.", "arithmetic")
+    return CheckGroup("Section 4.1, in years of benefits", 4, checks, "To the printed digits.", "arithmetic")
 
 
-def _markets(study: Study) -> list[Group]:
+def _markets(study: Study) -> list[CheckGroup]:
     views, fourth, fifth = Basis(study).market.seven_views, [], []
     for place, sector in enumerate(SECTORS):
         regimes, kept = Basis(change(study, {"sponsor.sector": sector})).world.market, slice(-1 if place else 0, None)
@@ -97,7 +97,7 @@ def _markets(study: Study) -> list[Group]:
         "Table 5, chances": table(["Expansion"], names, [_TABLE_5_CHANCES], [100 * np.array(views)], 0.05),
     }
     basis = "From Tables 1 to 3, which are rounded. Equation 3 is misprinted, and we use its correct form."
-    return [Group(f"{title}, in percent", 3, checks, basis, "arithmetic") for title, checks in tables.items()]
+    return [CheckGroup(f"{title}, in percent", 3, checks, basis, "arithmetic") for title, checks in tables.items()]
 
 
 def _solved(study: Study, view: int, ratio: float = 1.0, target: float = 0.005, **others: Any) -> Result:
@@ -109,7 +109,7 @@ def _solved(study: Study, view: int, ratio: float = 1.0, target: float = 0.005, 
     return analyse(Basis(change(study, changes | others)))
 
 
-def _risks(study: Study) -> Group:
+def _risks(study: Study) -> CheckGroup:
     results = [_solved(study, view) for view in range(7)]
     savings = 1e4 * np.array([result.saving for result in results]) / study.objective.horizon
     risks, foreign = [result.static.cvar for result in results], [result.static.later[2] for result in results]
@@ -136,10 +136,12 @@ def _risks(study: Study) -> Group:
             not np.argmax(foreign),
         ),
     ]
-    return Group("Section 4.2", 1, checks, "Fully funded, with a target of 0.5%. The tolerance is two standard errors.")
+    return CheckGroup(
+        "Section 4.2", 1, checks, "Fully funded, with a target of 0.5%. The tolerance is two standard errors."
+    )
 
 
-def _mixes(study: Study) -> Group:
+def _mixes(study: Study) -> CheckGroup:
     def stocks(*settings: Any, **others: Any) -> float:
         return 100 * Basis(study).stock_share(_solved(study, *settings, **others).dynamic.first_year)
 
@@ -182,4 +184,4 @@ def _mixes(study: Study) -> Group:
     basis = (
         "Views I and VII, at 67% funded and with a target of zero unless stated. The text rounds to tens, or says none."
     )
-    return Group("Sections 4.3 and 4.4: stocks in the first year, in percent", 1, checks, basis)
+    return CheckGroup("Sections 4.3 and 4.4: stocks in the first year, in percent", 1, checks, basis)

@@ -4,8 +4,8 @@ import numpy as np
 
 from pension_core.analyses.papers.corridor import Result, analyse
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Check, Group, Paper, Reason, finding, number
-from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms
+from pension_core.evidence.checks import Check, CheckGroup, Paper, Reason, finding, number
+from pension_core.models.corridor.problem import Clock, CorridorTerms, LogMarket, Problem
 from pension_core.models.corridor.readings import call_chances, edges
 from pension_core.study.file import example
 
@@ -24,7 +24,9 @@ def paper() -> Paper:
         "Hainaut, Impulse control of pension fund contributions, in a regime switching economy (2014)",
         [
             _closed_form(),
-            Group("Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs."),
+            CheckGroup(
+                "Section 10", 1, [*_shape(result), *_frictions(result)], "On our fit to the CAC 40, with our costs."
+            ),
         ],
         [
             ("Tables 10.1 to 10.4", "Our copy has none of them. The example's regimes are our own fit."),
@@ -34,12 +36,16 @@ def paper() -> Paper:
     )
 
 
-def _closed_form() -> Group:
+def _closed_form() -> CheckGroup:
     """With one regime, no drift and only a fixed cost c: half-width = (12 c s^2 / kappa)^(1/4) - 0.5826 s sqrt(dt).
 
     The corridor surrounds the utility's peak, 1 + 1 / kappa, and s is the assets' volatility in money there.
     """
-    volatility, clock, terms = 0.1, Clock(3, 120), Terms(50, discount_rate=0, fixed_cost=0.002, proportional_cost=0)
+    volatility, clock, terms = (
+        0.1,
+        Clock(3, 120),
+        CorridorTerms(50, discount_rate=0, fixed_cost=0.002, proportional_cost=0),
+    )
     each, none = np.ones((clock.years, 1, 1)), np.zeros(clock.years)
     problem = Problem(LogMarket(0 * each, volatility * each, np.zeros((1, 1)), none, none, none), terms, clock)
     found, swing = edges(problem), volatility * (1 + 1 / terms.penalty)
@@ -55,7 +61,7 @@ def _closed_form() -> Group:
         "The formula is not the paper's. It holds for one regime, no drift and only a fixed cost. The tolerance is "
         "half a step of the grid at each edge."
     )
-    return Group("A case with a closed form", 2, [check], basis)
+    return CheckGroup("A case with a closed form", 2, [check], basis)
 
 
 def _percents(values: object) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from pension_core.analyses.papers.duration import analyse
 from pension_core.analyses.papers.duration_inputs import prepare
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Check, Group, Paper, finding, number, table
+from pension_core.evidence.checks import Check, CheckGroup, Paper, finding, number, table
 from pension_core.models.duration.optimum import optimum
 from pension_core.models.duration.problem import Portfolio
 from pension_core.study.changes import change
@@ -54,14 +54,14 @@ def paper() -> Paper:
         "Omori",
         "Omori, Interest Rate Risk and Strategic Asset Allocation of Pension Funds",
         [
-            Group(
+            CheckGroup(
                 "Table 1",
                 3,
                 [_headlined(check) for check in _rows(_TABLE_1_INPUTS, _TABLE_1)],
                 "To the printed digits.",
             ),
-            Group("Table 3", 3, _rows(_TABLE_3_INPUTS, _TABLE_3), garbled),
-            Group("Section 5.1", 2, text),
+            CheckGroup("Table 3", 3, _rows(_TABLE_3_INPUTS, _TABLE_3), garbled),
+            CheckGroup("Section 5.1", 2, text),
         ],
         [
             ("Table 2", "It describes the bond market of 2001, and is no result of the model."),

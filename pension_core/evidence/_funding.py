@@ -4,7 +4,7 @@ from typing import Any
 
 from pension_core.analyses.position import funding
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, chance_tolerance, number
+from pension_core.evidence.checks import CheckGroup, Paper, chance_tolerance, number
 from pension_core.study.file import example
 
 _CLOSED: dict[str, Any] = {"layers": "closed"}
@@ -36,6 +36,6 @@ def paper() -> Paper:
         "Funding policy",
         "Boyd and Yin",
         "Boyd and Yin's prototype plan (Rockefeller Institute)",
-        [Group("Five policies, to year 29", 1, checks, method)],
+        [CheckGroup("Five policies, to year 29", 1, checks, method)],
         [("Their table of payroll, service cost and benefits", "It is not published. Ours is fitted to their plots.")],
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 from pension_core.analyses.position.minimum import Minimum, minimum
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, number
+from pension_core.evidence.checks import CheckGroup, Paper, number
 from pension_core.study.file import example
 
 _RATES_2016, _RATES_2017 = [0.0526, 0.0582, 0.0638], [0.055, 0.06, 0.065]
@@ -43,7 +43,7 @@ def paper() -> Paper:
         "The US minimum",
         "The US Treasury",
         "26 CFR 1.430(a)-1(g), examples 1, 4, 5 and 6",
-        [Group("Four examples, in dollars", 0, checks, method)],
+        [CheckGroup("Four examples, in dollars", 0, checks, method)],
         [
             (
                 "How the segment rates move in later years",

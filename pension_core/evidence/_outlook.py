@@ -4,7 +4,7 @@ import numpy as np
 
 from pension_core.analyses.papers import outlook
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, Reason, chance_tolerance, finding, number, table
+from pension_core.evidence.checks import CheckGroup, Paper, Reason, chance_tolerance, finding, number, table
 from pension_core.markets.autoregression import BILL, BOND, STOCK, VARIABLES, t_ratios
 from pension_core.markets.us_estimates import PRINTED, PRINTED_MEANS, REFIT
 from pension_core.study.file import example
@@ -54,7 +54,7 @@ def paper() -> Paper:
     )
 
 
-def _findings() -> Group:
+def _findings() -> CheckGroup:
     setup = outlook.prepare(Basis(example("huang-mahieu")))
     risk = 100 * outlook.risk_by_horizon(setup, "vector")
     chances = {model: outlook.chances(setup, model) for model in outlook.MODELS[1:]}
@@ -121,15 +121,17 @@ def _findings() -> Group:
         "From our estimates, as Table 2 is rounded too hard to simulate from. The tolerance is the printed digit for a "
         "volatility, two standard errors of its 1,000 paths for a chance, and half of our step for a share."
     )
-    return Group("Sections 4.2 to 5.3, in percent", 1, checks, basis)
+    return CheckGroup("Sections 4.2 to 5.3, in percent", 1, checks, basis)
 
 
-def _root() -> Group:
+def _root() -> CheckGroup:
     check = number("Its largest root", 0.958, float(PRINTED.vector.largest_root), 0.005)
-    return Group("The printed Table 2", 3, [check], "The tolerance allows for its rounded coefficients.", "arithmetic")
+    return CheckGroup(
+        "The printed Table 2", 3, [check], "The tolerance allows for its rounded coefficients.", "arithmetic"
+    )
 
 
-def _estimates() -> list[Group]:
+def _estimates() -> list[CheckGroup]:
     count, deviations = REFIT.observations, np.sqrt(np.diag(REFIT.lag_covariance))
     terms = ["constant", *(f"lagged {name.lower()}" for name in _NAMES)]
     theirs, ours = (np.column_stack([one.vector.constants, one.vector.coefficients]) for one in (PRINTED, REFIT))
@@ -169,4 +171,4 @@ def _estimates() -> list[Group]:
         ),
         "R squared": table(_NAMES, ["Table 2", "Table 4"], np.array(_R_SQUARED).T, np.array(explained).T, 0.03),
     }
-    return [Group(title, 4, checks, _REFIT, "stored") for title, checks in tables.items()]
+    return [CheckGroup(title, 4, checks, _REFIT, "stored") for title, checks in tables.items()]

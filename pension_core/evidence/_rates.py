@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from pension_core.analyses.position import economy
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, number
+from pension_core.evidence.checks import CheckGroup, Paper, number
 from pension_core.study.file import example
 
 # The root mean square of the rate's change over so many years, in points, from every month of 1986-01 to 2025-11.
@@ -37,7 +37,7 @@ def paper() -> Paper:
         "Interest rates",
         "US history",
         "The Federal Reserve staff's yield curves (Gürkaynak, Sack and Wright), from 1986 to 2025",
-        [Group("The width of the bands", 2, checks, method)],
+        [CheckGroup("The width of the bands", 2, checks, method)],
         [
             (
                 "The bands at 20 and 30 years",

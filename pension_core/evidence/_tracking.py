@@ -4,7 +4,7 @@ import numpy as np
 
 from pension_core.analyses.papers.tracking import solutions
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, Reason, finding, number
+from pension_core.evidence.checks import CheckGroup, Paper, Reason, finding, number
 from pension_core.study.file import example
 
 # For the paper's market, with premiums b and covariance S: the parts of S^-1 b, and theta^2 = b' S^-1 b.
@@ -82,9 +82,9 @@ def paper() -> Paper:
         "Ieda's model, by formula",
         "Ieda, Yamashita and Nakano, A Liability Tracking Approach to Long Term Management of Pension Funds (2013)",
         [
-            Group("The holdings", 2, [share], formula),
-            Group("The value function", 5, [speed], formula),
-            Group("Section 4.1", 1, checks),
+            CheckGroup("The holdings", 2, [share], formula),
+            CheckGroup("The value function", 5, [speed], formula),
+            CheckGroup("Section 4.1", 1, checks),
         ],
         [
             ("A gap of about 3% in section 4.2", "It needs the welfare pension's projections, which are not printed."),

@@ -4,7 +4,7 @@ import numpy as np
 
 from pension_core.analyses.position import position
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Group, Paper, Reason, number
+from pension_core.evidence.checks import CheckGroup, Paper, Reason, number
 from pension_core.study.file import example
 
 _SMOOTHED_RATIO = 212_520 / 273_095
@@ -31,7 +31,7 @@ def _rounding(year: int) -> float:
     return float(2 * 1e-4 / np.sqrt(12) * np.linalg.norm(carried))
 
 
-def _schedule(basis: Basis) -> Group:
+def _schedule(basis: Basis) -> CheckGroup:
     steady = basis.changed({"fund.funding_ratio": _SMOOTHED_RATIO}).steady
     deficits = steady.deficits * basis.books.liabilities
     checks = [
@@ -41,10 +41,10 @@ def _schedule(basis: Basis) -> Group:
         number("Years to full funding", 28, steady.years_to_full_funding or 0, 0),
     ]
     method = "From its smoothed assets, which earn exactly 7%. The tolerance is the rounding of its normal costs."
-    return Group("The actuary's schedule", 0, checks, method)
+    return CheckGroup("The actuary's schedule", 0, checks, method)
 
 
-def _sensitivities(basis: Basis) -> list[Group]:
+def _sensitivities(basis: Basis) -> list[CheckGroup]:
     scale, moved = 100 / basis.books.liabilities, position.sensitivity(basis)
     published = {rate: 100 * value / _GASB_67["7%"] for rate, value in _GASB_67.items()}
     on_market = basis.changed({"curve.rates": [0.0486]}).books.at_market.present_value
@@ -55,8 +55,8 @@ def _sensitivities(basis: Basis) -> list[Group]:
     ]
     unit = "in percent of those at 7%"
     return [
-        Group(f"The liabilities at 6%, {unit}", 2, fitted, "The example's duration was set from this.", "fitted"),
-        Group(
+        CheckGroup(f"The liabilities at 6%, {unit}", 2, fitted, "The example's duration was set from this.", "fitted"),
+        CheckGroup(
             f"The liabilities at other rates, {unit}",
             2,
             others,

@@ -59,7 +59,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Group:
+class CheckGroup:
     """Checks that are shown with the same `decimals`. `basis` says how ours and the tolerances are made."""
 
     title: str
@@ -79,7 +79,7 @@ class Paper:
     model: str
     credit: str
     source: str
-    groups: Sequence[Group]
+    groups: Sequence[CheckGroup]
     unchecked: Sequence[tuple[str, str]]
 
     @property

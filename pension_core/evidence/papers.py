@@ -15,7 +15,7 @@ from pension_core.evidence import (
     _tracking,
     _valuation,
 )
-from pension_core.evidence.checks import Check, Group, Kind, Paper, Verdict
+from pension_core.evidence.checks import Check, CheckGroup, Kind, Paper, Verdict
 from pension_core.support.memo import memo
 
 _SOURCES = (_allocation, _corridor, _duration, _outlook, _tracking, _funding, _minimum, _valuation, _rates)
@@ -27,11 +27,11 @@ def papers() -> list[Paper]:
     return [source.paper() for source in _SOURCES]
 
 
-def placed() -> list[tuple[Paper, Group, Check]]:
+def placed() -> list[tuple[Paper, CheckGroup, Check]]:
     return [(paper, group, check) for paper in papers() for group in paper.groups for check in group.checks]
 
 
-def main_results() -> list[tuple[Paper, Group, Check]]:
+def main_results() -> list[tuple[Paper, CheckGroup, Check]]:
     """Numbers that a model computes afresh, with a tolerance from sampling error, printed digits or a grid's step."""
     return [(paper, group, check) for paper, group, check in placed() if check.headline]
 
@@ -46,7 +46,7 @@ def unexplained() -> list[Check]:
     return [check for _, _, check in placed() if check.verdict == "unexplained"]
 
 
-def _described(group: Group, check: Check) -> dict[str, Any]:
+def _described(group: CheckGroup, check: Check) -> dict[str, Any]:
     judged = {"difference": check.difference, "kind": group.kind_of(check), "verdict": check.verdict}
     return {"where": group.title, **asdict(check), **judged}
 

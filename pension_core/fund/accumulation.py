@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pension_core.fund.liabilities import LiabilityPaths
-from pension_core.fund.paths import Table, plain_terms, stepped
+from pension_core.fund.paths import PathTable, plain_terms, stepped
 from pension_core.fund.wealth import Run
 from pension_core.kernels.records import Payments
 from pension_core.support.arrays import Flags, Floats
@@ -31,7 +31,7 @@ class Past:
 Answer = Callable[[Past], Floats]
 
 
-class Funding(Protocol):
+class FundingRule(Protocol):
     @property
     def payments(self) -> Payments:
         """All that the recursion can work out by itself."""
@@ -60,7 +60,9 @@ class Accumulation:
         return self.assets >= (np.inf if self.ceilings is None else self.ceilings)
 
 
-def follow(run: Run, opening: float, owed: LiabilityPaths, funding: Funding | None, rows: Answer | None = None) -> Run:
+def follow(
+    run: Run, opening: float, owed: LiabilityPaths, funding: FundingRule | None, rows: Answer | None = None
+) -> Run:
     """All the years at once, unless the calls or the `rows` to hold must be asked for each year."""
     payments, calls = funding.payments if funding else Payments(), funding and funding.calls
     if not calls and not rows:
@@ -80,7 +82,7 @@ def accumulate(
     owed: LiabilityPaths,
     flows: Floats,
     lead: float,
-    funding: Funding | None = None,
+    funding: FundingRule | None = None,
     kept: Floats | None = None,
     ceiling: float | None = None,
     amounts: Collection[str] = AMOUNTS,
@@ -92,7 +94,7 @@ def accumulate(
 
 
 def todays_payments(
-    assets: float, owed: LiabilityPaths, funding: Funding, ceiling: float | None
+    assets: float, owed: LiabilityPaths, funding: FundingRule, ceiling: float | None
 ) -> tuple[float, Floats]:
     """What is paid in today, before the first trades, and the funding rule's ledger."""
     owed, none = owed.first_year(), np.zeros((1, 1))
@@ -111,6 +113,6 @@ def _run(
     totals: bool = False,
 ) -> Run:
     paths, whole = owed.paths(returns[None], flows), np.ones(1)
-    table = Table.of(paths if kept is None else paths._replace(kept=kept))
+    table = PathTable.of(paths if kept is None else paths._replace(kept=kept))
     terms = plain_terms(whole, 0 * whole, lead)._replace(ceiling=float(ceiling or 0))
     return Run(table, terms, stepped([(whole, np.array([[1.0, 0.0]]))]), amounts, totals)

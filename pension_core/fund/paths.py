@@ -13,34 +13,34 @@ SHEER = 1e30
 
 
 @dataclass(frozen=True)
-class Table:
+class PathTable:
     """`count` paths in one precision, with copies of the last to fill the lanes."""
 
     paths: Paths
     count: int
 
     @classmethod
-    def of(cls, paths: Paths) -> "Table":
+    def of(cls, paths: Paths) -> "PathTable":
         given = {id(values): values for values in paths if values is not paths.minimum}  # its kernel checked its inputs
         check_finite("returns and liabilities", *given.values())
         return cls._laid_out(paths, np.float64)
 
     @classmethod
-    def _laid_out(cls, paths: Paths, kind: type[np.floating]) -> "Table":
+    def _laid_out(cls, paths: Paths, kind: type[np.floating]) -> "PathTable":
         """One basis often serves several uses, and is then copied once."""
         count, distinct = paths.returns.shape[-1], {id(values): values for values in paths}
         copies = {key: _laid_out(values, count, kind) for key, values in distinct.items()}
         return cls(Paths(*(copies[id(values)] for values in paths)), count)
 
     @cached_property
-    def single(self) -> "Table":
+    def single(self) -> "PathTable":
         """Twice as fast. Its rounding averages out to well within a search's tolerance."""
-        return Table(Table._laid_out(self.paths, np.float32).paths, self.count)
+        return PathTable(PathTable._laid_out(self.paths, np.float32).paths, self.count)
 
-    def among(self, positions: Integers) -> "Table":
+    def among(self, positions: Integers) -> "PathTable":
         places, distinct = padded(positions), {id(values): values for values in self.paths if values.size}
         taken = {key: read_only(values.take(places, axis=-1)) for key, values in distinct.items()}
-        return Table(Paths(*(taken.get(id(values), values) for values in self.paths)), positions.size)
+        return PathTable(Paths(*(taken.get(id(values), values) for values in self.paths)), positions.size)
 
 
 def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from pension_core.fund.paths import SHEER, Table, plain_terms, stepped
+from pension_core.fund.paths import SHEER, PathTable, plain_terms, stepped
 from pension_core.kernels.records import LAYERS, Paths, Payments, Records, Steps, Terms, Work
 from pension_core.support.arrays import LANES, Flags, Floats, aligned, check_finite, padded
 
@@ -77,7 +77,7 @@ class Run:
     """
 
     def __init__(
-        self, table: Table, terms: Terms, steps: Steps, yearly: Collection[str] = (), totals: bool = False
+        self, table: PathTable, terms: Terms, steps: Steps, yearly: Collection[str] = (), totals: bool = False
     ) -> None:
         from pension_core.kernels import lanes
         from pension_core.kernels import recursion as kernel
@@ -162,7 +162,7 @@ class Run:
         assets, net_assets, *others = (recorded[row] if row >= 0 else np.zeros((0, 0)) for row in self._records.rows)
         return Yearly(assets, net_assets, *(amounts[:-1] for amounts in others))
 
-    def slopes(self, opening: float, weights: Floats, table: Table | None = None) -> Floats:
+    def slopes(self, opening: float, weights: Floats, table: PathTable | None = None) -> Floats:
         """Of a weighted sum of final assets less debts, with no payments, in the steps' rows.
 
         The `weights` are for these paths, or for another `table` of some of them. Any ceiling needs a ramp.
@@ -247,7 +247,7 @@ def _check_shapes(paths: Paths, terms: Terms, steps: Steps) -> None:
 def load() -> None:
     """Load the kernel ahead of its first use. The first time on a machine this compiles it, in about ten seconds."""
     one = np.ones((2, 1))
-    table = Table.of(Paths(one[None, :1], one[:1], one))
+    table = PathTable.of(Paths(one[None, :1], one[:1], one))
     terms, steps = plain_terms(one[0], one[0], 0.0), stepped([(one[0], one.T)])
     Run(table.single, terms, steps).whole(1.0).slopes(1.0, one[0])
     Run(table, terms, steps).whole(1.0)

@@ -106,7 +106,7 @@ def class_tables(content: bytes, name: str, dialogue: Dialogue) -> list[ClassTab
         raise InputError(f"{name} cannot be read: {error}") from None
 
 
-def _tables(grid: grids.Grid, source: str, dialogue: Dialogue) -> list[ClassTable]:
+def _tables(grid: grids.Cells, source: str, dialogue: Dialogue) -> list[ClassTable]:
     filled = [(line, cells) for line, cells in enumerate(grid.rows, start=1) if any(cell != "" for cell in cells)]
     if len(filled) > _MOST_ROWS:
         dialogue.note(f"{source} has over {_MOST_ROWS:,} rows, too many for asset classes, and is left out.")

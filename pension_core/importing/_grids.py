@@ -23,7 +23,7 @@ class Percent(float):
 
 
 @dataclass(frozen=True)
-class Grid:
+class Cells:
     """`separator` is None for a sheet of a workbook. With `formats_lost`, any number may have been a `Percent`."""
 
     rows: list[list[Cell]]
@@ -36,7 +36,7 @@ def check_size(size: int) -> None:
         raise InputError("it is over 25 MB. Keep only the rows and columns that you need.")
 
 
-def text_grid(content: bytes, dialogue: Dialogue) -> Grid:
+def text_grid(content: bytes, dialogue: Dialogue) -> Cells:
     text = _decode(content, dialogue).replace("\ufeff", "").rstrip("\x1a\x00\r\n")
     if (count := text.count("\n") + text.count("\r") - text.count("\r\n")) > _MOST_LINES:
         raise InputError(f"it has {count:,} lines, and the most is {MOST_ROWS:,} rows. Remove any that are empty.")
@@ -50,7 +50,7 @@ def text_grid(content: bytes, dialogue: Dialogue) -> Grid:
     except csv.Error as error:
         raise InputError(f"it is not a table ({error}). Look for a quotation mark that is never closed.") from None
     check_shape(max(sum(map(bool, rows)), len(rows) // 3), max(map(len, rows), default=0))
-    return Grid([[cell.strip() for cell in row] for row in rows], separator)
+    return Cells([[cell.strip() for cell in row] for row in rows], separator)
 
 
 def check_shape(rows: int, columns: int) -> None:

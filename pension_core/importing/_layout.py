@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
 from pension_core.errors import InputError
-from pension_core.importing._grids import Cell, Grid
+from pension_core.importing._grids import Cell, Cells
 from pension_core.importing._numbers import Written, is_missing, term_in_years, tidy, written
 from pension_core.importing.dates import Readings, readings
 from pension_core.importing.questions import Dialogue
@@ -52,7 +52,7 @@ class Layout:
     remarks: list[str]
 
 
-def find_table(grid: Grid, dialogue: Dialogue) -> Layout:
+def find_table(grid: Cells, dialogue: Dialogue) -> Layout:
     cells, turned = _upright(grid.rows)
     token = functools.lru_cache(maxsize=None, typed=True)(_token)
     tokens = [[token(cell) for cell in row] for row in cells]
@@ -108,7 +108,7 @@ def _lines(rows: list[list[Cell]]) -> list[str]:
     return [line[:1000] for row in rows[:40] if (line := ", ".join(str(cell).strip() for cell in row if cell != ""))]
 
 
-def side_by_side(grid: Grid) -> list[Grid]:
+def side_by_side(grid: Cells) -> list[Cells]:
     """One for each column of dates that has values of its own beside it. Most files are one."""
     sample = [[_token(cell) for cell in row] for row in grid.rows[:60]]
     letters = "".join(map(_letter, zip_longest(*sample)))

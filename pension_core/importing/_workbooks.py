@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pension_core.errors import DashboardError, InputError
-from pension_core.importing._grids import MOST_CELLS, Cell, Grid, Percent, check_shape
+from pension_core.importing._grids import MOST_CELLS, Cell, Cells, Percent, check_shape
 
 _MOST_UNPACKED, _MOST_SECONDS = 150 * 2**20, 60
 _DAMAGED = "it is damaged, has a password or is no workbook. Save it again as xlsx or CSV."
@@ -28,7 +28,7 @@ def sheets(content: bytes) -> dict[str, bool]:
     return dict(_messages(content, [])[0])
 
 
-def sheet_grid(content: bytes, name: str) -> Grid:
+def sheet_grid(content: bytes, name: str) -> Cells:
     _, *found = _messages(content, [name])
     if not found:
         raise InputError(_TOO_FAR)
@@ -38,7 +38,7 @@ def sheet_grid(content: bytes, name: str) -> Grid:
     for row, column in percents or ():
         if row < height and column < width and isinstance(value := cells[row][column], float):
             cells[row][column] = Percent(value)
-    return Grid(cells, None, formats_lost=percents is None)
+    return Cells(cells, None, formats_lost=percents is None)
 
 
 def _messages(content: bytes, wanted: list[str]) -> list[Any]:

@@ -34,7 +34,7 @@ _SAYS_PRICE = re.compile(r"close|price|index|nav|level|kurs|cours|終値", re.IG
 
 
 @dataclass(frozen=True)
-class Series:
+class Observed:
     """`kind` is prices, returns (simple, as fractions) or levels, such as a yield.
 
     `not_total` are any words by which its file says that it is after inflation, or over cash.
@@ -47,7 +47,7 @@ class Series:
     frequency: str
     not_total: str = ""
 
-    def called(self, name: str) -> "Series":
+    def called(self, name: str) -> "Observed":
         return replace(self, name=name)
 
 
@@ -94,7 +94,7 @@ def column_labels(tables: Sequence[Table]) -> dict[str, tuple[Table, str]]:
     }
 
 
-def investments(columns: Mapping[str, tuple[Table, str]], labels: Iterable[str], dialogue: Dialogue) -> list[Series]:
+def investments(columns: Mapping[str, tuple[Table, str]], labels: Iterable[str], dialogue: Dialogue) -> list[Observed]:
     return [investment(*columns[label], dialogue).called(label) for label in labels]
 
 
@@ -106,7 +106,7 @@ def likely_series(labels: Sequence[str]) -> list[str]:
     return [label for label in kept if label.replace("Close", "Adj Close") not in set(kept) - {label}]
 
 
-def levels(table: Table, column: str, dialogue: Dialogue) -> Series:
+def levels(table: Table, column: str, dialogue: Dialogue) -> Observed:
     """A column as it stands, without its missing values."""
     name = table.column(column)
     if table.dates is None:
@@ -123,10 +123,10 @@ def levels(table: Table, column: str, dialogue: Dialogue) -> Series:
         raise InputError(
             f"{table.name}: {name} is not {', '.join(PERIODS_A_YEAR)}. Give regular dates, and more of them."
         )
-    return Series(name, "levels", dates, values, frequency)
+    return Observed(name, "levels", dates, values, frequency)
 
 
-def rates(table: Table, column: str, dialogue: Dialogue) -> Series:
+def rates(table: Table, column: str, dialogue: Dialogue) -> Observed:
     found = levels(table, column, dialogue)
     values = as_fractions(table, found.name, found.values, 0.5, 0.12, dialogue)
     if np.median(np.abs(values)) > 0.5:
@@ -137,7 +137,7 @@ def rates(table: Table, column: str, dialogue: Dialogue) -> Series:
     return replace(found, values=values)
 
 
-def investment(table: Table, column: str, dialogue: Dialogue) -> Series:
+def investment(table: Table, column: str, dialogue: Dialogue) -> Observed:
     """A column of prices or of returns."""
     found = levels(table, column, dialogue)
     values, option = found.values, f"as:{found.name}"
@@ -186,7 +186,7 @@ def _not_total(table: Table, column: str) -> str:
     return next(filter(None, map(said, (*labels, table.sheet, *remarks))), "")
 
 
-def jumps(series: Series, least: float = _JUMP) -> Flags:
+def jumps(series: Observed, least: float = _JUMP) -> Flags:
     """The prices that are too far from the one before for any market: in another unit, or on another base."""
     moves, days = np.abs(np.diff(np.log(series.values))), np.diff(series.dates).astype(int)
     if not moves.size:
@@ -195,12 +195,12 @@ def jumps(series: Series, least: float = _JUMP) -> Flags:
     return np.append(False, neighbours & (moves > max(np.log(least), _USUAL_MOVES * np.median(moves))))
 
 
-def first_jump(series: Series, found: Flags) -> str:
+def first_jump(series: Observed, found: Flags) -> str:
     place = int(found.argmax())
     return f"{series.name} goes from {series.values[place - 1]:g} to {series.values[place]:g} on {series.dates[place]}"
 
 
-def _without_jumps(series: Series, dialogue: Dialogue) -> Series:
+def _without_jumps(series: Observed, dialogue: Dialogue) -> Observed:
     if series.kind != "prices" or not (found := jumps(series)).any():
         return series
     text = (
@@ -218,7 +218,7 @@ def _like_prices(values: Floats) -> bool:
     return bool((values > 0).mean() >= 0.9 and np.median(np.abs(np.diff(values))) < 0.25 * np.median(values))
 
 
-def _without_interim_rows(file: str, series: Series, dialogue: Dialogue) -> Series:
+def _without_interim_rows(file: str, series: Observed, dialogue: Dialogue) -> Observed:
     """Those that fall between the regular dates, as a half-year's figure does among yearly ones."""
     if series.frequency in ("daily", "weekly"):
         return series
@@ -236,7 +236,7 @@ def _without_interim_rows(file: str, series: Series, dialogue: Dialogue) -> Seri
     return _part(series, regular) if answer == "drop" else series
 
 
-def _check_returns(table: Table, found: Series, values: Floats) -> None:
+def _check_returns(table: Table, found: Observed, values: Floats) -> None:
     """No investment doubles every year without ever falling."""
     yearly = float(np.median(values)) * PERIODS_A_YEAR[found.frequency]
     if values.size > 5 and values.min() > 0 and yearly > 0.7:
@@ -246,10 +246,10 @@ def _check_returns(table: Table, found: Series, values: Floats) -> None:
         )
 
 
-def _dated_alike(series: Sequence[Series], dialogue: Dialogue) -> list[Series]:
+def _dated_alike(series: Sequence[Observed], dialogue: Dialogue) -> list[Observed]:
     """Beside month ends, a price dated the 1st may be the close of that month, as downloads have it, or of the last."""
 
-    def day(one: Series) -> float:
+    def day(one: Observed) -> float:
         return float(np.median((one.dates - one.dates.astype("datetime64[M]")).astype(int))) + 1
 
     slow = [one for one in series if one.frequency not in ("daily", "weekly")]
@@ -272,7 +272,7 @@ def _dated_alike(series: Sequence[Series], dialogue: Dialogue) -> list[Series]:
 
 
 def join(
-    series: Sequence[Series],
+    series: Sequence[Observed],
     dialogue: Dialogue,
     frequency: str | None = None,
     start: datetime.date | None = None,
@@ -320,11 +320,11 @@ def _shared(arrays: Sequence[np.ndarray]) -> np.ndarray:
     return np.asarray(values[counts == len(arrays)])
 
 
-def _part(series: Series, kept: np.ndarray) -> Series:
+def _part(series: Observed, kept: np.ndarray) -> Observed:
     return replace(series, dates=series.dates[kept], values=series.values[kept])
 
 
-def _on_days(series: Series, days: Dates) -> Series:
+def _on_days(series: Observed, days: Dates) -> Observed:
     kept = np.isin(series.dates, days)
     if series.kind != "returns" or not kept.any():
         return _part(series, kept)
@@ -333,7 +333,7 @@ def _on_days(series: Series, days: Dates) -> Series:
     return replace(series, dates=days, values=np.expm1(np.diff(totals[kept], prepend=before)))
 
 
-def _sampled(series: Series, frequency: str) -> Series:
+def _sampled(series: Observed, frequency: str) -> Observed:
     """Returns are compounded over whole periods only, and prices become returns between neighbouring periods."""
     if not series.dates.size:
         return series

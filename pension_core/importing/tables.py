@@ -162,7 +162,7 @@ def _size(content: bytes, sheet: str) -> int:
     return len(table.keys) * (len(table.keys) > 1 or terms_across) * (1 if table.labels else 10)
 
 
-def _table(grid: grids.Grid, dialogue: Dialogue) -> Table:
+def _table(grid: grids.Cells, dialogue: Dialogue) -> Table:
     grids_apart = side_by_side(grid)
     if len(grids_apart) > 1:
         with suppress(InputError):
@@ -193,7 +193,7 @@ def _dated_again(table: Table) -> list[str]:
     ]
 
 
-def _one_table(grid: grids.Grid, dialogue: Dialogue) -> Table:
+def _one_table(grid: grids.Cells, dialogue: Dialogue) -> Table:
     layout = find_table(grid, dialogue)
     mark = decimal_mark(
         (cell for row in layout.rows for cell in row if isinstance(cell, Written)), grid.separator, dialogue

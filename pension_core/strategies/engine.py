@@ -12,7 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import Accumulation, Funding, Past, follow, todays_payments
+from pension_core.fund.accumulation import Accumulation, FundingRule, Past, follow, todays_payments
 from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.paths import plain_terms
 from pension_core.fund.wealth import Means, Run, Totals, Yearly
@@ -27,14 +27,14 @@ from pension_core.support.risk import in_deficit, share
 _ROUNDING = 1e-9
 
 
-class Chooser(Protocol):
+class Feedback(Protocol):
     """A rule that is no table of rows."""
 
     def choose(self, past: Past) -> Floats:
         """The mix and then the hedge ratio, as (assets + 1, paths). An axis of one stands for all paths."""
 
 
-Investment = Rule | Chooser
+Investment = Rule | Feedback
 
 
 @dataclass(frozen=True)
@@ -137,20 +137,20 @@ def funding_ratio(assets: Floats, liabilities: Floats) -> Floats:
     return np.asarray(assets / np.maximum(liabilities, _ROUNDING))
 
 
-def project(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None) -> Projection:
+def project(futures: Futures, opening: Opening, rule: Investment, funding: FundingRule | None = None) -> Projection:
     run = _run(futures, opening, rule, funding, Yearly._fields, totals=True)
     ceilings = None if opening.ceiling is None else opening.ceiling * futures.liabilities.buy_out_values
     return Projection(**vars(_outcome(futures, opening, run)), **run.yearly._asdict(), ceilings=ceilings)
 
 
 def outcome(
-    futures: Futures, opening: Opening, rule: Investment, funding: Funding | None = None, exact: bool = True
+    futures: Futures, opening: Opening, rule: Investment, funding: FundingRule | None = None, exact: bool = True
 ) -> Outcome:
     """A projection without its amounts by year, for a third of the work. Unless `exact`, in single precision."""
     return _outcome(futures, opening, _run(futures, opening, rule, funding, totals=True, exact=exact))
 
 
-def by_year(futures: Futures, opening: Opening, rule: Investment, funding: Funding | None, *amounts: str) -> Yearly:
+def by_year(futures: Futures, opening: Opening, rule: Investment, funding: FundingRule | None, *amounts: str) -> Yearly:
     """Only these of a projection's amounts."""
     return _run(futures, opening, rule, funding, amounts).yearly
 
@@ -161,14 +161,14 @@ def final_surplus(futures: Futures, opening: Opening, rule: Rule) -> Floats:
     return np.asarray(run.assets - run.debts - futures.liabilities.values[-1])
 
 
-def final_ratios(futures: Futures, opening: Opening, rule: Rule, basis: str) -> Callable[[Funding | None], Floats]:
+def final_ratios(futures: Futures, opening: Opening, rule: Rule, basis: str) -> Callable[[FundingRule | None], Floats]:
     """The last funding ratios on a basis, under any funding, in single precision. It is set up only once."""
     run, owed = Run(futures.table.single, opening.terms(futures.lead), rule.steps), futures.liabilities
     values = single(np.maximum(owed.bases[basis][-1], _ROUNDING))
     return lambda funding: follow(run, opening.assets, owed, funding).assets / values
 
 
-def first_call(opening: Opening, owed: LiabilityPaths, funding: Funding | None) -> float:
+def first_call(opening: Opening, owed: LiabilityPaths, funding: FundingRule | None) -> float:
     """What is paid in today, before the first trades."""
     return todays_payments(opening.assets, owed, funding, opening.ceiling)[0] if funding and funding.pays_early else 0.0
 
@@ -181,7 +181,7 @@ def _run(
     futures: Futures,
     opening: Opening,
     rule: Investment,
-    funding: Funding | None,
+    funding: FundingRule | None,
     yearly: Collection[str] = (),
     totals: bool = False,
     exact: bool = True,

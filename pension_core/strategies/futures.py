@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pension_core.fund.liabilities import LiabilityPaths
-from pension_core.fund.paths import Table
+from pension_core.fund.paths import PathTable
 from pension_core.support.arrays import Floats, read_only
 
 SAMPLE_PATHS, _SKETCH_PATHS = 4096, 2048
@@ -35,9 +35,9 @@ class Futures:
         return np.asarray(self.contributions[:, None] - benefits)
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> PathTable:
         paths = self.liabilities.paths(self.returns.transpose(1, 0, 2), self.net_flows)
-        return Table.of(paths._replace(swap=self.swap))
+        return PathTable.of(paths._replace(swap=self.swap))
 
     @cached_property
     def sample(self) -> "Futures":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pension_core.fund.paths import Table
+from pension_core.fund.paths import PathTable
 from pension_core.fund.wealth import Run
 from pension_core.kernels.records import Steps
 from pension_core.models.allocation.descent import Smooth
@@ -60,5 +60,5 @@ class Measures:
         self._boundary = value_at_risk(self._losses, contest.confidence)
         self._expected = float(final.sum(dtype=float)) / (final.size * contest.mean_owed)
 
-    def _slope(self, weights: Floats, table: Table) -> Floats:
+    def _slope(self, weights: Floats, table: PathTable) -> Floats:
         return np.asarray(self._run.slopes(self._contest.opening.assets, weights, table).ravel() @ self._to_rows)

@@ -11,17 +11,17 @@ from pydantic import Field, model_validator
 from pension_core.study.fields import Section
 from pension_core.study.migrations import upgrade
 from pension_core.study.sections.compare import Compare, Scenario
-from pension_core.study.sections.corridor import Corridor
+from pension_core.study.sections.corridor import CorridorSettings
 from pension_core.study.sections.duration import Duration
 from pension_core.study.sections.economy import EconomySettings
 from pension_core.study.sections.fund import DiscountCurve, Fund, FurtherBasis, Liabilities
 from pension_core.study.sections.funding import PAYROLL_FIELDS, Funding
-from pension_core.study.sections.goals import Allocation, Goal, Objective, Simulation, Sponsor
+from pension_core.study.sections.goals import Allocation, GoalSettings, Objective, Simulation, Sponsor
 from pension_core.study.sections.hedge import Hedge
-from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, Limits, Matching
+from pension_core.study.sections.limits import MATCHING_KEY, MATCHING_NAME, LimitSettings, Matching
 from pension_core.study.sections.market import Asset, Holding, Market, Views
 from pension_core.study.sections.monitor import Monitor
-from pension_core.study.sections.outlook import Outlook
+from pension_core.study.sections.outlook import OutlookSettings
 from pension_core.study.sections.policy import Adopted
 from pension_core.study.sections.report import Report
 from pension_core.study.sections.stress import Stress
@@ -45,18 +45,18 @@ class Study(Section):
     economy: EconomySettings = EconomySettings()
     funding: Funding = Funding()
     hedge: Hedge = Hedge()
-    goal: Goal = Goal()
+    goal: GoalSettings = GoalSettings()
     policy: Adopted = Adopted()
     monitor: Monitor = Monitor()
     views: Views = Views()
     sponsor: Sponsor = Sponsor()
     objective: Objective = Objective()
-    limits: Limits = Limits()
+    limits: LimitSettings = LimitSettings()
     simulation: Simulation = Simulation()
     allocation: Allocation = Allocation()
-    corridor: Corridor = Corridor()
+    corridor: CorridorSettings = CorridorSettings()
     duration: Duration = Duration()
-    outlook: Outlook = Outlook()
+    outlook: OutlookSettings = OutlookSettings()
     tracking: Tracking = Tracking()
     compare: Compare = Compare()
     stress: Stress = Stress()

@@ -24,7 +24,7 @@ _UNSEEN = 5e-4  # of the liabilities: less than any page shows
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RegimeRisks:
     """By regime: the CVaR of a start in it, and whether making it likelier `helps`, or at least does no harm."""
 
     cvar: Floats
@@ -36,7 +36,7 @@ class Verdict:
         return int(np.lexsort((self.cvar, ~self.helps))[0])
 
 
-def judge_regimes(basis: Basis) -> Verdict:
+def judge_regimes(basis: Basis) -> RegimeRisks:
     world, confidence = basis.world_for(LONGEST, _PATHS, sponsor=True), basis.study.objective.confidence
     starts = np.eye(len(world.market.means))
     others = world.market.long_run * (1 - starts)  # as the view shares out what it does not give to the first
@@ -56,7 +56,7 @@ def judge_regimes(basis: Basis) -> Verdict:
         slopes = partial(_cvar_slopes, regime=regime, others=others[regime], confidence=confidence)
         later = (by_path.mean() - _ERRORS * standard_error(by_path) for by_path in map(slopes, shortfalls))
         helps[regime] = max([slopes(losses).mean(), *later]) < _UNSEEN
-    return Verdict(np.array([cvar(row, confidence) for row in losses]), helps)
+    return RegimeRisks(np.array([cvar(row, confidence) for row in losses]), helps)
 
 
 def _as_expected(world: World, first_years: Floats) -> Futures:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pension_core.errors import InputError
 from pension_core.importing.dates import gaps
-from pension_core.importing.histories import History, Series, first_jump, investment, join, jumps, levels, rates
+from pension_core.importing.histories import History, Observed, first_jump, investment, join, jumps, levels, rates
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.tables import Table
 from pension_core.importing.units import as_fractions
@@ -54,13 +54,13 @@ def from_table(table: Table, dialogue: Dialogue) -> History:
     return join([*(replace(one, values=one.values * (scale or 1)) for one in series[:-1]), series[-1]], dialogue)
 
 
-def _dividend_yield(dividends: Series, index: Series, dialogue: Dialogue) -> Series:
+def _dividend_yield(dividends: Observed, index: Observed, dialogue: Dialogue) -> Observed:
     both = join([dividends, index], dialogue)
     if both.values[:, 1].min() <= 0:
         raise InputError(
             f"{index.name} has a value of {both.values[:, 1].min():g}. Choose the index's level, above zero."
         )
-    return Series(dividends.name, "levels", both.dates, both.values[:, 0] / both.values[:, 1], both.frequency)
+    return Observed(dividends.name, "levels", both.dates, both.values[:, 0] / both.values[:, 1], both.frequency)
 
 
 def from_raw(columns: Sequence[tuple[Table, str]], dialogue: Dialogue) -> History:

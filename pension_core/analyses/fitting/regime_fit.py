@@ -13,7 +13,7 @@ from pension_core.basis.editing import long_run_correlations
 from pension_core.errors import InputError
 from pension_core.fund.curve import Compounding, CurveKind, make_curve
 from pension_core.importing.dates import frequency, periods
-from pension_core.importing.histories import History, Series, join
+from pension_core.importing.histories import History, Observed, join
 from pension_core.importing.questions import Dialogue
 from pension_core.importing.yield_curves import CurveHistory
 from pension_core.markets.fitting.fit import Fit, ThinRegimeError, fit_regimes, yearly_market
@@ -87,7 +87,7 @@ def fit_history(history: History, regimes: int, dated_by: str | None = None) -> 
         raise InputError(f"{error} The most unusual return is {oddest}: check that it is right.") from None
 
 
-def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Series:
+def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compounding: Compounding) -> Observed:
     fund = Basis(study).books
     return _liability_prices(fund.cash_flows, fund.times, curves, kind, compounding)
 
@@ -95,7 +95,7 @@ def liability_prices(study: Study, curves: CurveHistory, kind: CurveKind, compou
 @memo
 def _liability_prices(
     flows: Floats, times: Floats, curves: CurveHistory, kind: CurveKind, compounding: Compounding
-) -> Series:
+) -> Observed:
     """An index of what today's benefit payments would have earned: each step, the same payments a little nearer."""
     step = frequency(curves.dates)
     if step is None:
@@ -108,7 +108,7 @@ def _liability_prices(
         flows @ now.discount(times - gap) / (flows @ before.discount(times))
         for before, now, gap in zip(made, made[1:], elapsed, strict=False)
     ]
-    return Series(LIABILITIES, "prices", curves.dates, np.cumprod(np.array([1.0, *growth], dtype=float)), step)
+    return Observed(LIABILITIES, "prices", curves.dates, np.cumprod(np.array([1.0, *growth], dtype=float)), step)
 
 
 def summary(fitted: Fitted) -> dict[str, Any]:
@@ -268,7 +268,7 @@ def _yearly_history(history: History, keys: list[str], places: list[int]) -> dic
     changes: dict[str, Any] = {"market.history_start": None, "market.liability_history": []}
     changes |= {f"assets.{key}.history": [] for key in keys[1:]}
     series = [
-        Series(name, "returns", history.dates, values, history.frequency)
+        Observed(name, "returns", history.dates, values, history.frequency)
         for name, values in zip(history.names, history.values.T, strict=True)
     ]
     try:

@@ -8,7 +8,7 @@ from pension_core.basis.world import World, futures
 from pension_core.fund.accumulation import Past
 from pension_core.fund.liabilities import OWN
 from pension_core.models.tracking.limited import LimitedRule
-from pension_core.models.tracking.simulate import Paths, Rule
+from pension_core.models.tracking.simulate import Rule, TrackedPaths
 from pension_core.strategies.contributions import FundingPolicy
 from pension_core.strategies.engine import Investment, Opening, by_year, project
 from pension_core.support.arrays import Floats, Integers
@@ -51,7 +51,7 @@ class _Following:
         return rows
 
 
-def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
+def run_on_futures(market: SharedMarket, rule: Rule) -> TrackedPaths:
     drawn, start, cash = futures(market.world, True, market.years), market.opening, market.cash
     costs = start.costs
     if cash is None or market.cash_margin:
@@ -64,12 +64,12 @@ def run_on_futures(market: SharedMarket, rule: Rule) -> Paths:
     opening = Opening(start.assets, today, costs, ceiling=start.ceiling)
     assets = by_year(drawn, opening, following, market.policy, "assets").assets
     invested = np.array(following.invested) * assets[:-1]
-    return Paths(assets, drawn.liabilities.values, invested, np.array(following.holdings))
+    return TrackedPaths(assets, drawn.liabilities.values, invested, np.array(following.holdings))
 
 
-def run_policy(market: SharedMarket, rule: Investment) -> Paths:
+def run_policy(market: SharedMarket, rule: Investment) -> TrackedPaths:
     """A rule of the study's own, which neither borrows nor sells short."""
     run = project(futures(market.world, True, market.years), market.opening, rule, market.policy)
     risky = run.mixes[:, market.risky]
     holdings = np.column_stack([risky, 1 - risky.sum(axis=1)]) * run.assets[:-1].mean(axis=1)[:, None]
-    return Paths(run.assets, run.futures.liabilities.values, run.assets[:-1], holdings)
+    return TrackedPaths(run.assets, run.futures.liabilities.values, run.assets[:-1], holdings)

@@ -22,7 +22,7 @@ _SURPLUS_BAND = 0.05
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MixResult:
     """One strategy on fresh paths. Money is a share of the opening liabilities.
 
     `surplus_chances` is the chance that the final surplus falls in the band around each of the `surplus_levels`.
@@ -48,16 +48,16 @@ class Outcome:
 class Result:
     """`saving` is the static CVaR less the dynamic one."""
 
-    current: Outcome
-    static: Outcome
-    dynamic: Outcome
+    current: MixResult
+    static: MixResult
+    dynamic: MixResult
     saving: float
     saving_error: float
     surplus_band: float
     notes: tuple[str, ...]
 
     @property
-    def outcomes(self) -> dict[str, Outcome]:
+    def outcomes(self) -> dict[str, MixResult]:
         return {"current": self.current, "static": self.static, "dynamic": self.dynamic}
 
     @property
@@ -120,7 +120,7 @@ def _analyse(setup: SearchSetup, policy: FundingPolicy | None, today: Rule) -> R
 
 def _outcome(
     setup: SearchSetup, run: engine.Outcome, risk: Floats, band: float, rule: Rule, policy: FundingPolicy | None
-) -> Outcome:
+) -> MixResult:
     ratio = run.opening.assets + engine.first_call(run.opening, run.futures.liabilities, policy)
     first_year, later = (rule.at(year, np.array([ratio]))[:, 0] for year in (0, 1))
     surplus = run.final_surplus
@@ -128,7 +128,7 @@ def _outcome(
     lowest, highest = bands[[ends, -1 - ends]]
     edges = np.linspace(lowest - 1.5, highest + 1.5, min(int(highest - lowest) + 3, 400) + 1)
     counts = np.diff(np.searchsorted(bands, edges))
-    return Outcome(
+    return MixResult(
         first_year=first_year[:-1],
         later=later[:-1],
         first_hedge_ratio=float(first_year[-1]),

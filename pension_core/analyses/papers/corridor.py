@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from pension_core.analyses.papers.corridor_inputs import CorridorSetup, market_economy, prepare
-from pension_core.analyses.papers.corridor_outcomes import Schedule, followed
+from pension_core.analyses.papers.corridor_outcomes import WayOfPaying, followed
 from pension_core.basis import Basis
 from pension_core.models.corridor.readings import Edges, call_chances, edges
 from pension_core.models.corridor.simulate import Start
 from pension_core.models.corridor.solve import CallPlan, solve
 from pension_core.strategies.mean_variance import frontier_mixes
-from pension_core.study.sections.corridor import Corridor
+from pension_core.study.sections.corridor import CorridorSettings
 from pension_core.support.arrays import Floats, finite_or_none
 
 _MENU = 5
@@ -55,7 +55,7 @@ class Joint:
         return self.value - float(self.fixed_values.max())
 
 
-def inputs(basis: Basis) -> Corridor:
+def inputs(basis: Basis) -> CorridorSettings:
     return prepare(basis).settings
 
 
@@ -134,7 +134,7 @@ def summary(basis: Basis) -> dict[str, Any]:
             for place, name in enumerate(setup.names)
         ]
 
-    def in_money(plan: Schedule) -> dict[str, Any]:
+    def in_money(plan: WayOfPaying) -> dict[str, Any]:
         amounts = {
             key: getattr(plan, key) * liabilities for key in ("expected_total", "total_error", "bad_year_payment")
         }

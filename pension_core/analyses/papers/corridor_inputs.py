@@ -12,10 +12,10 @@ from pension_core.markets.continuous import LogReturns, generator_for, match_yea
 from pension_core.markets.regimes import long_run_probabilities
 from pension_core.markets.views import first_year_probabilities
 from pension_core.models.corridor.grid import funding_ratios
-from pension_core.models.corridor.problem import Clock, LogMarket, Problem, Terms, costs
+from pension_core.models.corridor.problem import Clock, CorridorTerms, LogMarket, Problem, costs
 from pension_core.models.corridor.simulate import Start
 from pension_core.study.fields import filled
-from pension_core.study.sections.corridor import Corridor
+from pension_core.study.sections.corridor import CorridorSettings
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 
@@ -36,7 +36,7 @@ _MOST_PATHS = 8192
 class CorridorSetup:
     """`settings` is the study's section with its fields filled in; a `yearly_cap` still None means no cap."""
 
-    settings: Corridor
+    settings: CorridorSettings
     problem: Problem
     start: Start
     names: tuple[str, ...]
@@ -67,7 +67,7 @@ def prepare(basis: Basis) -> CorridorSetup:
     )
     values = settings.model_dump()
     copied = ("penalty", "discount_rate", "fixed_cost", "proportional_cost", "cash_cost", "refunds", "floor")
-    terms = Terms(
+    terms = CorridorTerms(
         **{key: values[key] for key in (*copied, "price_impact", "mean_delay")},
         flat=values["flat_utility"],
         yearly_cap=math.inf if settings.yearly_cap is None else settings.yearly_cap / liabilities,
@@ -127,7 +127,7 @@ def market_economy(basis: Basis, mixes: Floats, years: int) -> LogMarket:
     )
 
 
-def _with_overrides(economy: LogMarket, section: Corridor) -> LogMarket:
+def _with_overrides(economy: LogMarket, section: CorridorSettings) -> LogMarket:
     generator = economy.generator if section.generator is None else _checked_generator(section.generator)
     years, regimes = economy.growth.size, len(generator)
     found = {}

@@ -25,7 +25,7 @@ from pension_core.support.risk import fan, share, standard_error
 
 
 @dataclass(frozen=True)
-class Schedule:
+class WayOfPaying:
     """What a way of paying comes to, as shares of today's liabilities. `underfunding` is by year from 0.
 
     `bad_year_payment` is exceeded, in some year, on one path in twenty. `years_to_full_funding` is the median.
@@ -52,7 +52,7 @@ class OnFutures:
     )
     by_regime = "These chances are the model's own, with each year's regime known in advance."
 
-    def schedules(self) -> dict[str, Schedule]:
+    def schedules(self) -> dict[str, WayOfPaying]:
         """The corridor, and instalments that would clear today's deficit if the assets kept pace with what is owed."""
         return {
             "corridor": _schedule_on_futures(*self._run("corridor")),
@@ -76,7 +76,7 @@ class InOwnMarket:
     chance_is = "The impulse probability, with the regimes weighted by the short-term view."
     by_regime = ""
 
-    def schedules(self) -> dict[str, Schedule]:
+    def schedules(self) -> dict[str, WayOfPaying]:
         return _in_own_market(self.setup.problem, self.setup.start, self.setup.recovery_years)
 
     def chance_of_a_call(self, years: float, payments_only: bool = False) -> float:
@@ -98,14 +98,16 @@ def _called_on_futures(
 
 
 @memo
-def _schedule_on_futures(world: World, years: int, opening: Opening, rule: Rule, pay: FundingPolicy | None) -> Schedule:
+def _schedule_on_futures(
+    world: World, years: int, opening: Opening, rule: Rule, pay: FundingPolicy | None
+) -> WayOfPaying:
     run = project(futures(world, True, years), opening, rule, pay)
     first_funded = np.where(run.short.all(axis=0), np.inf, run.short.argmin(axis=0))
     return _schedule(np.maximum(run.payments, 0) + run.top_ups, run.ratios, first_funded)
 
 
 @memo
-def _in_own_market(problem: Problem, start: Start, recovery_years: int) -> dict[str, Schedule]:
+def _in_own_market(problem: Problem, start: Start, recovery_years: int) -> dict[str, WayOfPaying]:
     often = problem.clock.decisions_per_year
     growth = np.repeat(problem.economy.growth, often) / often
     instalments = level_instalments(1 - start.funding_ratio, growth, recovery_years * often)
@@ -113,9 +115,9 @@ def _in_own_market(problem: Problem, start: Start, recovery_years: int) -> dict[
     return {name: _schedule(run.payments, run.ratios, run.first_funded) for name, run in runs.items()}
 
 
-def _schedule(payments: Floats, ratios: Floats, first_funded: Floats) -> Schedule:
+def _schedule(payments: Floats, ratios: Floats, first_funded: Floats) -> WayOfPaying:
     totals, underfunding = payments.sum(axis=0), share(ratios < 1 - 1e-9)
-    return Schedule(
+    return WayOfPaying(
         expected_total=float(totals.mean()),
         total_error=standard_error(totals),
         bad_year_payment=float(np.quantile(payments.max(axis=0), 0.95)),

@@ -9,7 +9,7 @@ from pension_core.fund.cash_flows import pv01
 from pension_core.models.duration.collateral import Financing, financing
 from pension_core.models.duration.curves import Locus, fixed_duration_curve, frontier
 from pension_core.models.duration.foreign import GlobalPortfolio, global_optimum
-from pension_core.models.duration.optimum import Limits, allowed, efficient, optimum
+from pension_core.models.duration.optimum import DurationLimits, allowed, efficient, optimum
 from pension_core.models.duration.problem import Portfolio, after_costs, evaluate, hold, smoothed
 from pension_core.study.sections.duration import Duration
 
@@ -100,7 +100,7 @@ def analyse(basis: Basis) -> Result:
         current=hold(problem, share, duration),
         best=optimum(problem, limits),
         unlimited=optimum(problem),
-        fixed_duration=efficient(problem, tolerance, Limits(*shares, duration, duration)),
+        fixed_duration=efficient(problem, tolerance, DurationLimits(*shares, duration, duration)),
         after_costs=evaluate(problem, costed.equity_share, costed.portfolio_duration),
         smoothed=evaluate(problem, averaged.equity_share, averaged.portfolio_duration),
         smoothed_reported_risk=averaged.risk,

@@ -10,7 +10,7 @@ from pension_core.errors import InputError
 from pension_core.markets.regimes import Moments
 from pension_core.models.allocation.limits import share_range
 from pension_core.models.duration.foreign import Abroad
-from pension_core.models.duration.optimum import Limits
+from pension_core.models.duration.optimum import DurationLimits
 from pension_core.models.duration.problem import Problem
 from pension_core.strategies.ladder import weights_within
 from pension_core.study.fields import filled
@@ -30,7 +30,7 @@ class DurationSetup:
 
     settings: Duration
     problem: Problem
-    limits: Limits | None
+    limits: DurationLimits | None
     notes: tuple[str, ...]
 
 
@@ -65,7 +65,7 @@ def prepare(basis: Basis) -> DurationSetup:
                 f"duration.{lower} = {values[lower]:g} is above duration.{upper} = {values[upper]:g}. "
                 "Lower the one or raise the other."
             )
-    limits = Limits(*(values[key] for key in (*shares, *durations, "leverage")))
+    limits = DurationLimits(*(values[key] for key in (*shares, *durations, "leverage")))
     return DurationSetup(
         settings, problem, replace(limits, lowest_share=limits.lowest_share or 0.0 - settings.short_sales), notes
     )

@@ -14,7 +14,16 @@ from pension_core.markets.autoregression import QUARTERS, VARIABLES, Estimates, 
 from pension_core.markets.scenarios import Sampling
 from pension_core.markets.us_estimates import PRINTED, REFIT
 from pension_core.models.outlook import doubt
-from pension_core.models.outlook.funding import Fans, Fund, Outlook, Prospect, Source, fans, outlook, underfunding
+from pension_core.models.outlook.funding import (
+    Fans,
+    Outlook,
+    OutlookFund,
+    Prospect,
+    Source,
+    fans,
+    outlook,
+    underfunding,
+)
 from pension_core.models.outlook.returns import Autoregressive, Rebasing
 from pension_core.strategies.investment import fixed
 from pension_core.strategies.ladder import weights_within
@@ -32,12 +41,12 @@ _MOST_PATHS = 100_000
 class OutlookSetup:
     """`mean_error` is the standard error of the mix's mean return against the liabilities', in our own market."""
 
-    settings: section.Outlook
+    settings: section.OutlookSettings
     estimates: Estimates
     own: OwnMarket
     mean_error: float
     autoregressions: Mapping[Form, Autoregressive]
-    fund: Fund
+    fund: OutlookFund
     notes: tuple[str, ...]
     model_notes: tuple[str, ...]  # on the three models of US history
 
@@ -46,7 +55,7 @@ class OutlookSetup:
         return self.own if model == "regimes" else self.autoregressions[model]
 
 
-def inputs(basis: Basis) -> section.Outlook:
+def inputs(basis: Basis) -> section.OutlookSettings:
     return prepare(basis).settings
 
 
@@ -64,7 +73,7 @@ def prepare(basis: Basis) -> OutlookSetup:
         paths=min(study.simulation.paths // 2, _MOST_PATHS),
     )
     values = settings.model_dump()
-    fund = Fund(
+    fund = OutlookFund(
         funding_ratio=study.fund.funding_ratio,
         stock_share=values["equity_share"],
         stock_shift=study.views.equity_shift * basis.stock_share(stocks),

@@ -11,9 +11,9 @@ from pension_core.analyses.papers.tracking_inputs import TrackingSetup, build_pr
 from pension_core.basis import Basis
 from pension_core.models.tracking.limited import LimitedRule, ShortfallRule
 from pension_core.models.tracking.nearest import Allowed
-from pension_core.models.tracking.outcome import Outcome, measure
+from pension_core.models.tracking.outcome import Closeness, measure
 from pension_core.models.tracking.problem import Problem
-from pension_core.models.tracking.simulate import FixedMix, Paths, Rule, simulate
+from pension_core.models.tracking.simulate import FixedMix, Rule, TrackedPaths, simulate
 from pension_core.models.tracking.solve import LinearRule, solve, value_matrix
 from pension_core.strategies.engine import Investment
 from pension_core.support.arrays import Floats, Integers
@@ -39,7 +39,7 @@ class Result:
     left_out: tuple[str, ...] = ()
 
     @cached_property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> Closeness:
         return _followed(self.problem, self._followed_rule(), self.wealth, self.setup)
 
     def _followed_rule(self) -> Rule:
@@ -133,7 +133,7 @@ def solutions(basis: Basis) -> dict[str, Result]:
     }
 
 
-def current(basis: Basis, result: Result) -> Outcome:
+def current(basis: Basis, result: Result) -> Closeness:
     """Today's mix, on the same paths."""
     setup, rule = result.setup, basis.chosen_rule
     if setup.shared and (rule.changes or rule.uses_swaps):
@@ -150,19 +150,19 @@ def _solved(basis: Basis, setup: TrackingSetup, years: int, published: bool, nam
 _rule = memo(solve)
 
 
-def _paths(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> Paths:
+def _paths(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> TrackedPaths:
     if setup.shared:
         return run_on_futures(setup.shared, rule)
     return simulate(problem, rule, wealth, setup.sampling, setup.real_fund)
 
 
 @memo
-def _followed(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> Outcome:
+def _followed(problem: Problem, rule: Rule, wealth: float, setup: TrackingSetup) -> Closeness:
     return measure(_paths(problem, rule, wealth, setup), setup.sampling, problem.terminal_weight)
 
 
 @memo
-def _under_policy(setup: TrackingSetup, rule: Investment) -> Outcome:
+def _under_policy(setup: TrackingSetup, rule: Investment) -> Closeness:
     assert setup.shared
     return measure(run_policy(setup.shared, rule), setup.sampling, setup.settings.terminal_weight)
 
@@ -207,7 +207,7 @@ def summary(basis: Basis) -> dict[str, Any]:
     def levels(values: Floats, scale: float = 1.0) -> dict[str, Any]:
         return by_level(scale * values[:, :: setup.sampling.steps_per_year])
 
-    def errors(one: Outcome) -> dict[str, Any]:
+    def errors(one: Closeness) -> dict[str, Any]:
         return {
             "error": yearly(one.error, setup.scale),
             "relative_error": yearly(one.relative_error),

@@ -9,7 +9,7 @@ from pension_core.analyses.policy import funding_policy
 from pension_core.basis import Basis
 from pension_core.errors import InputError
 from pension_core.models.tracking.problem import Benchmark, Problem
-from pension_core.models.tracking.simulate import Sampling
+from pension_core.models.tracking.simulate import TrackingSampling
 from pension_core.study.fields import filled
 from pension_core.study.sections.tracking import Tracking
 from pension_core.support.arrays import Floats, Integers
@@ -32,7 +32,7 @@ class TrackingSetup:
     """
 
     settings: Tracking
-    sampling: Sampling
+    sampling: TrackingSampling
     solve_horizon: int
     scale: float
     risky: Integers
@@ -91,7 +91,7 @@ def prepare(basis: Basis, typed: Tracking | None = None) -> TrackingSetup:
     margin = 0.0 if settings.cash_rate is None else settings.cash_rate - rate
     return TrackingSetup(
         settings=filled(settings, horizon=horizon, solve_horizon=solve_horizon, cash_rate=rate, paths=paths),
-        sampling=Sampling(paths, horizon, settings.steps_per_year, basis.study.simulation.seed),
+        sampling=TrackingSampling(paths, horizon, settings.steps_per_year, basis.study.simulation.seed),
         solve_horizon=solve_horizon,
         scale=float(expected[0]),
         risky=risky,

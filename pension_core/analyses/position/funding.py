@@ -12,7 +12,7 @@ from pension_core.analyses.position import minimum as legal
 from pension_core.basis import Basis
 from pension_core.errors import DashboardError
 from pension_core.kernels.records import TARGET
-from pension_core.models.outlook.funding import Fund, run_fund
+from pension_core.models.outlook.funding import OutlookFund, run_fund
 from pension_core.strategies.contributions import FundingPolicy
 from pension_core.study.changes import change
 from pension_core.study.fields import filled
@@ -97,12 +97,14 @@ def analyse(basis: Basis) -> Result:
     plan, study = basis.plan, basis.study
     years = min(_YEARS + 1, max(len(study.liabilities.forecast.payroll) or plan.last_year or _YEARS + 1, 2))
     source = OwnMarket.of(basis, basis.world_for(years), years, basis.chosen_rule)
-    fund = Fund(study.fund.funding_ratio, 0.0, 0.0, plan, funding=funding_policy(basis), ceiling=basis.opening.ceiling)
+    fund = OutlookFund(
+        study.fund.funding_ratio, 0.0, 0.0, plan, funding=funding_policy(basis), ceiling=basis.opening.ceiling
+    )
     return _analyse(source, fund, study.funding.member_rate, inputs(basis).threshold or 0.0)
 
 
 @memo
-def _analyse(source: OwnMarket, fund: Fund, member_rate: float, threshold: float) -> Result:
+def _analyse(source: OwnMarket, fund: OutlookFund, member_rate: float, threshold: float) -> Result:
     held, plan, years = hold(source), fund.plan, source.years
     assert plan is not None
     run, owed = run_fund(fund, held.returns, held.owed, held.kept), held.owed.values[:-1]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pension_core.fund.paths import Table
+from pension_core.fund.paths import PathTable
 from pension_core.kernels.records import Paths
 from pension_core.models.allocation.limits import Limits
 from pension_core.support.arrays import Floats
@@ -46,8 +46,8 @@ class Problem:
         return self.costly or self.limits.counts_changes
 
     @cached_property
-    def table(self) -> Table:
-        return Table.of(Paths(self.returns.transpose(1, 0, 2), self.flows, self.liabilities))
+    def table(self) -> PathTable:
+        return PathTable.of(Paths(self.returns.transpose(1, 0, 2), self.flows, self.liabilities))
 
     @property
     def final_liabilities(self) -> Floats:

@@ -31,7 +31,7 @@ class LogMarket:
 
 
 @dataclass(frozen=True)
-class Terms:
+class CorridorTerms:
     """`cash_cost` is charged on each unit paid in, and credited on each refunded. `flat` holds U level past its peak.
 
     With `published`, `price_impact` and `mean_delay` act as printed in the paper's sections 7 and 8.
@@ -88,7 +88,7 @@ class Problem:
     """`resolution` is the grid's step in the log of the funding ratio."""
 
     economy: LogMarket
-    terms: Terms
+    terms: CorridorTerms
     clock: Clock
     resolution: float = 0.001
 
@@ -128,7 +128,7 @@ class Costs:
 
     fixed: float
     proportional: Floats
-    terms: Terms
+    terms: CorridorTerms
 
     def of(self, change: Floats, proportional: Floats | float) -> Floats:
         """Of a change in the assets, apart from the fixed cost."""

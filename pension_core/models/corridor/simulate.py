@@ -19,7 +19,7 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Paths:
+class CorridorPaths:
     """`ratios` is (years + 1, paths). `payments` is (years, paths), and includes benefits paid for an empty fund.
 
     `first_call` and `first_funded` are in years, and infinite on a path where they never come.
@@ -33,7 +33,7 @@ class Paths:
     first_funded: Floats
 
 
-def simulate(problem: Problem, start: Start, rule: CallPlan | Floats) -> Paths:
+def simulate(problem: Problem, start: Start, rule: CallPlan | Floats) -> CorridorPaths:
     """`rule` is a policy, or the amount to pay on each decision date."""
     economy, terms, clock, count = problem.economy, problem.terms, problem.clock, start.paths
     markets, delays = np.random.default_rng([start.seed, 0]), np.random.default_rng([start.seed, 1])
@@ -82,4 +82,4 @@ def simulate(problem: Problem, start: Start, rule: CallPlan | Floats) -> Paths:
     ratios[-1] = assets / liabilities[-1]
     first_funded[(ratios[-1] >= 1 - 1e-9) & np.isinf(first_funded)] = clock.years
     values += math.exp(-terms.discount_rate * clock.years) * terms.utility(assets - liabilities[-1])
-    return Paths(ratios, payments, refunds, values, first_call, first_funded)
+    return CorridorPaths(ratios, payments, refunds, values, first_call, first_funded)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pension_core.models.duration.optimum import Limits, efficient
+from pension_core.models.duration.optimum import DurationLimits, efficient
 from pension_core.models.duration.problem import Portfolio, Problem, evaluate, hold
 from pension_core.support.arrays import Floats
 
@@ -24,7 +24,7 @@ class Locus:
     risk: Floats
 
 
-def frontier(problem: Problem, limits: Limits | None = None) -> Locus:
+def frontier(problem: Problem, limits: DurationLimits | None = None) -> Locus:
     """The highest expected gain at each risk (Figure 2). It passes through the optimum."""
     tolerances = sorted({*_TOLERANCES, 1 / problem.risk_aversion})
     return _locus(efficient(problem, tolerance, limits) for tolerance in tolerances)
@@ -41,7 +41,7 @@ def hedging_curve(problem: Problem, equity_share: float, hedge_ratios: Floats) -
     return _locus(evaluate(problem, equity_share, duration) for duration in durations.tolist())
 
 
-def funding_curve(problem: Problem, funding_ratios: Floats, limits: Limits | None = None) -> Locus:
+def funding_curve(problem: Problem, funding_ratios: Floats, limits: DurationLimits | None = None) -> Locus:
     """The optimum at each funding ratio."""
     funds = (replace(problem, funding_ratio=ratio) for ratio in funding_ratios.tolist())
     return _locus(efficient(fund, 1 / problem.risk_aversion, limits) for fund in funds)

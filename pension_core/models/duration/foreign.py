@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.models.duration._exposures import Exposures, free_optimum, limited_optimum
-from pension_core.models.duration.optimum import Limits
+from pension_core.models.duration.optimum import DurationLimits
 from pension_core.models.duration.problem import Problem
 from pension_core.support.arrays import Floats
 
@@ -45,7 +45,7 @@ class GlobalPortfolio:
     risk: float
 
 
-def global_optimum(home: Problem, abroad: Abroad, limits: Limits | None = None) -> GlobalPortfolio:
+def global_optimum(home: Problem, abroad: Abroad, limits: DurationLimits | None = None) -> GlobalPortfolio:
     """`home` describes the domestic stocks and bonds. The bonds' specific risk plays no part."""
     exposures = _exposures(home, abroad)
     chosen = free_optimum(exposures)
@@ -93,7 +93,7 @@ def _exposures(home: Problem, abroad: Abroad) -> Exposures:
     return Exposures(np.array(premiums), np.array(loadings), liabilities, home.risk_aversion)
 
 
-def _inequalities(home: Problem, limits: Limits) -> tuple[Floats, Floats]:
+def _inequalities(home: Problem, limits: DurationLimits) -> tuple[Floats, Floats]:
     """Domestic bonds are what is left. Currency comes only from leaving foreign assets unhedged."""
     stock, shortest, longest = home.equity_duration, limits.shortest_duration, limits.longest_duration
     short = min(limits.lowest_share, 0)

@@ -10,7 +10,7 @@ from pension_core.models.duration.problem import Portfolio, Problem, blended_dur
 
 
 @dataclass(frozen=True)
-class Limits:
+class DurationLimits:
     """A negative share is a short sale. `leverage` may be borrowed, as a share of the assets, for the longest bonds."""
 
     lowest_share: float
@@ -25,7 +25,7 @@ class Limits:
         return blended_duration(problem, share, self.shortest_duration), unaided + self.leverage * self.longest_duration
 
 
-def optimum(problem: Problem, limits: Limits | None = None) -> Portfolio:
+def optimum(problem: Problem, limits: DurationLimits | None = None) -> Portfolio:
     """The closed form where the limits allow it, and otherwise a quadratic programme."""
     ideal = efficient(problem, 1 / problem.risk_aversion)
     if limits is None or allowed(problem, ideal, limits):
@@ -33,7 +33,7 @@ def optimum(problem: Problem, limits: Limits | None = None) -> Portfolio:
     return programmed(problem, limits)
 
 
-def programmed(problem: Problem, limits: Limits) -> Portfolio:
+def programmed(problem: Problem, limits: DurationLimits) -> Portfolio:
     """In the stock share and the portfolio's duration, the objective is quadratic and every limit is linear."""
     stocks, bonds = problem.equity_specific_variance**0.5, problem.bond_specific_volatility
     exposures = Exposures(
@@ -52,7 +52,7 @@ def programmed(problem: Problem, limits: Limits) -> Portfolio:
     return _rounded_into(problem, share, duration, limits)
 
 
-def efficient(problem: Problem, tolerance: float, limits: Limits | None = None) -> Portfolio:
+def efficient(problem: Problem, tolerance: float, limits: DurationLimits | None = None) -> Portfolio:
     """The optimum at a risk tolerance t = 1 / lambda. A tolerance of zero gives the least risk.
 
     Within limits it is found by geometry, which is fast enough to draw whole curves.
@@ -70,19 +70,19 @@ def efficient(problem: Problem, tolerance: float, limits: Limits | None = None) 
     return _nearest(problem, ideal, limits)
 
 
-def allowed(problem: Problem, portfolio: Portfolio, limits: Limits) -> bool:
+def allowed(problem: Problem, portfolio: Portfolio, limits: DurationLimits) -> bool:
     share = portfolio.equity_share
     shortest, longest = limits.durations(problem, share)
     return limits.lowest_share <= share <= limits.highest_share and shortest <= portfolio.portfolio_duration <= longest
 
 
-def _rounded_into(problem: Problem, share: float, duration: float, limits: Limits) -> Portfolio:
+def _rounded_into(problem: Problem, share: float, duration: float, limits: DurationLimits) -> Portfolio:
     share = min(max(share, limits.lowest_share), limits.highest_share)
     least, most = limits.durations(problem, share)
     return _within(problem, evaluate(problem, share, min(max(duration, least), most)), limits)
 
 
-def _within(problem: Problem, portfolio: Portfolio, limits: Limits | None) -> Portfolio:
+def _within(problem: Problem, portfolio: Portfolio, limits: DurationLimits | None) -> Portfolio:
     """Duration beyond that of the longest bonds, stated as borrowing."""
     borrowed = borrowing(problem, portfolio, limits.longest_duration) if limits else 0.0
     if limits is None or borrowed < 1e-9:
@@ -95,7 +95,7 @@ def _share_variance(problem: Problem) -> float:
     return problem.equity_specific_variance + problem.bond_specific_volatility**2
 
 
-def _nearest(problem: Problem, ideal: Portfolio, limits: Limits) -> Portfolio:
+def _nearest(problem: Problem, ideal: Portfolio, limits: DurationLimits) -> Portfolio:
     """The utility given up is proportional to the variance of the difference from the ideal portfolio.
 
     With the share and the portfolio's duration each scaled by its volatility, that is a squared distance in the plane,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.markets.autoregression import STOCK, Estimates, Form, draw_parameters
-from pension_core.models.outlook.funding import Fund, Source, underfunding
+from pension_core.models.outlook.funding import OutlookFund, Source, underfunding
 from pension_core.models.outlook.returns import Autoregressive
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
@@ -40,13 +40,13 @@ class Remedy:
 
 
 @memo
-def autoregressive_band(source: Autoregressive, fund: Fund, estimates: Estimates, form: Form) -> Band:
+def autoregressive_band(source: Autoregressive, fund: OutlookFund, estimates: Estimates, form: Form) -> Band:
     draws, few = draw_parameters(estimates, form, DRAWS, source.sampling.seed), _with_paths(source, PATHS_A_DRAW)
     return band(source, few, replace(few, process=draws.process), fund, draws.explosive)
 
 
 @memo
-def sensitivity(source: Autoregressive, fund: Fund, shift: float) -> dict[str, Remedy]:
+def sensitivity(source: Autoregressive, fund: OutlookFund, shift: float) -> dict[str, Remedy]:
     """The paper's section 5.3. A positive `shift` raises the stock constant by that share of its size."""
     few = _with_paths(source, min(source.sampling.paths, _SEARCH_PATHS))
     constants = source.process.constants.copy()
@@ -66,7 +66,7 @@ def _with_paths(source: Autoregressive, paths: int) -> Autoregressive:
     return replace(source, sampling=replace(source.sampling, paths=paths))
 
 
-def band(full: Source, few: Source, drawn: Source, fund: Fund, explosive: int) -> Band:
+def band(full: Source, few: Source, drawn: Source, fund: OutlookFund, explosive: int) -> Band:
     """Every draw meets the same few shocks. Their error shows on the estimates themselves, and is taken out."""
     error = underfunding(few, fund) - underfunding(full, fund)
     ends = np.clip(np.quantile(underfunding(drawn, fund) - error, [0.05, 0.95], axis=-1), 0, 1)

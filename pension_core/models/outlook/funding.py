@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pension_core.fund.accumulation import AMOUNTS, Accumulation, Funding, accumulate
+from pension_core.fund.accumulation import AMOUNTS, Accumulation, FundingRule, accumulate
 from pension_core.fund.liabilities import LiabilityPaths
 from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Floats, single
@@ -15,7 +15,7 @@ from pension_core.support.risk import ever, fan, in_deficit, share
 
 
 @dataclass(frozen=True)
-class Fund:
+class OutlookFund:
     """Without a `plan`, as in the paper, nothing is paid in or out. `stock_share` is of the whole fund.
 
     It buys out at any `ceiling`.
@@ -28,7 +28,7 @@ class Fund:
     matching_share: float = 0.0
     matching_spread: float = 0.0
     basis_risk: float = 0.0
-    funding: Funding | None = None
+    funding: FundingRule | None = None
     ceiling: float | None = None
 
 
@@ -40,7 +40,9 @@ class Balance:
     liabilities: Floats
 
 
-def balances(fund: Fund, returns: Floats, owed: LiabilityPaths, kept: Floats | None = None) -> tuple[Balance, Balance]:
+def balances(
+    fund: OutlookFund, returns: Floats, owed: LiabilityPaths, kept: Floats | None = None
+) -> tuple[Balance, Balance]:
     """In money, and in purchasing power. No buy-out would cover pensions raised at discretion, so that has none."""
     nominal, real = (
         Balance(run_fund(terms, returns, paths, kept, ("net_assets",)).net_assets, paths.values)
@@ -50,7 +52,7 @@ def balances(fund: Fund, returns: Floats, owed: LiabilityPaths, kept: Floats | N
 
 
 def run_fund(
-    fund: Fund, returns: Floats, owed: LiabilityPaths, kept: Floats | None, amounts: Collection[str] = AMOUNTS
+    fund: OutlookFund, returns: Floats, owed: LiabilityPaths, kept: Floats | None, amounts: Collection[str] = AMOUNTS
 ) -> Accumulation:
     if fund.plan is None:
         return accumulate(
@@ -67,7 +69,7 @@ class Source(Protocol):
     def paths(self) -> int:
         """For each draw of its parameters."""
 
-    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+    def project(self, fund: OutlookFund) -> tuple[Balance, Balance]:
         """In money, and with pensions that keep their purchasing power and are paid as such."""
 
 
@@ -98,14 +100,14 @@ class Fans:
 
 
 @memo
-def underfunding(source: Source, fund: Fund) -> Floats:
+def underfunding(source: Source, fund: OutlookFund) -> Floats:
     """The chance alone, as (nominal and real, years + 1, draws), which is quicker than the whole `outlook`."""
     below = np.array([in_deficit(one.assets, one.liabilities) for one in source.project(fund)])
     return share(below.reshape(*below.shape[:2], -1, source.paths))
 
 
 @memo
-def outlook(source: Source, fund: Fund) -> Outlook:
+def outlook(source: Source, fund: OutlookFund) -> Outlook:
     nominal, real = source.project(fund)
     below = [in_deficit(one.assets, one.liabilities) for one in (nominal, real)]
     in_money, in_purchasing_power = (Prospect(share(flags), share(ever(flags))) for flags in below)
@@ -113,7 +115,7 @@ def outlook(source: Source, fund: Fund) -> Outlook:
 
 
 @memo
-def fans(source: Source, fund: Fund) -> dict[str, Fans]:
+def fans(source: Source, fund: OutlookFund) -> dict[str, Fans]:
     nominal, real = source.project(fund)
     return {
         kind: Fans(_ratios(fund, one, nominal), fan(single(one.assets) - single(one.liabilities)))
@@ -121,6 +123,6 @@ def fans(source: Source, fund: Fund) -> dict[str, Fans]:
     }
 
 
-def _ratios(fund: Fund, balance: Balance, nominal: Balance) -> Floats:
+def _ratios(fund: OutlookFund, balance: Balance, nominal: Balance) -> Floats:
     shown = slice(fund.plan.ratio_years(nominal.liabilities) + 1 if fund.plan else None)
     return fan(np.maximum(single(balance.assets[shown]), 0) / np.maximum(single(balance.liabilities[shown]), 1e-6))

@@ -20,7 +20,7 @@ from pension_core.markets.autoregression import (
     surprises,
 )
 from pension_core.markets.scenarios import WORST_RETURN, Sampling, noise
-from pension_core.models.outlook.funding import Balance, Fund, balances
+from pension_core.models.outlook.funding import Balance, OutlookFund, balances
 from pension_core.support.arrays import Floats, single
 from pension_core.support.memo import memo
 
@@ -56,7 +56,7 @@ class Autoregressive:
     def paths(self) -> int:
         return self.sampling.paths
 
-    def project(self, fund: Fund) -> tuple[Balance, Balance]:
+    def project(self, fund: OutlookFund) -> tuple[Balance, Balance]:
         (owed, carry), rest = _owed(self, fund.plan and fund.plan.unfunded()), 1 - fund.matching_share
         earned = self.portfolio(fund.stock_share / rest if rest > 1e-9 else 0.0, fund.stock_shift)
         if carry is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pension_core.models.tracking.simulate import Paths, Sampling, costs
+from pension_core.models.tracking.simulate import TrackedPaths, TrackingSampling, costs
 from pension_core.support.arrays import Floats, single
 from pension_core.support.risk import fan, in_deficit, share, standard_error
 
@@ -19,7 +19,7 @@ class Headline:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Closeness:
     """By date, with a fan's five levels first. `error` is the mean of |wealth - benchmark|, and `gap` keeps the sign.
 
     `leverage` is the long positions over wealth, among paths that have any wealth, and 0 when none has.
@@ -50,17 +50,17 @@ class Outcome:
         return self.headline.leverage
 
 
-def headline(paths: Paths) -> Headline:
+def headline(paths: TrackedPaths) -> Headline:
     errors, solvent = np.abs(paths.wealth[-1] - paths.benchmark[-1]) / paths.benchmark[-1].mean(), paths.wealth[:-1] > 0
     geared = single(paths.invested / np.where(solvent, paths.wealth[:-1], np.nan))
     return Headline(float(errors.mean()), standard_error(errors), np.nan_to_num(fan(geared, solvent.sum(axis=1))))
 
 
-def measure(paths: Paths, sampling: Sampling, terminal_weight: float) -> Outcome:
+def measure(paths: TrackedPaths, sampling: TrackingSampling, terminal_weight: float) -> Closeness:
     gap, cost = paths.wealth - paths.benchmark, costs(paths, sampling, terminal_weight)
     error, solvent = np.abs(gap), paths.wealth > 0
     errors, emptied = error.mean(axis=1), ~solvent[:, ~solvent.all(axis=0)]
-    return Outcome(
+    return Closeness(
         wealth=fan(paths.wealth),
         benchmark=fan(paths.benchmark),
         mean_benchmark=paths.benchmark.mean(axis=1),

@@ -1,4 +1,4 @@
-"""Any rule along simulated paths, by the Euler steps of the paper. Rules with the same `Sampling` share their paths."""
+"""Any rule along simulated paths, by the Euler steps of the paper. Rules that are sampled alike share their paths."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,7 @@ Rule = Callable[[int, Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Sampling:
+class TrackingSampling:
     paths: int
     years: int
     steps_per_year: int
@@ -28,7 +28,7 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class Paths:
+class TrackedPaths:
     """`wealth` and `benchmark` are (dates, paths). The others lack the last date, when nothing is bought.
 
     `invested` is the sum of the long positions, cash included. `holdings` is the mean, (dates, assets and then cash).
@@ -48,7 +48,9 @@ class FixedMix:
         return np.asarray(self.weights[:, None] * state[0])
 
 
-def simulate(problem: Problem, rule: Rule, wealth: float, sampling: Sampling, real_fund: bool = False) -> Paths:
+def simulate(
+    problem: Problem, rule: Rule, wealth: float, sampling: TrackingSampling, real_fund: bool = False
+) -> TrackedPaths:
     """A `real_fund` pays no more than it owes, and its assets stay at zero once they reach it."""
     count, interval, dates = problem.assets, 1 / sampling.steps_per_year, sampling.times.size
     draws = _draws(sampling, problem.covariance.shape[1])
@@ -78,10 +80,10 @@ def simulate(problem: Problem, rule: Rule, wealth: float, sampling: Sampling, re
             state[0] = np.maximum(state[0] + weights[year] @ not_owed, 0) * ~empty
     last = problem.benchmark.final_weights if sampling.years == problem.years else weights[sampling.years]
     assets[-1], benchmark[-1] = state[0], last @ state[1:-1]
-    return Paths(assets, benchmark, invested, holdings)
+    return TrackedPaths(assets, benchmark, invested, holdings)
 
 
-def costs(paths: Paths, sampling: Sampling, terminal_weight: float) -> Floats:
+def costs(paths: TrackedPaths, sampling: TrackingSampling, terminal_weight: float) -> Floats:
     """What the rule minimises, on each path."""
     squares = (paths.wealth - paths.benchmark) ** 2
     running = squares.sum(axis=0) - (squares[0] + squares[-1]) / 2
@@ -89,7 +91,7 @@ def costs(paths: Paths, sampling: Sampling, terminal_weight: float) -> Floats:
 
 
 @memo
-def _draws(sampling: Sampling, series: int) -> NDArray[np.float32]:
+def _draws(sampling: TrackingSampling, series: int) -> NDArray[np.float32]:
     """Time is the first axis, so a longer horizon extends the same paths."""
     shape = (sampling.years * sampling.steps_per_year, series, sampling.paths)
     return np.random.default_rng(sampling.seed).standard_normal(shape, dtype=np.float32)

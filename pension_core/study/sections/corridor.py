@@ -12,7 +12,7 @@ _Volatility = Annotated[float, Field(ge=0, le=1.5)]
 _Rate = Annotated[float, Field(ge=-500, le=500)]
 
 
-class Corridor(Section):
+class CorridorSettings(Section):
     """A field left out is derived from the rest of the study. Costs are shares of today's liabilities."""
 
     defaults: Annotated[

@@ -138,7 +138,7 @@ class Summary(Section):
     stated: Statement | None = None
 
 
-class Forecast(Section):
+class ForecastSettings(Section):
     """The actuary's own table for an open plan, by year from year 1."""
 
     payroll: Annotated[_Yearly, about("Payroll", "Contributions grow with it.", "money")] = ()
@@ -241,7 +241,7 @@ class Liabilities(Section):
             le=0.15,
         ),
     ] = None
-    forecast: Forecast = Forecast()
+    forecast: ForecastSettings = ForecastSettings()
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:

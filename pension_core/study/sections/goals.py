@@ -51,7 +51,7 @@ class Objective(Section):
     ] = 0.95
 
 
-class Goal(Section):
+class GoalSettings(Section):
     funding_ratio: Annotated[
         float, about("Funding goal", "The funding ratio to be reached by the horizon.", "percent", ge=0.2, le=2.5)
     ] = 1.0

@@ -23,7 +23,7 @@ class Group(Section):
         return self
 
 
-class Limits(Section):
+class LimitSettings(Section):
     groups: Annotated[tuple[Group, ...], Field(max_length=20)] = ()
     largest_change: Annotated[
         Share | None, about("Largest change", "The most that any one asset's share may move from today's.", "percent")

@@ -52,7 +52,7 @@ class OwnEstimates(Section):
         return self
 
 
-class Outlook(Section):
+class OutlookSettings(Section):
     """A field left out is derived from the rest of the study."""
 
     model: Annotated[Model, about("Return model", "The one that the headline and the fans use.")] = "regimes"

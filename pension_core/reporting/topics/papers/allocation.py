@@ -1,7 +1,7 @@
 """What the fund should hold."""
 
 from pension_core.analyses.advice.option import MARGIN_OF_LIABILITIES
-from pension_core.analyses.papers.allocation import Outcome, Result, analyse
+from pension_core.analyses.papers.allocation import MixResult, Result, analyse
 from pension_core.analyses.papers.optimisers import reachable
 from pension_core.basis import Basis
 from pension_core.reporting import caveats
@@ -78,11 +78,11 @@ def _answer(basis: Basis) -> Answer:
     return Answer(_finding(basis), figures, [_what_to_hold(basis), _surplus_chart(basis, result)], notes)
 
 
-def _risk_format(basis: Basis, outcome: Outcome) -> Format:
+def _risk_format(basis: Basis, outcome: MixResult) -> Format:
     return money(basis).within(outcome.cvar_error * basis.books.liabilities)
 
 
-def _risk_figure(basis: Basis, key: str, outcome: Outcome) -> Figure:
+def _risk_figure(basis: Basis, key: str, outcome: MixResult) -> Figure:
     liabilities, amount = basis.books.liabilities, _risk_format(basis, outcome)
     whose = (
         "the surplus" if basis.study.sponsor.sector == "none" else "the surplus and the sponsor's net assets together"

@@ -13,7 +13,7 @@ from pension_core.analyses.papers.tracking import (
     within_means,
 )
 from pension_core.basis import Basis
-from pension_core.models.tracking.outcome import Headline, Outcome
+from pension_core.models.tracking.outcome import Closeness, Headline
 from pension_core.reporting import caveats
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic, measures_table
 from pension_core.reporting.controls import FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW
@@ -153,7 +153,7 @@ def _figures(basis: Basis) -> list[Block]:
     ]
 
 
-def _comparison(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> list[Block]:
+def _comparison(result: Result, title: str, named: Mapping[str, tuple[Closeness, Look]]) -> list[Block]:
     shown, years = [outcome for outcome, _ in named.values()], result.setup.sampling.years
     rows: list[tuple[str, Format, list[Cell]]] = [
         (f"Average gap in year {years}", percent(1), [_final_error(one.headline) for one in shown]),

@@ -7,7 +7,7 @@ import numpy as np
 
 from pension_core.analyses.papers.tracking import Result
 from pension_core.basis import Basis
-from pension_core.models.tracking.outcome import Outcome
+from pension_core.models.tracking.outcome import Closeness
 from pension_core.reporting.charts import Axis, Chart, Guide, Series, steady_range
 from pension_core.reporting.common import fan_series
 from pension_core.reporting.formats import TIMES, money, number, percent
@@ -100,7 +100,7 @@ def leverage(result: Result) -> Chart:
     )
 
 
-def rivals(result: Result, title: str, named: Mapping[str, tuple[Outcome, Look]]) -> Chart:
+def rivals(result: Result, title: str, named: Mapping[str, tuple[Closeness, Look]]) -> Chart:
     times = result.setup.sampling.times
     return Chart(
         title,

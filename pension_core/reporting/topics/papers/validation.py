@@ -1,7 +1,7 @@
 """The evidence that the models are built rightly. It is the same for every study."""
 
 from pension_core.basis import Basis
-from pension_core.evidence.checks import Check, Group, Kind, Paper, Verdict
+from pension_core.evidence.checks import Check, CheckGroup, Kind, Paper, Verdict
 from pension_core.evidence.papers import counts, main_results, papers, placed, unexplained
 from pension_core.reporting.blocks import Answer, Block, Cell, Column, Detail, Figure, Table, Topic
 from pension_core.reporting.charts import Axis, Chart, Guide, Series
@@ -94,7 +94,7 @@ def lesser_table() -> Table:
     return Table("The other checks, counted apart", [*columns, Column("What they show")], rows)
 
 
-def _expected(group: Group, check: Check) -> str | None:
+def _expected(group: CheckGroup, check: Check) -> str | None:
     if check.expected is None:
         return None
     decimals = group.decimals + (check.expected.within < 10**-group.decimals)
@@ -128,7 +128,7 @@ def unchecked(_: Basis | None = None) -> list[Table]:
     return [Table("What could not be checked", [Column("Model"), Column("Figure"), Column("Why")], rows)]
 
 
-def group_table(paper: Paper, group: Group) -> Table:
+def group_table(paper: Paper, group: CheckGroup) -> Table:
     numbers = [Column(title, number(group.decimals)) for title in ("Theirs", "Ours", "Gap", "Gap allowed")]
     rows: list[list[Cell]] = [
         [check.figure, check.published, check.ours, check.difference, check.tolerance, _VERDICTS[check.verdict]]
