@@ -1,6 +1,6 @@
 """Paths, rules and terms, laid out for the wealth recursion."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,10 +27,8 @@ class PathTable:
 
     @classmethod
     def _laid_out(cls, paths: Paths, kind: type[np.floating]) -> "PathTable":
-        """One basis often serves several uses, and is then copied once."""
-        count, distinct = paths.returns.shape[-1], {id(values): values for values in paths}
-        copies = {key: _laid_out(values, count, kind) for key, values in distinct.items()}
-        return cls(Paths(*(copies[id(values)] for values in paths)), count)
+        count = paths.returns.shape[-1]
+        return cls(_each(paths, lambda values: _laid_out(values, count, kind)), count)
 
     @cached_property
     def single(self) -> "PathTable":
@@ -38,9 +36,16 @@ class PathTable:
         return PathTable(PathTable._laid_out(self.paths, np.float32).paths, self.count)
 
     def among(self, positions: Integers) -> "PathTable":
-        places, distinct = padded(positions), {id(values): values for values in self.paths if values.size}
-        taken = {key: read_only(values.take(places, axis=-1)) for key, values in distinct.items()}
-        return PathTable(Paths(*(taken.get(id(values), values) for values in self.paths)), positions.size)
+        places = padded(positions)
+        taken = _each(self.paths, lambda values: read_only(values.take(places, axis=-1)) if values.size else values)
+        return PathTable(taken, positions.size)
+
+
+def _each(paths: Paths, made: Callable[[Floats], Floats]) -> Paths:
+    """One basis often serves several uses, and is then `made` anew only once."""
+    distinct = {id(values): values for values in paths}
+    new = {key: made(values) for key, values in distinct.items()}
+    return Paths(*(new[id(values)] for values in paths))
 
 
 def _laid_out(values: Floats, count: int, kind: type[np.floating]) -> Floats:

@@ -132,18 +132,17 @@ def _least_risk(setup: SearchSetup, shape: Shape, *starts: Rule) -> Rule:
     terms, found = contest(setup), []
     if setup.as_in_the_paper:  # a target may lie beyond the boldest mix by a tolerance
         terms = replace(terms, thorough=True, required=min(terms.required, terms.score(_reaching(setup)).expected))
-    if shape is DYNAMIC:  # holding the static mix is open to it too
-        found.append(shape.rule(starts[0].rows[[0, 0]]))
+    unchanged = [shape.rule(starts[0].rows[[0, 0]])] if shape is DYNAMIC else []  # it may hold the static mix too
     for start in () if terms.thorough and setup.solver == "programme" else starts:
         with suppress(SolverError):
             rule = search.least_risk(terms, shape, start.rows[[0] * (1 + shape.separate)])
             if shape is STATIC or not terms.thorough or terms.score(rule).cvar < terms.score(starts[0]).cvar - _A_GAIN:
                 return rule
             found.append(rule)
-    if len(found) == shape.separate:  # every search failed
-        reaching = found[0] if found else _reaching(setup)
+    if not found:
+        reaching = unchanged[0] if unchanged else _reaching(setup)
         found.append(fixed(*repeat_programme(problem(setup), reaching.rows[:, :-1])))
-    return terms.best(*found)
+    return terms.best(*unchanged, *found)
 
 
 @memo
