@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from pension_core.fund.paths import SHEER, PathTable, plain_terms, stepped
-from pension_core.kernels.records import LAYERS, Paths, Payments, Records, Steps, Terms, Work
+from pension_core.kernels.records import SCHEDULE, Paths, Payments, Records, Steps, Terms, Work
 from pension_core.support.arrays import LANES, Flags, Floats, aligned, check_finite, padded
 
 _SINGLE_ROUNDING = 1e-6
@@ -221,15 +221,14 @@ _UNPAID = {
 
 
 def _entries(paid: Payments) -> int:
-    return LAYERS + paid.period + paid.smoothing
+    return SCHEDULE + paid.owed.size + paid.smoothing
 
 
 def _check_payments(paths: Paths, paid: Payments, years: int) -> None:
     assert not paid.by_year.size or len(paid.by_year) >= years
     assert paid.calls.size in (0, paths.flows.shape[1])
-    if paid.period:
-        assert paid.grown.size == paid.period and paid.owed.size >= max(years, paid.owed_years)
-        assert len(paid.prices) >= years and paid.prices.shape[1] >= max(paid.period, paid.owed_years)
+    if paid.owed.size:
+        assert paid.grown.size == paid.owed.size == paid.prices.shape[1] and len(paid.prices) >= years
         assert not paid.by_law or paths.minimum.shape[1] >= years
 
 

@@ -1,10 +1,11 @@
 """What the sponsor pays in a year, compiled. strategies/contributions.py states it, and the recursion calls it.
 
-A layer is known by its first instalment. With w(d) the value today of a unit due in d years, and g their growth:
+The layers are kept as one schedule: what they have falling due d years ahead. With w(d) the value today of a unit due
+then, and g the instalments' growth:
 
-    annuity(m) = the sum over d < m of g^d w(d)
-    new base = deficit - the sum over the layers of instalment x annuity(years left)
-    new instalment = new base / annuity(the whole period)
+    new base = deficit - the sum of schedule(d) w(d)
+    new instalment = new base / the sum over the period of g^d w(d)
+    next year's schedule(d - 1) = schedule(d) + new instalment x g^d, while d is within the period
 """
 
 from pension_core.kernels.compiler import inlined
@@ -20,13 +21,14 @@ from pension_core.kernels.records import (
     INSTALMENT,
     INSTALMENTS,
     INTEREST,
-    LAYERS,
     MEMBERS,
     NEW_BASE,
+    NEW_INSTALMENT,
     NORMAL,
     OWING,
     REGULAR,
     REQUIRED,
+    SCHEDULE,
     SEGMENT_ENDS,
     TARGET,
     Floats,
@@ -42,7 +44,7 @@ _LEAST_SMOOTHED, _MOST_SMOOTHED = 0.9, 1.1  # of the market's value, by law
 @inlined
 def _smoothed(paid: Payments, ledger: Floats, year: int, block: int, j: int, earned: Lanes) -> Lanes:
     """What smoothing adds to the assets. It leaves out 1 - k / s of the gain of k years ago, without interest."""
-    ring, gains = paid.smoothing - 1, LAYERS + paid.period
+    ring, gains = paid.smoothing - 1, SCHEDULE + paid.owed.size
     deferred = filled(earned, paid.by_year[year, DEFERRED])
     if ring and year:
         put(ledger, (block, gains + year % ring, j), earned - get(ledger, (block, EXPECTED, j)))
@@ -52,40 +54,48 @@ def _smoothed(paid: Payments, ledger: Floats, year: int, block: int, j: int, ear
 
 
 @inlined
+def _worth(
+    paths: Paths, paid: Payments, ledger: Floats, year: int, at: int, j: int, block: int, zero: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Of the schedule, and of a new layer whose first instalment is one."""
+    older = annuity = zero
+    if not paid.by_law:
+        for ahead in range(paid.owed.size):
+            older += paid.prices[year, ahead] * get(ledger, (block, SCHEDULE + ahead, j))
+            annuity += paid.prices[year, ahead] * paid.grown[ahead]
+        return older, annuity
+    for segment, (first, end) in enumerate(((0, _SECOND), (_SECOND, _THIRD), (_THIRD, paid.owed.size))):
+        if first < paid.owed.size:  # a payment is discounted over its whole term at its segment's rate
+            step, price = get(paths.minimum, (DISCOUNTS + segment, year, at)), zero + 1
+            for _ in range(first):
+                price *= step
+            for ahead in range(first, min(end, paid.owed.size)):
+                older += price * get(ledger, (block, SCHEDULE + ahead, j))
+                annuity += price * paid.grown[ahead]
+                price *= step
+    return older, annuity
+
+
+@inlined
 def _instalments(
     paths: Paths, paid: Payments, ledger: Floats, year: int, at: int, j: int, block: int, deficit: Lanes, kept: Lanes
 ) -> Lanes:
     """This year's, with the new layer's. Where `kept` is zero the older layers are wiped."""
-    period, owing = paid.period, get(ledger, (block, OWING, j)) * kept
-    annuity = older = step = price = filled(deficit, 0)
-    due = owing * paid.owed[year]
-    for ahead in range(max(period, paid.owed_years - year)):
-        if not paid.by_law:
-            price = filled(deficit, paid.prices[year, ahead])
-        elif ahead in (0, _SECOND, _THIRD):  # a payment is discounted over its whole term at its segment's rate
-            step = get(paths.minimum, (DISCOUNTS + (ahead >= _SECOND) + (ahead >= _THIRD), year, at))
-            price = filled(deficit, 1)
-            for _ in range(ahead):
-                price *= step
-        else:
-            price *= step
-        if year + ahead < paid.owed_years:
-            older += owing * paid.owed[year + ahead] * price
-        if ahead < period:
-            annuity += paid.grown[ahead] * price
-        age = period - 1 - ahead  # of the layer whose last instalment is then
-        if paid.closed and 0 < age <= year:
-            row = LAYERS + (year - age) % period
-            first = get(ledger, (block, row, j)) * kept
-            put(ledger, (block, row, j), first)
-            due += paid.grown[age] * first
-            older += paid.grown[age] * first * annuity
-    new = (deficit - older) / annuity
-    put(ledger, (block, OWING, j), owing)
-    put(ledger, (block, LAYERS + year % period, j), new)
-    put(ledger, (block, NEW_BASE, j), deficit - older)
-    put(ledger, (block, INSTALMENTS, j), due + new)
-    return due + new
+    if not year:
+        for ahead in range(paid.owed.size):
+            put(ledger, (block, SCHEDULE + ahead, j), paid.owed[ahead])
+    older, annuity = _worth(paths, paid, ledger, year, at, j, block, filled(deficit, 0))
+    base = deficit - older * kept
+    new = base / annuity
+    due, lasting = get(ledger, (block, SCHEDULE, j)) * kept + new, new * int(paid.closed)
+    for ahead in range(1, paid.owed.size):
+        later = get(ledger, (block, SCHEDULE + ahead, j)) * kept + lasting * paid.grown[ahead]
+        put(ledger, (block, SCHEDULE + ahead - 1, j), later)
+    put(ledger, (block, SCHEDULE + paid.owed.size - 1, j), 0)
+    put(ledger, (block, NEW_BASE, j), base)
+    put(ledger, (block, NEW_INSTALMENT, j), new)
+    put(ledger, (block, INSTALMENTS, j), due)
+    return due
 
 
 @inlined
@@ -118,14 +128,12 @@ def pay(
 ) -> tuple[Lanes, Lanes]:
     """Beyond the regular contributions: at the start of the year, and with its flows. The `top` is a buy-out."""
     table, owed = paid.by_year, get(paths.owed, (year, at))
-    if not year:
-        put(ledger, (block, OWING, j), 1)
     due = filled(assets, table[year, BASE] + table[year, INSTALMENT])
     if paid.until_funded:
-        owing = where(assets < owed - _TINY, get(ledger, (block, OWING, j)), 0)
+        owing = where(assets < owed - _TINY, get(ledger, (block, OWING, j)) if year else filled(assets, 1), 0)
         put(ledger, (block, OWING, j), owing)
         due = table[year, BASE] + owing * table[year, INSTALMENT]
-    elif paid.period:
+    elif paid.owed.size:
         topped_up = debt * table[max(year - 1, 0), INTEREST + 1]  # paying for an empty fund is no gain
         smoothed = assets + _smoothed(paid, ledger, year, block, j, assets - topped_up)
         if paid.by_law:

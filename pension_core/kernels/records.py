@@ -17,9 +17,9 @@ LEAST_AVERAGE, AVERAGED_YEARS = 0.05, 25
 TARGET, NORMAL, DISCOUNTS = range(3)
 # A funding policy's table. INTEREST is one plus the assumed rate, and the next column what a year's flows grow by.
 BASE, REGULAR, MEMBERS, CAP, INSTALMENT, CALL, DEFERRED, INTEREST = range(8)
-# A block's ledger. OWING is 1 until the instalments stop, or the layers of today are wiped. EXPECTED is what smoothing
-# expects of next year's assets, less debts. From LAYERS on come the first instalments, and then the gains, in rings.
-OWING, EXPECTED, DEFICIT, NEW_BASE, INSTALMENTS, REQUIRED, LAYERS = range(7)
+# A block's ledger. OWING is 1 until the instalments stop. EXPECTED is what smoothing expects of next year's assets,
+# less debts. From SCHEDULE on come the instalments by years ahead, and then a ring of the latest gains.
+OWING, EXPECTED, DEFICIT, NEW_BASE, NEW_INSTALMENT, INSTALMENTS, REQUIRED, SCHEDULE = range(8)
 
 
 class Paths(NamedTuple):
@@ -73,21 +73,19 @@ class Steps(NamedTuple):
 class Payments(NamedTuple):
     """A funding policy's table `by_year`, without which nothing is paid. Any `calls` are by path, for one year.
 
-    With a `period` a deficit is paid off in layers, whose instalments have `grown` by their age. `prices` is (years,
-    years ahead), unless they are set `by_law`. Today's layers are `owed`, by year, for the `owed_years`.
+    To pay a deficit off in layers, three arrays run over the same years ahead: what today's layers have `owed`, a new
+    layer's instalments `grown` from one, and each year's `prices`, unless they are set `by_law`.
     """
 
     by_year: Floats = np.zeros((0, 0))
     calls: Floats = np.zeros(0)
     holiday_above: float = np.inf
     until_funded: bool = False
-    period: int = 0
     closed: bool = True
     smoothing: int = 1
     grown: Floats = np.zeros(0)
     prices: Floats = np.zeros((0, 0))
     owed: Floats = np.zeros(0)
-    owed_years: int = 0
     by_law: bool = False
     expenses: float = 0.0
     carry: float = 1.0

@@ -65,13 +65,11 @@ class Amortisation(Keyed):
             table[:, DEFERRED] = self.deferred * np.maximum(1 - years / (self.smoothing_years - 1), 0)
         return Payments(
             by_year=table,
-            period=self.years,
             closed=self.closed,
             smoothing=self.smoothing_years,
-            grown=(1 + self.growth) ** np.arange(float(self.years)),
+            grown=np.where(ahead < self.years, (1.0 + self.growth) ** ahead, 0),
             prices=interest**self.lead / np.cumprod(interest, axis=1),
-            owed=np.append(self.owed, np.zeros(years.size)),
-            owed_years=self.owed.size,
+            owed=np.append(self.owed, np.zeros(ahead.size - self.owed.size)),
             by_law=self.law is not None,
             expenses=self.law.expenses if self.law else 0.0,
             carry=self.law.carry if self.law else 1.0,

@@ -5,7 +5,7 @@ from typing import get_args
 
 from pension_core.basis import Basis
 from pension_core.fund.accumulation import todays_payments
-from pension_core.kernels.records import DEFICIT, INSTALMENTS, LAYERS, NEW_BASE, NORMAL, REQUIRED, TARGET
+from pension_core.kernels.records import DEFICIT, INSTALMENTS, NEW_BASE, NEW_INSTALMENT, NORMAL, REQUIRED, TARGET
 from pension_core.study.sections.fund import MoneyUnit
 from pension_core.study.sections.funding import LEGAL_YEARS
 
@@ -48,8 +48,8 @@ def minimum(basis: Basis) -> Minimum | None:
         assets=float(target - ledger[DEFICIT]),
         shortfall=max(float(ledger[DEFICIT]), 0.0),
         new_base=float(ledger[NEW_BASE]) + 0.0,
-        new_instalment=float(ledger[LAYERS]) + 0.0,
-        older_instalments=float(ledger[INSTALMENTS] - ledger[LAYERS]),
+        new_instalment=float(ledger[NEW_INSTALMENT]) + 0.0,
+        older_instalments=float(ledger[INSTALMENTS] - ledger[NEW_INSTALMENT]),
         service_cost=float(normal - size * policy.members[0]),
         expenses=basis.study.funding.expenses,
         required=float(ledger[REQUIRED]),
