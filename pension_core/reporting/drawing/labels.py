@@ -72,11 +72,12 @@ def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
         height,
         size,
     )
-    taken = []
+    taken, others = [], list(map(_traced, courses))
     for guide in chart.guides:
         at = float(_fractions(guide.value, chart.x if guide.axis == "x" else chart.y))
         ends = [(at, 0), (at, 1)] if guide.axis == "x" else [(0, at), (1, at)]
-        taken += _covered(np.array(ends) * [width, height])
+        others.append(_traced(np.array(ends) * [width, height]))
+        taken += _covered(others[-1])
     for series, course in zip(chart.series, courses, strict=True):
         if series.kind == "points":
             taken += [(x - _MARKER, y - _MARKER, x + _MARKER, y + _MARKER) for x, y in course.tolist()]
@@ -87,10 +88,11 @@ def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
             taken += [(min(x, x + reach), y, max(x, x + reach), y + _LINE * size + _GAP)] * bool(tag) * 3
     for number, series in sorted(enumerate(chart.series), key=lambda one: (one[1].kind != "points", one[1].muted)):
         if series.in_legend and number not in beside and courses[number].size:
-            x, y = _most_apart(courses[number], courses[:number] + courses[number + 1 :], height)
+            x, y = _most_apart(courses[number], others[:number] + others[number + 1 :], height)
             label, boxes = _clear_of(taken, Label(series, [series.name], "plot", x, y), width, height, size)
             placed.append(label)
             taken += boxes
+            others.append(np.array([[x, y]]))
     return placed
 
 
@@ -122,10 +124,13 @@ def _beside(chart: Chart, courses: list[Floats]) -> list[int]:
 
 
 def _most_apart(course: Floats, others: list[Floats], height: float) -> tuple[float, float]:
-    """Its point that is furthest from every other series, and not hard against the plot's top or bottom."""
+    """Its point that is furthest from the `others`, and not hard against the plot's top or bottom.
+
+    One that runs along it all the way is no guide.
+    """
     points = course[:: max(len(course) // 60, 1)]
-    rivals = np.concatenate([np.array([[1e6, 1e6]]), *map(_traced, others)])
-    room = np.sqrt(((points[:, :1] - rivals[:, 0]) ** 2 + (points[:, 1:] - rivals[:, 1]) ** 2).min(axis=1))
+    gaps = [np.hypot(points[:, :1] - one[:, 0], points[:, 1:] - one[:, 1]).min(axis=1, initial=1e6) for one in others]
+    room = np.min([np.full(len(points), 1e6), *(gap for gap in gaps if gap.max() > _MARKER)], axis=0)
     x, y = points[np.argmax(np.minimum(room, np.minimum(points[:, 1], height - points[:, 1])))].tolist()
     return x, y
 
