@@ -52,26 +52,33 @@ class OwnMarket:
         return self.world.paths
 
     def project(self, fund: OutlookFund) -> tuple[Balance, Balance]:
+        """With steering, the `fund` must be the one that steers."""
         held = hold(self)
-        return balances(fund, held.returns, held.owed, held.kept)
+        return balances(fund, held.returns, held.owed, held.kept, held.net_assets)
 
 
 @dataclass(frozen=True)
 class Held:
-    """All that decades of futures mean to one mix, in a third of their memory. `kept` is what trading leaves."""
+    """All that decades of futures mean to one mix, in a third of their memory. `kept` is what trading leaves.
+
+    A rule that steers has to follow the fund to know its returns, and so has the `net_assets` too.
+    """
 
     returns: Floats
     kept: Floats | None
     owed: LiabilityPaths
+    net_assets: Floats | None = None
 
 
 @memo
 def hold(source: OwnMarket) -> Held:
     drawn, steering = build_futures(source.world, True, source.years), source.steering
-    if steering is None and not source.costs.any():
+    if steering:
+        run = by_year(drawn, steering.opening, steering.rule, steering.funding, "returns", "kept", "net_assets")
+        return Held(run.returns, run.kept, drawn.liabilities, run.net_assets)
+    if not source.costs.any():
         return Held(np.einsum("a,yap->yp", source.mix, drawn.returns), None, drawn.liabilities)
-    steering = steering or Steering(fixed(source.mix), Opening(1.0, source.today, source.costs), None)
-    run = by_year(drawn, steering.opening, steering.rule, steering.funding, "returns", "kept")
+    run = by_year(drawn, Opening(1.0, source.today, source.costs), fixed(source.mix), None, "returns", "kept")
     return Held(run.returns, run.kept, drawn.liabilities)
 
 
@@ -105,5 +112,5 @@ def own_band(source: OwnMarket, fund: OutlookFund, standard_error: float) -> dou
 def without_flows(world: World) -> World:
     """As in the paper: the liabilities earn their drawn return, and nothing is paid in or out."""
     plan, none = world.pricing.plan, Forecast(np.ones(1), np.zeros(1), np.zeros(1))
-    plan = replace(plan.bare(), status="open", ageless=True, forecast=none, indexed=0 * plan.indexed, fixed_rate=None)
+    plan = replace(plan.bare, status="open", ageless=True, forecast=none, indexed=0 * plan.indexed, fixed_rate=None)
     return replace(world, pricing=replace(world.pricing, plan=plan, paper=True))

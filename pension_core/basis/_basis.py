@@ -312,7 +312,7 @@ class Basis(Keyed):
     @property
     def liability_mean(self) -> float:
         """The first year's expected return on their market value, without any view of this year or of rates."""
-        return first_year(self.promises.bare(), self.economy).mean if self.on_market else round(self.pricing.mean, 12)
+        return first_year(self.promises.bare, self.economy).mean if self.on_market else round(self.pricing.mean, 12)
 
     @property
     def liability_spread(self) -> float:
@@ -338,7 +338,7 @@ class Basis(Keyed):
     def economy(self) -> Economy:
         volatility = liability_view(self.study, self.books.at_market)[1]
         return describe_economy(
-            self.study, self.books.curve, self.promises.bare(), volatility, self.listed_market.rate_shape
+            self.study, self.books.curve, self.promises.bare, volatility, self.listed_market.rate_shape
         )
 
     @cached_property
@@ -373,7 +373,7 @@ class Basis(Keyed):
         """The liabilities' expected values, durations and flows, as shares of today's liabilities."""
         drawn = self.listed_market.by_year(years).mean[:, :1]
         shocks = replace(self.pricing.shocks(drawn), prices=self.plan.increases.neutral_surprises(years))
-        return expected_course(self.plan.bare(), self.economy, shocks, drawn).paid_for_by(self.plan)
+        return expected_course(self.plan.bare, self.economy, shocks, drawn).paid_for_by(self.plan)
 
     def yearly_moments(self, years: int, regime: int | None = None) -> Moments:
         """`market.by_year`, or one regime's moments, with the liabilities growing shorter as the plan runs off."""
@@ -383,7 +383,7 @@ class Basis(Keyed):
             moments = replace(moments, mean=(1 + moments.mean) * self._under_the_view(years) - 1)
         if self.plan.fixed_rate is not None:
             return moments
-        liabilities, follows = first_year(self.promises.bare(), self.economy), np.append(True, self.matching)
+        liabilities, follows = first_year(self.promises.bare, self.economy), np.append(True, self.matching)
         convexity = liabilities.mean - liabilities.calm if self.on_market else 0.0
         return aged(moments, overall.mean[:, 0], self.course(years), follows, convexity)
 

@@ -24,7 +24,7 @@ def first_year_market(drawn: RegimeMarket, pricing: Pricing, followers: tuple[Ma
 
     Each is written as a row of loadings: on the drawn series' surprises, and then on the streams of noise.
     """
-    plan, economy, count = pricing.plan.bare(), pricing.economy, drawn.means.shape[1]
+    plan, economy, count = pricing.plan.bare, pricing.economy, drawn.means.shape[1]
     if pricing.paper and plan.fixed_rate is None:
         return reduce(lambda market, one: with_follower(market, 0, one.spread, one.basis_risk), followers, drawn)
     long_run = drawn.long_run @ drawn.means

@@ -63,7 +63,7 @@ def describe_policy(settings: section.Funding, plan: Plan, books: Books, years: 
 
 
 def _amortisation(settings: section.Funding, plan: Plan, books: Books) -> Amortisation:
-    rates, law = _steady_returns(plan.bare(), books.valuation.rate)[:, 0], None
+    rates, law = _steady_returns(plan.bare, books.valuation.rate)[:, 0], None
     growth, closed = settings.payment_growth, settings.layers == "closed"
     if plan.segments:  # a bill carries interest at the one rate that gives the funding target
         effective = single_rate(

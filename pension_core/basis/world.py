@@ -62,7 +62,7 @@ class World(Keyed):
     @cached_property
     def unfunded(self) -> "World":
         """Without contributions, which move nothing else in the futures."""
-        return replace(self, pricing=replace(self.pricing, plan=self.pricing.plan.unfunded()))
+        return replace(self, pricing=replace(self.pricing, plan=self.pricing.plan.unfunded))
 
 
 def describe_world(study: Study, fund: Books, pricing: Pricing, market: ViewedMarket) -> World:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pension_core.fund.economy import SHORT_TERM, Economy
 from pension_core.kernels.records import Sensitivities, States
-from pension_core.support.arrays import Floats, check_finite, in_lanes, padded
+from pension_core.support.arrays import Floats, in_lanes, padded
 
 
 def exposures(economy: Economy, duration: float) -> Floats:
@@ -63,7 +63,6 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats) -> Floats:
     paths, by_asset = returns.shape[2], returns.swapaxes(0, 1)
     assert len(states.surprises) == len(returns) and states.paths in (1, paths) and len(by_asset) == assets.bonds.size
     earned, laid_out = np.ascontiguousarray(padded(by_asset), float), States._make(map(in_lanes, states))
-    check_finite("returns", earned)
     carry = np.empty(earned.shape[1:])
     revaluing.add_rates(assets, laid_out, earned, carry)
     if not np.may_share_memory(earned, returns):

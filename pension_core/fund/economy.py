@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from pension_core.fund.curve import Curve
 from pension_core.kernels.records import Blend, States
 from pension_core.support.arrays import Floats, check_finite, in_lanes, whole_lanes
+from pension_core.support.memo import Keyed
 
 SHORT_TERM, LONG_TERM, BREAKEVEN_TERM = 1.0, 10.0, 15.0
 FURTHEST = 0.25  # from today, for any factor: beyond it, long payments would be worth absurd amounts
@@ -60,7 +61,7 @@ class Shocks:
 
 
 @dataclass(frozen=True)
-class Economy:
+class Economy(Keyed):
     """The market's curve today, and how it moves. Zero rates stop at the `floor`, or at today's if that is lower.
 
     The committee's view adds `long_run_shift` to every continuous rate, in even steps over `long_run_years`.

@@ -66,7 +66,7 @@ def _returns(plan: Plan, economy: Economy, level: Floats, slope: Floats, breakev
     shocks = Shocks(
         level[None], slope[None], breakeven=breakeven[None], prices=prices + plan.increases.neutral_surprises(1)
     )
-    closed = replace(plan.bare(), status="closed", ageless=False, forecast=None)
+    closed = replace(plan.bare, status="closed", ageless=False, forecast=None)
     return np.asarray(project_liabilities(closed, free, free.states(shocks)).returns[0])
 
 

@@ -1,6 +1,7 @@
 """How a plan's promises develop: who still earns benefits, which of them follow prices, and how they are valued."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -84,10 +85,12 @@ class Plan(Keyed):
             return self.service_cost * self._activity(years)
         return _continued(self.forecast.service_costs, self._activity(years))
 
+    @cached_property
     def unfunded(self) -> "Plan":
         """For a cache's key, where contributions play no part."""
         return replace(self, contributions=np.zeros(1))
 
+    @cached_property
     def bare(self) -> "Plan":
         """Nor do the further bases."""
         return replace(self, contributions=np.zeros(1), bases=(), ceiling_basis=MARKET, segments=None)

@@ -22,7 +22,7 @@ LARGEST_YEARLY_MOVE = 0.05
 
 def project_liabilities(plan: Plan, economy: Economy, states: States, drawn: Floats | None = None) -> LiabilityPaths:
     """An ageless plan earns the `drawn` returns. Any other is valued again each year, in that year's state."""
-    bare = plan.bare()
+    bare = plan.bare
     if plan.ageless:
         assert drawn is not None
         found = _ageless(bare, states, drawn)
@@ -43,14 +43,14 @@ def _minimum(plan: Plan, economy: Economy, states: States, values: Floats) -> Fl
 
     assert plan.segments
     years, count = len(values) - 1, values.shape[1]
-    worth, expected = _legal_worth(plan.bare(), plan.segments, years)
+    worth, expected = _legal_worth(plan.bare, plan.segments, years)
     if plan.ageless:
         states, values = states._replace(lives=np.ones((years + 1, 1))), expected[:, None]
     table, carried = (
         np.empty((DISCOUNTS + len(TERMS), years, whole_lanes(count))),
         np.ones((CARRIED, whole_lanes(count))),
     )
-    given = plan.segments.averaged(economy, years), worth, _promised(plan.bare(), years)
+    given = plan.segments.averaged(economy, years), worth, _promised(plan.bare, years)
     laid_out, owed = States._make(map(in_lanes, states)), in_lanes(values)
     fill_table(*given, laid_out, owed, table, carried)
     return table[..., :count]
@@ -68,7 +68,7 @@ def _legal_worth(plan: Plan, segments: Segments, years: int) -> tuple[Floats, Fl
 
 def _as_assumed(plan: Plan, years: int) -> Floats:
     """Each year's fixed and indexed payments. The second have the increases to come as they are assumed today."""
-    owed, increases = schedule(plan.bare(), years), plan.increases
+    owed, increases = schedule(plan.bare, years), plan.increases
     payments, size = owed.owed.copy(), owed.terms.size
     growth = sliding_window_view(increases.expected(np.arange(1.0, years + size + 1) - plan.lead), size)
     payments[:, 1] *= growth / increases.expected(np.arange(years + 1.0))[:, None]

@@ -76,7 +76,7 @@ class Rolled:
 
 def roll(plan: Plan, period: Period) -> Rolled:
     whole, part = int(period.years), period.years % 1
-    owed = schedule(plan.bare(), whole + 1)
+    owed = schedule(plan.bare, whole + 1)
     terms, by_year = owed.terms, owed.owed[: whole + 1].copy()
     by_year[:, 1] *= plan.increases.expected(terms + np.arange(whole + 1)[:, None])
     earning = owed.bought[whole + 1] * np.array([1 - plan.indexed, plan.indexed])

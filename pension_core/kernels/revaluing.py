@@ -138,7 +138,10 @@ def _fall(falls: Floats, row: int, when: int, state: tuple[Lanes, Lanes, Lanes])
 
 @compiled
 def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Floats) -> None:
-    """`returns` is (assets, years, paths). `carry` gets the growth of the one-year rate since today."""
+    """`returns` is (assets, years, paths). `carry` gets the growth of the one-year rate since today.
+
+    A NaN among the returns stays one, for the recursion's check to find.
+    """
     holdings, years, paths = returns.shape
     for start in range(0, paths, PATHS_AT_ONCE):
         for year in range(years):
@@ -157,6 +160,6 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Flo
                             gain += assets.on_breakeven[row, 0] * get_or_fill(states.breakeven, year, at, like)
                             gain += assets.on_breakeven[row, 1] * get_or_fill(states.breakeven, year + 1, at, like)
                             own *= get_or_fill(states.surprises, year, at, like)
-                        put(returns, (row, year, at), larger(own * exp(gain) - 1, assets.worst))
+                        put(returns, (row, year, at), larger(assets.worst, own * exp(gain) - 1))
                     else:
                         put(returns, (row, year, at), own * usual - 1)

@@ -41,14 +41,18 @@ class Balance:
 
 
 def balances(
-    fund: OutlookFund, returns: Floats, owed: LiabilityPaths, kept: Floats | None = None
+    fund: OutlookFund, returns: Floats, owed: LiabilityPaths, kept: Floats | None = None, known: Floats | None = None
 ) -> tuple[Balance, Balance]:
-    """In money, and in purchasing power. No buy-out would cover pensions raised at discretion, so that has none."""
-    nominal, real = (
-        Balance(run_fund(terms, returns, paths, kept, ("net_assets",)).net_assets, paths.values)
-        for terms, paths in ((fund, owed), (replace(fund, ceiling=None), owed.in_real_terms()))
-    )
-    return nominal, real
+    """In money, unless those assets are `known`, and in purchasing power.
+
+    No buy-out would cover pensions raised at discretion, so the second has none.
+    """
+
+    def assets(terms: OutlookFund, paths: LiabilityPaths) -> Floats:
+        return run_fund(terms, returns, paths, kept, ("net_assets",)).net_assets
+
+    nominal, real = assets(fund, owed) if known is None else known, owed.in_real_terms()
+    return Balance(nominal, owed.values), Balance(assets(replace(fund, ceiling=None), real), real.values)
 
 
 def run_fund(

@@ -89,11 +89,12 @@ class Nearest:
         systems[:, size:, size:] = (sets < 0)[:, None] * np.eye(size)
         targets = np.zeros((len(sets), 2 * size, count + 1))
         targets[:, :size, :-1], targets[:, size:, -1] = risk @ gains, self._most[sets]
-        weights, prices = np.split(np.linalg.solve(systems, targets), 2, axis=1)
+        solved = np.linalg.solve(systems, targets)
+        weights, prices = solved[:, :size], solved[:, size:]
         conditions = -self._sums @ weights
         conditions[..., -1] += self._most
         conditions[np.arange(len(sets))[:, None], sets] = prices
-        laid_out = (np.array(one, float, order="C") for one in (conditions[:, :-1], weights, padded(factors)))
+        laid_out = (np.ascontiguousarray(one, float) for one in (conditions[:, :-1], weights, padded(factors)))
         conditions, weights, columns = laid_out
         found = np.empty((size + 3, columns.shape[1]))
         choose(conditions, weights, columns, -_TOLERANCE, found)
