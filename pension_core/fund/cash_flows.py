@@ -53,7 +53,6 @@ def shaped_cash_flows(
     The tail is the last known payment times (1 + s / 10)^a e^(-b s), s years later.
     """
     from scipy.optimize import brentq
-    from scipy.special import logsumexp
 
     head, later = np.array(known[:-1]), np.arange(float(_SHAPED_YEARS - len(known) + 1))
     times = np.arange(1.0, _SHAPED_YEARS + 1) - lead
@@ -62,7 +61,7 @@ def shaped_cash_flows(
     def flows(rise: float) -> Floats:
         shape = rise * np.log1p(later / 10)
         prices = np.log(known[-1] / left * factors[head.size :]) + shape
-        fall = brentq(lambda fall: logsumexp(prices - fall * later), -20, 40)
+        fall = brentq(lambda fall: np.logaddexp.reduce(prices - fall * later), -20, 40)
         return np.append(head, known[-1] * np.exp(shape - fall * later))
 
     try:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -80,6 +81,7 @@ def mixture_shape(chances: Floats, means: Floats, volatilities: Floats) -> Shape
     return np.round(values / (math.sqrt(weights @ values**2) or 1), 10), np.round(weights, 12)
 
 
+@cache
 def _normal_nodes(count: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     return nodes, weights / weights.sum()

@@ -1,10 +1,12 @@
 """A market that moves between regimes once a year, with normal simple returns within each."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from pension_core.support.arrays import Flags, Floats
+from pension_core.support.arrays import Flags, Floats, read_only
+from pension_core.support.memo import Keyed
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Moments:
 
 
 @dataclass(frozen=True)
-class RegimeMarket:
+class RegimeMarket(Keyed):
     """Regimes run along the first axis, the good one first, and series along the others."""
 
     means: Floats
@@ -42,9 +44,9 @@ class RegimeMarket:
         """Within each regime."""
         return self.correlations * self.volatilities[:, :, None] * self.volatilities[:, None, :]
 
-    @property
+    @cached_property
     def long_run(self) -> Floats:
-        return long_run_probabilities(self.transition)
+        return read_only(long_run_probabilities(self.transition))
 
     def probabilities(self, first_year: Floats, years: int) -> Floats:
         """The chance of each regime in each year, as (years, regimes)."""

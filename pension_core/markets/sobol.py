@@ -4,6 +4,7 @@ Point n is a random shift, XOR the direction numbers of the bits set in n's Gray
 numbers are first mixed by a random lower triangular matrix of bits (Matousek's scramble).
 """
 
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,7 @@ def sobol_points(dimensions: int, count: int, random: np.random.Generator) -> Fl
     return np.multiply(words, 2.0**-_BITS, dtype=np.float64)
 
 
+@lru_cache(16)
 def _directions(dimensions: int) -> _Words:
     """As (dimensions, bits). Past the tabled ones, each follows by the recurrence of its coordinate's polynomial."""
     with np.load(_TABLE) as table:
