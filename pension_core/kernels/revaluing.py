@@ -83,45 +83,44 @@ def _matching_return(opening: Lanes, paid: Lanes, closing: Lanes, lead: float) -
 def value_streams(promised: Promised, worth: Worth, states: States, into: Revalued, carried: Floats) -> None:
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
     paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]
-    for start in range(0, paths, PATHS_AT_ONCE):
-        for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
-            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                opening = get_doubles(carried, (_OPENING, at))
-                zero = fixed = indexed = held = held_indexed = filled(opening, 0)
-                for stream in range(streams):
-                    fixed, indexed = _look_up(worth, states, year, stream, at, zero)
-                    if not stream:
-                        held, held_indexed = fixed, indexed
-                if not year:
-                    put(carried, (_OPENING, at), fixed + indexed)
-                    continue
-                pensions, prices, past = (
-                    get_doubles(carried, (_PENSIONS, at)),
-                    get_doubles(carried, (_PRICES, at)),
-                    year - 1,
-                )
-                inflation = promised.inflation * get_or_fill(states.surprises, past, at, zero)
-                granted = smaller(larger(inflation, promised.least), promised.most)
-                pensions_then, prices_then = _when_paid(pensions, granted, lead), _when_paid(prices, inflation, lead)
-                pensions, prices, lives = (
-                    pensions * granted,
-                    prices * inflation,
-                    get_or_fill(states.lives, past, at, zero),
-                )
-                paid = promised.due[past, 0] + promised.due[past, 1] * pensions_then
-                real = promised.due[past, 0] * prices_then + promised.due[past, 1] * larger(pensions_then, prices_then)
-                put(into.benefits, (past, at), paid * lives)
-                put(into.real_benefits, (past, at), real * lives)
-                put(into.returns, (past, at), _matching_return(opening, paid, held + held_indexed * pensions, lead))
-                opening, lives = fixed + indexed * pensions, get_or_fill(states.lives, year, at, zero)
-                put(into.market_values, (year, at), opening * lives)
-                if promised.assumed.size:
-                    fixed, indexed = zero + promised.assumed[year, 0], zero + promised.assumed[year, 1]
-                    put(into.values, (year, at), (fixed + indexed * pensions) * lives)
-                put(into.real_values, (year, at), (fixed * prices + indexed * larger(pensions, prices)) * lives)
-                put(carried, (_PENSIONS, at), pensions)
-                put(carried, (_PRICES, at), prices)
-                put(carried, (_OPENING, at), opening)
+    for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
+        for at in range(0, paths, DOUBLES):  # all the paths, while the year's tables are in the cache
+            opening = get_doubles(carried, (_OPENING, at))
+            zero = fixed = indexed = held = held_indexed = filled(opening, 0)
+            for stream in range(streams):
+                fixed, indexed = _look_up(worth, states, year, stream, at, zero)
+                if not stream:
+                    held, held_indexed = fixed, indexed
+            if not year:
+                put(carried, (_OPENING, at), fixed + indexed)
+                continue
+            pensions, prices, past = (
+                get_doubles(carried, (_PENSIONS, at)),
+                get_doubles(carried, (_PRICES, at)),
+                year - 1,
+            )
+            inflation = promised.inflation * get_or_fill(states.surprises, past, at, zero)
+            granted = smaller(larger(inflation, promised.least), promised.most)
+            pensions_then, prices_then = _when_paid(pensions, granted, lead), _when_paid(prices, inflation, lead)
+            pensions, prices, lives = (
+                pensions * granted,
+                prices * inflation,
+                get_or_fill(states.lives, past, at, zero),
+            )
+            paid = promised.due[past, 0] + promised.due[past, 1] * pensions_then
+            real = promised.due[past, 0] * prices_then + promised.due[past, 1] * larger(pensions_then, prices_then)
+            put(into.benefits, (past, at), paid * lives)
+            put(into.real_benefits, (past, at), real * lives)
+            put(into.returns, (past, at), _matching_return(opening, paid, held + held_indexed * pensions, lead))
+            opening, lives = fixed + indexed * pensions, get_or_fill(states.lives, year, at, zero)
+            put(into.market_values, (year, at), opening * lives)
+            if promised.assumed.size:
+                fixed, indexed = zero + promised.assumed[year, 0], zero + promised.assumed[year, 1]
+                put(into.values, (year, at), (fixed + indexed * pensions) * lives)
+            put(into.real_values, (year, at), (fixed * prices + indexed * larger(pensions, prices)) * lives)
+            put(carried, (_PENSIONS, at), pensions)
+            put(carried, (_PRICES, at), prices)
+            put(carried, (_OPENING, at), opening)
 
 
 @inlined
