@@ -19,7 +19,6 @@ _TOLD: str | None = cast(Any, config).CPU_FEATURES  # if it is to compile for an
 _FEATURES = cast(Any, codegen).get_host_cpu_features() if _TOLD is None else _TOLD
 BYTES = 128 if "+avx512f" in _FEATURES else 64  # of what `get` reads: two registers, since the recursion holds many
 DOUBLES = 16  # that `get_doubles` reads. The futures are built by long chains of few values, which gain from more
-PATHS_AT_ONCE = 2048  # while futures are built: so many stay in the cache from one year to the next
 Lanes = Any
 _intrinsic: Any = intrinsic
 

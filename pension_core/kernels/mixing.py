@@ -1,7 +1,7 @@
 """From independent normals to each path's regimes and returns, compiled."""
 
 from pension_core.kernels.compiler import compiled
-from pension_core.kernels.lanes import DOUBLES, PATHS_AT_ONCE, filled, get_doubles, larger, put, where
+from pension_core.kernels.lanes import DOUBLES, filled, get_doubles, larger, put, where
 from pension_core.kernels.records import Floats
 
 
@@ -24,23 +24,22 @@ def mix(
     triangular. `near` is room for a few paths' normals, whose own rows compete for the same lines of the cache.
     """
     (series, years, paths), kinds = returns.shape, len(means)
-    for start in range(0, paths, PATHS_AT_ONCE):
-        for year in range(first, min(years, first + len(uniforms))):
-            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                chance = get_doubles(uniforms, (year - first, at))
-                regime = filled(chance, 0)
-                for kind in range(kinds - 1):
-                    bound = filled(chance, bounds[kinds, kind])
-                    for before in range(kinds if year else 0):
-                        bound = where(get_doubles(regimes, (year - 1, at)) >= before, bounds[before, kind], bound)
-                    regime = where(chance >= bound, regime + 1, regime)
-                put(regimes, (year, at), regime)
-                for row in range(series):
-                    put(near, (row, 0), get_doubles(normals, (year - first, row, at)))
-                    chosen = regime
-                    for kind in range(kinds):
-                        drawn = filled(regime, means[kind, row])
-                        for column in range(row + 1):
-                            drawn += factors[kind, row, column] * get_doubles(near, (column, 0))
-                        chosen = where(regime >= kind, drawn, chosen)
-                    put(returns, (row, year, at), larger(worst, chosen))
+    for year in range(first, min(years, first + len(uniforms))):
+        for at in range(0, paths, DOUBLES):
+            chance = get_doubles(uniforms, (year - first, at))
+            regime = filled(chance, 0)
+            for kind in range(kinds - 1):
+                bound = filled(chance, bounds[kinds, kind])
+                for before in range(kinds if year else 0):
+                    bound = where(get_doubles(regimes, (year - 1, at)) >= before, bounds[before, kind], bound)
+                regime = where(chance >= bound, regime + 1, regime)
+            put(regimes, (year, at), regime)
+            for row in range(series):
+                put(near, (row, 0), get_doubles(normals, (year - first, row, at)))
+                chosen = regime
+                for kind in range(kinds):
+                    drawn = filled(regime, means[kind, row])
+                    for column in range(row + 1):
+                        drawn += factors[kind, row, column] * get_doubles(near, (column, 0))
+                    chosen = where(regime >= kind, drawn, chosen)
+                put(returns, (row, year, at), larger(worst, chosen))

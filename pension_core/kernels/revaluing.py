@@ -5,7 +5,6 @@ what is worked out, and are the ways in. `at` is a place among the paths, and ev
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_AT_ONCE,
     Lanes,
     exp,
     filled,
@@ -84,7 +83,7 @@ def value_streams(promised: Promised, worth: Worth, states: States, into: Revalu
     """The paths' values are filled in from year 1. What has not followed prices is raised to them for the real ones."""
     paths, lead, streams = into.benefits.shape[1], promised.lead, worth.starts.shape[1]
     for year in range(max(worth.first, 0 if promised.forecast else 1), worth.end):
-        for at in range(0, paths, DOUBLES):  # all the paths, while the year's tables are in the cache
+        for at in range(0, paths, DOUBLES):
             opening = get_doubles(carried, (_OPENING, at))
             zero = fixed = indexed = held = held_indexed = filled(opening, 0)
             for stream in range(streams):
@@ -142,23 +141,22 @@ def add_rates(assets: Sensitivities, states: States, returns: Floats, carry: Flo
     A NaN among the returns stays one, for the recursion's check to find.
     """
     holdings, years, paths = returns.shape
-    for start in range(0, paths, PATHS_AT_ONCE):
-        for year in range(years):
-            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                like = get_doubles(returns, (0, year, at))
-                before, after = _state(states, year, at, like), _state(states, year + 1, at, like)
-                short = _fall(assets.falls, holdings, 0, before)
-                usual = exp(short)
-                put(carry, (year, at), usual)
-                for row in range(holdings):
-                    own = 1 + get_doubles(returns, (row, year, at))
-                    if assets.bonds[row]:
-                        gain = _fall(assets.falls, row, 0, before) - _fall(assets.falls, row, 1, after)
-                        gain = assets.on_gain[row] * gain + assets.on_carry[row] * short
-                        if assets.linked[row]:
-                            gain += assets.on_breakeven[row, 0] * get_or_fill(states.breakeven, year, at, like)
-                            gain += assets.on_breakeven[row, 1] * get_or_fill(states.breakeven, year + 1, at, like)
-                            own *= get_or_fill(states.surprises, year, at, like)
-                        put(returns, (row, year, at), larger(assets.worst, own * exp(gain) - 1))
-                    else:
-                        put(returns, (row, year, at), own * usual - 1)
+    for year in range(years):
+        for at in range(0, paths, DOUBLES):
+            like = get_doubles(returns, (0, year, at))
+            before, after = _state(states, year, at, like), _state(states, year + 1, at, like)
+            short = _fall(assets.falls, holdings, 0, before)
+            usual = exp(short)
+            put(carry, (year, at), usual)
+            for row in range(holdings):
+                own = 1 + get_doubles(returns, (row, year, at))
+                if assets.bonds[row]:
+                    gain = _fall(assets.falls, row, 0, before) - _fall(assets.falls, row, 1, after)
+                    gain = assets.on_gain[row] * gain + assets.on_carry[row] * short
+                    if assets.linked[row]:
+                        gain += assets.on_breakeven[row, 0] * get_or_fill(states.breakeven, year, at, like)
+                        gain += assets.on_breakeven[row, 1] * get_or_fill(states.breakeven, year + 1, at, like)
+                        own *= get_or_fill(states.surprises, year, at, like)
+                    put(returns, (row, year, at), larger(assets.worst, own * exp(gain) - 1))
+                else:
+                    put(returns, (row, year, at), own * usual - 1)

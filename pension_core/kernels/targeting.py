@@ -3,7 +3,6 @@
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_AT_ONCE,
     Lanes,
     exp,
     filled,
@@ -68,20 +67,19 @@ def fill_table(
 ) -> None:
     """`worth` has the fixed, the indexed and the newly earned payments, each as `Segments.worth` gives them."""
     _, years, paths = table.shape
-    for start in range(0, paths, PATHS_AT_ONCE):
-        for year in range(years):
-            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                pensions = get_doubles(carried, (_PENSIONS, at))
-                zero = target = normal = filled(pensions, 0)
-                for segment in range(law.today.size):
-                    rate = _rate(law, states, carried, year, segment, at, zero)
-                    change = rate - law.today[segment]
-                    target += _value(worth, _FIXED, year, segment, change)
-                    target += _value(worth, _INDEXED, year, segment, change) * pensions
-                    normal += _value(worth, _EARNED, year, segment, change)
-                    put(table, (DISCOUNTS + segment, year, at), filled(rate, 1) / (1 + rate))
-                target *= get_or_fill(states.lives, year, at, zero)
-                put(table, (TARGET, year, at), target / larger(get_or_fill(owed, year, at, zero), 1e-12))
-                put(table, (NORMAL, year, at), normal)
-                inflation = promised.inflation * get_or_fill(states.surprises, year, at, zero)
-                put(carried, (_PENSIONS, at), pensions * smaller(larger(inflation, promised.least), promised.most))
+    for year in range(years):
+        for at in range(0, paths, DOUBLES):
+            pensions = get_doubles(carried, (_PENSIONS, at))
+            zero = target = normal = filled(pensions, 0)
+            for segment in range(law.today.size):
+                rate = _rate(law, states, carried, year, segment, at, zero)
+                change = rate - law.today[segment]
+                target += _value(worth, _FIXED, year, segment, change)
+                target += _value(worth, _INDEXED, year, segment, change) * pensions
+                normal += _value(worth, _EARNED, year, segment, change)
+                put(table, (DISCOUNTS + segment, year, at), filled(rate, 1) / (1 + rate))
+            target *= get_or_fill(states.lives, year, at, zero)
+            put(table, (TARGET, year, at), target / larger(get_or_fill(owed, year, at, zero), 1e-12))
+            put(table, (NORMAL, year, at), normal)
+            inflation = promised.inflation * get_or_fill(states.surprises, year, at, zero)
+            put(carried, (_PENSIONS, at), pensions * smaller(larger(inflation, promised.least), promised.most))

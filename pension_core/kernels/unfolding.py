@@ -3,7 +3,6 @@
 from pension_core.kernels.compiler import compiled, inlined
 from pension_core.kernels.lanes import (
     DOUBLES,
-    PATHS_AT_ONCE,
     Lanes,
     exp,
     filled,
@@ -26,14 +25,13 @@ def _news(blend: Blend, year: int, at: int, like: Lanes) -> Lanes:
 def follow(shocks: Blend, persistence: float, furthest: float, as_growth: bool, path: Floats) -> None:
     """The last year's row holds the factor as it goes, before it is kept within the `furthest`."""
     years, paths = len(path) - 1, path.shape[1]
-    for start in range(0, paths, PATHS_AT_ONCE):
-        for year in range(years + 1):
-            for at in range(start, min(start + PATHS_AT_ONCE, paths), DOUBLES):
-                earlier = get_doubles(path, (years, at))
-                moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
-                put(path, (years, at), moved)
-                moved = smaller(larger(moved, -furthest), furthest)
-                put(path, (year, at), exp(moved) if as_growth else moved)
+    for year in range(years + 1):
+        for at in range(0, paths, DOUBLES):
+            earlier = get_doubles(path, (years, at))
+            moved = persistence * earlier + _news(shocks, year - 1, at, earlier) if year else filled(earlier, 0)
+            put(path, (years, at), moved)
+            moved = smaller(larger(moved, -furthest), furthest)
+            put(path, (year, at), exp(moved) if as_growth else moved)
 
 
 @compiled
