@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pension_core import InputError
+from pension_core import InputError, change, load_study
+from pension_core.basis import Basis
+from pension_core.basis.world import assemble, draw
 from pension_core.fund.liabilities import MARKET, OWN, LiabilityPaths
 from pension_core.kernels import lanes, recursion
 from pension_core.strategies.contributions import Amortisation, FundingPolicy, Instalments, Law
@@ -225,3 +227,13 @@ def test_what_is_not_finite_is_refused_and_never_becomes_a_buy_out(where):
     policy = FundingPolicy(*np.zeros((3, YEARS)), extra=Instalments(amounts))
     with pytest.raises(InputError, match="not all finite"):
         project(futures, replace(opening, ceiling=1.05), Rule((replace(rule.stages[0], rows=rows),)), policy)
+
+
+@pytest.mark.parametrize("kind", ["bond", "equity"])
+def test_a_return_that_is_not_a_number_stays_so_through_pricing_and_is_refused(kind):
+    basis = Basis(change(load_study("us-closed-plan"), {"simulation.paths": 256}))
+    series, noise = draw(basis.world, True, basis.horizon)
+    series[2, 1 + basis.each("kind").tolist().index(kind), 5] = np.nan
+    priced = assemble(basis.world, series, basis.pricing.shocks(series[:, 0], noise))
+    with pytest.raises(InputError, match="not all finite"):
+        project(priced, basis.opening, basis.rule)

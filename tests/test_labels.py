@@ -5,7 +5,7 @@ import pytest
 
 from pension_core import load_study
 from pension_core.basis import Basis
-from pension_core.reporting.charts import Axis, Chart, Series
+from pension_core.reporting.charts import Axis, Chart, Guide, Series
 from pension_core.reporting.common import mix_chart
 from pension_core.reporting.drawing import labels
 from pension_core.reporting.drawing.plotly import figure
@@ -64,3 +64,12 @@ def test_a_chart_grows_to_hold_many_long_names():
     chart = Chart("Mix", Axis(), Axis(range=(0, 1)), series, stacked=True, composition=True)
     layout = figure(chart, on_screen=True)["layout"]
     assert layout["height"] > 20 * 2 * 16 and all(0 <= one["y"] <= 1 for one in layout["annotations"])
+
+
+def test_twin_lines_are_named_apart_and_away_from_a_guide():
+    places = np.linspace(-1, 1, 41)
+    series = [Series(name, places, np.exp(-8 * places**2), series_look(0)) for name in ("Static", "Dynamic")]
+    chart = labels.with_ranges(Chart("Bells", Axis(), Axis(), series, guides=[Guide("x", 0.0)]))
+    one, other = labels.place(chart, 400, 300, 13)
+    assert np.hypot(one.x - other.x, one.y - other.y) > 50
+    assert all(abs(label.x + label.offset[0] - 200) > 35 and label.y > 30 for label in (one, other))
