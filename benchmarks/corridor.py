@@ -32,7 +32,8 @@ def main():
         print(f"With {name}: {ratio:.1f} times the plain corridor (wanted: 10 or less)")
     study = change(load_study("japan-corporate"), {"fund.funding_ratio": 0.6678})
     plain = seconds(solve, prepare(Basis(study)).problem)
-    together, compared = seconds(solve, joint(Basis(study)).policy.problem), seconds(joint, study)
+    together = seconds(solve, joint(Basis(study)).policy.problem)
+    compared = seconds(lambda one: joint(Basis(one)), study)
     print(f"Joint choice of six mixes: {together / plain:.1f} times the plain corridor (wanted: 10 or less)")
     print(f"The same with its menu and each fixed mix for comparison: {compared / plain:.1f} times")
 
