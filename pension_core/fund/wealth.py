@@ -189,7 +189,7 @@ class Run:
             into.yearly[:, 0] = opening
         self._kernel.forward(float(opening), paths, self._terms, steps, paid, self._work, into, first, last)
 
-    def _work_space(self, blocks: int, slots: int, entries: int = 8) -> Work:
+    def _work_space(self, blocks: int, slots: int, entries: int = SCHEDULE + 1) -> Work:
         kernel, holdings, lanes = self._kernel, len(self.table.paths.returns), self._lanes
         row = kernel.BLOCK + lanes  # rows a power of two apart would compete for the same lines of the cache
         shapes = [
