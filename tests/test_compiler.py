@@ -11,17 +11,20 @@ from funds import AGREED
 from pension_core.support.resources import app_root
 
 KERNEL = """
+import os
 from typing import NamedTuple
 import numpy as np
 from pension_core.kernels.compiler import compiled
 from pension_core.kernels.lanes import get, pick, put
+
+EXTRA = int(os.environ.get("EXTRA", 0))
 
 class {record}(NamedTuple):
     {fields}
 
 @compiled
 def scale(given, into, at):
-    put(into, (at,), {factor} * pick(given.first, 0, get(given.second, (0,))))
+    put(into, (at,), {factor} * pick(given.first, 0, get(given.second, (0,))) + EXTRA)
 
 def answer(at=0, place=1, kind=float):
     into = np.zeros(32, kind)
@@ -72,6 +75,13 @@ def test_code_that_is_compiled_after_its_source_has_changed_is_not_filed_as_the_
         "'3 *')); "
     )
     assert [answer(tmp_path, upgrade), answer(tmp_path)] == ["2.0 False", "3.0 False"]
+
+
+def test_code_for_a_number_that_differs_between_machines_is_kept_beside_the_other(tmp_path):
+    write(tmp_path)
+    elsewhere = "import os; os.environ['EXTRA'] = '1'; "
+    found = [answer(tmp_path, before) for before in ("", elsewhere) * 2]
+    assert found == ["2.0 False", "3.0 False", "2.0 True", "3.0 True"]
 
 
 def test_a_record_can_be_renamed_or_reordered_in_another_file(tmp_path):

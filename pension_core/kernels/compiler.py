@@ -37,7 +37,7 @@ _sources_of_parts: dict[Any, object] = {}
 def compiled(function: _F) -> _F:
     """Other threads run while it does."""
     kernel: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    source = _digest([_shared_sources, _callers_source(), _imported(function)])
+    source = _digest([_shared_sources, _callers_source()])
     with suppress(RuntimeError):  # no folder can be written to, so each run compiles it again
         kernel._cache = _Cache(function, source)
     return cast(_F, kernel)
@@ -69,7 +69,8 @@ def builds_on_this_module() -> None:
 class _Cache(caching.FunctionCache):
     def __init__(self, function: Any, source: str) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
-        self._cache_file = _Files(Path(self.cache_path), f"{function.__module__}.{function.__name__}", source)  # type: ignore[assignment]
+        name = f"{function.__module__}.{function.__name__}"
+        self._cache_file = _Files(Path(self.cache_path), name, source, _imported(function))  # type: ignore[assignment]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Numba would first load all that it needs to compile, which is a quarter of a short command's time."""
@@ -81,10 +82,13 @@ class _Cache(caching.FunctionCache):
 
 
 class _Files:
-    """One for each mixture of argument types, processor and Python."""
+    """One for each mixture of argument types, processor, Python and what is `imported`, such as the lanes' width.
 
-    def __init__(self, folder: Path, name: str, source: str) -> None:
-        self._folder, self._name, self._stem = folder, name, f"{name}-{source}"
+    Only another `source` makes them obsolete, so two processors that share a folder keep each other's code.
+    """
+
+    def __init__(self, folder: Path, name: str, source: str, imported: object) -> None:
+        self._folder, self._name, self._stem, self._imported = folder, name, f"{name}-{source}", imported
 
     def load(self, key: Any) -> Any:
         with suppress(OSError):
@@ -107,7 +111,7 @@ class _Files:
     def _path(self, key: Any) -> Path:
         kinds, processor, _ = key
         built_for = [[_described(kind) for kind in kinds], processor, cast(Any, config).BOUNDSCHECK, sys.version]
-        return self._folder / f"{self._stem}-{_digest(built_for)}.nbc"
+        return self._folder / f"{self._stem}-{_digest([built_for, self._imported])}.nbc"
 
 
 def _described(kind: Any) -> object:
