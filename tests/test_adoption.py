@@ -53,6 +53,17 @@ def test_deciding_again_changes_nothing_before_or_after_the_trades(name, chance)
         assert adopt(done.study) == done.study and not done.practice.awaits_trades
 
 
+def test_the_outlook_says_that_the_mix_never_changes_only_where_that_is_so():
+    def first_note(study):
+        return topic("outlook").answer(Basis(study)).notes[0]
+
+    study = change(load_study("us-closed-plan"), {"simulation.paths": 256, "outlook.horizon": 8})
+    gliding = adopt(study, "glide_path")
+    assert Basis(gliding).rule.changes and first_note(gliding).startswith("The mix follows the adopted policy.")
+    for level in (study, change(gliding, {"outlook.model": "vector"})):
+        assert first_note(level).startswith("The mix never changes")
+
+
 def test_an_adopted_payment_stands_within_five_points_of_the_goals_chance():
     adopted = adopt(study_of("us-closed-plan"))
     near, far = (decide(Basis(change(adopted, {"goal.chance": chance}))) for chance in (0.74, 0.77))

@@ -54,6 +54,12 @@ class OutlookSetup:
         model = model or self.settings.model
         return self.own if model == "regimes" else self.autoregressions[model]
 
+    @property
+    def mix_changes(self) -> bool:
+        """Under the chosen model. Only our own market can follow a glide path."""
+        steering = self.own.steering
+        return self.settings.model == "regimes" and steering is not None and steering.rule.changes
+
 
 def inputs(basis: Basis) -> section.OutlookSettings:
     return prepare(basis).settings

@@ -66,7 +66,8 @@ def _answer(basis: Basis) -> Answer:
         odds = chance(result.exhausted[-1])
         notes.insert(0, f"The assets run out in {odds} of futures, and the sponsor then pays the benefits.")
     if setup.fund.plan:
-        notes.insert(0, f"The mix never changes here. {policy_sentence(basis)}")
+        mix = "follows the adopted policy" if setup.mix_changes else "never changes here"
+        notes.insert(0, f"The mix {mix}. {policy_sentence(basis)}")
     drawn = [charts.ratio_fan(setup, result.ratios, "in money"), charts.both_chances(setup)]
     return Answer(_finding(basis), figures, drawn, notes)
 
@@ -103,7 +104,7 @@ TOPIC = Topic(
     ],
     controls={FUNDING_RATIO, LONG_TERM_VIEW, SHORT_TERM_VIEW},
     method=[
-        "We hold the chosen mix for decades and count the futures in which the assets fall short of the liabilities. "
+        "We follow the policy for decades and count the futures in which the assets fall short of the liabilities. "
         "In purchasing power, the pensions paid and those still owed are raised by the rise in prices so far.",
         "The answer depends on how returns are modelled, so we show four ways. Our own market has the other pages' "
         "futures. In the vector autoregression, each quarter's returns depend on the last quarter's returns, "
