@@ -8,7 +8,7 @@ from pension_core.kernels.records import Steps
 from pension_core.models.allocation.descent import Smooth
 from pension_core.strategies.contest import Contest
 from pension_core.support.arrays import Floats
-from pension_core.support.risk import cvar, tail, value_at_risk
+from pension_core.support.risk import tail, var_and_cvar
 
 RAMP = 0.01  # either side of a trigger or the ceiling
 
@@ -31,7 +31,7 @@ class Measures:
 
     def _risk(self, point: Floats) -> float:
         self._move_to(point)
-        return cvar(self._losses, self._contest.confidence, self._boundary)
+        return self._cvar
 
     def _mean(self, point: Floats) -> float:
         self._move_to(point)
@@ -57,7 +57,7 @@ class Measures:
         run.set_rows(self._to_rows @ point)
         final = run.whole(contest.opening.assets).assets - run.debts
         self._point, self._slopes, self._losses = point.tobytes(), {}, contest.to_break_even - final
-        self._boundary = value_at_risk(self._losses, contest.confidence)
+        self._boundary, self._cvar = var_and_cvar(self._losses, contest.confidence)
         self._expected = float(final.sum(dtype=float)) / (final.size * contest.mean_owed)
 
     def _slope(self, weights: Floats, table: PathTable) -> Floats:

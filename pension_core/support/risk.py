@@ -39,16 +39,19 @@ def _tail_size(outcomes: int, confidence: float) -> tuple[float, int]:
     return size, min(max(math.ceil(size - 1e-9), 1), outcomes)
 
 
-def cvar(losses: Floats, confidence: float, boundary: float | None = None) -> float:
-    """The mean loss in the tail. Ten losses of 1 to 10 give 9.2 at 75%."""
-    boundary = value_at_risk(losses, confidence) if boundary is None else boundary
-    excess = losses - boundary
-    return boundary + float(np.maximum(excess, 0, out=excess).sum(dtype=float)) / ((1 - confidence) * losses.size)
+def var_and_cvar(losses: Floats, confidence: float) -> tuple[float, float]:
+    """The smallest loss in the tail, and the mean one. Ten losses of 1 to 10 give 8 and 9.2 at 75%."""
+    size, count = _tail_size(losses.size, confidence)
+    worst = np.partition(losses, -count)[-count:].astype(float)
+    return float(worst[0]), float(worst[0] + (worst - worst[0]).sum() / size)
+
+
+def cvar(losses: Floats, confidence: float) -> float:
+    return var_and_cvar(losses, confidence)[1]
 
 
 def value_at_risk(losses: Floats, confidence: float) -> float:
-    """The smallest loss in the tail."""
-    return ranked(losses, losses.size - _tail_size(losses.size, confidence)[1])
+    return var_and_cvar(losses, confidence)[0]
 
 
 def ranked(samples: Floats, rank: int) -> float:
@@ -63,8 +66,11 @@ def cvar_influence(losses: Floats, confidence: float) -> Floats:
     error of a difference in CVaR. A tail of too few paths takes its spread from a wider one.
     """
     chance = max(1 - confidence, _thinnest_tail(losses.size))
-    excess = np.maximum(losses - value_at_risk(losses, 1 - chance), 0) / chance
-    return np.asarray(cvar(losses, confidence) + (excess - excess.mean()) * math.sqrt(chance / (1 - confidence)))
+    boundary, mean = var_and_cvar(losses, confidence)
+    if chance > 1 - confidence:
+        boundary = value_at_risk(losses, 1 - chance)
+    excess = np.maximum(losses - boundary, 0)
+    return np.asarray(mean + (excess - excess.mean()) / math.sqrt(chance * (1 - confidence)))
 
 
 def _thinnest_tail(paths: int) -> float:
