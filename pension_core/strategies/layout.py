@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pension_core.models.allocation.descent import Space
-from pension_core.models.allocation.limits import Limits
+from pension_core.models.allocation.limits import ROUNDING, Limits
 from pension_core.strategies.hedge import Swaps
 from pension_core.support.arrays import Floats
 
@@ -49,10 +49,8 @@ class RowLayout:
 
     def tidied(self, rows: Floats) -> Floats:
         """Without a solver's rounding."""
-        rows = np.where(rows < 1e-7, 0, rows)
-        mixes = np.clip(rows[:, :-1], self.limits.lower, self.limits.upper)
-        highest = self.swaps.highest_ratio if self.swaps else 0.0
-        return np.column_stack([mixes / mixes.sum(axis=1, keepdims=True), np.minimum(rows[:, -1], highest)])
+        hedges = np.minimum(rows[:, -1], self.swaps.highest_ratio if self.swaps else 0.0)
+        return np.column_stack([self.limits.tidied(rows[:, :-1]), np.where(hedges < ROUNDING, 0, hedges)])
 
     @property
     def _backed(self) -> Floats:

@@ -10,6 +10,8 @@ from pension_core.models.allocation.descent import Space
 from pension_core.support.arrays import Flags, Floats
 from pension_core.support.memo import memo
 
+ROUNDING = 1e-7  # of a solver's weights
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -52,6 +54,11 @@ class Limits:
         changes = np.abs(mixes - self.today)
         over = [mixes @ limit.weights + changes @ limit.changes - limit.most for limit in self.shared]
         return np.asarray(np.maximum(np.column_stack([self.lower - mixes, mixes - self.upper, *over]), 0).sum(axis=1))
+
+    def tidied(self, mixes: Floats) -> Floats:
+        """Without a solver's rounding."""
+        mixes = np.clip(np.where(mixes < ROUNDING, 0, mixes), self.lower, self.upper)
+        return np.asarray(mixes / mixes.sum(axis=1, keepdims=True))
 
     def space(self, with_changes: bool) -> Space:
         """For one mix, laid out as in `inequalities`."""

@@ -7,7 +7,6 @@ import numpy as np
 from pension_core.fund.paths import plain_terms, stepped
 from pension_core.fund.wealth import Run
 from pension_core.kernels.records import Steps
-from pension_core.models.allocation.limits import Limits
 from pension_core.models.allocation.problem import Problem, Solution
 from pension_core.support.arrays import Floats
 from pension_core.support.risk import cvar
@@ -34,17 +33,11 @@ def grow(problem: Problem, mixes: Floats) -> Wealth:
 
 
 def judge(problem: Problem, mixes: Floats) -> Solution:
-    mixes = tidied(problem.limits, mixes)
+    mixes = problem.limits.tidied(mixes)
     run = _run(problem, mixes)
     final = run.assets - run.debts
     risk = cvar(problem.losses(final), problem.confidence)
     return Solution(mixes, risk, problem.yearly_gain(float(final.mean())))
-
-
-def tidied(limits: Limits, mixes: Floats) -> Floats:
-    """Without a solver's rounding."""
-    mixes = np.clip(np.where(mixes < 1e-9, 0, mixes), limits.lower, limits.upper)
-    return np.asarray(mixes / mixes.sum(axis=1, keepdims=True))
 
 
 def _run(problem: Problem, mixes: Floats, yearly: tuple[str, ...] = ()) -> Run:
