@@ -12,7 +12,6 @@ from pension_core.markets.typed import REGIME_NAMES, typed_market
 from pension_core.markets.views import first_year_probabilities, recentre, seven_views
 from pension_core.study.record import Study
 from pension_core.support.arrays import Flags, Floats
-from pension_core.support.memo import memo
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,6 @@ class ViewedMarket:
         return self.regimes.moments(self.regimes.probabilities(self.first_year, years))
 
 
-@memo
 def apply_views(study: Study, valuation: Valuation) -> ViewedMarket:
     settings, (liability_mean, liability_volatility) = study.market, liability_view(study, valuation)
     kinds = ["liabilities", *(asset.kind for asset in study.assets)]

@@ -8,6 +8,7 @@ import numpy as np
 from pension_core.fund.economy import BREAKEVEN_TERM, LONG_TERM, Economy, Factor
 from pension_core.fund.plan import Plan
 from pension_core.support.arrays import Flags, Floats
+from pension_core.support.memo import Keyed, memo
 
 SOURCES = ("equities", "currency", "rates", "inflation", "longevity")
 A_YEAR_OF_LIFE = 0.035
@@ -95,7 +96,7 @@ def shocked_rates(economy: Economy, shock: Shock, terms: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Exposure(Keyed):
     """What a shock needs to know of the plan and of each asset. `betas` are the assets' shares of a move in equities.
 
     A move in expected inflation fades at its `persistence`. `spreads` are those of the further bases.
@@ -129,6 +130,7 @@ class Prices:
         return max(float(mix @ self.assets) + overlay * (self.matched - 1), 0.0)
 
 
+@memo
 def prices(exposure: Exposure, shock: Shock) -> Prices:
     """The liabilities are valued again, payment by payment. An asset is priced as one payment at its duration."""
     plan, economy, increases = exposure.plan, exposure.economy, exposure.plan.increases
