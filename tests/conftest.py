@@ -3,17 +3,38 @@ from pathlib import Path
 
 import pytest
 
+from pension_core.support.machine import share_one_heap, spare_the_collector
+
 # Workers take whole files in this order, and then the rest. With the short ones last, they all finish together.
 LONGEST_FILES = [
-    "test_no_dead_ends",
-    "test_browser",
     "test_properties",
-    "test_board_pack",
-    "test_serving",
-    "test_journey",
     "test_tables",
+    "test_browser",
+    "test_serving",
+    "test_releases",
+    "test_no_dead_ends",
+    "test_journey",
+    "test_board_pack",
+    "test_compiler",
+    "test_pages",
+    "test_adoption",
+    "test_evidence",
+    "test_optimisers",
+    "test_update",
+    "test_decide",
     "test_meeting",
+    "test_story",
+    "test_monitor",
+    "test_one_engine",
+    "test_screens",
+    "test_reader",
 ]
+
+
+def pytest_configure():
+    """As the server does."""
+    share_one_heap()
+    spare_the_collector()
 
 
 def pytest_collection_modifyitems(items):
