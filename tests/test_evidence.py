@@ -165,7 +165,7 @@ def wrap(patch, owner, name, faulty):
 
 
 def optimise_the_wrong_tail(patch):
-    for name in ("tail", "cvar"):
+    for name in ("tail", "var_and_cvar"):
         wrap(patch, measures, name, lambda right, losses, *_: right(losses, 0.5))
 
 
