@@ -49,7 +49,7 @@ def share_one_heap() -> None:
     Call it before any thread starts: the heaps that exist by then are handed to later threads in turn.
     """
     if _GLIBC:
-        for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 64 * 2**20}.items():
+        for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 128 * 2**20}.items():
             ctypes.CDLL(None).mallopt(setting, value)
 
 
@@ -88,6 +88,19 @@ def answering() -> Iterator[None]:
         _free_cycles()
         if crowded and _GLIBC:  # answers side by side leave the heap full of holes
             ctypes.CDLL(None).malloc_trim(0)
+        elif _GLIBC:
+            threading.Thread(target=_ready_spare_memory, daemon=True).start()
+
+
+def _ready_spare_memory() -> None:
+    """Touch some free memory between answers, so that the next one does not wait for the system to supply it.
+
+    Until the cache is full each answer needs fresh pages, which on a virtual machine can double its time.
+    """
+    import numpy as np  # not at the top, since `--help` loads no numerical library
+
+    for block in [np.empty(16 * 2**20, np.uint8) for _ in range(5)]:
+        block[::4096] = 0
 
 
 def _free_cycles() -> None:

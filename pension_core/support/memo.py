@@ -9,12 +9,12 @@ answer asks for them again and again.
 import dataclasses
 import functools
 import hashlib
-import io
 import os
 import pickle
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -24,6 +24,11 @@ _OVERHEAD_BYTES = 200
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+
+# How to pickle a type for its digest. An array's own pickle also records its layout and whether it can be written to.
+_AS_CONTENT: dict[type, Callable[[Any], Any]] = {
+    np.ndarray: lambda array: (tuple, ((array.shape, array.dtype.str, array.tobytes()),))
+}
 
 _lock = threading.Lock()
 _entries: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
@@ -64,6 +69,9 @@ def recall(inputs: tuple[object, ...], compute: Callable[[], _R]) -> _R:
 class Keyed:
     """A frozen dataclass that is often part of a key, and so works out its digest once."""
 
+    def __init_subclass__(cls) -> None:
+        _AS_CONTENT[cls] = lambda record: (tuple, ((record.content,),))
+
     @functools.cached_property
     def content(self) -> bytes:
         """Return the digest of the record's type and fields."""
@@ -84,21 +92,14 @@ def forget() -> None:
         _held_bytes = 0
 
 
-class _ContentPickler(pickle.Pickler):
-    def reducer_override(self, obj: Any) -> Any:
-        # An array's own pickle also records its layout and whether it can be written to.
-        if isinstance(obj, np.ndarray):
-            return tuple, ((obj.shape, obj.dtype.str, obj.tobytes()),)
-        return (tuple, ((obj.content,),)) if isinstance(obj, Keyed) else NotImplemented
-
-
 def digest(*values: object) -> bytes:
     """Return a hash of the values, which is the same for the same content and otherwise different."""
-    stream = io.BytesIO()
-    pickler = _ContentPickler(stream)
+    hashed = hashlib.sha256()
+    pickler = pickle.Pickler(SimpleNamespace(write=hashed.update))
+    pickler.dispatch_table = _AS_CONTENT
     pickler.fast = True  # equal values give equal bytes, whichever of them are the same object
     pickler.dump(values)
-    return hashlib.sha256(stream.getvalue()).digest()
+    return hashed.digest()
 
 
 def _keep(key: bytes, result: object) -> None:
@@ -171,6 +172,8 @@ def _freeze(value: object, afresh: bool = False, seen: set[int] | None = None) -
 
     A part that it refers to more than once, and so is already `seen`, counts only the first time.
     """
+    if value is None or isinstance(value, (float, int, str)):
+        return _OVERHEAD_BYTES
     seen = set() if seen is None else seen
     if isinstance(value, np.ndarray):
         value.flags.writeable = False

@@ -36,11 +36,8 @@ def most_growth(context: StudyContext) -> float:
     return max(USUAL_MOST_GROWTH, *map(context.growth_share, context.rule.stages[0].rows))
 
 
-def choose(context: StudyContext, survey: Survey, standard: PricedPolicy) -> Choice:
-    """Return the rung that the study's attitude to risk calls for, with the reason.
-
-    `standard` is the policy in force, with the payment that it needs for the goal.
-    """
+def choose(context: StudyContext, survey: Survey) -> Choice:
+    """Return the rung that the study's attitude to risk calls for, with the reason."""
     goal, target = context.study.goal, context.study.objective.surplus_target
     if buy_out_is_next(context):
         return Choice(constraints.safest(survey), "buy-out", target)
@@ -53,7 +50,7 @@ def choose(context: StudyContext, survey: Survey, standard: PricedPolicy) -> Cho
         return Choice(place, "budget" if kept else "over budget", target)
     if (meeting := constraints.on_target(survey, target)) is not None:
         return Choice(meeting, "target", target)
-    target = constraints.reachable_target(survey, standard)
+    target = constraints.reachable_target(survey, PricedPolicy.for_goal(survey.goal, context.rule))
     return Choice(constraints.on_target(survey, target) or 0, "lower target", target)
 
 
