@@ -134,6 +134,7 @@ def follow_returns(plan: Plan, returns: Floats, inflation: Floats) -> tuple[Liab
     return project_liabilities(plan, economy, states, returns), carry
 
 
+@memo
 def level_for(plan: Plan, level: Factor, returns: Floats) -> Floats:
     """Return the shock to the level at which today's market value would earn each of these returns."""
     if plan.cash_flows.size == 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.analyses.advice import constraints
-from pension_core.analyses.advice.choice import clearly_better, most_growth
+from pension_core.analyses.advice.choice import clearly_better
 from pension_core.analyses.advice.decision import Decision, decide, decide_afresh
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.goal import trial, yearly_gain
@@ -46,32 +46,36 @@ class LadderSketch:
 def sketch(context: StudyContext) -> LadderSketch:
     """Return the ladder's key figures for drawing, from a few of the scenarios except at the chosen rung."""
     decision, ladder = decide(context), context.ladder
-    survey = Survey(decision.goal, ladder, ladder.shares.size - 1, ladder.place(most_growth(context)))
-    survey.choose(lambda _: [decision.place])
+    survey = Survey(decision.goal, ladder, ladder.shares.size - 1)
+    survey.try_roughly(place for place in survey.places if abs(place - decision.place) < _A_STEP_AWAY)
+    by_rung = survey.sketched_through(decision.place, decision.rung.key_figures)
 
     def rungs_at(places: list[int]) -> Rungs:
-        return Rungs(ladder.shares[places], KeyFigures(*np.array(survey.key_figures)[:, places]))
+        return Rungs(ladder.shares[places], KeyFigures(*np.array(by_rung)[:, places]))
 
-    met = _roughly_on_target(context, survey)
+    met = _roughly_on_target(context, list(survey.rough), int(by_rung.risk.argmin()))
     return LadderSketch(
         rungs_at(np.union1d(ladder.drawn, [decision.place]).tolist()), None if met is None else rungs_at([met])
     )
 
 
-def _roughly_on_target(context: StudyContext, survey: Survey) -> int | None:
-    """Return the place of the safest rung that meets the surplus target, or None, trying as few as it takes."""
+def _roughly_on_target(context: StudyContext, places: list[int], safest: int) -> int | None:
+    """Return the place of the first rung, from the `safest` up, that meets the surplus target, or None.
+
+    It tries as few of the `places` as it takes, and interpolates between them.
+    """
     decision = decide(context)
     target = context.study.objective.surplus_target
     gains = {}
     if buy_out_is_next(context) or context.study.goal.risk == "target":
         return decision.place if decision.reason == "target" else None
-    for place in survey.rough:
+    for place in places:
         gains[place] = yearly_gain(decision.goal, context.ladder.rule(place), True)
         if constraints.meets(gains[place], target, context.horizon):
             meeting = constraints.meets(
                 np.interp(range(place + 1), list(gains), list(gains.values())), target, context.horizon
             )
-            return max(int(meeting.argmax()), int(survey.key_figures.risk.argmin()))
+            return max(int(meeting.argmax()), safest)
     return None
 
 

@@ -44,17 +44,18 @@ def steps_to_advice(context: StudyContext, start: PricedPolicy) -> dict[str, Sco
     }
 
 
+@memo
 def chance_of_running_out(context: StudyContext) -> tuple[int, float]:
     """Return a number of years, at most 30, and the chance that the assets run out within them under the advice."""
     decision = decide(context)
     rule = as_stored(decision.advised.rule, context.each("key").tolist())
-    projection = funding.analyse(
+    chances = funding.ever_empty(
         context
         if decision.change_nothing
         else StudyContext(change(context.study, {"policy": rule, "fund.adopted": ""}))
     )
-    years = min(projection.years, _LONG_RUN)
-    return years, float(projection.ever_empty[years - 1])
+    years = min(chances.size, _LONG_RUN)
+    return years, float(chances[years - 1])
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def choose(context: StudyContext, survey: Survey) -> Choice:
         return Choice(place, "budget" if kept else "over budget", target)
     if (meeting := constraints.on_target(survey, target)) is not None:
         return Choice(meeting, "target", target)
-    target = constraints.reachable_target(survey, PricedPolicy.for_goal(survey.goal, context.rule))
+    target = constraints.reachable_target(survey, context.rule)
     return Choice(constraints.on_target(survey, target) or 0, "lower target", target)
 
 
@@ -58,21 +58,29 @@ def least_adjusted_cost(survey: Survey) -> int:
     """Return the place of the rung with the least adjusted cost, smoothed by a parabola through five surveyed rungs.
 
     Those are the best and two either side. The cost is flat near its least, and rounded mixes make it jagged, so the
-    very cheapest rung would be an accident. Rungs on which no payment reaches the goal, or whose payment buys the plan
-    out at once, count only if all are such.
+    very cheapest rung would be an accident.
     """
-    tried = survey.rough
+    near = _around_the_cheapest(survey)
+    while not survey.rough.keys() >= set(near):
+        survey.try_roughly(near)
+        near = _around_the_cheapest(survey)
+    costs = survey.with_rough_payment if len(near) > 2 else survey.rough.__getitem__
+    return min(round(smoothed_least(near, [costs(place).adjusted_cost for place in near])), survey.top)
+
+
+def _around_the_cheapest(survey: Survey) -> list[int]:
+    """Return the places of the cheapest rung that is tried so far, and of two either side, which may not be.
+
+    Rungs on which no payment reaches the goal, or whose payment buys the plan out at once, count only if all are such.
+    """
+    places = survey.places
     for unfair in ("missed", "bought_out_at_once"):
-        fair = {place: key_figures for place, key_figures in tried.items() if not getattr(key_figures, unfair)}
-        tried = fair if fair and min(fair) <= survey.top else tried
-    places = list(tried)
-    rough_costs = [key_figures.adjusted_cost for key_figures in tried.values()]
-    best = int(np.round(rough_costs, 6).argmin())  # among equals, the safest
-    near, vertex = places[max(best - 2, 0) : best + 3], float(places[best])
-    if len(near) > 2:
-        costs = [survey.with_rough_payment(place).adjusted_cost for place in near]
-        vertex = smoothed_least(near, costs)
-    return min(round(vertex), survey.top)
+        if any(getattr(key_figures, unfair) for key_figures in survey.rough.values()):
+            fair = [place for place in places if not getattr(survey.try_roughly([place])[place], unfair)]
+            places = fair if fair and fair[0] <= survey.top else places
+    costs = [survey.rough[place].adjusted_cost if place in survey.rough else np.inf for place in places]
+    best = int(np.round(costs, 6).argmin())  # among equals, the safest
+    return places[max(best - 2, 0) : best + 3]
 
 
 def smoothed_least(places: list[int], costs: list[float]) -> float:

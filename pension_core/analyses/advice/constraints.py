@@ -10,7 +10,7 @@ from pension_core.analyses.goal import yearly_gain
 from pension_core.analyses.priced_policy import PricedPolicy
 from pension_core.analyses.release import buy_out_is_next
 from pension_core.context import StudyContext
-from pension_core.strategies.investment import fixed
+from pension_core.strategies.investment import Rule, fixed
 from pension_core.strategies.scorecard import KeyFigures
 from pension_core.strategies.search_problem import TOLERANCE
 from pension_core.support.arrays import Flags, Floats
@@ -50,7 +50,7 @@ def within_budget(survey: Survey, budget: float) -> tuple[int, bool]:
     limit = budget
     while True:
         place = _best_within(survey, limit)
-        kept = bool(survey.with_rounded_payment(place).risk <= budget)
+        kept = bool(survey.with_rounded_payment(survey.ladder.rule(place)).risk <= budget)
         if kept or survey.key_figures.risk[place] > limit - ROUNDING:
             return place, kept
         limit = survey.key_figures.risk[place]
@@ -122,14 +122,15 @@ def on_target(survey: Survey, target: float) -> int | None:
     return place
 
 
-def reachable_target(survey: Survey, today: PricedPolicy) -> float:
-    """Return the highest surplus target that a rung meets within today's risk, or else the safest rung's.
+def reachable_target(survey: Survey, today: Rule) -> float:
+    """Return the highest surplus target that a rung meets within the risk of `today`, or else the safest rung's.
 
     It is a fraction a year, rounded down to a hundredth of a point.
     """
-    most_risk = today.key_figures.risk
-    if swaps := today.conditions.opening.swaps:  # the risk that a hedge would remove is no budget for stocks
-        most_risk = min(most_risk, survey.in_full(fixed(today.row[:-1], hedge=swaps.highest_ratio)).risk)
+    most_risk = survey.with_rounded_payment(today).risk
+    if swaps := survey.goal.conditions.opening.swaps:  # the risk that a hedge would remove is no budget for stocks
+        mix = PricedPolicy.for_goal(survey.goal, today).row[:-1]
+        most_risk = min(most_risk, survey.in_full(fixed(mix, hedge=swaps.highest_ratio)).risk)
 
     def choice(key_figures: KeyFigures) -> list[int]:
         within = key_figures.risk <= most_risk

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pension_core.analyses.advice import constraints, review
-from pension_core.analyses.advice.choice import Choice, Reason, choose, clearly_better, most_growth
+from pension_core.analyses.advice.choice import Reason, choose, clearly_better, most_growth
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.checks_on_study import broken_limits, check_horizon
 from pension_core.analyses.goal import Goal
@@ -12,7 +12,6 @@ from pension_core.context import StudyContext
 from pension_core.strategies.investment import Rule
 from pension_core.study.sections.monitor import Dates
 from pension_core.support.memo import memo
-from pension_core.support.side_by_side import side_by_side
 
 ADVICE = "advised"
 _BY_COST = ("least cost", "growth limit")
@@ -104,16 +103,9 @@ def decide_afresh(context: StudyContext) -> Decision:
 def decide_for(context: StudyContext, goal: Goal) -> Decision:
     """Return the decision that a review would come to for a goal, whose scenarios need not be the study's own."""
     survey = Survey(goal, context.ladder, context.ladder.place(most_growth(context)))
-
-    def price_in_force() -> tuple[PricedPolicy, PricedPolicy]:
-        as_it_stands = PricedPolicy.of(goal, context.rule, context.study.policy.payment, context.practice.payments_left)
-        return as_it_stands, PricedPolicy.for_goal(goal, context.rule)
-
-    def price_choice() -> tuple[Choice, PricedPolicy]:
-        choice = choose(context, survey)
-        return choice, PricedPolicy.for_goal(goal, context.ladder.rule(choice.place))
-
-    (current, standard), ((place, reason, target), rung) = side_by_side(price_in_force, price_choice)
+    place, reason, target = choose(context, survey)
+    current = PricedPolicy.of(goal, context.rule, context.study.policy.payment, context.practice.payments_left)
+    standard, rung = (PricedPolicy.for_goal(goal, rule) for rule in (context.rule, context.ladder.rule(place)))
     by_cost = reason in _BY_COST
     if broken_limits(context, context.rule):
         stands = False

@@ -1,10 +1,11 @@
 """How every rung of the ladder fares, for a small part of the work that it would take to try each in full.
 
-Every fifth is tried on a few of the scenarios, and the others are interpolated. A rung on which a choice turns is then
-tried on them all, which also corrects its neighbours, and the choice is made again until it rests on such rungs alone.
+Every tenth or every fifth is tried on a few of the scenarios, and the others are interpolated. A rung on which a choice
+turns is then tried on them all, which also corrects its neighbours, and the choice is made again until it rests on such
+rungs alone.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -55,20 +56,27 @@ class RungEstimates:
 class Survey:
     """The key figures of the ladder's rungs up to the place `top`, each with its least payment.
 
-    Every fifth rung is tried, and beyond the place `near` only every tenth.
+    The `places` are those of every fifth rung. Every other one of them is tried at once, and the rest when needed.
     """
 
-    def __init__(self, goal: Goal, ladder: Ladder, top: int, near: float = np.inf) -> None:
+    def __init__(self, goal: Goal, ladder: Ladder, top: int) -> None:
         self.goal, self.ladder, self.top = goal, ladder, top
-        drawn = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1]
-        self._places = np.union1d(drawn[drawn <= near], drawn[::-2])
+        self.places: list[int] = ladder.drawn[: np.searchsorted(ladder.drawn, top) + 1].tolist()
         self.rough: dict[int, KeyFigures] = {}
-        for place in self._places.tolist():
-            self.rough[place] = self._roughly(place)
-        rough = np.array(list(self.rough.values()))
-        self._trials = RungEstimates(
-            self._places, rough, lambda place, near: self.in_full(ladder.rule(place), KeyFigures(*near).payment)
-        )
+        self.try_roughly([*self.places[::2], self.places[-1]])
+
+    def try_roughly(self, places: Iterable[int]) -> dict[int, KeyFigures]:
+        """Try these rungs on a few of the scenarios, and return `rough`: all that are so tried, from the lowest."""
+        for place in places:
+            if place not in self.rough:
+                self.rough = dict(sorted([*self.rough.items(), (place, self._roughly(place))]))
+        return self.rough
+
+    def sketched_through(self, place: int, exact: KeyFigures) -> KeyFigures:
+        """Return the rough figures, each as an array by rung, moved so that they are `exact` at one place."""
+        estimates = RungEstimates(np.array(list(self.rough)), np.array(list(self.rough.values())), lambda *_: exact)
+        estimates.settled(lambda _: [place])
+        return self._as_key_figures(estimates.values)
 
     def in_full(self, rule: Rule, guess: float | None = None) -> KeyFigures:
         """Return a rule's key figures on all the scenarios, with its least payment. A `guess` at that saves time."""
@@ -78,9 +86,9 @@ class Survey:
         """Return a surveyed rung's key figures on all the scenarios, with the payment that was roughly found."""
         return trial_with_payment(self.goal, self.ladder.rule(place), self.rough[place].payment)
 
-    def with_rounded_payment(self, place: int) -> KeyFigures:
-        """Return a rung's key figures with its payment as the advice would state it."""
-        return PricedPolicy.for_goal(self.goal, self.ladder.rule(place)).key_figures
+    def with_rounded_payment(self, rule: Rule) -> KeyFigures:
+        """Return a rule's key figures with its payment as the advice would state it."""
+        return PricedPolicy.for_goal(self.goal, rule).key_figures
 
     @property
     def key_figures(self) -> KeyFigures:
@@ -106,9 +114,16 @@ class Survey:
         return float(self.gains[place])
 
     @cached_property
+    def _trials(self) -> RungEstimates:
+        def exactly(place: int, estimate: Floats) -> KeyFigures:
+            return self.in_full(self.ladder.rule(place), KeyFigures(*estimate).payment)
+
+        return RungEstimates(np.array(self.places), np.array(list(self.try_roughly(self.places).values())), exactly)
+
+    @cached_property
     def _gains(self) -> RungEstimates:
-        rough = np.array([[self._gain(place, rough=True)] for place in self._places])
-        return RungEstimates(self._places, rough, lambda place, _: [self._gain(place, rough=False)])
+        rough = np.array([[self._gain(place, rough=True)] for place in self.places])
+        return RungEstimates(np.array(self.places), rough, lambda place, _: [self._gain(place, rough=False)])
 
     def _roughly(self, place: int) -> KeyFigures:
         return rough_trial(self.goal, self.ladder.rule(place), self._likely_payment(place))
@@ -118,11 +133,12 @@ class Survey:
         return yearly_gain(self.goal, rule, True) if rough else yearly_gain(self.goal, rule)
 
     def _likely_payment(self, place: int) -> float | None:
-        """Return a guess at a rung's payment, on the line through the two rungs before, or None for the first."""
+        """Return a guess at a rung's payment, on the line through the two nearest tried, or None for the first."""
         if len(self.rough) < 2:
             return next((key_figures.payment for key_figures in self.rough.values()), None)
-        (earlier, low), (last, high) = list(self.rough.items())[-2:]
-        return max(float(high.payment + (high.payment - low.payment) * (place - last) / (last - earlier)), 0.0)
+        lower, upper = sorted(sorted(self.rough, key=lambda tried: abs(tried - place))[:2])
+        low, high = self.rough[lower].payment, self.rough[upper].payment
+        return max(float(high + (high - low) * (place - upper) / (upper - lower)), 0.0)
 
     def _as_key_figures(self, values: Floats) -> KeyFigures:
         return KeyFigures(*values[:, : self.top + 1])

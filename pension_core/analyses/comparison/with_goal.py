@@ -1,7 +1,6 @@
 """Each strategy on Decide's terms: with the payment that it needs for the goal, by the goal's date as decided."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from pension_core.analyses.advice.decision import ADVICE, context_of_advice, decide
@@ -10,7 +9,6 @@ from pension_core.analyses.priced_policy import PricedPolicy
 from pension_core.analyses.strategies import STRATEGIES, own_mixes, solve_each
 from pension_core.context import StudyContext
 from pension_core.support.memo import memo
-from pension_core.support.side_by_side import side_by_side
 
 
 @memo
@@ -54,11 +52,6 @@ def price_strategies(context: StudyContext, keys: Iterable[str]) -> dict[str, Pr
 
 @memo
 def _price_strategies(context: StudyContext, keys: tuple[str, ...]) -> dict[str, PricedPolicy]:
-    dated = context_of_advice(context)
-    searched = [key for key in keys if key in STRATEGIES and key != ADVICE]
-    rules = list(solve_each(searched, lambda key: STRATEGIES[key].rule(dated, search_setup(dated))).values())
-    price = partial(PricedPolicy.for_goal, decide(context).goal)
-    side_by_side(lambda: [*map(price, rules[::2])], lambda: [*map(price, rules[1::2])])  # this fills the cache
     return solve_each(keys, lambda key: price_strategy(context, key))
 
 

@@ -164,15 +164,13 @@ def _judge(context: StudyContext, file: YearlyFile, progress: Progress) -> Judge
         both = (figures(key_figures_on(given, policy.conditions, policy.rule)) for given in (theirs, ours))
         return Tried(context.growth_share(policy.row), policy.payment, *both)
 
-    def choice(survey: Survey, given: GivenScenarios) -> PricedPolicy:
-        today = decision.standard
-        today = replace(today, key_figures=key_figures_on(given, today.conditions, today.rule))
-        return PricedPolicy.for_goal(decision.goal, context.ladder.rule(choose(context, survey, today).place))
+    def choice(survey: Survey) -> PricedPolicy:
+        return PricedPolicy.for_goal(decision.goal, context.ladder.rule(choose(context, survey).place))
 
     own = Survey(decision.goal, context.ladder, context.ladder.place(most_growth(context)))
     on_theirs = SurveyOnGiven(own, theirs)
     progress((1 + _PRICING) / 2)
-    on_ours, best = SurveyOnGiven(own, ours), choice(on_theirs, theirs)
+    on_ours, best = SurveyOnGiven(own, ours), choice(on_theirs)
     judgement = Judgement(
         count=len(file.scenarios),
         years=market.periods,
@@ -185,7 +183,7 @@ def _judge(context: StudyContext, file: YearlyFile, progress: Progress) -> Judge
         ],
         best=tried(best),
         best_row=best.row,
-        our_best=tried(decision.rung if market.periods == context.horizon else choice(on_ours, ours)),
+        our_best=tried(decision.rung if market.periods == context.horizon else choice(on_ours)),
         by_cost=decision.reason in ("least cost", "growth limit"),
         paths=_named_paths(plain, file, theirs, policies) if len(file.scenarios) <= MOST_NAMED else {},
         their_markets=_markets(context, theirs.scenarios),

@@ -31,6 +31,7 @@ class SurveyOnGiven(Survey):
     def __init__(self, own: Survey, given: GivenScenarios) -> None:
         self._own, self._given = own, given
         super().__init__(own.goal, own.ladder, own.top)
+        self.try_roughly(self.places)
 
     def in_full(self, rule: Rule, guess: float | None = None) -> KeyFigures:
         return self._paying_as(self._own.in_full(rule, guess), rule)
@@ -38,11 +39,11 @@ class SurveyOnGiven(Survey):
     def with_rough_payment(self, place: int) -> KeyFigures:
         return self.rough[place]
 
-    def with_rounded_payment(self, place: int) -> KeyFigures:
-        return self._paying_as(self._own.with_rounded_payment(place), self.ladder.rule(place))
+    def with_rounded_payment(self, rule: Rule) -> KeyFigures:
+        return self._paying_as(self._own.with_rounded_payment(rule), rule)
 
     def _roughly(self, place: int) -> KeyFigures:
-        return self._paying_as(self._own.rough[place], self.ladder.rule(place))
+        return self._paying_as(self._own.try_roughly([place])[place], self.ladder.rule(place))
 
     def _gain(self, place: int, rough: bool) -> float:
         opening = opening_at(self._given, self.goal.conditions.opening)

@@ -69,12 +69,11 @@ def prepare(context: StudyContext) -> SearchSetup:
     )
 
 
-def search_problem(setup: SearchSetup) -> SearchProblem:
+def search_problem(setup: SearchSetup, follows_funding: bool = False) -> SearchProblem:
     """Return the problem for the direct search, on the scenarios that rules are fitted to."""
     name = digest(setup.scenario_model, setup.opening, setup.confidence)
-    return SearchProblem(
-        name, scenarios(setup.scenario_model, False), setup.opening, setup.limits, setup.confidence, setup.required
-    )
+    terms = scenarios(setup.scenario_model, False), setup.opening, setup.limits, setup.confidence, setup.required
+    return SearchProblem(name, *terms, follows_funding=follows_funding)
 
 
 def problem(setup: SearchSetup) -> Problem:
@@ -101,6 +100,8 @@ def static(setup: SearchSetup) -> Rule:
         return _least_risk(setup, STATIC, fixed(setup.limits.middle), _mix_meeting_target(setup))
     terms = search_problem(setup)
     try:
+        if not any(terms.meets(terms.sample.score(holding(row))) for row in efficient_rows(setup)):
+            _mix_meeting_target(setup)  # a target that is out of reach is then refused before any search for it
         start = hedged(setup)
     except SolverError:
         start = _best_mean_return(terms)
@@ -175,13 +176,13 @@ def _mix_meeting_target(setup: SearchSetup) -> Rule:
 @memo
 def responsive(setup: SearchSetup) -> Rule:
     """Return the dynamic rule refined so that its later mix follows the funding ratio."""
-    return search.best_responsive_rule(search_problem(setup), dynamic(setup))
+    return search.best_responsive_rule(search_problem(setup, follows_funding=True), dynamic(setup))
 
 
 @memo
 def best_glide_path(setup: SearchSetup) -> Rule:
     """Return the best glide path in round numbers, whose growth share never rises."""
-    return glide.best_glide_path(search_problem(setup), setup.traits, static(setup))
+    return glide.best_glide_path(search_problem(setup, follows_funding=True), setup.traits, static(setup))
 
 
 @memo
@@ -197,7 +198,8 @@ def tracker(setup: SearchSetup, aims: Floats) -> Rule:
 
     The funding ratio aimed at in each year is linear in that margin, and `aims` has the slope and the constant.
     """
-    return mean_variance.ieda_rule(search_problem(setup), efficient_rows(setup), aims, setup.traits.growth)
+    terms = search_problem(setup, follows_funding=True)
+    return mean_variance.ieda_rule(terms, efficient_rows(setup), aims, setup.traits.growth)
 
 
 def efficient_rows(setup: SearchSetup) -> Floats:
@@ -254,9 +256,11 @@ def within_reach(setup: SearchSetup, today: Rule) -> SearchSetup:
         if swaps:  # the risk that a hedge would remove is no budget for stocks
             rules.append(fixed(today.today(setup.opening.assets)[:-1], hedge=swaps.highest_ratio))
         risk = min(terms.score(rule).cvar for rule in rules)
-        fallback = _safe_start(setup, risk)
-        if terms.score(fallback).cvar < risk:
-            fallback = search.highest_gain(terms, fallback.rows[0], risk)
+        fallback = _boldest(replace(setup, target=0.0))
+        if terms.score(fallback).cvar > risk:
+            fallback = _safe_start(setup, risk)
+            if terms.score(fallback).cvar < risk:
+                fallback = search.highest_gain(terms, fallback.rows[0], risk)
         return replace(setup, target=math.floor(1e4 * min(setup.gain(fallback), best_target(setup)) + 1e-6) / 1e4)
     return setup
 

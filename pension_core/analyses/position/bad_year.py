@@ -20,6 +20,7 @@ RISKS = ("rates", "inflation", "longevity", "growth_assets", "spread", "other_as
 PARTS = ("stocks", "other_growth_assets", "foreign_bonds_and_cash", "interest_rates", "flows_and_costs")
 
 
+@memo
 def sources(context: StudyContext, mix: Floats, overlay: float) -> Floats:
     """Return the first year's VaR and CVaR split by `RISKS`, as (2, risks), in shares of today's liabilities.
 

@@ -1,6 +1,7 @@
 """What the sponsor will pay under a funding policy, and what becomes of the fund."""
 
 from dataclasses import asdict, dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,23 @@ def inputs(context: StudyContext) -> Funding:
 
 def analyse(context: StudyContext) -> FundingResult:
     """Project the study's funding policy over years 0 to 30, or as far as the actuary's table or the benefits go."""
+    threshold = inputs(context).threshold or 0.0
+    return _analyse(*_market_and_fund(context), context.study.funding.member_rate, threshold)
+
+
+def ever_empty(context: StudyContext) -> Floats:
+    """Return the `ever_empty` of `analyse`, without the work that its other figures take."""
+    source, fund = _market_and_fund(context)
+    held = hold_rule(source)
+    return _ever_empty(run_fund(fund, held.returns, held.owed, held.kept, ["top_ups"]).top_ups)
+
+
+def _ever_empty(top_ups: Floats) -> Floats:
+    """Return the chance, by year, that the sponsor has had to pay the benefits of an empty fund."""
+    return share(np.array([*accumulate(top_ups > 1e-9, np.logical_or)]))
+
+
+def _market_and_fund(context: StudyContext) -> tuple[OwnMarket, OutlookFund]:
     plan, study = context.plan, context.study
     years = min(_YEARS + 1, max(len(study.liabilities.forecast.payroll) or plan.last_year or _YEARS + 1, 2))
     source = OwnMarket.of(context, context.scenario_model_for(years), years, context.chosen_rule)
@@ -114,7 +132,7 @@ def analyse(context: StudyContext) -> FundingResult:
         ceiling=context.opening.ceiling,
         run_on=context.opening.run_on,
     )
-    return _analyse(source, fund, study.funding.member_rate, inputs(context).threshold or 0.0)
+    return source, fund
 
 
 @memo
@@ -143,7 +161,7 @@ def _analyse(source: OwnMarket, fund: OutlookFund, member_rate: float, threshold
         members=float(members[0, 0]),
         bad_year=float(fan(measured[:NEAR_YEARS].max(axis=0))[-1]),
         sharp_rise=float(share(_largest_rise(measured) > rise)),
-        ever_empty=share(run.top_ups.cumsum(axis=0) > 1e-9),
+        ever_empty=_ever_empty(run.top_ups),
         cost=float(values.mean()),
         cost_error=standard_error(values),
         below_target=None
