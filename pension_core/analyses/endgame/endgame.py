@@ -51,7 +51,7 @@ def releasable(context: StudyContext) -> float:
     Full funding on the release's basis must stay more likely than not at each of the next three years' ends. It is
     never more than today's surplus on that basis, or than the liquid holdings.
     """
-    years = next((years for years in (min(RUN_ON_YEARS.values()), 3, 2, 1) if outlasts(context, years)), 1)
+    years = next((years for years in (min(RUN_ON_YEARS.values()), 3, 2, 1) if outlasts(waiting(context), years)), 1)
     plan, goal = plan_and_goal(context, years)
     conditions = goal.paying(0.0)
     sample, opening = scenarios(conditions.scenario_model, True).sample, conditions.opening

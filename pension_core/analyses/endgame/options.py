@@ -124,15 +124,17 @@ def release_above(context: StudyContext) -> float:
 @memo
 def endings(context: StudyContext) -> dict[str, Ending]:
     """Return every way to end the plan, by key. A plan cannot run on past its last benefit payments."""
-    now = _buy_out_now(context)
-    options = {NOW: now, WHEN_ABLE: now if waiting(context).could_buy_out else _buy_out_when_able(context)}
-    keys = [key for key, years in RUN_ON_YEARS.items() if outlasts(context, years)]
+    now, plan = _buy_out_now(context), waiting(context)
+    terms = {key: running_on(context, years) for key, years in RUN_ON_YEARS.items() if outlasts(plan, years)}
 
     def run_on(keys: list[str]) -> dict[str, Ending]:
-        return {key: _run_on(context, RUN_ON_YEARS[key]) for key in keys}
+        return {key: _run_on(context, *terms[key]) for key in keys}
 
-    shorter, longest = side_by_side(lambda: run_on(keys[:-1]), lambda: run_on(keys[-1:]))
-    return options | shorter | longest
+    def all_but_longest() -> dict[str, Ending]:
+        return {WHEN_ABLE: now if plan.could_buy_out else _buy_out_when_able(context), **run_on([*terms][:-1])}
+
+    longest, others = side_by_side(lambda: run_on([*terms][-1:]), all_but_longest)
+    return {NOW: now, **others, **longest}
 
 
 def cheapest(context: StudyContext) -> str:
@@ -226,8 +228,7 @@ def advice(context: StudyContext) -> Decision:
     return decide(waiting(context))
 
 
-def _run_on(context: StudyContext, years: int) -> Ending:
-    goal, rule = running_on(context, years)
+def _run_on(context: StudyContext, goal: Goal, rule: Rule) -> Ending:
     return _ending(context, goal.paying(goal.committed), rule, goal.conditions.opening.assets)
 
 
@@ -261,7 +262,7 @@ def _ending(context: StudyContext, conditions: Conditions, rule: Rule, ratio: fl
         ever_short=amounts.ever_short,
         affordable=amounts.affordable,
         lowest_cover=amounts.lowest_cover,
-        growth_share=context.growth_share(rule.today(ratio)),
+        growth_share=waiting(context).growth_share(rule.today(ratio)),
         rule=rule,
         conditions=conditions,
     )

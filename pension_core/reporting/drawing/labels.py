@@ -106,12 +106,12 @@ def place(chart: Chart, width: float, height: float, size: int) -> list[Label]:
     for number, series in sorted(enumerate(chart.series), key=lambda pair: (pair[1].kind != "points", pair[1].muted)):
         if series.in_legend and number not in beside and courses[number].size:
             x, y = _most_apart(courses[number], obstacles[:number] + obstacles[number + 1 :], height)
-            forms = [Label(series, lines, "plot", x, y) for lines in _line_breaks(series.name)]
-            placings = [_best_place(taken, form, width, height, size) for form in forms]
-            _, label, boxes = min(placings, key=lambda placing: placing[0])
+            label, boxes = _best_label(taken, series, [(x, y)], width, height, size)
+            if label.far and series.kind in _LINES:  # there may be room at the line's end
+                label, boxes = _best_label(taken, series, [(x, y), courses[number][-1].tolist()], width, height, size)
             placed.append(label)
             taken += boxes
-            obstacles.append(np.array([[x, y]]))
+            obstacles.append(np.array([[label.x, label.y]]))
     return placed
 
 
@@ -236,6 +236,14 @@ def _line_breaks(name: str) -> list[list[str]]:
     words = name.split(" ")
     pairs = [[" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words))] if len(name) > 16 else []
     return [[name], *sorted(pairs, key=lambda lines: max(map(len, lines)))[:1]]
+
+
+def _best_label(
+    taken: list[_Box], series: Series, points: Sequence[Sequence[float]], width: float, height: float, size: int
+) -> tuple[Label, list[_Box]]:
+    """Return a series' best label at any of these points, on one line or two, with the boxes that it takes."""
+    forms = [Label(series, lines, "plot", x, y) for x, y in points for lines in _line_breaks(series.name)]
+    return min((_best_place(taken, form, width, height, size) for form in forms), key=lambda placing: placing[0])[1:]
 
 
 def _best_place(
