@@ -10,6 +10,7 @@ from pages.parts.committee.what_if import record_button
 from pages.parts.controls import action_button, control, show_refusal, slider
 from pages.parts.draw import cells, label, plain, show_blocks, show_notes
 from pages.parts.layout import show_headline, show_question, show_views, showing_refusals
+from pages.parts.partial_run import show_with_partial_runs
 from pages.parts.routes import MONITOR
 from pages.parts.updating import offer_payout
 from pension_core.analyses.committee.adoption import adopt, drop_policy
@@ -94,11 +95,12 @@ def _show_settings() -> None:
     st.caption("The price of a buy-out is that funding ratio on its basis. Type a new quotation on Fund, under Bases.")
 
 
-context = state.context()
-beside = show_question(TOPIC.question)
-if not has_an_endgame(context.study):
-    st.info("This page is for a closed or maturing plan that is valued on the market's rates. Ours is not.")
-else:
+def _show_page() -> None:
+    context = state.context()
+    beside = show_question(TOPIC.question)
+    if not has_an_endgame(context.study):
+        st.info("This page is for a closed or maturing plan that is valued on the market's rates. Ours is not.")
+        return
     _ask_for_price()
     _show_terms()
     with st.container(), showing_refusals("answer"):
@@ -114,3 +116,6 @@ else:
         with beside:
             _show_actions()
     show_views(TOPIC, context, {"Settings": _show_settings})
+
+
+show_with_partial_runs(_show_page, "endgame")

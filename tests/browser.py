@@ -38,10 +38,10 @@ window.WebSocket = class extends WebSocket {
         });
     }
 };
-function isFinished(bytes) {  // protocol buffers: skip the fields that have a length, up to script_finished = 0
+function isFinished(bytes) {  // protocol buffers: skip the fields that have a length, up to script_finished
     let at = 0;
     while ((bytes[at] & 7) === 2 && bytes[at] < 128 && bytes[at + 1] < 128) at += 2 + bytes[at + 1];
-    return bytes[at] === 6 << 3 && bytes[at + 1] === 0;
+    return bytes[at] === 6 << 3 && [0, 3].includes(bytes[at + 1]);  // a whole run, or a page's alone
 }
 """
 _IDLE = """runs => window.finishedRuns > runs

@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 import pytest
 
+import browser
 from command import command
 from dashboard import checked, open_app, unescaped
 from funds import study_of
@@ -293,3 +294,37 @@ def test_the_overview_and_decide_lead_there_only_if_the_plan_could_buy_out():
     app = open_app("overview", EXAMPLE)
     assert leads(app) and leads(checked(app.switch_page("decide.py")))
     assert not leads(checked(app.slider(key="fund.funding_ratio").set_value(100.0)))
+
+
+def test_a_term_that_reruns_the_page_alone_still_reaches_save_undo_and_a_reload(chromium, serving):
+    def saved_expenses():
+        return load_study(browser.save(page).path()).endgame.expenses
+
+    def shown():
+        return page.get_by_test_id("stMain").inner_text()
+
+    study = load_study("uk-scheme-in-surplus")
+    page = browser.open_page(chromium, f"{serving(study)}/endgame")
+    browser.choose(page, "In full")
+    by_step = [shown()]
+    for _ in range(3):  # the first enables Undo, and so runs everything
+        browser.press_slider(page, "Yearly expenses")
+        assert page.locator(".st-key-tab table").count() == 1
+        by_step.append(shown())
+    assert len(set(by_step)) == 4
+    assert saved_expenses() == pytest.approx(study.endgame.expenses + 3 * 0.0005)
+
+    page.reload()
+    browser.wait_until_idle(page)
+    browser.choose(page, "In full")
+    assert shown() == by_step[3]
+    browser.click(page, "Undo")
+    assert shown() == by_step[2]
+    browser.press_slider(page, "Tax")
+    assert not page.get_by_role("button", name="Redo what was undone").count()
+
+    browser.click(page, "Adopt running on")
+    browser.click(page, "Run on 10 years")
+    page.get_by_test_id("stSidebar").get_by_text("Adopted:").wait_for()
+    assert not browser.exceptions(page)
+    page.close()

@@ -115,8 +115,8 @@ def _study_menu() -> None:
                 st.selectbox("Or an example", EXAMPLES, None, EXAMPLES.__getitem__, "example", on_change=open_example)
                 _earlier_work()
                 st.caption(plain(recovery.storage_note()))
-            name = suggested_name(study)
-            st.download_button("Save", lambda: study_text(study), name, "application/toml", on_click="ignore")
+            name, latest = suggested_name(study), state.latest_study()
+            st.download_button("Save", lambda: study_text(latest()), name, "application/toml", on_click="ignore")
             st.button("Undo", on_click=state.undo, disabled=not state.can_undo())
         if state.can_redo():
             st.button("Redo what was undone", key="redo", type="tertiary", on_click=state.redo)

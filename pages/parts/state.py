@@ -43,6 +43,13 @@ def context() -> StudyContext:
     return kept
 
 
+def latest_study() -> Callable[[], Study]:
+    """Return a function that gives the study as it is when called. A download needs it, having no session."""
+    latest: list[Study] = st.session_state.setdefault("latest", [])
+    latest[:] = [study()]
+    return lambda: latest[0]
+
+
 def revision() -> int:
     """Count the changes to the study. A widget that cannot be given a value has this in its key."""
     return int(st.session_state.get("revision", 0))
@@ -165,4 +172,5 @@ def _move_in_history(source: str, target: str) -> None:
 
 def _open(changed: Study) -> None:
     st.session_state.study = changed
+    st.session_state.setdefault("latest", [])[:] = [changed]
     st.session_state.revision = revision() + 1
