@@ -4,11 +4,11 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.bases import basis_choices
+from pages.parts.committee.endgame_link import lead_to_endgame
 from pages.parts.committee.options import show_options
 from pages.parts.committee.what_if import record_button
 from pages.parts.controls import action_button, control, controls, edit, field_facts, show_refusal, show_value
 from pages.parts.draw import label
-from pages.parts.endgame_link import lead_to_endgame
 from pages.parts.layout import show_page
 from pension_core import Study, change
 from pension_core.analyses.advice.alternatives import budget_for, would_help

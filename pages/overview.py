@@ -6,9 +6,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import state
+from pages.parts.committee.endgame_link import lead_to_endgame
 from pages.parts.draw import halves, plain, show_blocks, show_notes
 from pages.parts.economy import offer_todays_defaults
-from pages.parts.endgame_link import lead_to_endgame
 from pages.parts.layout import show_headline, show_question, show_views, showing_refusals
 from pages.parts.routes import DECIDE, MONITOR, OWN_FIGURES
 from pages.parts.welcome import show_welcome

@@ -37,8 +37,7 @@ class SearchProblem:
     `required` is the expected funding ratio that meets the target.
 
     Scores are cached under the `name`, which must stand for the scenarios, the opening and the confidence.
-    A `thorough` search uses every path, and is restarted until that gains nothing. A rule that `follows_funding` has
-    more to fit than a fixed mix, and so needs a larger sample.
+    A `thorough` search uses every path, and is restarted until that gains nothing.
     """
 
     name: bytes
@@ -48,14 +47,11 @@ class SearchProblem:
     confidence: float
     required: float
     thorough: bool = False
-    follows_funding: bool = False
 
     @cached_property
     def sample(self) -> "SearchProblem":
         """Return the problem on the paths that a search uses: the first few thousand, or all if it is thorough."""
-        if self.thorough:
-            return self
-        return replace(self, scenarios=self.scenarios.sample if self.follows_funding else self.scenarios.sketch)
+        return self if self.thorough else replace(self, scenarios=self.scenarios.sample)
 
     @cached_property
     def layout(self) -> RowLayout:

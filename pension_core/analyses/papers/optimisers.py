@@ -69,11 +69,12 @@ def prepare(context: StudyContext) -> SearchSetup:
     )
 
 
-def search_problem(setup: SearchSetup, follows_funding: bool = False) -> SearchProblem:
+def search_problem(setup: SearchSetup) -> SearchProblem:
     """Return the problem for the direct search, on the scenarios that rules are fitted to."""
     name = digest(setup.scenario_model, setup.opening, setup.confidence)
-    terms = scenarios(setup.scenario_model, False), setup.opening, setup.limits, setup.confidence, setup.required
-    return SearchProblem(name, *terms, follows_funding=follows_funding)
+    return SearchProblem(
+        name, scenarios(setup.scenario_model, False), setup.opening, setup.limits, setup.confidence, setup.required
+    )
 
 
 def problem(setup: SearchSetup) -> Problem:
@@ -100,8 +101,6 @@ def static(setup: SearchSetup) -> Rule:
         return _least_risk(setup, STATIC, fixed(setup.limits.middle), _mix_meeting_target(setup))
     terms = search_problem(setup)
     try:
-        if not any(terms.meets(terms.sample.score(holding(row))) for row in efficient_rows(setup)):
-            _mix_meeting_target(setup)  # a target that is out of reach is then refused before any search for it
         start = hedged(setup)
     except SolverError:
         start = _best_mean_return(terms)
@@ -176,13 +175,13 @@ def _mix_meeting_target(setup: SearchSetup) -> Rule:
 @memo
 def responsive(setup: SearchSetup) -> Rule:
     """Return the dynamic rule refined so that its later mix follows the funding ratio."""
-    return search.best_responsive_rule(search_problem(setup, follows_funding=True), dynamic(setup))
+    return search.best_responsive_rule(search_problem(setup), dynamic(setup))
 
 
 @memo
 def best_glide_path(setup: SearchSetup) -> Rule:
     """Return the best glide path in round numbers, whose growth share never rises."""
-    return glide.best_glide_path(search_problem(setup, follows_funding=True), setup.traits, static(setup))
+    return glide.best_glide_path(search_problem(setup), setup.traits, static(setup))
 
 
 @memo
@@ -198,8 +197,7 @@ def tracker(setup: SearchSetup, aims: Floats) -> Rule:
 
     The funding ratio aimed at in each year is linear in that margin, and `aims` has the slope and the constant.
     """
-    terms = search_problem(setup, follows_funding=True)
-    return mean_variance.ieda_rule(terms, efficient_rows(setup), aims, setup.traits.growth)
+    return mean_variance.ieda_rule(search_problem(setup), efficient_rows(setup), aims, setup.traits.growth)
 
 
 def efficient_rows(setup: SearchSetup) -> Floats:

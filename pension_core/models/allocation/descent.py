@@ -12,7 +12,7 @@ from pension_core.support.arrays import Floats
 SCALE = 2.0  # the range of the slopes at a start, which suits the unit curvature that the method assumes there
 _SLACK = 1e-9  # limits that leave no room at all would look inconsistent after rounding
 _MOST_RESTARTS, _MOST_FAILURES, _FEWEST_STEPS, _SHORT_RUN, _LONG_RUN = 8, 3, 3, 50, 300
-_FINE, _ROUGH = 5e-7, 1e-4  # precisions
+_FINE, _ROUGH = 5e-7, 1e-5  # precisions
 _WORTH_A_RESTART = 20  # times the precision
 _SMALL_STEP, _STILL = 2e-4, 1e-8
 _ON_LIMIT = 1e-5

@@ -63,16 +63,8 @@ def ladder_chart(context: StudyContext) -> Chart:
         short = ", short of the goal" if policy.key_figures.missed > 0.005 and look is GREY else ""
         lines.append(series(name + short, policy.key_figures, look))
     bad_case_costs, expected_costs = (np.concatenate([getattr(line, axis) for line in lines]) for axis in "xy")
-    up = Axis(
-        EXPECTED_COST,
-        money(context),
-        _range_with_headroom(expected_costs, _coarse_step(np.ptp(expected_costs)) or liabilities / 10),
-    )
-    across = Axis(
-        BAD_CASE_COST,
-        money(context),
-        _range_with_headroom(bad_case_costs, _coarse_step(np.ptp(bad_case_costs)) or liabilities / 10),
-    )
+    up = Axis(EXPECTED_COST, money(context), _range_with_headroom(expected_costs, liabilities))
+    across = Axis(BAD_CASE_COST, money(context), _range_with_headroom(bad_case_costs, liabilities))
     lines[0] = replace(lines[0], tags=_tags(ladder.fixed, _tags_covered(lines, across, up)), in_legend=False)
     return Chart("Mixes from safe to bold, by growth assets", across, up, lines, caption=key and f"{key}.")
 
@@ -97,13 +89,13 @@ def _tags(curve: Rungs, covered: Flags) -> list[str]:
     return [f"{point:.0f}%" if point in nearest else "" for point in points]
 
 
-def _coarse_step(reach: float) -> float:
-    """Return the power of two that is nearest to a fifth of `reach`, or 0 if there is no reach."""
-    return float(2 ** np.round(np.log2(reach / 5))) if reach > 0 else 0.0
+def _range_with_headroom(values: np.ndarray, liabilities: float) -> tuple[float, float]:
+    """Return a range that covers the values, with room above for a mix's tag.
 
-
-def _range_with_headroom(values: np.ndarray, step: float) -> tuple[float, float]:
-    """Return a range in whole steps that covers the values, with room above for a mix's tag."""
+    It is in whole steps, of the power of two that is nearest to a fifth of their reach.
+    """
+    reach = np.ptp(values)
+    step = float(2 ** np.round(np.log2(reach / 5)) if reach > 0 else max(liabilities, abs(values[0])) / 10)
     return steady_range(values.min(), values.max() + 0.2 * step, step)
 
 
