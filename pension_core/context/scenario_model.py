@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 
@@ -127,7 +128,7 @@ def build_scenarios(model: ScenarioModel, fresh: bool, years: int) -> Scenarios:
     """Return the model's scenarios without caching them whole, for long runs.
 
     The liabilities are still cached, since of the views of returns only the short-term one moves them. Those that
-    move with the credit spread are also keyed on its shocks.
+    move with the credit spread are also keyed on its shocks, by their yearly sums, which are far quicker to hash.
     """
     series, normals = draw(model, fresh, years)
     shocks = model.pricing.every_shock(series, normals)
@@ -139,7 +140,7 @@ def build_scenarios(model: ScenarioModel, fresh: bool, years: int) -> Scenarios:
     sampling = (series.shape, model.years, model.seed, fresh, model.excess_inflation, model.excess_longevity)
     states, spreads = pricing.economy.states(shocks), pricing.economy.spreads(shocks)
     felt = spreads is not None and (pricing.plan.corporate or pricing.plan.segments)
-    credit = shocks.spread if felt else None
+    credit = np.sum(cast(Floats, shocks.spread), axis=1) if felt else None
     owed = partial(project_liabilities, pricing.plan, pricing.economy, states, series[:, 0], spreads)
     liabilities = recall((LiabilityPaths, sources, credit, sampling), owed)
     basis_noise = normals(BASIS) if model.matching or model.swaps else 0.0
