@@ -19,6 +19,8 @@ LOCAL_NAMES = ("localhost", LOOPBACK, "::1")
 STUDY_VARIABLE = "PENSION_DASHBOARD_STUDY"
 BROWSER_COOKIE = "pension_dashboard_browser"
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_BLOCK_BYTES, _SPARE_BYTES = 16 * 2**20, 160 * 2**20  # the second is what the largest example's Outlook takes in a move
+_READYING = threading.Lock()
 _TURNS, _LONGEST_WAIT = threading.Semaphore(2), 5.0
 _GLIBC = platform.libc_ver()[0] == "glibc"
 _ANSWERS_TO_A_FULL_SWEEP = 10
@@ -49,7 +51,8 @@ def share_one_heap() -> None:
     Call it before any thread starts: the heaps that exist by then are handed to later threads in turn.
     """
     if _GLIBC:
-        for setting, value in {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 * 2**20, _M_TRIM_THRESHOLD: 128 * 2**20}.items():
+        settings = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2 * _BLOCK_BYTES, _M_TRIM_THRESHOLD: 3 * _SPARE_BYTES // 2}
+        for setting, value in settings.items():
             ctypes.CDLL(None).mallopt(setting, value)
 
 
@@ -99,8 +102,14 @@ def _ready_spare_memory() -> None:
     """
     import numpy as np  # not at the top, since `--help` loads no numerical library
 
-    for block in [np.empty(16 * 2**20, np.uint8) for _ in range(5)]:
-        block[::4096] = 0
+    from pension_core.support.memo import has_room
+
+    if has_room() and _READYING.acquire(blocking=False):
+        try:
+            for block in [np.empty(_BLOCK_BYTES, np.uint8) for _ in range(_SPARE_BYTES // _BLOCK_BYTES)]:
+                block[::4096] = 0
+        finally:
+            _READYING.release()
 
 
 def _free_cycles() -> None:

@@ -18,7 +18,6 @@ from pension_core.strategies.investment import Rule
 from pension_core.support.arrays import Floats
 from pension_core.support.memo import memo
 from pension_core.support.risk import cvar_influence, standard_error, value_at_risk
-from pension_core.support.side_by_side import side_by_side
 
 _SURPLUS_BAND = 0.05
 
@@ -103,12 +102,8 @@ def summary(context: StudyContext) -> dict[str, Any]:
 
 @memo
 def _analyse(setup: SearchSetup, policy: FundingPolicy | None, today: Rule) -> AllocationResult:
-    def run_of(rule: Rule) -> engine.Outcome:
-        return engine.outcome(scenarios(setup.scenario_model, True), setup.opening, rule, policy)
-
-    known = today, optimisers.static(setup)
-    runs, searched = side_by_side(lambda: [*map(run_of, known)], lambda: optimisers.dynamic(setup))
-    rules, runs = (*known, searched), [*runs, run_of(searched)]
+    rules = today, optimisers.static(setup), optimisers.dynamic(setup)
+    runs = [engine.outcome(scenarios(setup.scenario_model, True), setup.opening, rule, policy) for rule in rules]
     risks = [cvar_influence(run.losses, setup.confidence) for run in runs]
     band = _SURPLUS_BAND * 2.0 ** max(np.round(np.log2(runs[0].final_surplus.std() / 0.25 + 1e-9)), 0)
     current, static, dynamic = (
