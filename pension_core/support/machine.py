@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_data_path
 from threadpoolctl import threadpool_limits
@@ -20,7 +21,8 @@ STUDY_VARIABLE = "PENSION_DASHBOARD_STUDY"
 BROWSER_COOKIE = "pension_dashboard_browser"
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _BLOCK_BYTES, _SPARE_BYTES = 16 * 2**20, 160 * 2**20  # the second is what the largest example's Outlook takes in a move
-_READYING = threading.Lock()
+_GROWN_BYTES = 704 * 2**20  # a server that has once taken so much has about all the memory that it will need
+_busy_threads: set[int] = set()  # those that are answering, or readying memory
 _TURNS, _LONGEST_WAIT = threading.Semaphore(2), 5.0
 _GLIBC = platform.libc_ver()[0] == "glibc"
 _ANSWERS_TO_A_FULL_SWEEP = 10
@@ -51,7 +53,7 @@ def share_one_heap() -> None:
     Call it before any thread starts: the heaps that exist by then are handed to later threads in turn.
     """
     if _GLIBC:
-        settings = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2 * _BLOCK_BYTES, _M_TRIM_THRESHOLD: 3 * _SPARE_BYTES // 2}
+        settings = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2 * _BLOCK_BYTES, _M_TRIM_THRESHOLD: _SPARE_BYTES + _BLOCK_BYTES}
         for setting, value in settings.items():
             ctypes.CDLL(None).mallopt(setting, value)
 
@@ -84,7 +86,8 @@ def answering() -> Iterator[None]:
     crowded = not _TURNS.acquire(blocking=False)
     has_turn = not crowded or _TURNS.acquire(timeout=_LONGEST_WAIT)
     try:
-        yield
+        with _counted_as_busy():
+            yield
     finally:
         if has_turn:
             _TURNS.release()
@@ -98,18 +101,29 @@ def answering() -> Iterator[None]:
 def _ready_spare_memory() -> None:
     """Touch some free memory between answers, so that the next one does not wait for the system to supply it.
 
-    Until the cache is full each answer needs fresh pages, which on a virtual machine can double its time.
+    Until the cache is full each answer needs fresh pages, which on a virtual machine can double its time. It
+    gives way to any answer that begins.
     """
-    import numpy as np  # not at the top, since `--help` loads no numerical library
+    import resource  # which Windows lacks
 
-    from pension_core.support.memo import has_room
+    import numpy as np  # which `--help` must not load
 
-    if has_room() and _READYING.acquire(blocking=False):
-        try:
-            for block in [np.empty(_BLOCK_BYTES, np.uint8) for _ in range(_SPARE_BYTES // _BLOCK_BYTES)]:
-                block[::4096] = 0
-        finally:
-            _READYING.release()
+    blocks: list[Any] = []
+    with _counted_as_busy():
+        while len(_busy_threads) == 1 and len(blocks) < _SPARE_BYTES // _BLOCK_BYTES:
+            if 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _GROWN_BYTES:
+                return
+            blocks.append(np.empty(_BLOCK_BYTES, np.uint8))
+            blocks[-1][::4096] = 0
+
+
+@contextmanager
+def _counted_as_busy() -> Iterator[None]:
+    _busy_threads.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        _busy_threads.discard(threading.get_ident())
 
 
 def _free_cycles() -> None:

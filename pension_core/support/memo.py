@@ -83,11 +83,6 @@ class Keyed:
         return _freeze(self, afresh=True)
 
 
-def has_room() -> bool:
-    """Return whether the cache is still well short of its budget, and so will go on taking fresh memory."""
-    return _held_bytes < 3 * _BUDGET_BYTES // 4
-
-
 def forget() -> None:
     """Empty the cache, so that a benchmark measures real work."""
     global _held_bytes
