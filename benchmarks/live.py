@@ -120,6 +120,9 @@ def one_round(chromium, route, study, empty_address):
             watch(page)
         by_control = []
         for label in CONTROLS[:-1]:
+            if ours.get_by_role("slider", name=label).is_disabled():  # a market with one regime has no short-term view
+                by_control += [[], []]
+                continue
             by_control += [ratios(pages, label, ["ArrowLeft"] * STEPS), ratios(pages, label, JUMPS)]
             ours.bring_to_front()
             for _ in range(STEPS + JUMPS.count("ArrowLeft")):
@@ -133,7 +136,7 @@ def one_round(chromium, route, study, empty_address):
 
 
 def medians(rounds):
-    return [f"{statistics.median(chain(*pooled)):.1f}" for pooled in zip(*rounds, strict=True)]
+    return [f"{statistics.median(chain(*pooled)):.1f}" if pooled[0] else "-" for pooled in zip(*rounds, strict=True)]
 
 
 def print_rows(route, rounds):

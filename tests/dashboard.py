@@ -19,6 +19,16 @@ _compiled_pages = ScriptCache()
 local_script_runner.ScriptCache = app_test.ScriptCache = lambda: _compiled_pages
 
 
+def _wait_for_run(runner, timeout):
+    """AppTest would wake every millisecond to look, and take the interpreter's lock from the page each time."""
+    runner._script_thread.join(timeout)
+    if not runner.script_stopped():
+        _poll_for_run(runner, 0)  # which stops the run and raises
+
+
+_poll_for_run, local_script_runner.require_widgets_deltas = local_script_runner.require_widgets_deltas, _wait_for_run
+
+
 def open_app(page="overview", study="japan-corporate", changes=None, tab=None):
     """With few paths, for speed. `tab` is what `set_tab` takes."""
     app = AppTest.from_file(str(app_root() / "pages" / "_frame.py"), default_timeout=120)
