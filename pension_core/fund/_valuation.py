@@ -39,7 +39,8 @@ def worth(plan: Plan, curve: Curve, economy: Economy, states: States) -> Iterato
     exact = np.zeros((*streams.shape[:3], states.paths))
     exact[:, :, 0] = streams[:, :, 0] @ prices.swapaxes(1, 2)
     if streams[:, :, 1].any():
-        exact[:, :, 1] = streams[:, :, 1] @ (prices * plan.increases.expected(terms, states.breakeven)).swapaxes(1, 2)
+        growth = plan.increases.expected(terms, states.breakeven if states.breakeven.any() else 0.0)
+        exact[:, :, 1] = streams[:, :, 1] @ (prices * growth).swapaxes(1, 2)
     yield _worth(padded(exact), np.zeros(0), np.zeros(exact.shape[:3], np.intp), np.zeros((0, 3, 3)), 0, years + 1)
 
 
