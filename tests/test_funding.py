@@ -236,3 +236,9 @@ def test_the_corridor_keeps_the_cap_and_the_holiday_and_is_on_the_steady_path():
     assert found(employer_cap=0.1)["employer_rate"]["p95"][:5] == pytest.approx([0.1] * 5)
     assert found(holiday_above=0.6)["first_year_payment"] == 0
     assert "play no part under this funding rule: funding.amortisation_years" in " ".join(free["notes"])
+
+
+def test_the_advices_chance_of_running_out_is_that_of_the_funding_page():
+    context = StudyContext(change(load_study("texas-teachers"), {"simulation.paths": 512, "fund.funding_ratio": 0.6}))
+    chances = funding.ever_empty(context)
+    assert chances.tolist() == funding.analyse(context).ever_empty.tolist() and 0 < chances[-1] < 1

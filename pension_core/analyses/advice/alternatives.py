@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pension_core.analyses.advice import constraints
-from pension_core.analyses.advice.choice import clearly_better
+from pension_core.analyses.advice.choice import clearly_better, most_growth
 from pension_core.analyses.advice.decision import Decision, decide, decide_afresh
 from pension_core.analyses.advice.survey import Survey
 from pension_core.analyses.goal import trial, yearly_gain
@@ -47,7 +47,7 @@ def sketch(context: StudyContext) -> LadderSketch:
     """Return the ladder's key figures for drawing, from a few of the scenarios except at the chosen rung."""
     decision, ladder = decide(context), context.ladder
     survey = Survey(decision.goal, ladder, ladder.shares.size - 1)
-    survey.try_roughly(place for place in survey.places if abs(place - decision.place) < _A_STEP_AWAY)
+    survey.try_roughly(place for place in survey.places if place <= ladder.place(most_growth(context)))
     by_rung = survey.sketched_through(decision.place, decision.rung.key_figures)
 
     def rungs_at(places: list[int]) -> Rungs:
