@@ -53,7 +53,11 @@ def share_one_heap() -> None:
     Call it before any thread starts: the heaps that exist by then are handed to later threads in turn.
     """
     if _GLIBC:
-        settings = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2 * _BLOCK_BYTES, _M_TRIM_THRESHOLD: _SPARE_BYTES + _BLOCK_BYTES}
+        settings = {
+            _M_ARENA_MAX: 1,
+            _M_MMAP_THRESHOLD: 2 * _BLOCK_BYTES,
+            _M_TRIM_THRESHOLD: _SPARE_BYTES + _BLOCK_BYTES,
+        }
         for setting, value in settings.items():
             ctypes.CDLL(None).mallopt(setting, value)
 
