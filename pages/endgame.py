@@ -18,9 +18,8 @@ from pension_core.analyses.endgame.endgame import assumed_price
 from pension_core.analyses.endgame.options import RUN_ON_YEARS, endings, release_above
 from pension_core.context.editing import in_money
 from pension_core.context.running_on import has_an_endgame, with_quotation
-from pension_core.reporting.blocks import Block
 from pension_core.reporting.formats import money
-from pension_core.reporting.topics.endgame.endgame import NAMES, TOPIC, affordable_chart, side_by_side
+from pension_core.reporting.topics.endgame.endgame import NAMES, TOPIC, side_by_side
 
 _PRICE = "endgame:price"
 
@@ -105,13 +104,10 @@ def _show_page() -> None:
     _show_terms()
     with st.container(), showing_refusals("answer"):
         with st.spinner("Working it out"):
-            comparison: list[Block] = [side_by_side(context), affordable_chart(context)]
+            answer = TOPIC.shown(context)
         show_refusal("adopt")
-        headline = st.container()
-        show_blocks(comparison, "answer")  # the browser draws these while the headline's figures are worked out
-        answer = TOPIC.shown(context)
-        with headline:
-            show_headline(answer)
+        show_headline(answer)
+        show_blocks([side_by_side(context), *answer.charts], "answer")
         show_notes([note for note in answer.notes if note != assumed_price(context)])
         with beside:
             _show_actions()
