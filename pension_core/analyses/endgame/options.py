@@ -125,16 +125,17 @@ def release_above(context: StudyContext) -> float:
 def endings(context: StudyContext) -> dict[str, Ending]:
     """Return every way to end the plan, by key. A plan cannot run on past its last benefit payments."""
     now, plan = _buy_out_now(context), waiting(context)
-    terms = {key: running_on(context, years) for key, years in RUN_ON_YEARS.items() if outlasts(plan, years)}
+    lengths = [(key, years) for key, years in RUN_ON_YEARS.items() if outlasts(plan, years)]
+    longest = {key: running_on(context, years) for key, years in lengths[-1:]}  # first, as two searches gain nothing
 
-    def run_on(keys: list[str]) -> dict[str, Ending]:
-        return {key: _run_on(context, *terms[key]) for key in keys}
+    def long_runs() -> tuple[Ending, dict[str, Ending]]:
+        when_able = now if plan.could_buy_out else _buy_out_when_able(context)
+        return when_able, {key: _run_on(context, *terms) for key, terms in longest.items()}
 
-    def all_but_longest() -> dict[str, Ending]:
-        return {WHEN_ABLE: now if plan.could_buy_out else _buy_out_when_able(context), **run_on([*terms][:-1])}
-
-    longest, others = side_by_side(lambda: run_on([*terms][-1:]), all_but_longest)
-    return {NOW: now, **others, **longest}
+    (when_able, last), shorter = side_by_side(
+        long_runs, lambda: {key: _run_on(context, *running_on(context, years)) for key, years in lengths[:-1]}
+    )
+    return {NOW: now, WHEN_ABLE: when_able, **shorter, **last}
 
 
 def cheapest(context: StudyContext) -> str:
