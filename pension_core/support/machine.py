@@ -21,7 +21,7 @@ STUDY_VARIABLE = "PENSION_DASHBOARD_STUDY"
 BROWSER_COOKIE = "pension_dashboard_browser"
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _BLOCK_BYTES, _SPARE_BYTES = 16 * 2**20, 160 * 2**20  # the second is what the largest example's Outlook takes in a move
-_GROWN_BYTES = 832 * 2**20  # a server that has once taken so much has about all the memory that it will need
+_GROWN_BYTES = 704 * 2**20  # readying any more could take a server with many users over 1 GB
 _busy_threads: set[int] = set()  # those that are answering, or readying memory
 _TURNS, _LONGEST_WAIT = threading.Semaphore(2), 5.0
 _GLIBC = platform.libc_ver()[0] == "glibc"
