@@ -105,8 +105,8 @@ def answering() -> Iterator[None]:
 def _ready_spare_memory() -> None:
     """Touch some free memory between answers, so that the next one does not wait for the system to supply it.
 
-    Until the cache is full each answer needs fresh pages, which on a virtual machine can double its time. It
-    gives way to any answer that begins.
+    A growing server needs fresh pages for each answer, which on a virtual machine can double its time. The touching
+    stops when an answer begins, and for good once the server has reached `_GROWN_BYTES`.
     """
     import resource  # which Windows lacks
 

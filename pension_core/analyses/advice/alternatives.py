@@ -47,7 +47,8 @@ def sketch(context: StudyContext) -> LadderSketch:
     """Return the ladder's key figures for drawing, from a few of the scenarios except at the chosen rung."""
     decision, ladder = decide(context), context.ladder
     survey = Survey(decision.goal, ladder, ladder.shares.size - 1)
-    survey.try_roughly(place for place in survey.places if place <= ladder.place(most_growth(context)))
+    highest_allowed = ladder.place(most_growth(context))
+    survey.try_roughly(place for place in survey.places if place <= highest_allowed)
     by_rung = survey.sketched_through(decision.place, decision.rung.key_figures)
 
     def rungs_at(places: list[int]) -> Rungs:

@@ -69,7 +69,7 @@ def least_adjusted_cost(survey: Survey) -> int:
 
 
 def _around_the_cheapest(survey: Survey) -> list[int]:
-    """Return the places of the cheapest rung that is tried so far, and of two either side, which may not be.
+    """Return the places of the cheapest rung tried so far, and of up to two either side, tried or not.
 
     Rungs on which no payment reaches the goal, or whose payment buys the plan out at once, count only if all are such.
     """

@@ -66,7 +66,7 @@ class Survey:
         self.try_roughly([*self.places[::2], self.places[-1]])
 
     def try_roughly(self, places: Iterable[int]) -> dict[int, KeyFigures]:
-        """Try these rungs on a few of the scenarios, and return `rough`: all that are so tried, from the lowest."""
+        """Try these rungs on a few scenarios, and return the key figures of every rung so tried, by rising place."""
         for place in places:
             if place not in self.rough:
                 self.rough = dict(sorted([*self.rough.items(), (place, self._roughly(place))]))

@@ -108,7 +108,7 @@ def analyse(context: StudyContext) -> FundingResult:
 
 
 def ever_empty(context: StudyContext) -> Floats:
-    """Return the `ever_empty` of `analyse`, without the work that its other figures take."""
+    """Return the chance that the assets have run out by each year's end, without the other work of `analyse`."""
     source, fund = _market_and_fund(context)
     held = hold_rule(source)
     return _ever_empty(run_fund(fund, held.returns, held.owed, held.kept, ["top_ups"]).top_ups)
